@@ -1,0 +1,37 @@
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::{Invalid, money::Number};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DiscountType {
+    Percentage,
+    /// In the cart's currency: per unit on products, and once on a cart or its delivery.
+    #[serde(alias = "fixed_amount")]
+    Fixed,
+}
+
+/// The `discount_type`, `value` and `max_discount` of a benefit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Discount {
+    pub kind: DiscountType,
+    pub value: Number,
+    pub cap: Option<Number>,
+}
+
+impl Discount {
+    pub fn is_free(self) -> bool {
+        self.kind == DiscountType::Percentage && self.value == Number::HUNDRED
+    }
+
+    pub(super) fn validate(self, invalid: &mut Invalid) {
+        let possible = self.kind == DiscountType::Fixed || self.value <= Number::HUNDRED;
+        invalid.require(possible, "value", "must be at most 100 for a percentage");
+        Self::validate_cap(self.cap, invalid);
+    }
+
+    pub(super) fn validate_cap(cap: Option<Number>, invalid: &mut Invalid) {
+        invalid.require(!cap.is_some_and(Number::is_zero), "max_discount", "must be above 0; leave it out for no cap");
+    }
+}

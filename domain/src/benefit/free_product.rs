@@ -1,0 +1,53 @@
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Labels, Reward, require_count};
+use crate::{
+    Invalid,
+    evaluator::{Key, Till},
+    pricing::FreeItemReason,
+    text::{Sku, Term},
+};
+
+/// A gift for the cart to add: a named product, or more of the cheapest that it has from a category.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FreeProduct {
+    pub sku: Option<Sku>,
+    pub category_slug: Option<Term>,
+    #[serde(default = "crate::rule::one")]
+    pub quantity: u32,
+    #[serde(default)]
+    pub labels: Labels,
+}
+
+impl Reward for FreeProduct {
+    fn give(&self, till: &mut Till<'_, '_>) {
+        let sku = self.sku.clone().or_else(|| {
+            let view = till.view();
+            let cheapest = view.matching(None, self.category_slug.as_ref()).min_by_key(|(_, line)| line.unit_price);
+            cheapest.map(|(_, line)| line.item.sku.clone())
+        });
+        if let Some(sku) = sku {
+            till.add_item(sku, self.quantity.into(), FreeItemReason::FreeProduct, &self.labels);
+        }
+    }
+
+    fn needs(&self) -> Option<Key> {
+        self.category_slug.as_ref().filter(|_| self.sku.is_none()).map(Key::category)
+    }
+
+    fn needs_items(&self) -> bool {
+        self.sku.is_none()
+    }
+
+    fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    fn validate(&self, invalid: &mut Invalid) {
+        invalid.require(self.sku.is_some() || self.category_slug.is_some(), "sku", "or category_slug is required");
+        require_count(invalid, "quantity", self.quantity);
+        self.labels.validate(invalid);
+    }
+}

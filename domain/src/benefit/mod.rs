@@ -1,0 +1,71 @@
+//! What a promotion can give. Each type is one file, and one line of the catalogue below.
+
+mod discount;
+mod labels;
+mod selector;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+pub use delivery_discount::DeliveryScope;
+pub use discount::{Discount, DiscountType};
+pub use labels::Labels;
+pub use selector::Selector;
+pub use tiered_discount::{Tier, TierScope};
+
+use crate::{
+    Invalid,
+    evaluator::{Key, Till},
+    rule::catalogue,
+};
+
+pub(crate) trait Reward {
+    fn give(&self, till: &mut Till<'_, '_>);
+
+    /// Something that every cart getting anything from this benefit has.
+    fn needs(&self) -> Option<Key> {
+        None
+    }
+
+    /// Whether it gives nothing to a cart with no items that the promotion can see.
+    fn needs_items(&self) -> bool {
+        true
+    }
+
+    fn labels(&self) -> &Labels;
+
+    /// Notes what is wrong with the config, beyond its shape.
+    fn validate(&self, invalid: &mut Invalid);
+}
+
+mod buy_x_get_y;
+mod cart_discount;
+mod delivery_discount;
+mod free_product;
+mod product_discount;
+mod tiered_discount;
+
+catalogue! {
+    /// Something that a cart gets.
+    Benefit: Reward, tagged "benefit_type" {
+        buy_x_get_y::BuyXGetY,
+        cart_discount::CartDiscount,
+        delivery_discount::DeliveryDiscount,
+        free_product::FreeProduct,
+        product_discount::ProductDiscount,
+        tiered_discount::TieredDiscount,
+    }
+}
+
+impl Benefit {
+    pub fn labels(&self) -> &Labels {
+        self.config().labels()
+    }
+}
+
+fn require_count(invalid: &mut Invalid, field: &str, count: impl Into<Option<u32>>) {
+    let most = crate::cart::MAX_UNITS;
+    let in_range = count.into().is_none_or(|count| (1..=most).contains(&count));
+    invalid.require(in_range, field, format_args!("must be from 1 to {most}"));
+}

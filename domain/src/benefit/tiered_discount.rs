@@ -1,0 +1,104 @@
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Discount, DiscountType, Labels, Reward, Selector};
+use crate::{
+    Invalid,
+    evaluator::{Key, Till},
+    money::Number,
+    rule::Compare,
+    text::Term,
+};
+
+const MAX_TIERS: usize = 50;
+
+/// A discount that grows with what is spent on its items.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TieredDiscount {
+    /// By rising threshold. The highest that the items' subtotal reaches applies.
+    pub tiers: Vec<Tier>,
+    #[serde(default)]
+    pub scope: TierScope,
+    pub limit_to_category: Option<Term>,
+    #[serde(default)]
+    pub selector: Selector,
+    pub nth_position: Option<u32>,
+    pub pcs_limit: Option<u32>,
+    pub max_discount: Option<Number>,
+    #[serde(default)]
+    pub labels: Labels,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Tier {
+    pub threshold: Number,
+    pub discount_type: DiscountType,
+    pub value: Number,
+}
+
+/// Whether a tier acts as a cart discount or a product discount.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum TierScope {
+    #[default]
+    Cart,
+    Line,
+}
+
+impl Tier {
+    pub fn discount(self, cap: Option<Number>) -> Discount {
+        Discount { kind: self.discount_type, value: self.value, cap }
+    }
+}
+
+impl Reward for TieredDiscount {
+    fn give(&self, till: &mut Till<'_, '_>) {
+        let view = till.view();
+        let positions = view.positions(self.limit_to_category.as_ref());
+        let subtotal = positions.iter().map(|position| u128::from(view.basket.lines[*position].value)).sum();
+        let reaches = |tier: &Tier| Compare::Gte.amount(subtotal, tier.threshold, view.cart().currency);
+        let Some(tier) = self.tiers.iter().rfind(|tier| reaches(tier).is_ok()) else {
+            let missing = self.tiers.first().and_then(|lowest| reaches(lowest).err()?);
+            return till.fall_short(missing);
+        };
+        let discount = tier.discount(self.max_discount);
+        match self.scope {
+            TierScope::Cart => till.discount_cart(&positions, discount, &self.labels),
+            TierScope::Line => {
+                let picks = self.selector.pick(&view, positions, self.nth_position, self.pcs_limit);
+                till.discount_units(picks, discount, &self.labels);
+            }
+        }
+    }
+
+    fn needs(&self) -> Option<Key> {
+        self.limit_to_category.as_ref().map(Key::category)
+    }
+
+    fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    fn validate(&self, invalid: &mut Invalid) {
+        let sized = (1..=MAX_TIERS).contains(&self.tiers.len());
+        invalid.require(sized, "tiers", format_args!("must have from 1 to {MAX_TIERS} tiers"));
+        let rising = self.tiers.is_sorted_by(|lower, higher| lower.threshold < higher.threshold);
+        invalid.require(rising, "tiers", "must be in rising order of threshold");
+        for (index, tier) in self.tiers.iter().take(MAX_TIERS).enumerate() {
+            let mut faults = Invalid::default();
+            tier.discount(None).validate(&mut faults);
+            invalid.take(&format!("tiers[{index}]"), faults.into_result());
+        }
+        Discount::validate_cap(self.max_discount, invalid);
+        let selects = self.selector != Selector::All || self.pcs_limit.is_some();
+        invalid.require(
+            !selects || self.scope == TierScope::Line,
+            "scope",
+            "must be line to use selector or pcs_limit",
+        );
+        self.selector.validate(self.nth_position, self.pcs_limit, invalid);
+        self.labels.validate(invalid);
+    }
+}

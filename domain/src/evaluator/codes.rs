@@ -1,0 +1,86 @@
+//! Which of a cart's codes were spent, and why the others were not.
+
+use super::{Entry, Facts, View};
+use crate::{
+    code::Refusal,
+    id::CodeId,
+    pricing::CodeOutcome,
+    promotion::{Group, Operator},
+    rule::Rule,
+};
+
+/// The codes that a tree which holds relies on. Where any one of several would do, only one is spent.
+pub(super) fn codes_spent(group: &Group, view: &View<'_>) -> Vec<CodeId> {
+    let any_will_do = group.operator == Operator::Or;
+    let mut spent: Vec<CodeId> = group.rules.iter().filter(|rule| view.meets(rule)).filter_map(Rule::code_id).collect();
+    if any_will_do {
+        spent.truncate(1);
+    }
+    for child in group.children.iter().filter(|child| child.holds(&|rule| view.meets(rule))) {
+        if !any_will_do || spent.is_empty() || child.all_benefits().next().is_some() {
+            spent.extend(codes_spent(child, view));
+        }
+    }
+    spent
+}
+
+pub(super) struct CodeLog<'a> {
+    facts: &'a Facts,
+    /// For each code of the facts, the best that has happened to it.
+    standings: Vec<Standing>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Standing {
+    Refused(Refusal),
+    Spent,
+}
+
+impl<'a> CodeLog<'a> {
+    pub fn new(facts: &'a Facts) -> Self {
+        // A good code that no running promotion accepts is inactive, as far as the customer is concerned.
+        let standings = facts.codes.iter().map(|code| Standing::Refused(code.found.err().unwrap_or(Refusal::Inactive)));
+        Self { facts, standings: standings.collect() }
+    }
+
+    pub fn note_refused(&mut self, entry: &Entry, refusal: Refusal) {
+        self.note(entry, |_, _| Standing::Refused(refusal));
+    }
+
+    pub fn note_applied(&mut self, entry: &Entry, spent: &[CodeId]) {
+        let facts = self.facts;
+        self.note(entry, |place, id| {
+            // Of two codes from one pool, the first is enough.
+            let first_of_its_kind = facts.codes[..place].iter().all(|earlier| earlier.found != Ok(id));
+            match spent {
+                [] => Standing::Refused(Refusal::ConditionsNotMet),
+                _ if spent.contains(&id) && first_of_its_kind => Standing::Spent,
+                _ => Standing::Refused(Refusal::NotCombinable),
+            }
+        });
+    }
+
+    fn note(&mut self, entry: &Entry, standing: impl Fn(usize, CodeId) -> Standing) {
+        if !entry.takes_codes {
+            return;
+        }
+        for (place, code) in self.facts.codes.iter().enumerate() {
+            if let Ok(id) = code.found
+                && entry.terms.tree.code_ids().any(|accepted| accepted == id)
+            {
+                self.standings[place] = self.standings[place].max(standing(place, id));
+            }
+        }
+    }
+
+    pub fn outcomes(self) -> Vec<CodeOutcome> {
+        let outcomes = self.facts.codes.iter().zip(self.standings).map(|(fact, standing)| {
+            let reason = match standing {
+                Standing::Refused(refusal) => Some(refusal),
+                Standing::Spent => None,
+            };
+            CodeOutcome { code: fact.code.clone(), applied: reason.is_none(), reason }
+        });
+        outcomes.collect()
+    }
+}

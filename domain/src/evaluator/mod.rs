@@ -1,0 +1,43 @@
+//! Pricing a cart against a snapshot of promotions.
+
+mod balance;
+mod codes;
+mod facts;
+mod gate;
+mod index;
+mod run;
+mod snapshot;
+mod till;
+mod view;
+
+pub use facts::{CodeFact, Facts, Usage, Usages};
+pub use snapshot::Snapshot;
+
+pub(crate) use gate::admit;
+pub(crate) use index::Key;
+pub(crate) use snapshot::Entry;
+pub(crate) use till::{Pick, Till};
+pub(crate) use view::View;
+
+use crate::{
+    Invalid,
+    cart::{Basket, Cart},
+    pricing::Pricing,
+};
+
+/// Prices a cart. This is the only way to a price, on the server and in the browser.
+///
+/// It fails only on a cart that is past a limit or would overflow. A code that gives nothing is reported in
+/// the answer.
+pub fn evaluate(promotions: &Snapshot, cart: &Cart, facts: &Facts) -> Result<Pricing, Invalid> {
+    let basket = Basket::new(cart)?;
+    let candidates = promotions.candidates(cart, facts);
+    let mut run = run::Run::new(&basket, facts);
+    for rivals in candidates.chunk_by(|first, second| first.is_rival_of(second)) {
+        if run.is_over() {
+            break;
+        }
+        run.apply_best(rivals);
+    }
+    Ok(run.finish())
+}

@@ -1,0 +1,192 @@
+//! One cart's way through the promotions: conditions, stacking, and who wins.
+
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::{
+    Entry, Facts, Till, View, admit,
+    balance::Balance,
+    codes::{CodeLog, codes_spent},
+    gate::afford,
+    till::Receipt,
+};
+use crate::{
+    benefit::Benefit,
+    cart::Basket,
+    id::PromotionId,
+    invalid::join_path,
+    money::Minor,
+    pricing::{AppliedPromotion, NotApplied, Pricing, Reason, Totals, UnmetRule},
+    promotion::Group,
+};
+
+type Benefits<'a> = SmallVec<[&'a Benefit; 2]>;
+
+pub(super) struct Run<'a> {
+    basket: &'a Basket<'a>,
+    facts: &'a Facts,
+    balance: Balance,
+    discount: Minor,
+    applied: Vec<AppliedPromotion>,
+    /// Each tag so far, with the promotion that first brought it.
+    tags: HashMap<&'a str, PromotionId>,
+    stopped_by: Option<PromotionId>,
+    codes: CodeLog<'a>,
+    not_applied: Option<Vec<NotApplied>>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(basket: &'a Basket<'a>, facts: &'a Facts) -> Self {
+        Self {
+            basket,
+            facts,
+            balance: Balance::new(basket),
+            discount: 0,
+            applied: Vec::new(),
+            tags: HashMap::default(),
+            stopped_by: None,
+            codes: CodeLog::new(facts),
+            not_applied: basket.cart.explain.then(Vec::new),
+        }
+    }
+
+    /// Whether nothing more can apply, and nobody is waiting to hear why.
+    pub fn is_over(&self) -> bool {
+        self.stopped_by.is_some() && self.not_applied.is_none() && self.facts.codes.is_empty()
+    }
+
+    /// Applies whichever of `rivals` gives most. A promotion without `best_of` has no rival but itself.
+    pub fn apply_best(&mut self, rivals: &[&'a Entry]) {
+        if let [entry] = rivals
+            && entry.budget.is_none()
+        {
+            return match self.qualify(entry) {
+                Ok(benefits) => self.apply(entry, &benefits),
+                Err(reason) => self.pass_over(entry, reason),
+            };
+        }
+        let bids: Vec<_> = rivals.iter().map(|entry| self.bid(entry)).collect();
+        let offers = bids.iter().enumerate().filter_map(|(place, bid)| Some((Reverse(bid.as_ref().ok()?.1), place)));
+        let best = offers.min().map(|(_, place)| rivals[place].id);
+        for (entry, bid) in rivals.iter().zip(bids) {
+            match (bid, best) {
+                (Ok(_), Some(by)) if by != entry.id => self.pass_over(entry, Reason::Outbid { by }),
+                (Ok((benefits, _)), _) => self.apply(entry, &benefits),
+                (Err(reason), _) => self.pass_over(entry, reason),
+            }
+        }
+    }
+
+    /// The benefits that the cart has earned from a promotion.
+    fn qualify(&self, entry: &'a Entry) -> Result<Benefits<'a>, Reason> {
+        admit(entry, self.basket.cart, self.facts)?;
+        if let Some(by) = self.stopped_by {
+            return Err(Reason::Stopped { by });
+        }
+        for tag in &entry.terms.excluded_tags {
+            if let Some(by) = self.tags.get(tag.folded()) {
+                return Err(Reason::ExcludedByTag { tag: tag.clone(), by: *by });
+            }
+        }
+        let (view, tree) = (self.view(entry), &entry.terms.tree);
+        let mut benefits = Benefits::new();
+        let holds = tree.holds(&|rule| view.meets(rule));
+        if holds {
+            tree.collect_benefits(&|rule| view.meets(rule), &mut benefits);
+        }
+        // A tree can hold through a branch that has no benefits, while the ones that have some fail.
+        if benefits.is_empty() && tree.all_benefits().next().is_some() || !holds {
+            let mut unmet = Vec::new();
+            if self.not_applied.is_some() {
+                collect_unmet(tree, "", &view, &mut unmet);
+            }
+            return Err(Reason::ConditionsNotMet { unmet });
+        }
+        Ok(benefits)
+    }
+
+    /// What a promotion would give, without giving it.
+    fn bid(&mut self, entry: &'a Entry) -> Result<(Benefits<'a>, Minor), Reason> {
+        let benefits = self.qualify(entry)?;
+        let receipt =
+            self.balance.on_trial(|balance| give(Till::new(self.basket, self.facts, entry, balance), &benefits))?;
+        if let Some(budget) = entry.budget.filter(|budget| budget.currency == self.basket.cart.currency) {
+            afford(entry, budget, receipt.discount, self.facts)?;
+        }
+        Ok((benefits, receipt.discount))
+    }
+
+    fn apply(&mut self, entry: &'a Entry, benefits: &[&Benefit]) {
+        let code_ids = if entry.takes_codes { codes_spent(&entry.terms.tree, &self.view(entry)) } else { Vec::new() };
+        let receipt = match give(Till::new(self.basket, self.facts, entry, &mut self.balance), benefits) {
+            Ok(receipt) => receipt,
+            Err(reason) => return self.pass_over(entry, reason),
+        };
+        self.discount += receipt.discount;
+        self.codes.note_applied(entry, &code_ids);
+        for tag in &entry.terms.tags {
+            self.tags.entry(tag.folded()).or_insert(entry.id);
+        }
+        if !entry.terms.cumulative {
+            self.stopped_by = Some(entry.id);
+        }
+        let (promotion_id, promotion_name) = (entry.id, entry.name.clone());
+        self.applied.push(AppliedPromotion { promotion_id, promotion_name, effects: receipt.effects, code_ids });
+    }
+
+    fn pass_over(&mut self, entry: &Entry, reason: Reason) {
+        self.codes.note_refused(entry, reason.refusal());
+        if let Some(not_applied) = &mut self.not_applied {
+            not_applied.push(NotApplied { promotion_id: entry.id, promotion_name: entry.name.clone(), reason });
+        }
+    }
+
+    fn view<'b>(&'b self, entry: &'b Entry) -> View<'b> {
+        View { basket: self.basket, facts: self.facts, visibility: &entry.visibility, balance: &self.balance }
+    }
+
+    pub fn finish(self) -> Pricing {
+        let Basket { cart, subtotal, delivery, .. } = *self.basket;
+        let totals = Totals {
+            subtotal: cart.currency.money(subtotal),
+            delivery: cart.currency.money(delivery),
+            discount: cart.currency.money(self.discount),
+            total: cart.currency.money(subtotal + delivery - self.discount),
+        };
+        Pricing {
+            applied_promotions: self.applied,
+            totals,
+            codes: self.codes.outcomes(),
+            not_applied: self.not_applied,
+        }
+    }
+}
+
+/// A promotion has applied only if it gave something.
+fn give(mut till: Till<'_, '_>, benefits: &[&Benefit]) -> Result<Receipt, Reason> {
+    for benefit in benefits {
+        benefit.config().give(&mut till);
+    }
+    let receipt = till.close();
+    if receipt.effects.is_empty() { Err(Reason::NothingToDiscount { missing: receipt.missing }) } else { Ok(receipt) }
+}
+
+/// The rules that fail in groups that fail. A group that holds another way is in nobody's way.
+fn collect_unmet(group: &Group, path: &str, view: &View<'_>, unmet: &mut Vec<UnmetRule>) {
+    if !group.holds(&|rule| view.meets(rule)) {
+        for (index, rule) in group.rules.iter().enumerate() {
+            if let Err(missing) = rule.config().check(view) {
+                unmet.push(UnmetRule {
+                    path: join_path(path, &format!("rules[{index}]")),
+                    rule: rule.clone(),
+                    missing,
+                });
+            }
+        }
+    }
+    for (index, child) in group.children.iter().enumerate() {
+        collect_unmet(child, &join_path(path, &format!("children[{index}]")), view, unmet);
+    }
+}

@@ -1,0 +1,117 @@
+//! An organization's promotions, compiled once for many carts.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::{
+    Facts,
+    index::{Index, Key, needs_of},
+    view::Visibility,
+};
+use crate::{
+    cart::Cart,
+    id::PromotionId,
+    promotion::{Audience, Budget, Promotion, Terms},
+    storefront::advertised_items,
+};
+
+/// Promotions in running order, indexed so that a cart pays only for those that could touch it.
+///
+/// It holds nothing that time or a checkout changes. Those come with each cart, as [`Facts`].
+#[derive(Debug, Default)]
+pub struct Snapshot {
+    entries: Vec<Entry>,
+    places: HashMap<PromotionId, usize>,
+    index: Index,
+    /// The same promotions by the products that they advertise, whatever their conditions.
+    advertised: Index,
+    any_personal: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Entry {
+    pub id: PromotionId,
+    pub name: Arc<str>,
+    pub terms: Terms,
+    pub visibility: Visibility,
+    pub budget: Option<Budget>,
+    pub takes_codes: bool,
+    /// Where it runs: its own rank, or that of the first of its `best_of` set.
+    turn: usize,
+}
+
+impl Entry {
+    pub(super) fn is_rival_of(&self, other: &Self) -> bool {
+        self.turn == other.turn
+    }
+
+    fn is_personal(&self) -> bool {
+        self.terms.max_uses_per_customer.is_some() || self.terms.audience == Audience::Targeted
+    }
+}
+
+impl Snapshot {
+    pub fn new(mut promotions: Vec<Promotion>) -> Self {
+        promotions.sort_by_key(|promotion| (promotion.terms.order, promotion.id));
+        let mut contests: HashMap<String, usize> = HashMap::default();
+        let mut entries = Vec::with_capacity(promotions.len());
+        for (rank, Promotion { id, terms }) in promotions.into_iter().enumerate() {
+            let contest = terms.best_of.as_ref().filter(|_| terms.active);
+            let takes_codes = terms.tree.code_ids().next().is_some();
+            entries.push(Entry {
+                id,
+                name: terms.name.as_str().into(),
+                visibility: Visibility::of(&terms),
+                budget: terms.budget(),
+                takes_codes,
+                turn: contest.map_or(rank, |name| *contests.entry(name.folded().into()).or_insert(rank)),
+                terms,
+            });
+        }
+        entries.sort_by_key(|entry| entry.turn);
+
+        let (mut index, mut advertised) = (Index::default(), Index::default());
+        for (place, entry) in (0..).zip(&entries) {
+            index.file(place, needs_of(&entry.terms));
+            // Filed under its codes as well, so that a code that gives nothing can be told why.
+            index.file(place, Some(entry.terms.tree.code_ids().map(Key::Code).collect()));
+            advertised.file(place, advertised_items(&entry.terms));
+        }
+        let places = entries.iter().enumerate().map(|(place, entry)| (entry.id, place)).collect();
+        Self { any_personal: entries.iter().any(Entry::is_personal), entries, places, index, advertised }
+    }
+
+    /// Every promotion, in running order.
+    pub fn promotions(&self) -> impl Iterator<Item = (PromotionId, &Terms)> {
+        self.entries.iter().map(|entry| (entry.id, &entry.terms))
+    }
+
+    pub fn terms(&self, id: PromotionId) -> Option<&Terms> {
+        self.places.get(&id).map(|place| &self.entries[*place].terms)
+    }
+
+    /// The promotions that could touch this cart and depend on who the customer is. Only for these do
+    /// [`Facts::customer_uses`] and [`Facts::assigned`] need looking up.
+    pub fn personal_promotions(&self, cart: &Cart, facts: &Facts) -> Vec<PromotionId> {
+        if !self.any_personal || !cart.names_a_customer() {
+            return Vec::new();
+        }
+        self.candidates(cart, facts).into_iter().filter(|entry| entry.is_personal()).map(|entry| entry.id).collect()
+    }
+
+    pub(super) fn candidates(&self, cart: &Cart, facts: &Facts) -> Vec<&Entry> {
+        if cart.explain {
+            return self.entries.iter().collect();
+        }
+        self.index.find(cart, facts.usable_codes(), self.entries.len()).map(|place| &self.entries[place]).collect()
+    }
+
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub(crate) fn advertising<'a>(&'a self, cart: &Cart) -> impl Iterator<Item = &'a Entry> {
+        self.advertised.find(cart, std::iter::empty(), self.entries.len()).map(|place| &self.entries[place])
+    }
+}

@@ -1,0 +1,24 @@
+//! Money, carts, promotions and the one function that prices a cart: [`evaluate`].
+//!
+//! Nothing here reads a clock, a database or a random number, so the server and the browser give the
+//! same answer from the same code.
+
+pub mod access;
+pub mod benefit;
+pub mod cart;
+pub mod code;
+pub mod evaluator;
+pub mod id;
+pub mod invalid;
+pub mod json;
+pub mod money;
+pub mod page;
+pub mod pricing;
+pub mod promotion;
+pub mod rule;
+pub mod storefront;
+pub mod text;
+pub mod time;
+
+pub use evaluator::{Facts, Snapshot, evaluate};
+pub use invalid::Invalid;

@@ -1,0 +1,55 @@
+//! One page of a list.
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::Invalid;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, IntoParams)]
+#[serde(default, rename_all = "camelCase")]
+#[into_params(parameter_in = Query)]
+pub struct Paging {
+    /// Counted from 1.
+    pub page: u32,
+    /// 50 unless given, and at most 100.
+    pub page_size: u32,
+}
+
+impl Default for Paging {
+    fn default() -> Self {
+        Self { page: 1, page_size: 50 }
+    }
+}
+
+impl Paging {
+    pub const LARGEST: u32 = 100;
+
+    /// How many items come before this page.
+    pub fn offset(self) -> Result<u64, Invalid> {
+        let mut invalid = Invalid::default();
+        invalid.require(self.page >= 1, "page", "must be 1 or more");
+        let sized = (1..=Self::LARGEST).contains(&self.page_size);
+        invalid.require(sized, "pageSize", format_args!("must be from 1 to {}", Self::LARGEST));
+        invalid.into_result().map(|()| u64::from(self.page - 1) * u64::from(self.page_size))
+    }
+
+    pub fn of<T>(self, items: Vec<T>, total: u64) -> Page<T> {
+        Page { items, total, page: self.page, page_size: self.page_size }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Page<T> {
+    pub items: Vec<T>,
+    pub total: u64,
+    pub page: u32,
+    pub page_size: u32,
+}
+
+impl<T> Page<T> {
+    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Page<U> {
+        let Self { items, total, page, page_size } = self;
+        Page { items: items.into_iter().map(convert).collect(), total, page, page_size }
+    }
+}

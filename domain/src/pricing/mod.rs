@@ -1,0 +1,60 @@
+//! What the evaluator answers.
+
+mod effect;
+mod explanation;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+pub use effect::{Allocation, Effect, FreeItemReason};
+pub use explanation::{CartFact, Missing, NotApplied, Reason, UnmetRule};
+
+use crate::{
+    code::{CodeString, Refusal},
+    id::{CodeId, PromotionId},
+    money::Money,
+};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Pricing {
+    /// In the order in which they ran.
+    pub applied_promotions: Vec<AppliedPromotion>,
+    pub totals: Totals,
+    /// One for each distinct code on the cart.
+    pub codes: Vec<CodeOutcome>,
+    /// Only with `explain`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub not_applied: Option<Vec<NotApplied>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct AppliedPromotion {
+    pub promotion_id: PromotionId,
+    #[schema(value_type = String)]
+    pub promotion_name: Arc<str>,
+    pub effects: Vec<Effect>,
+    /// The codes that unlocked it.
+    #[serde(skip)]
+    pub code_ids: Vec<CodeId>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Totals {
+    pub subtotal: Money,
+    pub delivery: Money,
+    /// Positive, and with any discount on delivery.
+    pub discount: Money,
+    pub total: Money,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct CodeOutcome {
+    pub code: CodeString,
+    pub applied: bool,
+    /// Null when the code applied.
+    pub reason: Option<Refusal>,
+}

@@ -1,0 +1,23 @@
+//! A promotion: when it runs, for whom, within what limits, and its tree of rules and benefits.
+
+mod policy;
+mod record;
+mod schedule;
+mod terms;
+mod tree;
+
+pub use policy::{ExclusionFlag, Policy, TreeLimits};
+pub use record::{PromotionFilter, PromotionRecord, Status};
+pub use schedule::{Day, Schedule, TimeOfDay};
+pub use terms::{Audience, Budget, DiscountBase, Duration, ItemSet, Terms};
+pub use tree::{Group, Operator};
+
+use serde::{Deserialize, Serialize};
+
+use crate::id::PromotionId;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Promotion {
+    pub id: PromotionId,
+    pub terms: Terms,
+}

@@ -1,0 +1,157 @@
+//! Groups of rules and benefits, nested with AND and OR.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+
+use super::TreeLimits;
+use crate::{
+    Invalid,
+    benefit::Benefit,
+    id::CodeId,
+    invalid::join_path,
+    json::{self, null_as_default},
+    rule::Rule,
+};
+
+/// A group's conditions are its rules and its children. It gives its benefits when it holds along with all
+/// its ancestors.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Group {
+    pub operator: Operator,
+    pub rules: Vec<Rule>,
+    pub benefits: Vec<Benefit>,
+    #[schema(no_recursion)]
+    pub children: Vec<Group>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Operator {
+    #[default]
+    And,
+    Or,
+}
+
+impl Group {
+    /// Reads a tree, naming every fault in its configs and any limit that it passes.
+    pub fn from_json(tree: Value, limits: TreeLimits) -> Result<Self, Invalid> {
+        let written: WrittenGroup = json::read(tree)?;
+        let (nodes, most) = (written.nodes(), limits.max_nodes_per_promotion);
+        if nodes > most {
+            return Err(Invalid::field(
+                "",
+                format!("has {nodes} nodes, past the limit of {most} (max_nodes_per_promotion)"),
+            ));
+        }
+        let mut invalid = Invalid::default();
+        let group = written.check("", 1, limits, &mut invalid);
+        invalid.into_result().map(|()| group)
+    }
+
+    /// Whether the group holds, given which rules do. One with no conditions holds.
+    pub fn holds(&self, rule_holds: &impl Fn(&Rule) -> bool) -> bool {
+        let mut conditions =
+            self.rules.iter().map(rule_holds).chain(self.children.iter().map(|child| child.holds(rule_holds)));
+        match self.operator {
+            Operator::Or if self.has_conditions() => conditions.any(|holds| holds),
+            _ => conditions.all(|holds| holds),
+        }
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        !(self.rules.is_empty() && self.children.is_empty())
+    }
+
+    /// This group and all below it, in tree order.
+    pub fn groups(&self) -> impl Iterator<Item = &Group> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || {
+            let group = waiting.pop()?;
+            waiting.extend(group.children.iter().rev());
+            Some(group)
+        })
+    }
+
+    pub fn all_benefits(&self) -> impl Iterator<Item = &Benefit> {
+        self.groups().flat_map(|group| &group.benefits)
+    }
+
+    /// Every code that a rule in the tree names.
+    pub fn code_ids(&self) -> impl Iterator<Item = CodeId> {
+        self.groups().flat_map(|group| &group.rules).filter_map(Rule::code_id)
+    }
+
+    /// Given that this group holds, adds the benefits of it and of every group that holds below it.
+    pub(crate) fn collect_benefits<'a>(
+        &'a self,
+        rule_holds: &impl Fn(&Rule) -> bool,
+        found: &mut impl Extend<&'a Benefit>,
+    ) {
+        found.extend(&self.benefits);
+        for child in self.children.iter().filter(|child| child.holds(rule_holds)) {
+            child.collect_benefits(rule_holds, found);
+        }
+    }
+}
+
+/// A tree as it was sent, with its configs not yet read.
+#[derive(Deserialize, Default)]
+#[serde(default, deny_unknown_fields, expecting = "a group")]
+struct WrittenGroup {
+    operator: Operator,
+    #[serde(deserialize_with = "null_as_default")]
+    rules: Vec<WrittenRule>,
+    #[serde(deserialize_with = "null_as_default")]
+    benefits: Vec<WrittenBenefit>,
+    #[serde(deserialize_with = "null_as_default")]
+    children: Vec<WrittenGroup>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a rule")]
+struct WrittenRule {
+    rule_type: String,
+    config: Map<String, Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a benefit")]
+struct WrittenBenefit {
+    benefit_type: String,
+    config: Map<String, Value>,
+}
+
+impl WrittenGroup {
+    fn nodes(&self) -> usize {
+        1 + self.rules.len() + self.benefits.len() + self.children.iter().map(Self::nodes).sum::<usize>()
+    }
+
+    fn check(self, path: &str, depth: usize, limits: TreeLimits, invalid: &mut Invalid) -> Group {
+        let mut group = Group { operator: self.operator, ..Group::default() };
+        if depth > limits.max_tree_depth {
+            invalid.add(path, format!("is nested past the depth limit of {} (max_tree_depth)", limits.max_tree_depth));
+            return group;
+        }
+        for (field, count, most) in [
+            ("rules", self.rules.len(), limits.max_rules_per_group),
+            ("benefits", self.benefits.len(), limits.max_benefits_per_group),
+        ] {
+            let message = format_args!("has {count} {field}, past the limit of {most} (max_{field}_per_group)");
+            invalid.require(count <= most, &join_path(path, field), message);
+        }
+        let at = |field: &str, index: usize| join_path(path, &format!("{field}[{index}]"));
+        for (index, rule) in self.rules.into_iter().enumerate() {
+            group.rules.extend(invalid.take(&at("rules", index), Rule::from_config(&rule.rule_type, rule.config)));
+        }
+        for (index, benefit) in self.benefits.into_iter().enumerate() {
+            let checked = Benefit::from_config(&benefit.benefit_type, benefit.config);
+            group.benefits.extend(invalid.take(&at("benefits", index), checked));
+        }
+        for (index, child) in self.children.into_iter().enumerate() {
+            group.children.push(child.check(&at("children", index), depth + 1, limits, invalid));
+        }
+        group
+    }
+}

@@ -1,0 +1,25 @@
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Condition, Verdict, verdict};
+use crate::{
+    evaluator::{Key, View},
+    id::CodeId,
+};
+
+/// The cart carries this code, or one from this pool, and it may be used.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Code {
+    pub code_id: CodeId,
+}
+
+impl Condition for Code {
+    fn check(&self, view: &View<'_>) -> Verdict {
+        verdict(view.facts.usable_codes().any(|id| id == self.code_id))
+    }
+
+    fn needs(&self) -> Option<Key> {
+        Some(Key::Code(self.code_id))
+    }
+}

@@ -1,0 +1,133 @@
+//! The conditions that a promotion can set. Each type is one file, and one line of the catalogue below.
+
+mod compare;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+pub use compare::{Compare, TextMatch};
+pub use shipping_address::AddressField;
+
+use crate::{
+    Invalid,
+    evaluator::{Key, View},
+    pricing::{CartFact, Missing},
+};
+
+/// A rule holds, or does not and may say what the cart is missing.
+pub(crate) type Verdict = Result<(), Option<Missing>>;
+
+pub(crate) trait Condition {
+    fn check(&self, view: &View<'_>) -> Verdict;
+
+    /// Something that every cart meeting this rule has. Carts without it never look at the promotion.
+    fn needs(&self) -> Option<Key> {
+        None
+    }
+
+    /// Notes what is wrong with the config, beyond its shape.
+    fn validate(&self, _invalid: &mut Invalid) {}
+}
+
+fn verdict(holds: bool) -> Verdict {
+    if holds { Ok(()) } else { Err(None) }
+}
+
+/// A rule whose fact is missing from the cart is false, whatever its operator.
+fn known<T>(fact: Option<T>, name: CartFact) -> Result<T, Option<Missing>> {
+    fact.ok_or(Some(Missing::Fact(name)))
+}
+
+/// Declares the enum of some types. Each is tagged with the name of its module.
+macro_rules! catalogue {
+    ($(#$attribute:tt)* $name:ident: $behaviour:ident, tagged $tag:tt { $($module:ident::$kind:ident,)* }) => {
+        $(pub use $module::$kind;)*
+
+        $(#$attribute)*
+        #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+        #[serde(tag = $tag, content = "config", rename_all = "snake_case")]
+        pub enum $name {
+            $($kind($kind),)*
+        }
+
+        impl $name {
+            pub const TYPES: &[&str] = &[$(stringify!($module)),*];
+
+            /// Reads and checks a config. A field that is `null` counts as left out.
+            pub fn from_config(kind: &str, mut config: serde_json::Map<String, Value>) -> Result<Self, Invalid> {
+                config.retain(|_, value| !value.is_null());
+                let parsed = match kind {
+                    $(stringify!($module) => $crate::json::read(Value::Object(config)).map(Self::$kind),)*
+                    _ => {
+                        let known = Self::TYPES.join(", ");
+                        return Err(Invalid::field($tag, format!("unknown type `{kind}`, expected one of {known}")));
+                    }
+                };
+                let checked = parsed.and_then(|parsed| {
+                    let mut invalid = Invalid::default();
+                    parsed.config().validate(&mut invalid);
+                    invalid.into_result().map(|()| parsed)
+                });
+                checked.map_err(|invalid| invalid.under("config"))
+            }
+
+            pub(crate) fn config(&self) -> &dyn $behaviour {
+                match self {
+                    $(Self::$kind(config) => config,)*
+                }
+            }
+        }
+    };
+}
+pub(crate) use catalogue;
+
+mod cart_weight;
+mod category;
+mod code;
+mod consent_flag;
+mod customer_order_history;
+mod delivery_method;
+mod order_date;
+mod order_value;
+mod payment_method;
+mod producer;
+mod product;
+mod product_attribute;
+mod product_count;
+mod row_total;
+mod shipping_address;
+mod user_group;
+
+catalogue! {
+    /// A condition on the cart.
+    Rule: Condition, tagged "rule_type" {
+        cart_weight::CartWeight,
+        category::Category,
+        code::Code,
+        consent_flag::ConsentFlag,
+        customer_order_history::CustomerOrderHistory,
+        delivery_method::DeliveryMethod,
+        order_date::OrderDate,
+        order_value::OrderValue,
+        payment_method::PaymentMethod,
+        producer::Producer,
+        product::Product,
+        product_attribute::ProductAttribute,
+        product_count::ProductCount,
+        row_total::RowTotal,
+        shipping_address::ShippingAddress,
+        user_group::UserGroup,
+    }
+}
+
+impl Rule {
+    pub fn code_id(&self) -> Option<crate::id::CodeId> {
+        if let Self::Code(rule) = self { Some(rule.code_id) } else { None }
+    }
+}
+
+/// The default of a count in a config.
+pub(crate) fn one() -> u32 {
+    1
+}

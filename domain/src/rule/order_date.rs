@@ -1,0 +1,20 @@
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Compare, Condition, Verdict, verdict};
+use crate::evaluator::View;
+
+/// The day of the order, in the organization's time zone.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OrderDate {
+    pub operator: Compare,
+    pub date: NaiveDate,
+}
+
+impl Condition for OrderDate {
+    fn check(&self, view: &View<'_>) -> Verdict {
+        verdict(self.operator.accepts(view.facts.now.date_naive().cmp(&self.date)))
+    }
+}

@@ -1,0 +1,34 @@
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Compare, Condition, Verdict};
+use crate::{
+    evaluator::{Key, View},
+    text::Term,
+};
+
+/// How many units from a producer the cart has.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Producer {
+    pub producer_code: Term,
+    #[serde(default)]
+    pub operator: Compare,
+    #[serde(default = "super::one")]
+    pub quantity: u32,
+    /// Leave medicines out of the count.
+    #[serde(default)]
+    pub exclude_pharmaceutical: bool,
+}
+
+impl Condition for Producer {
+    fn check(&self, view: &View<'_>) -> Verdict {
+        let lines = view.countable_lines(self.exclude_pharmaceutical);
+        self.operator
+            .units(lines.filter(|line| self.producer_code.matches_some(&line.item.producer_code)), self.quantity)
+    }
+
+    fn needs(&self) -> Option<Key> {
+        self.operator.refuses_none(self.quantity).then(|| Key::Producer(self.producer_code.folded().into()))
+    }
+}

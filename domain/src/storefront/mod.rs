@@ -1,0 +1,67 @@
+//! What a shop shows before checkout: badges, gifts, delivery offers and promotion labels.
+//!
+//! Every amount here comes from [`evaluate`](crate::evaluate), so a page never promises what a cart would not get.
+
+mod delivery;
+mod gifts;
+mod labels;
+mod product_page;
+
+pub use delivery::{DeliveryChoices, DeliveryMethodCost, DeliveryOffer, DeliveryOffers, delivery_offers};
+pub use gifts::{FreeProducts, Gift, free_products};
+pub use labels::{Combination, DynamicLabel, dynamic_labels};
+pub use product_page::{Badge, Product, ProductPage, ProductPageQuery, PromotionalPrice, product_page};
+
+pub(crate) use product_page::advertised_items;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::{
+    Facts,
+    benefit::{Benefit, Labels},
+    cart::Cart,
+    evaluator::{Entry, admit},
+    id::PromotionId,
+    pricing::Reason,
+    rule::Rule,
+};
+
+/// The promotion behind something that a storefront shows.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Source {
+    pub promotion_id: PromotionId,
+    #[schema(value_type = String)]
+    pub promotion_name: Arc<str>,
+    pub label: Labels,
+}
+
+impl Source {
+    fn new(promotion_id: PromotionId, name: &Arc<str>, label: &Labels) -> Self {
+        Self { promotion_id, promotion_name: name.clone(), label: label.clone() }
+    }
+}
+
+/// Whether a rule is one that this visitor could come to meet. A code stays a secret, and so does another
+/// group's discount.
+fn within_reach(rule: &Rule, visitor: &Cart) -> bool {
+    match rule {
+        Rule::Code(_) => false,
+        Rule::UserGroup(group) => group.includes(visitor),
+        _ => true,
+    }
+}
+
+/// The benefits of a running promotion that may be advertised to this visitor.
+fn public_benefits<'a>(entry: &'a Entry, visitor: &Cart, facts: &Facts) -> Vec<&'a Benefit> {
+    let possible = |rule: &Rule| within_reach(rule, visitor);
+    let running = matches!(admit(entry, visitor, facts), Ok(()) | Err(Reason::CustomerRequired));
+    let mut benefits = Vec::new();
+    if running && entry.terms.tree.holds(&possible) {
+        entry.terms.tree.collect_benefits(&possible, &mut benefits);
+    }
+    benefits
+}

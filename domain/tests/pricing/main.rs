@@ -1,0 +1,18 @@
+//! Shop scenarios with exact totals. All but the properties also run in Chromium, as WebAssembly.
+#![cfg(test)]
+
+mod bad_input;
+mod benefits;
+mod codes;
+mod explanations;
+mod rules;
+mod shop;
+mod stacking;
+mod storefront;
+mod worked_cases;
+
+#[cfg(not(target_arch = "wasm32"))]
+mod properties;
+
+#[cfg(target_arch = "wasm32")]
+wasm_bindgen_test::wasm_bindgen_test_configure!(run_in_browser);

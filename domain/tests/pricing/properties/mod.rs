@@ -1,0 +1,121 @@
+//! What must hold for any promotions and any cart. The seed is fixed, so a failure always repeats.
+
+mod generate;
+mod reference;
+
+use std::collections::BTreeMap;
+
+use perkline_domain::{
+    Snapshot,
+    cart::Cart,
+    evaluate,
+    money::{Money, split},
+    pricing::{Effect, Pricing},
+    promotion::Promotion,
+};
+use proptest::{prelude::*, test_runner::RngSeed};
+
+use self::generate::{Scenario, scenario};
+
+fn price(Scenario { promotions, cart, facts }: &Scenario) -> Pricing {
+    evaluate(&Snapshot::new(promotions.clone()), cart, facts).unwrap()
+}
+
+fn minor(amount: Money, cart: &Cart) -> u64 {
+    amount.magnitude(cart.currency).unwrap()
+}
+
+/// What each promotion did, in the reference evaluator's terms.
+fn grants(pricing: &Pricing, cart: &Cart) -> Vec<reference::Grant> {
+    let mut grants = Vec::new();
+    for applied in &pricing.applied_promotions {
+        let mut grant = reference::Grant::new(applied.promotion_id);
+        for effect in &applied.effects {
+            for share in effect.allocations() {
+                *grant.lines.entry(share.line_index).or_default() += minor(share.amount, cart);
+            }
+            match effect {
+                Effect::DeliveryDiscount { amount, .. } => grant.delivery += minor(*amount, cart),
+                Effect::AddFreeItem { sku, quantity, .. } => grant.gifts.push((sku.clone(), *quantity)),
+                _ => {}
+            }
+        }
+        grants.push(grant);
+    }
+    grants
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_evaluator_agrees_with_the_slow_one(scenario in scenario()) {
+        prop_assert_eq!(grants(&price(&scenario), &scenario.cart), reference::evaluate(&scenario));
+    }
+
+    #[test]
+    fn shares_add_up_and_nothing_goes_below_zero(scenario in scenario()) {
+        let (pricing, cart) = (price(&scenario), &scenario.cart);
+        let mut taken: BTreeMap<usize, u64> = BTreeMap::new();
+        let mut total = 0;
+        for effect in pricing.applied_promotions.iter().flat_map(|applied| &applied.effects) {
+            let Some(amount) = effect.amount() else { continue };
+            prop_assert!(amount.is_negative());
+            total += minor(amount, cart);
+            for share in effect.allocations() {
+                prop_assert!(share.amount.is_negative());
+                *taken.entry(share.line_index).or_default() += minor(share.amount, cart);
+            }
+            if !matches!(effect, Effect::DeliveryDiscount { .. }) {
+                let shared: u64 = effect.allocations().iter().map(|share| minor(share.amount, cart)).sum();
+                prop_assert_eq!(shared, minor(amount, cart));
+            }
+        }
+        for (index, taken) in &taken {
+            prop_assert!(*taken <= reference::value_of(&cart.items[*index], cart));
+        }
+        let totals = pricing.totals;
+        prop_assert!(total - taken.values().sum::<u64>() <= minor(totals.delivery, cart));
+        prop_assert_eq!(minor(totals.discount, cart), total);
+        prop_assert_eq!(minor(totals.total, cart) + total, minor(totals.subtotal, cart) + minor(totals.delivery, cart));
+    }
+
+    #[test]
+    fn reordering_lines_of_distinct_skus_changes_nothing(scenario in scenario()) {
+        // A stable sort moves lines past those of other SKUs only.
+        let mut origins: Vec<usize> = (0..scenario.cart.items.len()).collect();
+        origins.sort_by_key(|index| std::cmp::Reverse(&scenario.cart.items[*index].sku));
+        let mut reordered = scenario.clone();
+        reordered.cart.items = origins.iter().map(|index| scenario.cart.items[*index].clone()).collect();
+
+        let mut after = grants(&price(&reordered), &reordered.cart);
+        for grant in &mut after {
+            grant.lines = grant.lines.iter().map(|(index, amount)| (origins[*index], *amount)).collect();
+        }
+        prop_assert_eq!(after, grants(&price(&scenario), &scenario.cart));
+    }
+
+    #[test]
+    fn explaining_accounts_for_every_promotion_and_changes_no_price(scenario in scenario()) {
+        let mut explained = scenario.clone();
+        explained.cart.explain = true;
+        let mut pricing = price(&explained);
+        let others = pricing.not_applied.take().unwrap();
+        prop_assert_eq!(others.len() + pricing.applied_promotions.len(), scenario.promotions.len());
+        prop_assert_eq!(pricing, price(&scenario));
+    }
+
+    #[test]
+    fn a_promotion_survives_being_stored(scenario in scenario()) {
+        let stored = serde_json::to_string(&scenario.promotions).unwrap();
+        prop_assert_eq!(serde_json::from_str::<Vec<Promotion>>(&stored).unwrap(), scenario.promotions);
+    }
+
+    #[test]
+    fn a_split_is_whole_and_within_its_weights(weights in prop::collection::vec(0..1u64 << 52, 1..20), seed: u64) {
+        let total = seed % (weights.iter().sum::<u64>() + 1);
+        let shares = split(total, &weights);
+        prop_assert_eq!(shares.iter().sum::<u64>(), total);
+        prop_assert!(shares.iter().zip(&weights).all(|(share, weight)| share <= weight));
+    }
+}

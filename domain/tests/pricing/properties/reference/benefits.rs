@@ -1,0 +1,207 @@
+use std::{cmp::Reverse, iter::repeat_n};
+
+use num_rational::BigRational;
+use perkline_domain::{
+    benefit::{Benefit, BuyXGetY, DeliveryScope, Discount, DiscountType, Selector, TierScope},
+    cart::{Item, PriceBasis},
+    money::{Number, Rounding},
+    promotion::DiscountBase,
+};
+
+use super::{Attempt, delivery_of, exact, in_minor, round, same, value_of, whole};
+
+/// One unit: its line, and its batch within the line.
+type Unit = (usize, usize);
+
+impl Attempt<'_> {
+    pub(super) fn give(&mut self, benefit: &Benefit) {
+        match benefit {
+            Benefit::CartDiscount(config) => self.off_cart(self.lines(&None, &None), config.discount()),
+            Benefit::ProductDiscount(config) => {
+                let mut lines = self.lines(&config.sku, &config.limit_to_category);
+                lines.retain(|(_, item)| {
+                    !config.excluded_producers.iter().any(|producer| same(producer, &item.producer_code))
+                });
+                self.off_units(
+                    self.select(lines, config.selector, config.nth_position, config.pcs_limit),
+                    config.discount(),
+                );
+            }
+            Benefit::TieredDiscount(config) => {
+                let lines = self.lines(&None, &config.limit_to_category);
+                let subtotal = whole(lines.iter().map(|(_, item)| value_of(item, self.cart)).sum());
+                let reached = config.tiers.iter().filter(|tier| subtotal >= in_minor(tier.threshold, self.cart));
+                let Some(tier) = reached.max_by_key(|tier| tier.threshold) else { return };
+                let discount = tier.discount(config.max_discount);
+                match config.scope {
+                    TierScope::Cart => self.off_cart(lines, discount),
+                    TierScope::Line => self.off_units(
+                        self.select(lines, config.selector, config.nth_position, config.pcs_limit),
+                        discount,
+                    ),
+                }
+            }
+            Benefit::DeliveryDiscount(config) => {
+                if config.scope == DeliveryScope::Any
+                    || same(config.delivery_method_code.as_ref().unwrap(), &self.cart.delivery_method_code)
+                {
+                    let exactly =
+                        self.discount_on(config.discount(), whole(delivery_of(self.cart)), whole(self.left.delivery));
+                    let amount = round(&exactly, self.facts.rounding);
+                    self.left.delivery -= amount;
+                    self.grant.delivery += amount;
+                }
+            }
+            Benefit::FreeProduct(config) => {
+                let mut lines = self.lines(&None, &config.category_slug);
+                lines.sort_by_key(|(_, item)| self.unit_price(item));
+                let sku = config.sku.clone().or(lines.first().map(|(_, item)| item.sku.clone()));
+                self.grant.gifts.extend(sku.map(|sku| (sku, config.quantity.into())));
+            }
+            Benefit::BuyXGetY(config) => self.buy_x_get_y(config),
+        }
+    }
+
+    /// Plays the deal out a round at a time.
+    fn buy_x_get_y(&mut self, deal: &BuyXGetY) {
+        let triggers: Vec<usize> =
+            self.lines(&deal.trigger_sku, &deal.trigger_category_slug).iter().map(|line| line.0).collect();
+        let roles = |(index, item): (usize, &Item)| {
+            repeat_n((triggers.contains(&index), item.sku == deal.reward_sku), item.quantity as usize)
+        };
+        let mut units: Vec<(bool, bool)> = self.lines(&None, &None).into_iter().flat_map(roles).collect();
+        let mut take = |first_choice: (bool, bool)| {
+            let found =
+                [first_choice, (true, true)].into_iter().find_map(|role| units.iter().position(|unit| *unit == role));
+            found.map(|place| units.remove(place)).is_some()
+        };
+        let (mut rounds, mut in_cart, mut absent) = (0, 0, 0);
+        while deal.max_applications != Some(rounds) && (0..deal.trigger_quantity).all(|_| take((true, false))) {
+            rounds += 1;
+            for _ in 0..deal.reward_quantity {
+                if take((false, true)) { in_cart += 1 } else { absent += 1 }
+            }
+        }
+        let mut rewards = self.lines(&Some(deal.reward_sku.clone()), &None);
+        rewards.sort_by_key(|(index, item)| (triggers.contains(index), self.unit_price(item)));
+        self.off_units(self.units(&rewards).into_iter().take(in_cart).collect(), deal.discount());
+        if absent > 0 && deal.discount_type == DiscountType::Percentage && exact(deal.value) == whole(100) {
+            self.grant.gifts.push((deal.reward_sku.clone(), absent));
+        }
+    }
+
+    fn unit_price(&self, item: &Item) -> Number {
+        if self.cart.price_basis == PriceBasis::Gross { item.unit_price_inc_tax.unwrap() } else { item.unit_price }
+    }
+
+    /// Every unit of the lines that has something left.
+    fn units(&self, lines: &[(usize, &Item)]) -> Vec<Unit> {
+        let batches = lines
+            .iter()
+            .flat_map(|(line, _)| self.left.lines[*line].iter().enumerate().map(move |batch| (*line, batch)));
+        batches
+            .filter(|(_, (_, (_, left)))| *left > 0)
+            .flat_map(|(line, (batch, (units, _)))| repeat_n((line, batch), *units as usize))
+            .collect()
+    }
+
+    fn select(
+        &self,
+        mut lines: Vec<(usize, &Item)>,
+        selector: Selector,
+        nth: Option<u32>,
+        limit: Option<u32>,
+    ) -> Vec<Unit> {
+        if selector == Selector::MostExpensive {
+            lines.sort_by_key(|(_, item)| Reverse(self.unit_price(item)));
+        } else {
+            lines.sort_by_key(|(_, item)| self.unit_price(item));
+        }
+        let units = self.units(&lines).into_iter();
+        match selector {
+            Selector::All => units.take(limit.unwrap_or(u32::MAX) as usize).collect(),
+            Selector::Nth => units.skip(nth.unwrap() as usize - 1).take(1).collect(),
+            _ => units.take(limit.unwrap_or(1) as usize).collect(),
+        }
+    }
+
+    fn discount_on(&self, discount: Discount, sent: BigRational, left: BigRational) -> BigRational {
+        let base = if self.terms.discount_base == DiscountBase::Original { sent } else { left.clone() };
+        let wanted = match discount.kind {
+            DiscountType::Percentage => base * exact(discount.value) / whole(100),
+            DiscountType::Fixed => in_minor(discount.value, self.cart),
+        };
+        wanted.min(left)
+    }
+
+    fn capped(&self, amount: u64, discount: Discount) -> u64 {
+        discount.cap.map_or(amount, |cap| amount.min(round(&in_minor(cap, self.cart), Rounding::Down)))
+    }
+
+    fn off_cart(&mut self, lines: Vec<(usize, &Item)>, discount: Discount) {
+        let left: Vec<u64> = lines.iter().map(|(line, _)| self.left_of(*line)).collect();
+        let sent = lines.iter().map(|(_, item)| value_of(item, self.cart)).sum();
+        let exactly = self.discount_on(discount, whole(sent), whole(left.iter().sum()));
+        let total = self.capped(round(&exactly, self.facts.rounding), discount);
+        for ((line, _), amount) in lines.into_iter().zip(share(total, &left)) {
+            let weights: Vec<u64> = self.left.lines[line].iter().map(|(_, left)| *left).collect();
+            for (batch, part) in self.left.lines[line].iter_mut().zip(share(amount, &weights)) {
+                batch.1 -= part;
+            }
+            self.note(line, amount);
+        }
+    }
+
+    fn off_units(&mut self, picked: Vec<Unit>, discount: Discount) {
+        let mut quotes = Vec::new();
+        for (line, item) in self.lines(&None, &None) {
+            // For each batch: how many units are picked, what is left of those, and their claim on the discount.
+            let (mut parts, mut exactly) = (Vec::new(), whole(0));
+            for (batch, (units, left)) in self.left.lines[line].iter().enumerate() {
+                let count = picked.iter().filter(|unit| **unit == (line, batch)).count() as u64;
+                let (sent, each) =
+                    (whole(value_of(item, self.cart)) / whole(item.quantity.into()), whole(*left) / whole(*units));
+                let given = self.discount_on(discount, sent, each.clone()) * whole(count);
+                let worth = round(&(each * whole(count)), self.facts.rounding);
+                parts.push((count, worth, round(&given.ceil(), Rounding::Down).min(worth)));
+                exactly += given;
+            }
+            let amount = round(&exactly, self.facts.rounding).min(parts.iter().map(|part| part.2).sum());
+            quotes.push((line, parts, amount));
+        }
+        let uncapped: Vec<u64> = quotes.iter().map(|quote| quote.2).collect();
+        let total = self.capped(uncapped.iter().sum(), discount);
+        for ((line, parts, _), amount) in quotes.into_iter().zip(share(total, &uncapped)) {
+            let shares = share(amount, &parts.iter().map(|part| part.2).collect::<Vec<_>>());
+            let mut batches = Vec::new();
+            for (((units, left), (count, worth, _)), taken) in self.left.lines[line].iter().zip(parts).zip(shares) {
+                if taken == 0 {
+                    batches.push((*units, *left));
+                } else {
+                    batches.extend([(count, worth - taken), (units - count, left - worth)]);
+                }
+            }
+            batches.retain(|(units, _)| *units > 0);
+            self.left.lines[line] = batches;
+            self.note(line, amount);
+        }
+    }
+
+    fn note(&mut self, line: usize, amount: u64) {
+        if amount > 0 {
+            *self.grant.lines.entry(line).or_default() += amount;
+        }
+    }
+}
+
+/// Largest remainder, a penny at a time.
+fn share(total: u64, weights: &[u64]) -> Vec<u64> {
+    let sum = whole(weights.iter().sum::<u64>().max(1));
+    let fair: Vec<BigRational> = weights.iter().map(|weight| whole(total) * whole(*weight) / &sum).collect();
+    let mut shares: Vec<u64> = fair.iter().map(|fair| round(fair, Rounding::Down)).collect();
+    while shares.iter().sum::<u64>() < total {
+        let most_owed = (0..shares.len()).min_by_key(|place| whole(shares[*place]) - &fair[*place]).unwrap();
+        shares[most_owed] += 1;
+    }
+    shares
+}
