@@ -61,6 +61,17 @@ impl Invalid {
         self
     }
 
+    /// The same faults, seen from inside the part at `path`.
+    #[must_use]
+    pub fn inside(mut self, path: &str) -> Self {
+        for error in &mut self.errors {
+            if let Some(inner) = error.field.strip_prefix(path).and_then(|rest| rest.strip_prefix('.')) {
+                error.field = inner.into();
+            }
+        }
+        self
+    }
+
     pub fn into_result(self) -> Result<(), Self> {
         if self.errors.is_empty() { Ok(()) } else { Err(self) }
     }

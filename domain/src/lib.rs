@@ -12,6 +12,7 @@ pub mod id;
 pub mod invalid;
 pub mod json;
 pub mod money;
+pub mod organization;
 pub mod page;
 pub mod pricing;
 pub mod promotion;

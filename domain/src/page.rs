@@ -33,6 +33,12 @@ impl Paging {
         invalid.into_result().map(|()| u64::from(self.page - 1) * u64::from(self.page_size))
     }
 
+    /// This page of a whole list.
+    pub fn cut<T>(self, all: Vec<T>) -> Result<Page<T>, Invalid> {
+        let (offset, total) = (self.offset()?.try_into().unwrap_or(usize::MAX), all.len() as u64);
+        Ok(self.of(all.into_iter().skip(offset).take(self.page_size as usize).collect(), total))
+    }
+
     pub fn of<T>(self, items: Vec<T>, total: u64) -> Page<T> {
         Page { items, total, page: self.page, page_size: self.page_size }
     }
@@ -48,8 +54,8 @@ pub struct Page<T> {
 }
 
 impl<T> Page<T> {
-    pub fn map<U>(self, convert: impl FnMut(T) -> U) -> Page<U> {
+    pub fn try_map<U, E>(self, convert: impl FnMut(T) -> Result<U, E>) -> Result<Page<U>, E> {
         let Self { items, total, page, page_size } = self;
-        Page { items: items.into_iter().map(convert).collect(), total, page, page_size }
+        Ok(Page { items: items.into_iter().map(convert).collect::<Result<_, E>>()?, total, page, page_size })
     }
 }

@@ -1,1 +1,61 @@
+//! Perkline's use cases and their storage, a module for each concept.
+//!
+//! Every use case is a method of [`Service`] that takes the [`Actor`] and authorizes it. REST handlers, server
+//! functions and commands only call them.
 
+pub mod actor;
+pub mod api_key;
+pub mod cart;
+pub mod clock;
+pub mod demo;
+pub mod error;
+pub mod operator;
+pub mod organization;
+pub mod promotion;
+pub mod session;
+
+mod db;
+mod pricebook;
+mod secret;
+
+use std::sync::Arc;
+
+pub use actor::Actor;
+pub use clock::Clock;
+pub use db::Location;
+pub use error::{Error, Result};
+
+/// A node's handle on Perkline. Clones share one database pool and one memory.
+#[derive(Clone)]
+pub struct Service {
+    db: db::Database,
+    clock: Clock,
+    pricebooks: Arc<pricebook::Pricebooks>,
+    known_keys: Arc<api_key::KnownKeys>,
+}
+
+impl Service {
+    /// Opens the database, creating it if need be, and brings it up to date.
+    pub async fn open(location: &Location, clock: Clock) -> Result<Self> {
+        let db = db::Database::open(location).await?;
+        Ok(Self { db, clock, pricebooks: Arc::default(), known_keys: Arc::default() })
+    }
+
+    /// Does what a serving node does besides answering. It never ends; drop it to stop.
+    pub async fn work(&self) {
+        self.follow_other_nodes().await;
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.clock
+    }
+
+    /// Whether the database answers.
+    pub async fn ready(&self) -> Result<()> {
+        db::sql("select 1 from organizations limit 1").run(&mut self.db.read().await?).await.map(drop)
+    }
+
+    pub async fn close(&self) {
+        self.db.close().await;
+    }
+}

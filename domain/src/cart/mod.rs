@@ -4,7 +4,6 @@ mod basket;
 
 use std::{collections::BTreeMap, fmt, str::FromStr};
 
-use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -16,6 +15,7 @@ use crate::{
     json::{as_text, null_as_default},
     money::{Currency, Number},
     text::{Sku, Term},
+    time::Moment,
 };
 
 pub const MAX_LINES: usize = 5_000;
@@ -54,7 +54,7 @@ pub struct Cart {
     pub shipping_address: Option<Address>,
     pub cart_weight: Option<Number>,
     /// Price the cart as at this instant rather than now.
-    pub at: Option<DateTime<Utc>>,
+    pub at: Option<Moment>,
     /// Also say why each other promotion did not apply.
     #[serde(default, deserialize_with = "null_as_default")]
     pub explain: bool,

@@ -76,8 +76,10 @@ pub struct PromotionFilter {
     /// Comma-separated. A promotion with any of them matches.
     pub tags: Option<String>,
     /// Starts at or after this.
+    #[param(inline)]
     pub starts_from: Option<Moment>,
     /// Starts by this. A date includes that whole day.
+    #[param(inline)]
     pub starts_to: Option<Moment>,
     /// List archived promotions instead.
     pub archived: bool,

@@ -1,0 +1,77 @@
+//! An organization's settings.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::{
+    Invalid,
+    money::{Currency, Rounding},
+    promotion::{ExclusionFlag, Policy, TreeLimits},
+};
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// The default for forms and reports. A cart may be in any currency.
+    pub currency: Currency,
+    /// An IANA name, such as `Europe/London`.
+    pub time_zone: String,
+    pub rounding: Rounding,
+    /// How long a hold on a code lasts.
+    pub reservation_ttl_seconds: u32,
+    pub exclusion_flags: Vec<ExclusionFlag>,
+    pub max_tree_depth: u16,
+    pub max_nodes_per_promotion: u16,
+    pub max_rules_per_group: u16,
+    pub max_benefits_per_group: u16,
+}
+
+impl Settings {
+    pub fn new(currency: Currency, time_zone: String) -> Self {
+        let Policy { tree, exclusion_flags } = Policy::default();
+        Self {
+            currency,
+            time_zone,
+            rounding: Rounding::default(),
+            reservation_ttl_seconds: 24 * 60 * 60,
+            exclusion_flags,
+            max_tree_depth: tree.max_tree_depth as u16,
+            max_nodes_per_promotion: tree.max_nodes_per_promotion as u16,
+            max_rules_per_group: tree.max_rules_per_group as u16,
+            max_benefits_per_group: tree.max_benefits_per_group as u16,
+        }
+    }
+
+    pub fn policy(&self) -> Policy {
+        let tree = TreeLimits {
+            max_tree_depth: self.max_tree_depth.into(),
+            max_nodes_per_promotion: self.max_nodes_per_promotion.into(),
+            max_rules_per_group: self.max_rules_per_group.into(),
+            max_benefits_per_group: self.max_benefits_per_group.into(),
+        };
+        Policy { tree, exclusion_flags: self.exclusion_flags.clone() }
+    }
+
+    /// Checks all but the time zone, which takes a zone database.
+    pub fn validate(&self, invalid: &mut Invalid) {
+        for (field, value, most) in [
+            ("reservation_ttl_seconds", self.reservation_ttl_seconds, 366 * 24 * 60 * 60),
+            // A group is two levels of JSON, and the parser stops at 128.
+            ("max_tree_depth", self.max_tree_depth.into(), 50),
+            ("max_nodes_per_promotion", self.max_nodes_per_promotion.into(), 5_000),
+            ("max_rules_per_group", self.max_rules_per_group.into(), 1_000),
+            ("max_benefits_per_group", self.max_benefits_per_group.into(), 100),
+        ] {
+            invalid.require((1..=most).contains(&value), field, format_args!("must be from 1 to {most}"));
+        }
+        invalid.require(self.exclusion_flags.len() <= 100, "exclusion_flags", "must have at most 100 flags");
+        for (index, ExclusionFlag { key, label }) in self.exclusion_flags.iter().enumerate().take(100) {
+            let field = format!("exclusion_flags[{index}]");
+            let flag = key.strip_prefix(ExclusionFlag::PREFIX).unwrap_or_default();
+            let plain = flag.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_' | b'-'));
+            let message = "must be exclude_ and then the items' flag, in lower case";
+            invalid.require(plain && (1..=60).contains(&flag.len()), &format!("{field}.key"), message);
+            invalid.require_text(&format!("{field}.label"), label, 100);
+        }
+    }
+}

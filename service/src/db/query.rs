@@ -1,0 +1,175 @@
+//! A statement that is written once and runs on either database.
+
+use std::fmt::Write;
+
+use chrono_tz::Tz;
+use perkline_domain::{
+    page::{Page, Paging},
+    text::fold,
+    time::Moment,
+};
+use sqlx::{
+    Arguments, AssertSqlSafe, FromRow,
+    postgres::{PgArguments, PgRow},
+    sqlite::{SqliteArguments, SqliteRow},
+};
+
+use super::{Connection, value::Value};
+use crate::{Error, Result};
+
+pub(crate) trait Row: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send + Unpin {}
+
+impl<T: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send + Unpin> Row for T {}
+
+/// Its text is only ever made of `&'static str`s and numbered parameters, so input cannot become SQL.
+#[derive(Clone)]
+#[must_use]
+pub(crate) struct Query {
+    text: String,
+    values: Vec<Value>,
+}
+
+/// Parameters are `$1`, `$2` and so on, in the order of [`Query::bind`].
+pub(crate) fn sql(text: &'static str) -> Query {
+    Query { text: text.into(), values: Vec::new() }
+}
+
+/// Runs `$call` with `$query` and `$executor` set up for whichever database the connection is to.
+macro_rules! on_either {
+    ($self:ident, $connection:ident, |$text:ident, $arguments:ident, $executor:ident| $call:expr) => {{
+        $self.refuse_nul()?;
+        let $text = AssertSqlSafe($self.text);
+        match $connection {
+            Connection::Sqlite(open) => on_either!(@with SqliteArguments, $self, open, $arguments, $executor, $call),
+            Connection::SqliteTransaction(open) => on_either!(@with SqliteArguments, $self, open, $arguments, $executor, $call),
+            Connection::Postgres(open) => on_either!(@with PgArguments, $self, open, $arguments, $executor, $call),
+            Connection::PostgresTransaction(open) => on_either!(@with PgArguments, $self, open, $arguments, $executor, $call),
+        }
+    }};
+    (@with $kind:ident, $self:ident, $open:ident, $arguments:ident, $executor:ident, $call:expr) => {{
+        let mut $arguments = $kind::default();
+        for value in $self.values {
+            match value {
+                Value::Text(value) => $arguments.add(value),
+                Value::Integer(value) => $arguments.add(value),
+                Value::Boolean(value) => $arguments.add(value),
+                Value::Uuid(value) => $arguments.add(value),
+                Value::Time(value) => $arguments.add(value),
+            }
+            .map_err(Error::internal)?;
+        }
+        let $executor = &mut **$open;
+        $call
+    }};
+}
+
+impl Query {
+    pub fn bind(mut self, value: impl Into<Value>) -> Self {
+        self.values.push(value.into());
+        self
+    }
+
+    pub fn then(mut self, text: &'static str) -> Self {
+        self.text.push(' ');
+        self.text.push_str(text);
+        self
+    }
+
+    /// Appends `text`, in which each `?` stands for `value`.
+    pub fn with(mut self, text: &'static str, value: impl Into<Value>) -> Self {
+        self.values.push(value.into());
+        let _ = write!(self.text, " {}", text.replace('?', &format!("${}", self.values.len())));
+        self
+    }
+
+    /// Narrows the query by a condition, if there is a value for its `?`.
+    pub fn and(self, condition: &'static str, value: Option<impl Into<Value>>) -> Self {
+        match value {
+            Some(value) => self.then("and").with(condition, value),
+            None => self,
+        }
+    }
+
+    /// Narrows the query to rows in which a folded column has each word of a search.
+    pub fn and_search(self, column: &'static str, search: Option<&str>) -> Self {
+        fold(search.unwrap_or_default()).split_whitespace().take(10).fold(self, |query, word| {
+            let literal = word.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+            query.then("and").then(column).with("like ? escape '!'", format!("%{literal}%"))
+        })
+    }
+
+    /// Narrows the query to rows in which a time column is within two moments, each included.
+    pub fn and_between(self, column: &'static str, from: Option<Moment>, to: Option<Moment>, zone: &Tz) -> Self {
+        let before = matches!(to, Some(Moment::Date(_)));
+        let edges = [
+            (">= ?", from.map(|from| from.start(zone))),
+            (if before { "< ?" } else { "<= ?" }, to.map(|to| to.end(zone))),
+        ];
+        edges.into_iter().fold(self, |query, (comparison, edge)| match edge {
+            Some(edge) => query.then("and").then(column).with(comparison, edge),
+            None => query,
+        })
+    }
+
+    /// Appends `($1, $2, …)`. There must be a value.
+    pub fn list(mut self, values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        let mut separator = " (";
+        for value in values {
+            self.values.push(value.into());
+            let _ = write!(self.text, "{separator}${}", self.values.len());
+            separator = ", ";
+        }
+        self.text.push(')');
+        self
+    }
+
+    /// Runs the statement, and gives the number of rows that it changed.
+    pub async fn run(self, connection: &mut Connection) -> Result<u64> {
+        Ok(on_either!(self, connection, |text, arguments, executor| {
+            sqlx::query_with(text, arguments).execute(executor).await?.rows_affected()
+        }))
+    }
+
+    pub async fn all<T: Row>(self, connection: &mut Connection) -> Result<Vec<T>> {
+        Ok(on_either!(self, connection, |text, arguments, executor| {
+            sqlx::query_as_with(text, arguments).fetch_all(executor).await?
+        }))
+    }
+
+    /// Reads to the end, because SQLite commits a lone `returning` statement only then.
+    pub async fn optional<T: Row>(self, connection: &mut Connection) -> Result<Option<T>> {
+        Ok(self.all(connection).await?.into_iter().next())
+    }
+
+    pub async fn one<T: Row>(self, connection: &mut Connection) -> Result<T> {
+        self.optional(connection).await?.ok_or_else(|| Error::internal("a query that must give a row gave none"))
+    }
+
+    /// The one integer that the query gives.
+    pub async fn number(self, connection: &mut Connection) -> Result<i64> {
+        self.one::<(i64,)>(connection).await.map(|(number,)| number)
+    }
+
+    /// One page of the rows, with their total. `order` is the `order by` clause.
+    pub async fn page<T: Row>(
+        self,
+        order: &'static str,
+        paging: Paging,
+        connection: &mut Connection,
+    ) -> Result<Page<T>> {
+        let offset = paging.offset()?;
+        let counting =
+            Self { text: format!("select count(*) from ({}) as listed", self.text), values: self.values.clone() };
+        let total = counting.number(connection).await?;
+        let rows = self.then(order).with("limit ?", paging.page_size).with("offset ?", offset).all(connection).await?;
+        Ok(paging.of(rows, total.unsigned_abs()))
+    }
+
+    /// PostgreSQL cannot hold a NUL and SQLite can, so it is refused for both.
+    fn refuse_nul(&self) -> Result<()> {
+        if self.values.iter().any(|value| matches!(value, Value::Text(Some(text)) if text.contains('\0'))) {
+            return Err(Error::invalid("", "text must not contain a NUL character"));
+        }
+        Ok(())
+    }
+}

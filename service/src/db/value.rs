@@ -1,0 +1,73 @@
+//! What can be bound to a query.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    code::CodeString,
+    id::{ApiKeyId, CodeId, OperatorId, OrganizationId, PromotionId, TenantId},
+    money::Currency,
+};
+use serde::{Serialize, de::DeserializeOwned};
+use uuid::Uuid;
+
+use crate::{Error, Result};
+
+/// A null keeps its type, because PostgreSQL wants to know it.
+#[derive(Debug, Clone)]
+pub(crate) enum Value {
+    Text(Option<String>),
+    Integer(Option<i64>),
+    Boolean(Option<bool>),
+    Uuid(Option<Uuid>),
+    Time(Option<DateTime<Utc>>),
+}
+
+macro_rules! values {
+    ($($variant:ident: $($kind:ty),+ => $convert:expr;)*) => {$($(
+        impl From<$kind> for Value {
+            fn from(value: $kind) -> Self {
+                Some(value).into()
+            }
+        }
+
+        impl From<Option<$kind>> for Value {
+            fn from(value: Option<$kind>) -> Self {
+                Self::$variant(value.map($convert))
+            }
+        }
+    )+)*};
+}
+
+values! {
+    Text: String, &String, &str => Into::into;
+    Text: &CodeString, Currency => |value| value.to_string();
+    Integer: i64, i32, u32 => Into::into;
+    Integer: u64 => |value| i64::try_from(value).unwrap_or(i64::MAX);
+    Boolean: bool => Into::into;
+    Uuid: Uuid, ApiKeyId, CodeId, OperatorId, OrganizationId, PromotionId, TenantId => Into::into;
+    Time: DateTime<Utc> => Into::into;
+}
+
+/// A document kept as text on both databases, so that it reads back digit for digit.
+pub(crate) struct Json<T>(pub T);
+
+impl<T: Serialize> Json<T> {
+    pub fn text(&self) -> Result<String> {
+        serde_json::to_string(&self.0).map_err(Error::internal)
+    }
+}
+
+impl<T: DeserializeOwned> Json<T> {
+    pub fn parse(text: &str) -> Result<T> {
+        serde_json::from_str(text)
+            .map_err(|error| Error::Internal(format!("a stored document cannot be read: {error}")))
+    }
+}
+
+/// The name that a plain enum has in JSON, which is also how a column holds it.
+pub(crate) fn name_of(variant: impl Serialize) -> Result<String> {
+    serde_json::from_str(&Json(variant).text()?).map_err(Error::internal)
+}
+
+pub(crate) fn from_name<T: DeserializeOwned>(name: &str) -> Result<T> {
+    serde_json::from_value(name.into()).map_err(Error::internal)
+}

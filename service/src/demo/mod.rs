@@ -1,0 +1,86 @@
+//! A tea and coffee shop to look around in, set up through the real use cases.
+
+use chrono::{DateTime, TimeDelta, Utc};
+use perkline_domain::{access::Permission, json::Patch};
+
+use crate::{
+    Error, Result, Service,
+    api_key::{self, NewApiKey},
+    db::{Json, sql},
+    organization::{Founded, NewOrganization, Organization},
+    secret,
+    session::Credentials,
+};
+
+pub const SLUG: &str = "demo";
+const ADMIN: &str = "admin@demo.example";
+
+impl Service {
+    /// Creates the demo shop unless it is there, and gives working credentials for it: the `remembered` ones
+    /// if they still work, or else new ones.
+    pub async fn open_demo(&self, remembered: Option<Founded>) -> Result<Founded> {
+        let existing = Organization::by_slug(SLUG, &mut self.db.read().await?).await?;
+        let Some(organization) = existing else { return self.create_demo().await };
+        if let Some(remembered) = remembered {
+            let password = remembered.admin_password.clone();
+            let credentials = Credentials { email: ADMIN.into(), password, organization: Some(SLUG.into()) };
+            if self.operator_with(ADMIN, credentials).await?.is_some()
+                && self.authenticate_key(&remembered.api_key).await.is_ok()
+            {
+                return Ok(remembered);
+            }
+        }
+        self.renew_demo_credentials(&organization).await
+    }
+
+    async fn create_demo(&self) -> Result<Founded> {
+        let founded = self
+            .create_organization(NewOrganization {
+                name: "Harbour Tea & Coffee".into(),
+                slug: SLUG.into(),
+                currency: "GBP".parse().map_err(Error::Internal)?,
+                time_zone: "Europe/London".into(),
+                admin_email: ADMIN.into(),
+            })
+            .await?;
+        let actor = self.pricebook(founded.organization_id).await?.organization.system_actor();
+        for promotion in Json::<Vec<Patch>>::parse(&dated(include_str!("promotions.json"), self.clock.now()))? {
+            self.create_promotion(&actor, promotion).await?;
+        }
+        Ok(founded)
+    }
+
+    async fn renew_demo_credentials(&self, organization: &Organization) -> Result<Founded> {
+        let admin_password = secret::random_password();
+        let hash = secret::hash_password(admin_password.clone()).await?;
+        let mut transaction = self.db.begin().await?;
+        let reset = sql("update operators set password_hash = $3 where organization_id = $1 and email = $2");
+        if reset.bind(organization.id).bind(ADMIN).bind(hash).run(&mut transaction).await? == 0 {
+            return Err(Error::conflict(
+                "not_the_demo",
+                format!("The organization `{SLUG}` is not the demo shop. Serve without --demo."),
+            ));
+        }
+        let key = NewApiKey { name: "Demo key".into(), scopes: vec![Permission::Everything] };
+        let api_key = api_key::insert(organization.id, key, self.clock.now(), &mut transaction).await?.key;
+        transaction.commit().await?;
+        let (organization_id, tenant_id) = (organization.id, organization.tenant_id);
+        Ok(Founded {
+            organization_id,
+            tenant_id,
+            slug: SLUG.into(),
+            admin_email: ADMIN.into(),
+            admin_password,
+            api_key,
+        })
+    }
+}
+
+/// Fills in the dates, so that the demo has past, running and coming promotions whenever it is created.
+fn dated(template: &str, now: DateTime<Utc>) -> String {
+    [("LAST_MONTH", -30), ("LAST_WEEK", -7), ("NEXT_WEEK", 7), ("NEXT_MONTH", 30)]
+        .into_iter()
+        .fold(template.into(), |text, (name, days)| {
+            text.replace(name, &(now + TimeDelta::days(days)).date_naive().to_string())
+        })
+}

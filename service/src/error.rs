@@ -1,0 +1,58 @@
+//! The ways in which a use case can fail.
+
+use std::time::Duration;
+
+use perkline_domain::Invalid;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Each message is fit to show to the caller, except where a variant says otherwise.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("{0}")]
+    Unauthenticated(&'static str),
+    #[error("{0}")]
+    Forbidden(String),
+    /// Names the kind of record. Another organization's record is not found either.
+    #[error("There is no such {0}.")]
+    NotFound(&'static str),
+    #[error(transparent)]
+    Invalid(#[from] Invalid),
+    /// The request is sound, but the record is not in a state to take it.
+    #[error("{detail}")]
+    Conflict { code: &'static str, detail: String },
+    #[error("Too many attempts. Try again in {} seconds.", .0.as_secs().max(1))]
+    Throttled(Duration),
+    /// Trying again later may work. The cause is for the log.
+    #[error("the database is unavailable: {0}")]
+    Unavailable(String),
+    /// A fault of ours. The cause is for the log.
+    #[error("{0}")]
+    Internal(String),
+}
+
+impl Error {
+    pub(crate) fn conflict(code: &'static str, detail: impl Into<String>) -> Self {
+        Self::Conflict { code, detail: detail.into() }
+    }
+
+    pub(crate) fn invalid(field: impl Into<String>, message: impl Into<String>) -> Self {
+        Invalid::field(field, message).into()
+    }
+
+    pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {
+        Self::Internal(cause.to_string())
+    }
+}
+
+/// Refuses a save that was made from another revision than the current one.
+pub(crate) fn check_revision(named: Option<u32>, current: u32) -> Result<()> {
+    match named {
+        Some(named) if named != current => Err(Error::conflict(
+            "stale_revision",
+            format!("This was edited from revision {named}, but the current one is {current}. Read it again."),
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,109 @@
+//! Reading promotions with their counters.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    access::Permission,
+    evaluator::Usage,
+    id::PromotionId,
+    money::Currency,
+    page::{Page, Paging},
+    promotion::{PromotionFilter, PromotionRecord, Status, Terms},
+    text::fold,
+};
+use sqlx::FromRow;
+use uuid::Uuid;
+
+use crate::{
+    Actor, Error, Result, Service,
+    db::{Connection, Json, Query, sql},
+    organization::Organization,
+};
+
+#[derive(FromRow)]
+struct Row {
+    id: Uuid,
+    revision: i64,
+    terms: String,
+    created_at: DateTime<Utc>,
+    updated_at: DateTime<Utc>,
+    archived_at: Option<DateTime<Utc>>,
+    uses: i64,
+    spent: i64,
+    currency: String,
+}
+
+fn promotions_of(organization: &Organization) -> Query {
+    sql("select id, revision, terms, created_at, updated_at, archived_at, uses, spent, currency
+         from promotions join promotion_counters on promotion_id = id where promotions.organization_id = $1")
+    .bind(organization.id)
+}
+
+impl Row {
+    fn read(self, organization: &Organization, now: DateTime<Utc>) -> Result<PromotionRecord> {
+        let terms: Terms = Json::parse(&self.terms)?;
+        let usage = Usage { uses: self.uses.unsigned_abs(), spent: self.spent.unsigned_abs() };
+        Ok(PromotionRecord {
+            id: self.id.into(),
+            organization_id: organization.id,
+            tenant_id: organization.tenant_id,
+            revision: self.revision.try_into().map_err(Error::internal)?,
+            status: if self.archived_at.is_some() { Status::Archived } else { Status::of(&terms, usage, now) },
+            uses: usage.uses,
+            total_discount_granted: self.currency.parse::<Currency>().map_err(Error::Internal)?.money(usage.spent),
+            created_at: self.created_at,
+            updated_at: self.updated_at,
+            archived_at: self.archived_at,
+            terms,
+        })
+    }
+}
+
+pub(crate) async fn load(
+    organization: &Organization,
+    id: PromotionId,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<PromotionRecord> {
+    let row: Option<Row> = promotions_of(organization).with("and id = ?", id).optional(connection).await?;
+    row.ok_or(Error::NotFound("promotion"))?.read(organization, now)
+}
+
+impl Service {
+    pub async fn promotion(&self, actor: &Actor, id: PromotionId) -> Result<PromotionRecord> {
+        actor.require(Permission::ReadPromotions)?;
+        let mut connection = self.db.read().await?;
+        let organization = Organization::load(actor.organization_id, &mut connection).await?;
+        load(&organization, id, self.clock.now(), &mut connection).await
+    }
+
+    /// In running order.
+    pub async fn promotions(
+        &self,
+        actor: &Actor,
+        filter: &PromotionFilter,
+        paging: Paging,
+    ) -> Result<Page<PromotionRecord>> {
+        actor.require(Permission::ReadPromotions)?;
+        let mut connection = self.db.read().await?;
+        let organization = Organization::load(actor.organization_id, &mut connection).await?;
+        let mut query = promotions_of(&organization)
+            .then(if filter.archived { "and archived_at is not null" } else { "and archived_at is null" })
+            .and_search("search_text", filter.search.as_deref())
+            .and("active = ?", filter.active)
+            .and("cumulative = ?", filter.cumulative)
+            .and_between("starts_at", filter.starts_from, filter.starts_to, &organization.zone);
+        let tags: Vec<String> =
+            filter.tags.iter().flat_map(|tags| tags.split(',')).map(|tag| fold(tag).into()).take(100).collect();
+        if tags.iter().any(|tag| !tag.is_empty()) {
+            query = query
+                .then("and exists (select 1 from promotion_tags where promotion_tags.promotion_id = id and tag in")
+                .list(tags)
+                .then(")");
+        }
+        let now = self.clock.now();
+        query
+            .page::<Row>("order by position, id", paging, &mut connection)
+            .await?
+            .try_map(|row| row.read(&organization, now))
+    }
+}

@@ -1,0 +1,131 @@
+//! Writing a promotion, with everything that is derived from its terms.
+
+use std::collections::BTreeSet;
+
+use perkline_domain::{
+    id::PromotionId,
+    json::Patch,
+    promotion::{PromotionRecord, Terms},
+    text::fold,
+};
+use uuid::Uuid;
+
+use super::{Action, load};
+use crate::{
+    Actor, Error, Result,
+    db::{Json, name_of, sql},
+    organization::Edit,
+};
+
+pub(super) const MAX_ACTIVE: usize = 10_000;
+
+pub(crate) fn revise(edit: &Edit, terms: &Terms, patch: Patch) -> Result<Terms> {
+    Ok(terms.revised(patch, &edit.organization.settings.policy(), &edit.organization.zone)?)
+}
+
+pub(crate) async fn insert(edit: &mut Edit, actor: &Actor, patch: Patch) -> Result<PromotionRecord> {
+    let last = sql("select coalesce(max(position), -1) from promotions where organization_id = $1")
+        .bind(edit.organization.id)
+        .number(&mut edit.transaction)
+        .await?;
+    let terms = revise(edit, &Terms { order: (last + 1).try_into().unwrap_or(i32::MAX), ..Terms::default() }, patch)?;
+    write(edit, actor, PromotionId(Uuid::now_v7()), None, terms, Action::Created).await
+}
+
+pub(crate) async fn save(
+    edit: &mut Edit,
+    actor: &Actor,
+    current: &PromotionRecord,
+    terms: Terms,
+    action: Action,
+) -> Result<PromotionRecord> {
+    write(edit, actor, current.id, Some(current), terms, action).await
+}
+
+async fn write(
+    edit: &mut Edit,
+    actor: &Actor,
+    id: PromotionId,
+    current: Option<&PromotionRecord>,
+    terms: Terms,
+    action: Action,
+) -> Result<PromotionRecord> {
+    if terms.active && current.is_none_or(|current| !current.terms.active) {
+        require_room(edit).await?;
+    }
+    let revision = current.map_or(1, |current| current.revision + 1);
+    let document = Json(&terms).text()?;
+    let tags: BTreeSet<&str> = terms.tags.iter().map(|tag| tag.folded()).collect();
+    let words: Vec<&str> =
+        [terms.name.as_str()].into_iter().chain(terms.description.as_deref()).chain(tags.clone()).collect();
+    let connection = &mut edit.transaction;
+
+    sql("insert into promotions (id, organization_id, revision, terms, position, active, cumulative, starts_at,
+                                 search_text, created_at, updated_at, archived_at)
+         values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $11)
+         on conflict (id) do update set revision = $3, terms = $4, position = $5, active = $6, cumulative = $7,
+             starts_at = $8, search_text = $9, updated_at = $10, archived_at = $11")
+    .bind(id)
+    .bind(edit.organization.id)
+    .bind(revision)
+    .bind(&document)
+    .bind(terms.order)
+    .bind(terms.active)
+    .bind(terms.cumulative)
+    .bind(terms.starts_at)
+    .bind(&*fold(&words.join("\n")))
+    .bind(edit.now)
+    .bind((action == Action::Archived).then_some(edit.now))
+    .run(connection)
+    .await?;
+
+    sql("insert into promotion_revisions (promotion_id, revision, action, terms, author, created_at)
+         values ($1, $2, $3, $4, $5, $6)")
+    .bind(id)
+    .bind(revision)
+    .bind(name_of(action)?)
+    .bind(document)
+    .bind(&actor.name)
+    .bind(edit.now)
+    .run(connection)
+    .await?;
+
+    sql("delete from promotion_tags where promotion_id = $1").bind(id).run(connection).await?;
+    for tag in tags {
+        sql("insert into promotion_tags (promotion_id, tag) values ($1, $2)")
+            .bind(id)
+            .bind(tag)
+            .run(connection)
+            .await?;
+    }
+    // A move changes no limit. Leaving the counters alone keeps a long reorder out of the way of checkouts.
+    if action != Action::Reordered {
+        write_limits(edit, id, &terms).await?;
+    }
+    load(&edit.organization, id, edit.now, &mut edit.transaction).await
+}
+
+async fn require_room(edit: &mut Edit) -> Result<()> {
+    let active =
+        sql("select count(*) from promotions where organization_id = $1 and active = true").bind(edit.organization.id);
+    if active.number(&mut edit.transaction).await? < MAX_ACTIVE as i64 {
+        return Ok(());
+    }
+    Err(Error::invalid("active", format!("is past the limit of {MAX_ACTIVE} active promotions in an organization")))
+}
+
+async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result<()> {
+    let currency = terms.budget_currency.unwrap_or(edit.organization.settings.currency);
+    sql("insert into promotion_counters (promotion_id, organization_id, max_uses, max_uses_per_customer, max_budget, currency)
+         values ($1, $2, $3, $4, $5, $6)
+         on conflict (promotion_id) do update set max_uses = $3, max_uses_per_customer = $4, max_budget = $5, currency = $6")
+    .bind(id)
+    .bind(edit.organization.id)
+    .bind(terms.max_uses)
+    .bind(terms.max_uses_per_customer)
+    .bind(terms.budget().map(|budget| budget.limit))
+    .bind(currency)
+    .run(&mut edit.transaction)
+    .await?;
+    Ok(())
+}
