@@ -106,7 +106,8 @@ need_wasm_bindgen() {
 need_cargo_leptos() {
   have cargo-leptos && return
   have perl && have pkg-config && pkg-config openssl || install_packages perl pkg-config libssl-dev
-  install_crate cargo-leptos --locked --features no_downloads
+  # One of its locked dependencies asks for a newer compiler than it needs.
+  install_crate cargo-leptos --version 0.3.11 --locked --features no_downloads --ignore-rust-version
 }
 
 need_node() {

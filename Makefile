@@ -1,0 +1,22 @@
+SHELL := bash
+.SHELLFLAGS := -eu -o pipefail -c
+TOOLS := source scripts/tools.sh; need_rust; need_wasm
+
+.PHONY: run test dev dist
+
+# Serve the demo shop on SQLite. More flags for `perkline serve` go in ARGS.
+run:
+	@$(TOOLS); exec cargo run --locked --package perkline -- serve --demo $(ARGS)
+
+# Everything that CI runs.
+test:
+	@scripts/test
+
+# Rebuild and reload on every edit.
+dev:
+	@$(TOOLS); need_wasm_bindgen; need_cargo_leptos; with_wasm cargo leptos watch
+
+# One optimized binary with the site inside.
+dist:
+	@$(TOOLS); cargo build --locked --release --package perkline; \
+	mkdir -p dist; install "$$TARGET_DIR/release/perkline" dist/perkline; echo "Built dist/perkline"

@@ -1,0 +1,84 @@
+//! Signing in and out. Both are plain forms, so they work before the script has loaded.
+
+use leptos::prelude::*;
+
+use super::HOME;
+use crate::{
+    failure::Failure,
+    i18n::{td_string, use_i18n},
+    ui::{Icon, PageHeader, Symbol, TextField, UrlQuery, text, use_url_query},
+};
+
+const SIGN_IN: &str = "/admin/sign-in";
+
+/// The sign-in page, which will lead back to this path and query.
+pub fn sign_in_url(path: &str, query: &str) -> String {
+    let next = if query.is_empty() { path.into() } else { format!("{path}?{}", query.trim_start_matches('?')) };
+    UrlQuery::default().with("next", if next == HOME { "" } else { &next }).href(SIGN_IN)
+}
+
+#[server(prefix = "/rpc", endpoint = "sign-in")]
+async fn sign_in(
+    email: String,
+    password: String,
+    organization: Option<String>,
+    next: Option<String>,
+) -> Result<(), Failure> {
+    let request = crate::request::Request::current()?;
+    let organization = organization.filter(|slug| !slug.is_empty());
+    let credentials = perkline_service::session::Credentials { email, password, organization };
+    request.set_session(Some(request.service.sign_in(credentials, request.visitor.address).await?));
+    // Anyone can write a link with `next`, so it may lead only into the console.
+    let next = next.filter(|next| next.starts_with("/admin/") && next.bytes().all(|byte| byte.is_ascii_graphic()));
+    leptos_axum::redirect(next.as_deref().unwrap_or(HOME));
+    Ok(())
+}
+
+#[server(prefix = "/rpc", endpoint = "sign-out")]
+pub async fn sign_out() -> Result<(), Failure> {
+    let request = crate::request::Request::current()?;
+    request.service.sign_out(request.token.as_deref().unwrap_or_default()).await?;
+    request.set_session(None);
+    leptos_axum::redirect(SIGN_IN);
+    Ok(())
+}
+
+#[component]
+pub fn SignInPage() -> impl IntoView {
+    let (i18n, query) = (use_i18n(), use_url_query());
+    let sign_in = ServerAction::<SignIn>::new();
+    let passed_on = move |name: &str| query.read().get::<String>(name);
+    let refusal = move || {
+        let message = match sign_in.value().get()?.err()? {
+            Failure::SignedOut => td_string!(i18n.get_locale(), sign_in.wrong).into(),
+            failure => failure.message(i18n.get_locale()),
+        };
+        Some(view! { <p class="alert" role="alert">{message}</p> })
+    };
+    view! {
+        <main class="lone">
+            <div class="brand">
+                <span class="brand-mark"><Icon symbol=Symbol::Tag /></span>
+                {text!(product)}
+            </div>
+            <div class="card sign-in">
+                <PageHeader title=text!(sign_in.title) summary=text!(sign_in.summary) />
+                <ActionForm action=sign_in>
+                    {refusal}
+                    <input type="hidden" name="next" value=move || passed_on("next") />
+                    <input type="hidden" name="organization" value=move || passed_on("org") />
+                    <TextField name="email" label=text!(sign_in.email) kind="email" autocomplete="username" required=true />
+                    <TextField
+                        name="password"
+                        label=text!(sign_in.password)
+                        kind="password"
+                        autocomplete="current-password"
+                        required=true
+                    />
+                    <button class="button primary" disabled=sign_in.pending()>{text!(sign_in.title)}</button>
+                </ActionForm>
+            </div>
+        </main>
+    }
+    .into_any()
+}

@@ -1,0 +1,167 @@
+//! What the simulated cart costs, and why.
+
+use leptos::prelude::*;
+use perkline_domain::{
+    cart::Cart,
+    money::Money,
+    pricing::{AppliedPromotion, Effect, NotApplied, Reason, Totals},
+    text::fold,
+};
+
+use super::{Engine, Priced};
+use crate::{
+    i18n::{td_string, use_i18n},
+    ui::{TextField, text},
+    wording::Words,
+};
+
+/// How many unapplied promotions are listed at first. A shop may have thousands.
+const LISTED: usize = 12;
+
+#[component]
+pub(super) fn Outcome(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>, stale: Signal<bool>) -> impl IntoView {
+    let i18n = use_i18n();
+    let (search, listed) = (RwSignal::new(String::new()), RwSignal::new(LISTED));
+    let render = move |part: &dyn Fn(&Engine, &Priced, Words<'_>) -> AnyView| {
+        let (engine, shown) = (engine.read_value(), shown.read());
+        let words = Words::new(i18n.get_locale(), &engine.shop);
+        shown.as_ref().map(|priced| part(&engine, priced, words.in_currency(priced.cart.currency)))
+    };
+    let others = Memo::new(move |_| {
+        shown.read().iter().flat_map(|priced| &priced.pricing.not_applied).map(Vec::len).sum::<usize>()
+    });
+    let unapplied = move |engine: &Engine, priced: &Priced, words: Words<'_>| {
+        let search = search.read();
+        let mut matching: Vec<&NotApplied> = priced.pricing.not_applied.iter().flatten().collect();
+        matching.retain(|other| search.is_empty() || fold(&other.promotion_name).contains(&*fold(&search)));
+        matching.sort_by_key(|other| distance(&other.reason));
+        let hidden = matching.len().saturating_sub(listed.get());
+        view! {
+            <ul class="reasons">
+                {matching.iter().take(listed.get()).map(|other| explanation(other, engine, words)).collect_view()}
+            </ul>
+            {(hidden > 0).then(|| view! {
+                <button type="button" class="button quiet" on:click=move |_| *listed.write() += 4 * LISTED>
+                    {td_string!(words.locale, simulator.show_more, hidden = words.number(hidden))}
+                </button>
+            })}
+        }
+        .into_any()
+    };
+    view! {
+        <div class="outcome" class:stale=stale>
+            <section class="card panel">
+                <h2>{text!(simulator.price)}</h2>
+                <Show when=move || stale.get()>
+                    <p class="alert" role="alert">{text!(simulator.stale)}</p>
+                </Show>
+                {move || render(&|_, priced, words| receipt(priced, words))}
+            </section>
+            <Show when=move || { others.get() > 0 }>
+                <section class="card panel" aria-labelledby="not-applied">
+                    <h2 id="not-applied">{text!(simulator.not_applied)}<span class="chip">{others}</span></h2>
+                    <Show when=move || { others.get() > LISTED }>
+                        <TextField
+                            name="find"
+                            kind="search"
+                            label=text!(simulator.find)
+                            value=search
+                            on_input=Callback::new(move |text| search.set(text))
+                        />
+                    </Show>
+                    {move || render(&unapplied)}
+                </section>
+            </Show>
+        </div>
+    }
+    .into_any()
+}
+
+/// For narrow screens. Screen readers hear the totals themselves change.
+#[component]
+pub(super) fn RunningTotal(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>) -> impl IntoView {
+    let i18n = use_i18n();
+    let amount = move |pick: fn(Totals) -> Money| {
+        let (engine, shown) = (engine.read_value(), shown.read());
+        let words = Words::new(i18n.get_locale(), &engine.shop);
+        shown.as_ref().map(|priced| words.in_currency(priced.cart.currency).money(pick(priced.pricing.totals)))
+    };
+    view! {
+        <p class="running-total" aria-hidden="true">
+            <span>{text!(simulator.discount)} " " {move || amount(|totals| -totals.discount)}</span>
+            <strong>{text!(simulator.total)} " " {move || amount(|totals| totals.total)}</strong>
+        </p>
+    }
+}
+
+fn receipt(Priced { cart, pricing }: &Priced, words: Words<'_>) -> AnyView {
+    let (locale, Totals { subtotal, delivery, discount, total }) = (words.locale, pricing.totals);
+    let row = |class: &'static str, label: &'static str, amount: String| {
+        view! { <div class=class><dt>{label}</dt><dd>{amount}</dd></div> }
+    };
+    let applied =
+        pricing.applied_promotions.iter().map(|applied| applied_promotion(applied, cart, words)).collect_view();
+    view! {
+        <ul class="applied" aria-label=td_string!(locale, simulator.applied)>{applied}</ul>
+        {pricing.applied_promotions.is_empty().then(|| view! { <p class="faint">{td_string!(locale, simulator.none_applied)}</p> })}
+        <dl class="totals" aria-live="polite">
+            {row("subtotal", td_string!(locale, simulator.subtotal), words.money(subtotal))}
+            {row("delivery", td_string!(locale, simulator.delivery_total), words.money(delivery))}
+            {row("discount", td_string!(locale, simulator.discount), words.money(-discount))}
+            {row("total", td_string!(locale, simulator.total), words.money(total))}
+        </dl>
+    }
+    .into_any()
+}
+
+fn applied_promotion(applied: &AppliedPromotion, cart: &Cart, words: Words<'_>) -> impl IntoView + use<> {
+    let locale = words.locale;
+    let effect = |effect: &Effect| {
+        let what: String = match effect {
+            Effect::LineDiscount { target_sku, .. } => target_sku.to_string(),
+            Effect::CartDiscount { .. } => td_string!(locale, simulator.effect.cart).into(),
+            Effect::DeliveryDiscount { .. } => td_string!(locale, simulator.delivery_total).into(),
+            Effect::AddFreeItem { sku, quantity, .. } => {
+                td_string!(locale, simulator.effect.gift, quantity = words.number(quantity), sku = sku)
+            }
+        };
+        let amount =
+            effect.amount().map_or(td_string!(locale, simulator.effect.free).into(), |amount| words.money(amount));
+        let shares = effect.allocations().iter().filter_map(|share| {
+            Some(format!("{} {}", cart.items.get(share.line_index)?.sku, words.money(share.amount)))
+        });
+        let shares = (effect.allocations().len() > 1).then(|| shares.collect::<Vec<_>>().join(" · "));
+        view! {
+            <li>
+                <span>{what}</span>
+                <span class="saving">{amount}</span>
+                {shares.map(|shares| view! { <span class="faint">{shares}</span> })}
+            </li>
+        }
+    };
+    view! {
+        <li>
+            <strong>{applied.promotion_name.to_string()}</strong>
+            <ul class="effects">{applied.effects.iter().map(effect).collect_view()}</ul>
+        </li>
+    }
+}
+
+fn explanation(other: &NotApplied, engine: &Engine, words: Words<'_>) -> impl IntoView + use<> {
+    let lines = words.reason(other, &engine.snapshot).into_iter().map(|(why, missing)| {
+        view! { <p><span>{why}</span>{missing.map(|missing| view! { <span class="badge warning">{missing}</span> })}</p> }
+    });
+    view! { <li><strong>{other.promotion_name.to_string()}</strong>{lines.collect_view()}</li> }
+}
+
+/// Near misses come first, since they are what a change to the cart could win.
+fn distance(reason: &Reason) -> u8 {
+    match reason {
+        Reason::ConditionsNotMet { unmet } if unmet.iter().all(|rule| rule.missing.is_some()) => 0,
+        Reason::NothingToDiscount { missing: Some(_) } => 0,
+        Reason::Stopped { .. } | Reason::ExcludedByTag { .. } | Reason::Outbid { .. } => 1,
+        Reason::ConditionsNotMet { .. } => 2,
+        Reason::NothingToDiscount { .. } => 4,
+        _ => 3,
+    }
+}

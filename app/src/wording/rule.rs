@@ -1,0 +1,147 @@
+//! Each rule as a clause that can follow "when".
+
+use perkline_domain::{
+    rule::{AddressField, Compare, Rule, TextMatch},
+    text::{Sku, Term},
+};
+
+use super::Words;
+use crate::i18n::td_string;
+
+impl Words<'_> {
+    pub(super) fn rule(self, rule: &Rule) -> String {
+        let locale = self.locale;
+        let without_medicine = |clause: String, excluded: bool| {
+            if excluded { td_string!(locale, rule.without_medicine, clause = clause) } else { clause }
+        };
+        match rule {
+            Rule::OrderValue(rule) => {
+                let amount = self.compared(rule.operator, self.amount(rule.value));
+                let mut clause = match &rule.limit_to_category {
+                    Some(category) => td_string!(locale, rule.category_value, category = category, amount = amount),
+                    None => td_string!(locale, rule.order_value, amount = amount),
+                };
+                if rule.tax_inclusive {
+                    clause = td_string!(locale, rule.with_tax, clause = clause);
+                }
+                if rule.after_discounts { td_string!(locale, rule.after_discounts, clause = clause) } else { clause }
+            }
+            Rule::RowTotal(rule) => {
+                let amount = self.compared(rule.operator, self.amount(rule.value));
+                match name_of(&rule.sku, &rule.category_slug) {
+                    Some(name) => td_string!(locale, rule.row_total_of, name = name, amount = amount),
+                    None => td_string!(locale, rule.row_total, amount = amount),
+                }
+            }
+            Rule::ProductCount(rule) => {
+                let items = self.compared(rule.operator, self.items(rule.value));
+                without_medicine(td_string!(locale, rule.has, items = items), rule.exclude_pharmaceutical)
+            }
+            Rule::Product(rule) => td_string!(
+                locale,
+                rule.has,
+                items = self.compared(rule.operator, self.units_of(rule.quantity, &rule.sku))
+            ),
+            Rule::Category(rule) => {
+                let items = self.compared(rule.operator, self.items_from(rule.quantity, &rule.category_slug));
+                without_medicine(td_string!(locale, rule.has, items = items), rule.exclude_pharmaceutical)
+            }
+            Rule::Producer(rule) => {
+                let items = self.compared(rule.operator, self.items_from(rule.quantity, &rule.producer_code));
+                without_medicine(td_string!(locale, rule.has, items = items), rule.exclude_pharmaceutical)
+            }
+            Rule::CartWeight(rule) => {
+                td_string!(locale, rule.cart_weight, weight = self.compared(rule.operator, self.number(rule.value)))
+            }
+            Rule::CustomerOrderHistory(rule) => match (rule.operator, rule.value) {
+                (Compare::Eq | Compare::Lte, 0) | (Compare::Lt, 1) => td_string!(locale, rule.first_order).into(),
+                (operator, count) => {
+                    let orders = self.compared(operator, td_string!(locale, count.orders, count = count));
+                    td_string!(locale, rule.order_history, orders = orders)
+                }
+            },
+            Rule::OrderDate(rule) => td_string!(
+                locale,
+                rule.order_date,
+                relation = self.relation(rule.operator),
+                date = self.date(rule.date)
+            ),
+            Rule::ProductAttribute(rule) => {
+                td_string!(
+                    locale,
+                    rule.attribute,
+                    name = &rule.attribute_code,
+                    test = self.text_test(rule.operator),
+                    value = &rule.value
+                )
+            }
+            Rule::ShippingAddress(rule) => {
+                let part = match rule.field {
+                    AddressField::Country => td_string!(locale, rule.country),
+                    AddressField::Region => td_string!(locale, rule.region),
+                    AddressField::Postcode => td_string!(locale, rule.postcode),
+                };
+                td_string!(locale, rule.address, part = part, test = self.text_test(rule.operator), value = &rule.value)
+            }
+            Rule::UserGroup(rule) => td_string!(locale, rule.user_group, name = &rule.user_group_id),
+            Rule::ConsentFlag(rule) => td_string!(locale, rule.consent, name = &rule.flag_key),
+            Rule::DeliveryMethod(rule) => td_string!(locale, rule.delivery_method, name = &rule.delivery_method_code),
+            Rule::PaymentMethod(rule) => td_string!(locale, rule.payment_method, name = &rule.payment_method_code),
+            Rule::Code(rule) => match self.shop.codes.get(&rule.code_id) {
+                Some(name) => td_string!(locale, rule.code, name = name),
+                None => td_string!(locale, rule.deleted_code).into(),
+            },
+        }
+    }
+
+    pub(super) fn items(self, count: u32) -> String {
+        td_string!(self.locale, count.items, count = count)
+    }
+
+    pub(super) fn items_from(self, count: u32, source: &Term) -> String {
+        td_string!(self.locale, count.items_from, items = self.items(count), source = source)
+    }
+
+    pub(super) fn units_of(self, count: u32, sku: &Sku) -> String {
+        td_string!(self.locale, count.units_of, units = self.number(count), sku = sku)
+    }
+
+    fn compared(self, operator: Compare, value: String) -> String {
+        let comparison = match operator {
+            Compare::Eq => td_string!(self.locale, compare.eq),
+            Compare::Neq => td_string!(self.locale, compare.neq),
+            Compare::Gt => td_string!(self.locale, compare.gt),
+            Compare::Gte => td_string!(self.locale, compare.gte),
+            Compare::Lt => td_string!(self.locale, compare.lt),
+            Compare::Lte => td_string!(self.locale, compare.lte),
+        };
+        format!("{comparison} {value}")
+    }
+
+    fn relation(self, operator: Compare) -> &'static str {
+        match operator {
+            Compare::Eq => td_string!(self.locale, compare.on),
+            Compare::Neq => td_string!(self.locale, compare.not_on),
+            Compare::Gt => td_string!(self.locale, compare.after),
+            Compare::Gte => td_string!(self.locale, compare.on_or_after),
+            Compare::Lt => td_string!(self.locale, compare.before),
+            Compare::Lte => td_string!(self.locale, compare.on_or_before),
+        }
+    }
+
+    fn text_test(self, operator: TextMatch) -> &'static str {
+        match operator {
+            TextMatch::Eq => td_string!(self.locale, compare.is),
+            TextMatch::Neq => td_string!(self.locale, compare.is_not),
+            TextMatch::Contains => td_string!(self.locale, compare.contains),
+            TextMatch::StartsWith => td_string!(self.locale, compare.starts_with),
+            TextMatch::In => td_string!(self.locale, compare.one_of),
+            TextMatch::NotIn => td_string!(self.locale, compare.none_of),
+        }
+    }
+}
+
+/// The narrower of a SKU and a category.
+pub(super) fn name_of(sku: &Option<Sku>, category: &Option<Term>) -> Option<String> {
+    sku.as_ref().map(ToString::to_string).or_else(|| category.as_ref().map(ToString::to_string))
+}

@@ -1,0 +1,134 @@
+//! A whole promotion as plain sentences: "20% off tea when the order is at least £50."
+
+use perkline_domain::promotion::{Group, ItemSet, Operator, Terms};
+
+use super::Words;
+use crate::i18n::td_string;
+
+impl Words<'_> {
+    pub fn promotion(self, terms: &Terms) -> String {
+        let words = match terms.eligible_currencies[..] {
+            [only] => self.in_currency(only),
+            _ => self,
+        };
+        let mut sentences = Vec::new();
+        words.offers(&terms.tree, &[], &mut sentences);
+        if sentences.is_empty() {
+            sentences.push(td_string!(self.locale, sentence.nothing).into());
+        }
+        sentences.extend(
+            self.item_set(&terms.applies_to).map(|items| td_string!(self.locale, sentence.only_on, items = items)),
+        );
+        sentences.extend(
+            self.item_set(&terms.excludes).map(|items| td_string!(self.locale, sentence.not_on, items = items)),
+        );
+        sentences.iter().map(|sentence| capitalized(sentence)).collect::<Vec<_>>().join(" ")
+    }
+
+    /// A sentence for each group with benefits. `inherited` is what its ancestors need besides the group itself.
+    fn offers(self, group: &Group, inherited: &[String], sentences: &mut Vec<String>) {
+        if let Some(benefits) = self.all_of(group.benefits.iter().map(|benefit| self.benefit(benefit))) {
+            let own = match group.operator {
+                Operator::And => self.conditions(group, None),
+                Operator::Or => self.clause(group, !inherited.is_empty()).into_iter().collect(),
+            };
+            sentences.push(match self.all_of(inherited.iter().cloned().chain(own)) {
+                Some(conditions) => {
+                    td_string!(self.locale, sentence.conditional, benefits = benefits, conditions = conditions)
+                }
+                None => td_string!(self.locale, sentence.plain, benefits = benefits),
+            });
+        }
+        for (index, child) in group.children.iter().enumerate() {
+            // A child that holds is all that an OR group needs.
+            let besides =
+                if group.operator == Operator::And { self.conditions(group, Some(index)) } else { Vec::new() };
+            self.offers(child, &[inherited, &besides].concat(), sentences);
+        }
+    }
+
+    fn conditions(self, group: &Group, except_child: Option<usize>) -> Vec<String> {
+        let children = group.children.iter().enumerate().filter(|(index, _)| Some(*index) != except_child);
+        let rules = group.rules.iter().map(|rule| self.rule(rule));
+        rules.chain(children.filter_map(|(_, child)| self.clause(child, true))).collect()
+    }
+
+    /// When a group holds, or nothing if it always does.
+    fn clause(self, group: &Group, nested: bool) -> Option<String> {
+        if group.holds(&|_| false) {
+            return None;
+        }
+        let conditions = self.conditions(group, None);
+        let bracketed = nested && conditions.len() > 1;
+        let clause = if group.operator == Operator::And { self.all_of(conditions) } else { self.any_of(conditions) }?;
+        Some(if bracketed { format!("({clause})") } else { clause })
+    }
+
+    fn item_set(self, items: &ItemSet) -> Option<String> {
+        const NAMED: usize = 5;
+        let names = items.categories.iter().map(ToString::to_string).chain(items.skus.iter().map(ToString::to_string));
+        let others = (items.categories.len() + items.skus.len()).saturating_sub(NAMED);
+        self.all_of(
+            names.take(NAMED).chain((others > 0).then(|| td_string!(self.locale, count.others, count = others))),
+        )
+    }
+}
+
+fn capitalized(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use chrono::{DateTime, Utc};
+    use perkline_domain::time::ZoneTable;
+    use serde_json::{Value, json};
+
+    use crate::{
+        i18n::Locale,
+        wording::{Shop, Words},
+    };
+
+    fn sentence(terms: Value) -> String {
+        let zone = ZoneTable::new("UTC", &Utc, DateTime::UNIX_EPOCH);
+        let shop = Shop { slug: "shop".into(), currency: "GBP".parse().unwrap(), zone, codes: Default::default() };
+        Words::new(Locale::en, &shop).promotion(&serde_json::from_value(terms).unwrap())
+    }
+
+    fn over(amount: &str) -> Value {
+        json!({"rule_type": "order_value", "config": {"value": amount}})
+    }
+
+    fn off_cart(amount: &str) -> Value {
+        json!({"benefit_type": "cart_discount", "config": {"discount_type": "fixed", "value": amount}})
+    }
+
+    #[test]
+    fn a_promotion_reads_as_a_marketer_would_say_it() {
+        let config = json!({"discount_type": "percentage", "value": "20", "limit_to_category": "electronics"});
+        let tree =
+            json!({"rules": [over("50.00")], "benefits": [{"benefit_type": "product_discount", "config": config}]});
+        assert_eq!(sentence(json!({"tree": tree})), "20% off electronics when the order is at least £50.");
+    }
+
+    #[test]
+    fn amounts_are_in_the_promotions_only_currency() {
+        let tree = json!({"rules": [over("1234567.5")], "benefits": [off_cart("4.5")]});
+        let expected = "KWD\u{a0}4.500 off the order when the order is at least KWD\u{a0}1,234,567.500.";
+        assert_eq!(sentence(json!({"tree": tree, "eligible_currencies": ["KWD"]})), expected);
+    }
+
+    #[test]
+    fn a_branch_names_all_that_it_depends_on() {
+        let staff = json!({"rule_type": "user_group", "config": {"user_group_id": "staff"}});
+        let tiers = [
+            json!({"rules": [over("50")], "benefits": [off_cart("5")]}),
+            json!({"rules": [over("90")], "benefits": [off_cart("9")]}),
+        ];
+        let tree = json!({"rules": [staff], "children": [{"operator": "or", "children": tiers}]});
+        let expected = "£5 off the order when the customer is in the group staff and the order is at least £50. \
+                        £9 off the order when the customer is in the group staff and the order is at least £90.";
+        assert_eq!(sentence(json!({"tree": tree})), expected);
+    }
+}

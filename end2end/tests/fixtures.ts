@@ -1,0 +1,124 @@
+// A real server for the run, a fresh organization for any test that asks, and a watch on the browser's console.
+
+import { test as base, expect, type Page } from "@playwright/test";
+import { execFileSync, spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+
+const BINARY: string = process.env.PERKLINE_BIN ?? "../target/debug/perkline";
+
+interface Credentials {
+  admin_email: string;
+  admin_password: string;
+  api_key: string;
+}
+
+export class Shop {
+  constructor(
+    private readonly url: string,
+    readonly credentials: Credentials,
+  ) {}
+
+  async post<T>(path: string, body: object): Promise<T> {
+    const headers = { "X-Module-Key": this.credentials.api_key };
+    const response = await fetch(this.url + path, { method: "POST", headers, body: JSON.stringify(body) });
+    const answer: unknown = await response.json();
+    expect(response.ok, JSON.stringify(answer)).toBe(true);
+    return answer as T;
+  }
+
+  async submitSignIn(page: Page, password: string = this.credentials.admin_password): Promise<void> {
+    await page.getByLabel("E-mail").fill(this.credentials.admin_email);
+    await page.getByLabel("Password").fill(password);
+    await page.getByRole("button", { name: "Sign in" }).click();
+  }
+
+  /** Signs in, then loads `path` directly. */
+  async visit(page: Page, path: string): Promise<void> {
+    await open(page, "/admin/sign-in");
+    await this.submitSignIn(page);
+    await page.getByRole("button", { name: "Sign out" }).waitFor();
+    await open(page, path);
+  }
+}
+
+/** Loads a page and waits for it to come alive. */
+export async function open(page: Page, path: string): Promise<void> {
+  await page.goto(path);
+  await page.locator("body[data-hydrated]").waitFor();
+}
+
+interface Server {
+  url: string;
+  env: NodeJS.ProcessEnv;
+  demo: Credentials;
+}
+
+interface Fixtures {
+  demo: Shop;
+  shop: Shop;
+  /** Console errors that the test provokes on purpose. Any other fails it. */
+  expectedErrors: RegExp[];
+}
+
+export const test = base.extend<Fixtures, { server: Server }>({
+  server: [
+    async ({}, use) => {
+      const folder = mkdtempSync(join(tmpdir(), "perkline-"));
+      const env = { PERKLINE_DATA_DIR: folder, PERKLINE_LOG: "warn" };
+      const server = spawn(BINARY, ["serve", "--demo", "--listen", "127.0.0.1:0"], { env, stdio: ["ignore", "pipe", "inherit"] });
+      let printed = "";
+      for await (const line of createInterface(server.stdout)) {
+        printed += `${line}\n`;
+        if (line.includes("API key")) break;
+      }
+      const find = (pattern: RegExp): string => {
+        expect(printed).toMatch(pattern);
+        return pattern.exec(printed)?.[1] ?? "";
+      };
+      const demo = { admin_email: find(/E-mail: +(\S+)/), admin_password: find(/Password: +(\S+)/), api_key: find(/API key: +(\S+)/) };
+      await use({ url: find(/(http:\S+)\/admin/), env, demo });
+      server.kill();
+      await once(server, "exit");
+      rmSync(folder, { recursive: true });
+    },
+    { scope: "worker" },
+  ],
+
+  baseURL: ({ server }, use) => use(server.url),
+
+  demo: ({ server }, use) => use(new Shop(server.url, server.demo)),
+
+  shop: async ({ server }, use) => {
+    const slug = randomUUID();
+    const flags = `--name Shop --slug ${slug} --currency GBP --time-zone Europe/London --admin-email ${slug}@shop.example`;
+    const printed = execFileSync(BINARY, ["org", "create", "--json", ...flags.split(" ")], { env: server.env, encoding: "utf8" });
+    await use(new Shop(server.url, JSON.parse(printed) as Credentials));
+  },
+
+  expectedErrors: [
+    async ({ context }, use) => {
+      const errors: string[] = [];
+      const expected: RegExp[] = [];
+      context.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+      context.on("weberror", (thrown) => errors.push(thrown.error().message));
+      await use(expected);
+      expect(errors.filter((error) => !expected.some((pattern) => pattern.test(error)))).toEqual([]);
+    },
+    { auto: true },
+  ],
+});
+
+export { expect };
+
+export function promotion(name: string, benefitType: string, config: object, rules: object[] = []): object {
+  return { name, active: true, tree: { rules, benefits: [{ benefit_type: benefitType, config }] } };
+}
+
+export function percent(value: string): object {
+  return { discount_type: "percentage", value };
+}

@@ -1,0 +1,76 @@
+//! The REST API. Each handler reads a request, calls one use case and gives its answer.
+
+mod api_key;
+mod cart;
+mod health;
+mod openapi;
+mod operator;
+mod promotion;
+mod settings;
+mod storefront;
+
+use axum::{Json, Router, http::StatusCode};
+use perkline_domain::{Invalid, json::Patch};
+use serde::{Serialize, de::DeserializeOwned};
+use utoipa::ToSchema;
+use utoipa_axum::router::OpenApiRouter;
+
+use crate::{
+    State,
+    http::{Answer, Problem},
+};
+
+type Routes = OpenApiRouter<State>;
+
+pub fn router() -> Router<State> {
+    let areas = [
+        ("Carts", cart::routes()),
+        ("Storefront", storefront::routes()),
+        ("Promotions", promotion::routes()),
+        ("Settings", settings::routes()),
+        ("Operators", operator::routes()),
+        ("API keys", api_key::routes()),
+        ("Health", health::routes()),
+    ];
+    openapi::assemble(areas).method_not_allowed_fallback(async || {
+        Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "This route does not take that method.")
+    })
+}
+
+/// The answer of a call that has nothing else to say.
+#[derive(Serialize, ToSchema)]
+struct Done {
+    ok: bool,
+}
+
+const DONE: Json<Done> = Json(Done { ok: true });
+
+/// A record as it is after a change.
+#[derive(Serialize, ToSchema)]
+struct Saved<T> {
+    ok: bool,
+    #[serde(flatten)]
+    record: T,
+}
+
+fn saved<T>(record: T) -> Json<Saved<T>> {
+    Json(Saved { ok: true, record })
+}
+
+type Created<T> = (StatusCode, Json<T>);
+
+fn created<T>(record: T) -> Created<T> {
+    (StatusCode::CREATED, Json(record))
+}
+
+/// The `id` of a request to a collection.
+fn id_in<T: DeserializeOwned>(patch: &mut Patch) -> Answer<T> {
+    Ok(patch.take("id")?.ok_or_else(|| Invalid::field("id", "is required"))?)
+}
+
+/// The body of a `DELETE` on a collection.
+#[derive(serde::Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Named {
+    id: uuid::Uuid,
+}

@@ -1,0 +1,135 @@
+use std::{
+    io::{IsTerminal, Write},
+    net::IpAddr,
+    path::Path,
+    time::Duration,
+};
+
+use axum::http::Uri;
+use clap::{Args, ValueEnum, builder::BoolishValueParser};
+use futures::FutureExt;
+use ipnet::IpNet;
+use perkline_service::{Service, organization::Founded};
+use tokio::net::TcpListener;
+use tracing_subscriber::EnvFilter;
+
+use super::{Outcome, Storage, org::print_credentials};
+use crate::Network;
+
+/// How long requests under way get to finish once the server is told to stop.
+const GRACE: Duration = Duration::from_secs(20);
+
+#[derive(Args)]
+pub struct Serve {
+    #[arg(long, env = "PERKLINE_LISTEN", default_value = "127.0.0.1:3000")]
+    listen: String,
+    /// Create a demo shop if there is none, and print its sign-in
+    #[arg(long, env = "PERKLINE_DEMO", value_parser = BoolishValueParser::new())]
+    demo: bool,
+    /// The address that browsers use, if a proxy stands in front: https://promotions.example.com
+    #[arg(long, env = "PERKLINE_PUBLIC_URL", value_parser = public_url)]
+    public_url: Option<Uri>,
+    /// The addresses or networks of proxies whose X-Forwarded-For is believed, separated by commas
+    #[arg(long, env = "PERKLINE_TRUSTED_PROXIES", value_delimiter = ',', value_parser = network)]
+    trusted_proxies: Vec<IpNet>,
+    /// What to log; perkline=debug adds every request
+    #[arg(long, env = "PERKLINE_LOG", default_value = "info,sqlx=error")]
+    log: String,
+    #[arg(long, env = "PERKLINE_LOG_FORMAT", default_value = "text")]
+    log_format: LogFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LogFormat {
+    Text,
+    Json,
+}
+
+fn public_url(text: &str) -> Result<Uri, &'static str> {
+    let url =
+        text.parse::<Uri>().ok().filter(|url| matches!(url.scheme_str(), Some("http" | "https")) && url.path() == "/");
+    url.ok_or("must be a scheme and a host, such as https://promotions.example.com")
+}
+
+fn network(text: &str) -> Result<IpNet, &'static str> {
+    let text = text.trim();
+    text.parse()
+        .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
+        .map_err(|_| "must be an IP address or a network in CIDR form")
+}
+
+impl Serve {
+    pub(super) async fn run(self, storage: &Storage) -> Outcome {
+        self.start_logging()?;
+        let stop = stop_requested()?.shared();
+        let listener = TcpListener::bind(&self.listen)
+            .await
+            .map_err(|error| format!("cannot listen on {}: {error}", self.listen))?;
+        let service = storage.open().await?;
+        let demo = if self.demo { Some(open_demo(&service, &storage.data_dir).await?) } else { None };
+
+        let local = format!("http://{}/", listener.local_addr()?);
+        println!("Perkline is running at {}admin\n", self.public_url.as_ref().map_or(local, Uri::to_string));
+        if let Some(demo) = demo {
+            println!("Sign in to the demo shop:");
+            print_credentials(&demo);
+        } else if !service.has_organizations().await? {
+            println!(
+                "There is no organization yet. Serve with --demo to look around, or create one:\n\n  \
+                 perkline org create --name \"My shop\" --slug my-shop --currency GBP \\\n    \
+                 --time-zone Europe/London --admin-email me@example.com"
+            );
+        }
+
+        let network = Network { public_url: self.public_url, trusted_proxies: self.trusted_proxies };
+        let overdue = stop.clone().then(|()| tokio::time::sleep(GRACE));
+        tokio::select! {
+            served = crate::serve(listener, service.clone(), network, stop) => {
+                served?;
+                service.close().await;
+            }
+            () = overdue => tracing::warn!("some requests did not finish in time"),
+        }
+        tracing::info!("stopped");
+        Ok(())
+    }
+
+    fn start_logging(&self) -> Outcome {
+        let filter = EnvFilter::try_new(&self.log).map_err(|error| format!("--log: {error}"))?;
+        let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+        match self.log_format {
+            LogFormat::Text => logger.with_ansi(std::io::stderr().is_terminal()).init(),
+            LogFormat::Json => logger.json().flatten_event(true).init(),
+        }
+        Ok(())
+    }
+}
+
+/// The demo's password is random. It is kept beside the data, readable only by its owner, so that it lasts.
+async fn open_demo(service: &Service, folder: &Path) -> Result<Founded, Box<dyn std::error::Error>> {
+    let path = folder.join("demo.json");
+    let remembered = std::fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+    let demo = service.open_demo(remembered).await?;
+    std::fs::create_dir_all(folder)?;
+    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    file.write_all(&serde_json::to_vec_pretty(&demo)?)?;
+    file.persist(path)?;
+    Ok(demo)
+}
+
+#[cfg(unix)]
+fn stop_requested() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_requested() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(tokio::signal::ctrl_c().map(drop))
+}

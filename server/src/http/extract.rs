@@ -1,0 +1,123 @@
+//! Bodies, queries and ids, each refused with a problem that names the cause.
+
+use std::str::FromStr;
+
+use axum::{
+    extract::{FromRequest, FromRequestParts, Path, Request},
+    http::{StatusCode, request::Parts},
+};
+use futures::StreamExt;
+use perkline_domain::{Invalid, json};
+use serde::de::{DeserializeOwned, IgnoredAny};
+
+use super::{Answer, Problem};
+
+const MEGABYTE: usize = 1024 * 1024;
+const JSON_MEGABYTES: usize = 2;
+
+/// Hands a body to `take` a chunk at a time, up to a limit.
+pub async fn read_chunks(
+    body: axum::body::Body,
+    megabytes: usize,
+    mut take: impl FnMut(&[u8]) -> Answer<()>,
+) -> Answer<()> {
+    let (limit, mut size) = (megabytes * MEGABYTE, 0);
+    let mut chunks = body.into_data_stream();
+    while let Some(chunk) = chunks.next().await {
+        let chunk =
+            chunk.map_err(|_| Problem::new(StatusCode::BAD_REQUEST, "incomplete_body", "The body was cut short."))?;
+        size += chunk.len();
+        if size <= limit {
+            take(&chunk)?;
+        } else if size > limit + 32 * MEGABYTE {
+            // Some excess is read and dropped first, because most clients hear no answer until they finish sending.
+            break;
+        }
+    }
+    if size > limit {
+        let detail = format!("The body is past the limit of {megabytes} MB.");
+        return Err(Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", detail));
+    }
+    Ok(())
+}
+
+/// A JSON body that is not yet parsed. Its content type is not checked: JSON is all that these routes take.
+pub struct RawBody(pub Vec<u8>);
+
+impl<S: Sync> FromRequest<S> for RawBody {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, _: &S) -> Answer<Self> {
+        let mut bytes = Vec::new();
+        let keep = |chunk: &[u8]| {
+            bytes.extend_from_slice(chunk);
+            Ok(())
+        };
+        read_chunks(request.into_body(), JSON_MEGABYTES, keep).await?;
+        Ok(Self(bytes))
+    }
+}
+
+impl RawBody {
+    pub fn parse<T: DeserializeOwned>(&self) -> Answer<T> {
+        // Windows editors put a byte-order mark before JSON too.
+        let bytes = self.0.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.0).trim_ascii_start();
+        let malformed = |why: String| {
+            Problem::new(StatusCode::BAD_REQUEST, "malformed_json", format!("The body is not JSON: {why}."))
+        };
+        let text = str::from_utf8(bytes).map_err(|_| malformed("it is not in UTF-8".into()))?;
+        // Tracking the path of every field is slow, so it is done only to name a fault that has been found.
+        let error = match serde_json::from_str(text) {
+            Ok(parsed) if text.starts_with('{') => return Ok(parsed),
+            other => other.err(),
+        };
+        serde_json::from_str::<IgnoredAny>(text).map_err(|error| malformed(error.to_string()))?;
+        let invalid = match error {
+            Some(error) if error.to_string().starts_with("recursion limit") => Invalid::field(
+                "",
+                "the body is nested past the depth limit of 128 levels of JSON; a tree's is max_tree_depth",
+            ),
+            Some(_) if text.starts_with('{') => {
+                json::read::<T, _>(&mut serde_json::Deserializer::from_str(text)).err().unwrap_or_default()
+            }
+            _ => Invalid::field("", "the body must be a JSON object"),
+        };
+        Err(invalid.into())
+    }
+}
+
+pub struct Body<T>(pub T);
+
+impl<T: DeserializeOwned, S: Sync> FromRequest<S> for Body<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, state: &S) -> Answer<Self> {
+        RawBody::from_request(request, state).await?.parse().map(Self)
+    }
+}
+
+/// A parameter with no value counts as left out, as an empty field of a form would.
+pub struct Query<T>(pub T);
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Answer<Self> {
+        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
+            .filter(|(_, value)| !value.is_empty());
+        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+        Ok(Self(json::read(serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes())))?))
+    }
+}
+
+/// The `{id}` of a path. One that cannot be an id names nothing, so it is a 404.
+pub struct Id<T>(pub T);
+
+impl<T: FromStr, S: Send + Sync> FromRequestParts<S> for Id<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Answer<Self> {
+        let id = Path::<String>::from_request_parts(parts, state).await.ok().and_then(|Path(id)| id.parse().ok());
+        id.map(Self).ok_or_else(|| Problem::new(StatusCode::NOT_FOUND, "not_found", "No record has that id."))
+    }
+}

@@ -1,0 +1,46 @@
+//! What every route has in common: reading requests, naming failures, and the checks around them.
+
+mod caller;
+mod extract;
+mod network;
+mod problem;
+
+use std::time::Instant;
+
+use axum::{
+    extract::{MatchedPath, Request, State},
+    http::{HeaderValue, header},
+    middleware::Next,
+    response::Response,
+};
+
+pub(crate) use caller::Caller;
+pub(crate) use extract::{Body, Id, Query, RawBody};
+pub use network::Network;
+pub(crate) use problem::{Answer, Problem};
+
+/// Refuses a forged write, and gives every answer its safety headers and its line in the log.
+pub(crate) async fn oversee(State(state): State<crate::State>, request: Request, next: Next) -> Response {
+    let started = Instant::now();
+    // The route's pattern, never the URL: a query can hold a code or an e-mail address.
+    let (method, route) = (request.method().clone(), request.extensions().get::<MatchedPath>().cloned());
+    let mut response = match state.network.check_origin(&request) {
+        Ok(()) => next.run(request).await,
+        Err(problem) => problem.into_answer(),
+    };
+
+    let headers = response.headers_mut();
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("same-origin"));
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+
+    let (route, status) = (route.as_ref().map_or("unmatched", MatchedPath::as_str), response.status());
+    let micros = started.elapsed().as_micros() as u64;
+    // Thousands of carts a second would drown the log, so what succeeds is logged only on request.
+    if status.is_client_error() || status.is_server_error() {
+        tracing::info!(%method, route, status = status.as_u16(), micros, "refused");
+    } else {
+        tracing::debug!(%method, route, status = status.as_u16(), micros, "answered");
+    }
+    response
+}

@@ -1,0 +1,271 @@
+//! A fresh server, database and organization for each test.
+
+use std::{net::Ipv4Addr, ops::Deref, sync::Arc};
+
+use perkline::Network;
+use perkline_service::{
+    Clock, Location, Service,
+    organization::{Founded, NewOrganization},
+};
+use reqwest::{Method, header::HeaderMap};
+use serde_json::{Value, json};
+use sqlx::{AssertSqlSafe, Connection};
+use tempfile::TempDir;
+use tokio::net::TcpListener;
+use uuid::Uuid;
+
+pub struct Database {
+    pub folder: TempDir,
+    pub url: Option<String>,
+}
+
+impl Database {
+    pub async fn new() -> Self {
+        let mut database = Self { folder: TempDir::new().unwrap(), url: None };
+        if let Ok(server) = std::env::var("PERKLINE_TEST_POSTGRES") {
+            let name = format!("test_{}", Uuid::now_v7().simple());
+            let mut admin = sqlx::PgConnection::connect(&format!("{server}/postgres")).await.unwrap();
+            sqlx::query(AssertSqlSafe(format!("create database {name}"))).execute(&mut admin).await.unwrap();
+            database.url = Some(format!("{server}/{name}"));
+        }
+        database
+    }
+
+    pub fn location(&self) -> Location {
+        self.url.clone().map_or(Location::Folder(self.folder.path().into()), Location::Url)
+    }
+}
+
+/// It calls the API with a key that has every scope.
+pub struct Shop {
+    pub service: Service,
+    pub clock: Clock,
+    pub founded: Founded,
+    database: Arc<Database>,
+    owner: Caller,
+}
+
+impl Shop {
+    pub async fn open() -> Self {
+        Self::behind(Network::default()).await
+    }
+
+    pub async fn behind(network: Network) -> Self {
+        let (database, clock) = (Arc::new(Database::new().await), Clock::default());
+        let (service, url) = start(&database, &clock, network).await;
+        let founded = found(&service, "shop").await;
+        Self { owner: Caller::new(url).with("x-module-key", &founded.api_key), service, clock, founded, database }
+    }
+
+    /// The same shop on a second server.
+    pub async fn second_node(&self) -> Self {
+        let (service, url) = start(&self.database, &self.clock, Network::default()).await;
+        let (clock, founded, database) = (self.clock.clone(), self.founded.clone(), self.database.clone());
+        Self { owner: Caller { url, ..self.owner.clone() }, service, clock, founded, database }
+    }
+
+    /// The owner of another organization on the same server.
+    pub async fn neighbour(&self) -> Caller {
+        self.anonymous().with("x-module-key", &found(&self.service, "neighbour").await.api_key)
+    }
+
+    pub fn anonymous(&self) -> Caller {
+        Caller { headers: HeaderMap::new(), ..self.owner.clone() }
+    }
+
+    pub async fn key_with(&self, scopes: &[&str]) -> Caller {
+        let key = self.create("/api/api-keys", json!({"name": "Test", "scopes": scopes})).await;
+        self.anonymous().with("authorization", &format!("Bearer {}", text(&key["key"])))
+    }
+
+    /// A new operator's browser, signed in, and their id.
+    pub async fn operator(&self, role: &str) -> (Caller, String) {
+        let operator =
+            self.create("/api/operators", json!({"email": format!("{role}@team.example"), "role": role})).await;
+        let reply = self.anonymous().sign_in(text(&operator["email"]), text(&operator["password"])).await;
+        let cookie = reply.header("set-cookie").split(';').next().unwrap();
+        (self.anonymous().with("cookie", cookie).with("origin", &self.url), id(&operator))
+    }
+}
+
+impl Deref for Shop {
+    type Target = Caller;
+
+    fn deref(&self) -> &Caller {
+        &self.owner
+    }
+}
+
+async fn start(database: &Database, clock: &Clock, network: Network) -> (Service, String) {
+    let service = Service::open(&database.location(), clock.clone()).await.unwrap();
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
+    let url = format!("http://{}", listener.local_addr().unwrap());
+    tokio::spawn(perkline::serve(listener, service.clone(), network, std::future::pending()));
+    (service, url)
+}
+
+async fn found(service: &Service, slug: &str) -> Founded {
+    let new = NewOrganization {
+        name: slug.into(),
+        slug: slug.into(),
+        currency: "GBP".parse().unwrap(),
+        time_zone: "Europe/London".into(),
+        admin_email: "owner@shop.example".into(),
+    };
+    service.create_organization(new).await.unwrap()
+}
+
+#[derive(Clone)]
+pub struct Caller {
+    pub url: String,
+    client: reqwest::Client,
+    headers: HeaderMap,
+}
+
+impl Caller {
+    pub fn new(url: String) -> Self {
+        let client = reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none()).build().unwrap();
+        Self { url, client, headers: HeaderMap::new() }
+    }
+
+    pub fn with(&self, header: &'static str, value: &str) -> Self {
+        let mut caller = self.clone();
+        caller.headers.insert(header, value.parse().unwrap());
+        caller
+    }
+
+    pub fn without(&self, header: &str) -> Self {
+        let mut caller = self.clone();
+        caller.headers.remove(header);
+        caller
+    }
+
+    pub async fn send(&self, method: Method, path: &str, body: impl Into<reqwest::Body>) -> Reply {
+        let request = self.client.request(method, format!("{}{path}", self.url)).headers(self.headers.clone());
+        let response = request.body(body).send().await.unwrap();
+        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        let text = String::from_utf8_lossy(&response.bytes().await.unwrap()).into_owned();
+        Reply { status, headers, body: serde_json::from_str(&text).unwrap_or_default(), text }
+    }
+
+    pub async fn get(&self, path: &str) -> Reply {
+        self.send(Method::GET, path, "").await
+    }
+
+    pub async fn post(&self, path: &str, body: Value) -> Reply {
+        self.send(Method::POST, path, body.to_string()).await
+    }
+
+    pub async fn put(&self, path: &str, body: Value) -> Reply {
+        self.send(Method::PUT, path, body.to_string()).await
+    }
+
+    pub async fn patch(&self, path: &str, body: Value) -> Reply {
+        self.send(Method::PATCH, path, body.to_string()).await
+    }
+
+    pub async fn delete(&self, path: &str) -> Reply {
+        self.send(Method::DELETE, path, "").await
+    }
+
+    pub async fn create(&self, path: &str, body: Value) -> Value {
+        self.post(path, body).await.expect(201)
+    }
+
+    /// Creates a promotion, and gives its path.
+    pub async fn promote(&self, promotion: Value) -> String {
+        format!("/api/promotions/{}", id(&self.create("/api/promotions", promotion).await))
+    }
+
+    pub async fn price(&self, cart: Value) -> Value {
+        self.post("/api/cart/apply-promotion", cart).await.ok()
+    }
+
+    pub async fn discount_on(&self, cart: Value) -> Value {
+        self.price(cart).await["totals"]["discount"].clone()
+    }
+
+    pub async fn sign_in(&self, email: &str, password: &str) -> Reply {
+        let form = serde_urlencoded::to_string([("email", email), ("password", password)]).unwrap();
+        self.with("content-type", "application/x-www-form-urlencoded").send(Method::POST, "/rpc/sign-in", form).await
+    }
+}
+
+#[derive(Debug)]
+pub struct Reply {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub body: Value,
+    pub text: String,
+}
+
+impl Reply {
+    pub fn header(&self, name: &str) -> &str {
+        self.headers.get(name).unwrap_or_else(|| panic!("no {name} in {self:?}")).to_str().unwrap()
+    }
+
+    #[track_caller]
+    pub fn expect(self, status: u16) -> Value {
+        assert_eq!(self.status, status, "{}", self.text);
+        self.body
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Value {
+        self.expect(200)
+    }
+
+    #[track_caller]
+    pub fn problem(self, status: u16, code: &str) -> Value {
+        assert_eq!((self.status, &self.body["code"]), (status, &json!(code)), "{}", self.text);
+        assert_eq!(self.header("content-type"), "application/problem+json");
+        self.body
+    }
+
+    /// A 422 that names this field, in a message with these words.
+    #[track_caller]
+    pub fn invalid(self, field: &str, words: &str) {
+        let problem = self.problem(422, "validation_failed");
+        let names = |error: &Value| error["field"] == field && text(&error["message"]).contains(words);
+        assert!(problem["errors"].as_array().unwrap().iter().any(names), "{problem}");
+    }
+}
+
+#[track_caller]
+pub fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("{value} is not text"))
+}
+
+pub fn id(record: &Value) -> String {
+    text(&record["id"]).into()
+}
+
+/// One field of each element of a list.
+pub fn column(list: &Value, field: &str) -> Value {
+    list.as_array().unwrap().iter().map(|element| element[field].clone()).collect()
+}
+
+pub trait With {
+    fn with(self, fields: Value) -> Value;
+}
+
+impl With for Value {
+    fn with(mut self, fields: Value) -> Value {
+        self.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+        self
+    }
+}
+
+pub fn giving(benefit_type: &str, config: Value) -> Value {
+    json!({"name": "Sale", "active": true, "tree": {"benefits": [{"benefit_type": benefit_type, "config": config}]}})
+}
+
+/// `"10%"` is a percentage and `"10"` a fixed amount.
+pub fn off_cart(amount: &str) -> Value {
+    let kind = if amount.ends_with('%') { "percentage" } else { "fixed" };
+    giving("cart_discount", json!({"discount_type": kind, "value": amount.trim_end_matches('%')}))
+}
+
+pub fn spend(amount: &str) -> Value {
+    json!({"currency": "GBP", "items": [{"sku": "A", "quantity": 1, "unitPrice": amount}]})
+}
