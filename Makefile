@@ -14,7 +14,7 @@ test:
 
 # Rebuild and reload on every edit.
 dev:
-	@$(TOOLS); need_wasm_bindgen; need_cargo_leptos; with_wasm cargo leptos watch
+	@$(TOOLS); need_wasm_bindgen; need_cargo_leptos; with_wasm cargo leptos watch -- serve --demo
 
 # One optimized binary with the site inside.
 dist:

@@ -34,6 +34,12 @@ permissions! {
     Everything = "*",
     /// Price carts and read what a storefront shows.
     PriceCarts = "carts:price",
+    /// Hold and use codes, and record, revert and return orders.
+    Checkout = "carts:checkout",
+    ReadCodes = "promo_codes:read",
+    WriteCodes = "promo_codes:write",
+    DeleteCodes = "promo_codes:delete",
+    ReadLedger = "ledger:read",
     ReadPromotions = "promotions:read",
     WritePromotions = "promotions:write",
     DeletePromotions = "promotions:delete",

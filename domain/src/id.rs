@@ -40,4 +40,4 @@ macro_rules! ids {
     )*};
 }
 
-ids!(ApiKeyId, CodeId, OperatorId, OrganizationId, PromotionId, TenantId);
+ids!(ApiKeyId, CodeId, JobId, OperatorId, OrganizationId, PromotionId, TenantId);

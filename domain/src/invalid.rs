@@ -72,6 +72,17 @@ impl Invalid {
         self
     }
 
+    /// The same faults, for fields that the sender knows by the first name of each pair.
+    #[must_use]
+    pub fn named(mut self, names: &[(&str, &str)]) -> Self {
+        for error in &mut self.errors {
+            if let Some((theirs, _)) = names.iter().find(|(_, ours)| *ours == error.field) {
+                error.field = (*theirs).into();
+            }
+        }
+        self
+    }
+
     pub fn into_result(self) -> Result<(), Self> {
         if self.errors.is_empty() { Ok(()) } else { Err(self) }
     }

@@ -42,6 +42,11 @@ impl Patch {
         self.0.contains_key(field)
     }
 
+    /// Whether it gives the field a value other than `null`.
+    pub fn sets(&self, field: &str) -> bool {
+        self.0.get(field).is_some_and(|value| !value.is_null())
+    }
+
     /// Removes a field that needs handling of its own. Ask for an `Option` to allow `null`.
     pub fn take<T: DeserializeOwned>(&mut self, field: &str) -> Result<Option<T>, Invalid> {
         self.0.remove(field).map(read).transpose().map_err(|invalid| invalid.under(field))
@@ -50,6 +55,15 @@ impl Patch {
     /// Drops fields that a read gives but a write cannot set, so that a record can be sent back whole.
     pub fn ignore(&mut self, fields: &[&str]) {
         self.0.retain(|field, _| !fields.contains(&field.as_str()));
+    }
+
+    /// Gives fields the names that another view of the record has for them.
+    pub fn rename(&mut self, names: &[(&str, &str)]) {
+        for (from, to) in names {
+            if let Some(value) = self.0.remove(*from) {
+                self.0.insert((*to).into(), value);
+            }
+        }
     }
 
     pub fn apply_to<T: Serialize + DeserializeOwned>(self, base: &T) -> Result<T, Invalid> {

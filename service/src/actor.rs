@@ -20,8 +20,8 @@ pub struct Actor {
 
 pub(crate) fn permissions_of(role: Role) -> Vec<Permission> {
     use Permission::*;
-    let reading = [PriceCarts, ReadPromotions, ReadSettings];
-    let managing = [WritePromotions, DeletePromotions];
+    let reading = [PriceCarts, ReadPromotions, ReadCodes, ReadLedger, ReadSettings];
+    let managing = [Checkout, WritePromotions, DeletePromotions, WriteCodes, DeleteCodes];
     match role {
         Role::Admin => vec![Everything],
         Role::Manager => [&reading[..], &managing].concat(),

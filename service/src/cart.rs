@@ -7,16 +7,21 @@ use perkline_domain::{
     Facts,
     access::Permission,
     cart::Cart,
-    code::Refusal,
     evaluate,
-    evaluator::{CodeFact, Usages},
+    evaluator::Usages,
+    money::Currency,
     page::{Page, Paging},
     pricing::Pricing,
     promotion::Promotion,
     storefront::{self, DeliveryChoices, DeliveryOffers, DynamicLabel, FreeProducts, ProductPage, ProductPageQuery},
 };
 
-use crate::{Actor, Result, Service, pricebook::Pricebook};
+use crate::{
+    Actor, Result, Service,
+    code::{self, Typed},
+    ledger::Shopper,
+    pricebook::Pricebook,
+};
 
 /// What the console needs to price carts by itself.
 pub struct Preview {
@@ -26,7 +31,7 @@ pub struct Preview {
 
 impl Pricebook {
     /// The facts that need no database.
-    fn facts(&self, now: DateTime<Utc>) -> Facts {
+    pub(crate) fn facts(&self, now: DateTime<Utc>) -> Facts {
         Facts {
             rounding: self.organization.settings.rounding,
             usage: self.counters.usage(),
@@ -37,7 +42,8 @@ impl Pricebook {
 
 impl Service {
     pub async fn price_cart(&self, actor: &Actor, cart: &Cart) -> Result<Pricing> {
-        let (book, facts) = self.prepare_cart(actor, cart).await?;
+        actor.require(Permission::PriceCarts)?;
+        let Prepared { book, facts, .. } = self.prepare_cart(actor, cart).await?;
         Ok(evaluate(&book.snapshot, cart, &facts)?)
     }
 
@@ -51,7 +57,8 @@ impl Service {
         cart: &Cart,
         choices: &DeliveryChoices,
     ) -> Result<DeliveryOffers> {
-        let (book, facts) = self.prepare_cart(actor, cart).await?;
+        actor.require(Permission::PriceCarts)?;
+        let Prepared { book, facts, .. } = self.prepare_cart(actor, cart).await?;
         Ok(storefront::delivery_offers(&book.snapshot, cart, choices, &facts)?)
     }
 
@@ -66,7 +73,7 @@ impl Service {
     pub async fn dynamic_labels(
         &self,
         actor: &Actor,
-        currency: Option<perkline_domain::money::Currency>,
+        currency: Option<Currency>,
         paging: Paging,
     ) -> Result<Page<DynamicLabel>> {
         actor.require(Permission::PriceCarts)?;
@@ -85,13 +92,30 @@ impl Service {
         })
     }
 
-    async fn prepare_cart(&self, actor: &Actor, cart: &Cart) -> Result<(Arc<Pricebook>, Facts)> {
-        actor.require(Permission::PriceCarts)?;
+    pub(crate) async fn prepare_cart(&self, actor: &Actor, cart: &Cart) -> Result<Prepared> {
         actor.confirm(cart.organization_id, cart.tenant_id)?;
         let book = self.pricebook(actor.organization_id).await?;
-        let mut facts = book.facts(cart.at.map_or_else(|| self.clock.now(), |at| at.start(&book.organization.zone)));
-        facts.codes =
-            cart.codes.iter().map(|code| CodeFact { code: code.clone(), found: Err(Refusal::NotFound) }).collect();
-        Ok((book, facts))
+        let now = cart.at.map_or_else(|| self.clock.now(), |at| at.start(&book.organization.zone));
+        let (mut facts, mut codes) = (book.facts(now), Vec::new());
+        let has_codes = !cart.codes.is_empty() || cart.code.is_some();
+        if has_codes || book.snapshot.is_personal_for(cart, &facts) {
+            cart.check()?;
+            let mut connection = self.db.read().await?;
+            let mut shopper = Shopper::new(actor.organization_id, cart.customer());
+            codes = code::look_up_all(cart, &mut shopper, now, &mut connection).await?;
+            facts.codes = codes.iter().map(Typed::fact).collect();
+            if book.snapshot.is_personal_for(cart, &facts) {
+                facts.customer_uses = shopper.history(&mut connection).await?.promotions.clone();
+            }
+        }
+        Ok(Prepared { book, facts, codes })
     }
+}
+
+/// All that a cart is priced from.
+pub(crate) struct Prepared {
+    pub book: Arc<Pricebook>,
+    pub facts: Facts,
+    /// In step with the codes of the facts.
+    pub codes: Vec<Typed>,
 }

@@ -2,7 +2,10 @@
 
 use std::time::Duration;
 
-use perkline_domain::Invalid;
+use perkline_domain::{
+    Invalid,
+    code::{CodeString, Refusal},
+};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -22,6 +25,9 @@ pub enum Error {
     /// The request is sound, but the record is not in a state to take it.
     #[error("{detail}")]
     Conflict { code: &'static str, detail: String },
+    /// A code cannot be used.
+    #[error("The code {code} {reason}.")]
+    Refused { code: CodeString, reason: Refusal },
     #[error("Too many attempts. Try again in {} seconds.", .0.as_secs().max(1))]
     Throttled(Duration),
     /// Trying again later may work. The cause is for the log.
@@ -39,6 +45,14 @@ impl Error {
 
     pub(crate) fn invalid(field: impl Into<String>, message: impl Into<String>) -> Self {
         Invalid::field(field, message).into()
+    }
+
+    /// For [`Invalid::named`], where a use case is reached through another view of its record.
+    pub(crate) fn named(self, names: &[(&str, &str)]) -> Self {
+        match self {
+            Self::Invalid(invalid) => invalid.named(names).into(),
+            other => other,
+        }
     }
 
     pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {

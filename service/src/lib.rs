@@ -7,12 +7,18 @@ pub mod actor;
 pub mod api_key;
 pub mod cart;
 pub mod clock;
+pub mod code;
+pub mod coupon;
 pub mod demo;
 pub mod error;
+pub mod export;
+pub mod job;
+pub mod ledger;
 pub mod operator;
 pub mod organization;
 pub mod promotion;
 pub mod session;
+pub mod table;
 
 mod db;
 mod pricebook;
@@ -32,18 +38,29 @@ pub struct Service {
     clock: Clock,
     pricebooks: Arc<pricebook::Pricebooks>,
     known_keys: Arc<api_key::KnownKeys>,
+    guesses: Arc<code::Guesses>,
+    /// Tells this node's workers of a new job, so that they need not wait for their next look.
+    new_job: Arc<tokio::sync::Notify>,
 }
 
 impl Service {
     /// Opens the database, creating it if need be, and brings it up to date.
     pub async fn open(location: &Location, clock: Clock) -> Result<Self> {
         let db = db::Database::open(location).await?;
-        Ok(Self { db, clock, pricebooks: Arc::default(), known_keys: Arc::default() })
+        Ok(Self {
+            db,
+            clock,
+            pricebooks: Arc::default(),
+            known_keys: Arc::default(),
+            guesses: Arc::default(),
+            new_job: Arc::default(),
+        })
     }
 
     /// Does what a serving node does besides answering. It never ends; drop it to stop.
     pub async fn work(&self) {
-        self.follow_other_nodes().await;
+        // Two workers, so that one long job does not hold up the rest.
+        tokio::join!(self.follow_other_nodes(), self.run_jobs(), self.run_jobs(), self.guesses.keep_forgetting());
     }
 
     pub fn clock(&self) -> &Clock {

@@ -158,7 +158,7 @@ impl Service {
 
     pub async fn organization(&self, actor: &Actor) -> Result<Organization> {
         actor.require(Permission::ReadSettings)?;
-        Organization::load(actor.organization_id, &mut self.db.read().await?).await
+        Ok(self.read_for(actor).await?.0)
     }
 
     pub async fn update_settings(&self, actor: &Actor, mut patch: Patch) -> Result<Settings> {
@@ -174,6 +174,12 @@ impl Service {
             .await?;
         self.publish(edit).await?;
         Ok(settings)
+    }
+
+    /// The actor's organization, and the connection that read it, for more reading.
+    pub(crate) async fn read_for(&self, actor: &Actor) -> Result<(Organization, Connection)> {
+        let mut connection = self.db.read().await?;
+        Ok((Organization::load(actor.organization_id, &mut connection).await?, connection))
     }
 
     pub(crate) async fn edit(&self, actor: &Actor) -> Result<Edit> {

@@ -31,6 +31,7 @@ const POLL: Duration = Duration::from_millis(300);
 pub(crate) struct Pricebook {
     pub organization: Organization,
     pub snapshot: Snapshot,
+    pub revisions: HashMap<PromotionId, i64>,
     pub counters: Arc<Counters>,
 }
 
@@ -42,8 +43,8 @@ pub(crate) struct Counters(Mutex<(Arc<Usages>, HashMap<PromotionId, i64>)>);
 #[derive(FromRow)]
 pub(crate) struct Reading {
     promotion_id: Uuid,
-    uses: i64,
-    spent: i64,
+    pub uses: i64,
+    pub spent: i64,
     version: i64,
 }
 
@@ -105,6 +106,10 @@ impl Pricebooks {
             .unwrap_or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner).entry(id).or_default().clone())
     }
 
+    pub fn note_readings(&self, id: OrganizationId, readings: Vec<Reading>) {
+        self.shelf(id).counters.note(readings);
+    }
+
     pub fn note_version(&self, id: OrganizationId, version: i64) {
         self.shelf(id).version.fetch_max(version, Ordering::SeqCst);
     }
@@ -135,8 +140,8 @@ impl Service {
         let mut connection = self.db.read().await?;
         // The version is read first. An edit that lands after it makes the book look stale, never fresh.
         let organization = Organization::load(id, &mut connection).await?;
-        let rows: Vec<(Uuid, String)> =
-            sql("select id, terms from promotions where organization_id = $1 and active = true")
+        let rows: Vec<(Uuid, i64, String)> =
+            sql("select id, revision, terms from promotions where organization_id = $1 and active = true")
                 .bind(id)
                 .all(&mut connection)
                 .await?;
@@ -144,8 +149,14 @@ impl Service {
         drop(connection);
         let compile = move || {
             let promotions =
-                rows.iter().map(|(id, terms)| Ok(Promotion { id: (*id).into(), terms: Json::parse(terms)? }));
-            Ok(Pricebook { organization, snapshot: Snapshot::new(promotions.collect::<Result<_>>()?), counters })
+                rows.iter().map(|(id, _, terms)| Ok(Promotion { id: (*id).into(), terms: Json::parse(terms)? }));
+            let revisions = rows.iter().map(|(id, revision, _)| ((*id).into(), *revision)).collect();
+            Ok(Pricebook {
+                organization,
+                snapshot: Snapshot::new(promotions.collect::<Result<_>>()?),
+                revisions,
+                counters,
+            })
         };
         tokio::task::spawn_blocking(compile).await.map_err(Error::internal)?
     }

@@ -25,17 +25,17 @@ pub struct Shop {
 
 #[cfg(feature = "ssr")]
 impl Shop {
-    pub async fn load<'a>(
+    pub async fn load(
         service: &perkline_service::Service,
         session: &perkline_service::session::SignedIn,
-        promotions: impl Iterator<Item = &'a perkline_domain::promotion::Terms>,
+        codes: std::collections::BTreeSet<CodeId>,
     ) -> perkline_service::Result<Self> {
         let organization = &session.organization;
         Ok(Self {
             slug: organization.slug.clone(),
             currency: organization.settings.currency,
             zone: organization.zone_table(service.clock().now()),
-            codes: promotions.flat_map(|terms| terms.tree.code_ids()).map(|id| (id, id.to_string())).collect(),
+            codes: service.code_names(&session.actor, codes).await?,
         })
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Cart, Item, MAX_CODES, MAX_LINES, MAX_UNITS, PriceBasis};
 use crate::{
     Invalid,
+    customer::Customer,
     money::{Currency, LARGEST_AMOUNT, Minor, Number, Rounding},
     text::Sku,
 };
@@ -39,9 +40,7 @@ impl<'a> Basket<'a> {
         let mut invalid = Invalid::default();
         let few_codes = cart.codes.len() + usize::from(cart.code.is_some()) <= MAX_CODES;
         invalid.require(few_codes, "codes", format_args!("is past the limit of {MAX_CODES} codes in a cart"));
-        for (field, text) in [("customerId", &cart.customer_id), ("customerEmail", &cart.customer_email)] {
-            invalid.limit_text(field, text.as_deref().unwrap_or_default(), 254);
-        }
+        Customer::validate([("customerId", &cart.customer_id), ("customerEmail", &cart.customer_email)], &mut invalid);
 
         let mut lines = Vec::with_capacity(cart.items.len());
         for (index, item) in cart.items.iter().enumerate().filter(|(_, item)| !item.gift) {

@@ -11,6 +11,7 @@ pub(crate) use basket::{Basket, Line};
 
 use crate::{
     code::CodeString,
+    customer::Customer,
     id::{CodeId, OrganizationId, TenantId},
     json::{as_text, null_as_default},
     money::{Currency, Number},
@@ -88,6 +89,10 @@ impl Cart {
     /// Refuses a cart that is past a limit or cannot be priced, without pricing it.
     pub fn check(&self) -> Result<(), crate::Invalid> {
         Basket::new(self).map(drop)
+    }
+
+    pub fn customer(&self) -> Customer {
+        Customer::new(&self.customer_id, &self.customer_email)
     }
 
     pub fn names_a_customer(&self) -> bool {

@@ -91,16 +91,13 @@ impl Snapshot {
         self.places.get(&id).map(|place| &self.entries[*place].terms)
     }
 
-    /// The promotions that could touch this cart and depend on who the customer is. Only for these do
+    /// Whether a promotion that could touch this cart depends on who the customer is. Only then do
     /// [`Facts::customer_uses`] and [`Facts::assigned`] need looking up.
-    pub fn personal_promotions(&self, cart: &Cart, facts: &Facts) -> Vec<PromotionId> {
-        if !self.any_personal || !cart.names_a_customer() {
-            return Vec::new();
-        }
-        self.candidates(cart, facts).into_iter().filter(|entry| entry.is_personal()).map(|entry| entry.id).collect()
+    pub fn is_personal_for(&self, cart: &Cart, facts: &Facts) -> bool {
+        self.any_personal && cart.names_a_customer() && self.candidates(cart, facts).into_iter().any(Entry::is_personal)
     }
 
-    pub(super) fn candidates(&self, cart: &Cart, facts: &Facts) -> Vec<&Entry> {
+    pub(crate) fn candidates(&self, cart: &Cart, facts: &Facts) -> Vec<&Entry> {
         if cart.explain {
             return self.entries.iter().collect();
         }

@@ -44,12 +44,12 @@ impl Money {
         self.0.is_sign_negative() && !self.is_zero()
     }
 
-    /// Its size in minor units, unless it has more digits than `currency` or is past [`LARGEST_AMOUNT`].
+    /// Its size in minor units, unless it has more digits than `currency` or is too large to store.
     pub fn magnitude(self, currency: Currency) -> Option<Minor> {
         let exact = self.0.normalize();
         let padding = currency.digits().checked_sub(exact.scale())?;
         let minor = exact.mantissa().unsigned_abs() * 10u128.pow(padding);
-        Minor::try_from(minor).ok().filter(|minor| *minor <= LARGEST_AMOUNT)
+        Minor::try_from(minor).ok().filter(|minor| i64::try_from(*minor).is_ok())
     }
 }
 

@@ -2,8 +2,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::{
+    Invalid,
     benefit::Labels,
-    money::{Currency, Money},
+    money::{Currency, LARGEST_AMOUNT, Minor, Money},
     text::Sku,
 };
 
@@ -72,6 +73,30 @@ impl Effect {
             | Self::AddFreeItem { label, .. } => label,
         }
     }
+}
+
+/// Checks effects that a shop sends back, and gives all that they take off, in minor units.
+pub fn total_of(effects: &[Effect], expected: Currency) -> Result<Minor, Invalid> {
+    let (mut invalid, mut total) = (Invalid::default(), 0u64);
+    for (index, effect) in effects.iter().enumerate() {
+        let (Effect::LineDiscount { amount, currency, .. }
+        | Effect::CartDiscount { amount, currency, .. }
+        | Effect::DeliveryDiscount { amount, currency, .. }) = effect
+        else {
+            continue;
+        };
+        invalid.require(
+            *currency == expected,
+            &format!("[{index}].currency"),
+            format_args!("must be the order's, {expected}"),
+        );
+        match amount.magnitude(expected).filter(|_| amount.is_negative() || amount.is_zero()) {
+            Some(minor) => total = total.saturating_add(minor),
+            None => invalid.add(format!("[{index}].amount"), format!("must be a negative amount of {expected}")),
+        }
+    }
+    invalid.require(total <= 2 * LARGEST_AMOUNT, "", "overflows: it is more than a cart and its delivery can be worth");
+    invalid.into_result().map(|()| total)
 }
 
 /// One line's share of an effect. The shares add up to its amount.

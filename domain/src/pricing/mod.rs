@@ -8,13 +8,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub use effect::{Allocation, Effect, FreeItemReason};
+pub use effect::{Allocation, Effect, FreeItemReason, total_of};
 pub use explanation::{CartFact, Missing, NotApplied, Reason, UnmetRule};
 
 use crate::{
     code::{CodeString, Refusal},
     id::{CodeId, PromotionId},
-    money::Money,
+    money::{Currency, Minor, Money},
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -40,6 +40,13 @@ pub struct AppliedPromotion {
     /// The codes that unlocked it.
     #[serde(skip)]
     pub code_ids: Vec<CodeId>,
+}
+
+impl AppliedPromotion {
+    /// All that it takes off, in minor units of the cart's currency.
+    pub fn discount(&self, currency: Currency) -> Minor {
+        self.effects.iter().filter_map(|effect| effect.amount()?.magnitude(currency)).sum()
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

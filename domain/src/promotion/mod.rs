@@ -1,5 +1,6 @@
 //! A promotion: when it runs, for whom, within what limits, and its tree of rules and benefits.
 
+mod code_gate;
 mod policy;
 mod record;
 mod schedule;

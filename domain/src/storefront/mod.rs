@@ -2,11 +2,13 @@
 //!
 //! Every amount here comes from [`evaluate`](crate::evaluate), so a page never promises what a cart would not get.
 
+mod code;
 mod delivery;
 mod gifts;
 mod labels;
 mod product_page;
 
+pub use code::unlocked_by;
 pub use delivery::{DeliveryChoices, DeliveryMethodCost, DeliveryOffer, DeliveryOffers, delivery_offers};
 pub use gifts::{FreeProducts, Gift, free_products};
 pub use labels::{Combination, DynamicLabel, dynamic_labels};

@@ -2,15 +2,28 @@
 
 mod api_key;
 mod cart;
+mod checkout;
+mod code;
+mod coupon;
 mod health;
+mod ledger;
 mod openapi;
 mod operator;
+mod pool;
+mod promo_code;
 mod promotion;
 mod settings;
 mod storefront;
 
-use axum::{Json, Router, http::StatusCode};
+use axum::{
+    Json, Router,
+    body::Body,
+    http::{StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use futures::TryStreamExt;
 use perkline_domain::{Invalid, json::Patch};
+use perkline_service::export::Csv;
 use serde::{Serialize, de::DeserializeOwned};
 use utoipa::ToSchema;
 use utoipa_axum::router::OpenApiRouter;
@@ -25,8 +38,13 @@ type Routes = OpenApiRouter<State>;
 pub fn router() -> Router<State> {
     let areas = [
         ("Carts", cart::routes()),
+        ("Checkout", checkout::routes()),
         ("Storefront", storefront::routes()),
         ("Promotions", promotion::routes()),
+        ("Codes", code::routes().merge(pool::routes())),
+        ("Promo codes", promo_code::routes()),
+        ("Coupons", coupon::routes()),
+        ("Ledger", ledger::routes()),
         ("Settings", settings::routes()),
         ("Operators", operator::routes()),
         ("API keys", api_key::routes()),
@@ -61,6 +79,13 @@ type Created<T> = (StatusCode, Json<T>);
 
 fn created<T>(record: T) -> Created<T> {
     (StatusCode::CREATED, Json(record))
+}
+
+/// A failure part-way breaks the connection, so that a cut-off file is never taken for a whole one.
+fn download(name: &str, csv: Csv) -> Response {
+    let disposition = format!("attachment; filename=\"{name}.csv\"");
+    let headers = [(header::CONTENT_TYPE, "text/csv; charset=utf-8"), (header::CONTENT_DISPOSITION, &disposition)];
+    (headers, Body::from_stream(csv.inspect_err(|error| tracing::error!(%error, "an export failed")))).into_response()
 }
 
 /// The `id` of a request to a collection.

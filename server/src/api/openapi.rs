@@ -1,6 +1,7 @@
 //! The OpenAPI document, made from the handlers themselves.
 
 use axum::{Router, body::Bytes, http::header, routing::get};
+use perkline_service::ledger::Kind;
 use utoipa::{
     OpenApi as _,
     openapi::{
@@ -16,7 +17,7 @@ use crate::{State, http::Problem};
 #[derive(utoipa::OpenApi)]
 #[openapi(
     info(title = "Perkline", description = "Promotions for carts, billing systems and AI agents."),
-    components(schemas(Problem)),
+    components(schemas(Problem, Kind)),
     security(("moduleKey" = []), ("bearer" = [])),
 )]
 struct Base;

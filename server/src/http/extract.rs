@@ -7,7 +7,7 @@ use axum::{
     http::{StatusCode, request::Parts},
 };
 use futures::StreamExt;
-use perkline_domain::{Invalid, json};
+use perkline_domain::{Invalid, json, page::Paging};
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::{Answer, Problem};
@@ -99,14 +99,31 @@ impl<T: DeserializeOwned, S: Sync> FromRequest<S> for Body<T> {
 /// A parameter with no value counts as left out, as an empty field of a form would.
 pub struct Query<T>(pub T);
 
+impl<T: DeserializeOwned> Query<T> {
+    fn read(parts: &Parts, wanted: impl Fn(&str) -> bool) -> Answer<T> {
+        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        let pairs = pairs.filter(|(name, value)| wanted(name) && !value.is_empty());
+        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
+        Ok(json::read(serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes())))?)
+    }
+}
+
+/// A list's filter and its page, for a filter that refuses parameters which it does not know.
+pub struct Listing<T>(pub T, pub Paging);
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Listing<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Answer<Self> {
+        Ok(Self(Query::read(parts, |name| !["page", "pageSize"].contains(&name))?, Query::read(parts, |_| true)?))
+    }
+}
+
 impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Answer<Self> {
-        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
-            .filter(|(_, value)| !value.is_empty());
-        let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish();
-        Ok(Self(json::read(serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes())))?))
+        Self::read(parts, |_| true).map(Self)
     }
 }
 

@@ -15,7 +15,7 @@ use axum::{
 };
 
 pub(crate) use caller::Caller;
-pub(crate) use extract::{Body, Id, Query, RawBody};
+pub(crate) use extract::{Body, Id, Listing, Query, RawBody, read_chunks};
 pub use network::Network;
 pub(crate) use problem::{Answer, Problem};
 

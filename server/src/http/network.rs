@@ -49,7 +49,9 @@ impl Network {
     /// from one of ours. So must a sign-in, which has no cookie yet. A key is never sent unasked.
     pub(crate) fn check_origin(&self, request: &Request) -> Answer<()> {
         let (headers, from_a_page) = (request.headers(), request.uri().path().starts_with("/rpc/"));
-        if request.method().is_safe() || !from_a_page && api_key(headers).is_some() {
+        // The public check of a code reads no cookie and writes nothing, and shops call it from their own pages.
+        let harmless = request.method().is_safe() || request.uri().path() == "/api/promo-codes/validate";
+        if harmless || !from_a_page && api_key(headers).is_some() {
             return Ok(());
         }
         let has_session = session_token(headers).is_some();

@@ -90,6 +90,10 @@ impl From<Error> for Problem {
             Error::NotFound(_) => Self::new(StatusCode::NOT_FOUND, "not_found", detail),
             Error::Invalid(invalid) => invalid.into(),
             Error::Conflict { code, .. } => Self::new(StatusCode::CONFLICT, code, detail),
+            Error::Refused { reason, .. } => {
+                let code = serde_json::json!(reason).as_str().unwrap_or_default().to_owned();
+                Self::new(StatusCode::UNPROCESSABLE_ENTITY, code, detail)
+            }
             Error::Throttled(wait) => Self {
                 retry_after: wait.as_secs().max(1).try_into().ok(),
                 ..Self::new(StatusCode::TOO_MANY_REQUESTS, "too_many_requests", detail)

@@ -3,8 +3,16 @@
 
 mod access;
 mod carts;
+mod checkout;
+mod codes;
 mod commands;
 mod console;
+mod coupons;
+mod guide;
+mod imports;
+mod jobs;
 mod openapi;
 mod promotions;
+mod races;
 mod shop;
+mod steps;

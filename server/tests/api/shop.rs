@@ -31,6 +31,22 @@ impl Database {
         database
     }
 
+    /// Changes the data behind the service's back.
+    pub async fn execute(&self, statement: &'static str) {
+        match &self.url {
+            Some(url) => drop(
+                sqlx::query(statement).execute(&mut sqlx::PgConnection::connect(url).await.unwrap()).await.unwrap(),
+            ),
+            None => {
+                let url = format!("sqlite:{}", self.folder.path().join("perkline.db").display());
+                sqlx::query(statement)
+                    .execute(&mut sqlx::SqliteConnection::connect(&url).await.unwrap())
+                    .await
+                    .unwrap();
+            }
+        }
+    }
+
     pub fn location(&self) -> Location {
         self.url.clone().map_or(Location::Folder(self.folder.path().into()), Location::Url)
     }
@@ -41,7 +57,7 @@ pub struct Shop {
     pub service: Service,
     pub clock: Clock,
     pub founded: Founded,
-    database: Arc<Database>,
+    pub database: Arc<Database>,
     owner: Caller,
 }
 
@@ -177,6 +193,41 @@ impl Caller {
         format!("/api/promotions/{}", id(&self.create("/api/promotions", promotion).await))
     }
 
+    /// Creates a promotion that needs a new code with these fields, and gives the code.
+    pub async fn code_for(&self, promotion: Value, code: Value) -> Value {
+        let promotion = self.create("/api/promotions", promotion).await;
+        self.create("/api/codes", code.with(json!({"promotion_id": promotion["id"]}))).await
+    }
+
+    /// Why the cart's first code does not apply, or null if it does.
+    pub async fn reason_on(&self, cart: Value) -> Value {
+        self.price(cart).await["codes"][0]["reason"].clone()
+    }
+
+    pub async fn checkout(&self, order_id: impl ToString, cart: Value) -> Reply {
+        self.post("/api/cart/checkout", cart.with(json!({"orderId": order_id.to_string()}))).await
+    }
+
+    /// One of the steps that take a code and a customer.
+    pub async fn step(&self, step: &str, code: &str, customer: impl ToString) -> Reply {
+        self.post(&format!("/api/cart/{step}"), json!({"codeString": code, "customerId": customer.to_string()})).await
+    }
+
+    pub async fn revert(&self, order_id: &str) -> Value {
+        self.post("/api/cart/revert-usage", json!({"orderId": order_id})).await.ok()
+    }
+
+    /// Reads `path` until the answer is as wanted, for what a background job brings about.
+    pub async fn eventually(&self, path: &str, wanted: impl Fn(&Value) -> bool) -> Value {
+        for _ in 0..6_000 {
+            match self.get(path).await.ok() {
+                answer if wanted(&answer) => return answer,
+                _ => tokio::time::sleep(std::time::Duration::from_millis(20)).await,
+            }
+        }
+        panic!("{path} never became as wanted")
+    }
+
     pub async fn price(&self, cart: Value) -> Value {
         self.post("/api/cart/apply-promotion", cart).await.ok()
     }
@@ -264,6 +315,15 @@ pub fn giving(benefit_type: &str, config: Value) -> Value {
 pub fn off_cart(amount: &str) -> Value {
     let kind = if amount.ends_with('%') { "percentage" } else { "fixed" };
     giving("cart_discount", json!({"discount_type": kind, "value": amount.trim_end_matches('%')}))
+}
+
+/// A cart of 50.00 with a code.
+pub fn typed(code: &str) -> Value {
+    spend("50").with(json!({"codes": [code]}))
+}
+
+pub fn path_of(code: &Value) -> String {
+    format!("/api/codes/{}", id(code))
 }
 
 pub fn spend(amount: &str) -> Value {

@@ -18,7 +18,7 @@ use sqlx::{
     sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous},
 };
 
-pub(crate) use query::{Query, sql};
+pub(crate) use query::{Query, Row, sql};
 pub(crate) use value::{Json, from_name, name_of};
 
 use crate::{Error, Result};
@@ -122,6 +122,32 @@ pub(crate) enum Connection {
     SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
     Postgres(PoolConnection<Postgres>),
     PostgresTransaction(sqlx::Transaction<'static, Postgres>),
+}
+
+impl Connection {
+    fn is_sqlite(&self) -> bool {
+        matches!(self, Self::Sqlite(_) | Self::SqliteTransaction(_))
+    }
+
+    /// A table of the JSON array bound to its `?`, with each element as `value` and its place, from 0, as `key`.
+    /// It takes thousands of rows in one parameter.
+    pub fn json_rows(&self) -> &'static str {
+        if self.is_sqlite() {
+            "json_each(?)"
+        } else {
+            "(select value, place - 1 as key from json_array_elements(cast(? as json)) with ordinality as t (value, place)) as t"
+        }
+    }
+
+    /// The type to cast text from [`time_text`] to.
+    pub fn time_type(&self) -> &'static str {
+        if self.is_sqlite() { "text" } else { "timestamptz" }
+    }
+}
+
+/// A time as sqlx writes it to SQLite, which PostgreSQL reads too.
+pub(crate) fn time_text(time: chrono::DateTime<chrono::Utc>) -> String {
+    time.to_rfc3339_opts(chrono::SecondsFormat::AutoSi, false)
 }
 
 pub(crate) struct Transaction(Connection);

@@ -111,6 +111,11 @@ impl Query {
         })
     }
 
+    /// Appends a row of values to an insert.
+    pub fn row(self, first: bool, values: impl IntoIterator<Item = Value>) -> Self {
+        self.then(if first { "values" } else { "," }).list(values)
+    }
+
     /// Appends `($1, $2, …)`. There must be a value.
     pub fn list(mut self, values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
         let mut separator = " (";
@@ -166,7 +171,7 @@ impl Query {
     }
 
     /// PostgreSQL cannot hold a NUL and SQLite can, so it is refused for both.
-    fn refuse_nul(&self) -> Result<()> {
+    pub fn refuse_nul(&self) -> Result<()> {
         if self.values.iter().any(|value| matches!(value, Value::Text(Some(text)) if text.contains('\0'))) {
             return Err(Error::invalid("", "text must not contain a NUL character"));
         }

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{access::Permission, json::Patch};
+use serde_json::json;
 
 use crate::{
     Error, Result, Service,
@@ -47,6 +48,11 @@ impl Service {
         for promotion in Json::<Vec<Patch>>::parse(&dated(include_str!("promotions.json"), self.clock.now()))? {
             self.create_promotion(&actor, promotion).await?;
         }
+        let coupon = json!({
+            "code": "HARBOUR10", "name": "Market stall flyer", "discount_type": "percentage", "discount_value": "10",
+            "minimum_purchase": "20", "total_usage_limit": 1000,
+        });
+        self.create_coupon(&actor, Patch::of(&coupon)?).await?;
         Ok(founded)
     }
 

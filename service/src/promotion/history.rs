@@ -9,10 +9,12 @@ use perkline_domain::{
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+use uuid::Uuid;
 
 use crate::{
     Actor, Result, Service,
-    db::{Json, from_name, sql},
+    db::{Json, from_name, name_of, sql},
+    organization::Edit,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -32,6 +34,29 @@ pub struct Revision {
     pub author: String,
     pub created_at: DateTime<Utc>,
     pub terms: Terms,
+}
+
+impl Edit {
+    /// `table` opens the insert: the table of revisions, and its column for the record's id.
+    pub(crate) async fn record_revision(
+        &mut self,
+        table: &'static str,
+        id: Uuid,
+        revision: u32,
+        action: Action,
+        terms: String,
+        actor: &Actor,
+    ) -> Result<()> {
+        let values =
+            [id.into(), revision.into(), name_of(action)?.into(), terms.into(), (&actor.name).into(), self.now.into()];
+        sql("insert into")
+            .then(table)
+            .then("revision, action, terms, author, created_at)")
+            .row(true, values)
+            .run(&mut self.transaction)
+            .await
+            .map(drop)
+    }
 }
 
 impl Service {

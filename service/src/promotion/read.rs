@@ -71,8 +71,7 @@ pub(crate) async fn load(
 impl Service {
     pub async fn promotion(&self, actor: &Actor, id: PromotionId) -> Result<PromotionRecord> {
         actor.require(Permission::ReadPromotions)?;
-        let mut connection = self.db.read().await?;
-        let organization = Organization::load(actor.organization_id, &mut connection).await?;
+        let (organization, mut connection) = self.read_for(actor).await?;
         load(&organization, id, self.clock.now(), &mut connection).await
     }
 
@@ -84,8 +83,7 @@ impl Service {
         paging: Paging,
     ) -> Result<Page<PromotionRecord>> {
         actor.require(Permission::ReadPromotions)?;
-        let mut connection = self.db.read().await?;
-        let organization = Organization::load(actor.organization_id, &mut connection).await?;
+        let (organization, mut connection) = self.read_for(actor).await?;
         let mut query = promotions_of(&organization)
             .then(if filter.archived { "and archived_at is not null" } else { "and archived_at is null" })
             .and_search("search_text", filter.search.as_deref())

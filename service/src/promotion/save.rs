@@ -5,15 +5,15 @@ use std::collections::BTreeSet;
 use perkline_domain::{
     id::PromotionId,
     json::Patch,
-    promotion::{PromotionRecord, Terms},
+    promotion::{Group, PromotionRecord, Terms},
     text::fold,
 };
 use uuid::Uuid;
 
 use super::{Action, load};
 use crate::{
-    Actor, Error, Result,
-    db::{Json, name_of, sql},
+    Actor, Error, Result, coupon,
+    db::{Json, sql},
     organization::Edit,
 };
 
@@ -79,17 +79,6 @@ async fn write(
     .run(connection)
     .await?;
 
-    sql("insert into promotion_revisions (promotion_id, revision, action, terms, author, created_at)
-         values ($1, $2, $3, $4, $5, $6)")
-    .bind(id)
-    .bind(revision)
-    .bind(name_of(action)?)
-    .bind(document)
-    .bind(&actor.name)
-    .bind(edit.now)
-    .run(connection)
-    .await?;
-
     sql("delete from promotion_tags where promotion_id = $1").bind(id).run(connection).await?;
     for tag in tags {
         sql("insert into promotion_tags (promotion_id, tag) values ($1, $2)")
@@ -97,6 +86,13 @@ async fn write(
             .bind(tag)
             .run(connection)
             .await?;
+    }
+    edit.record_revision("promotion_revisions (promotion_id,", id.0, revision, action, document, actor).await?;
+    if action == Action::Archived {
+        link_codes(edit, id, &Group::default()).await?;
+    } else if current.is_none_or(|current| current.terms.tree != terms.tree) {
+        coupon::require_fit(id, &terms, &mut edit.transaction).await?;
+        link_codes(edit, id, &terms.tree).await?;
     }
     // A move changes no limit. Leaving the counters alone keeps a long reorder out of the way of checkouts.
     if action != Action::Reordered {
@@ -118,7 +114,7 @@ async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result
     let currency = terms.budget_currency.unwrap_or(edit.organization.settings.currency);
     sql("insert into promotion_counters (promotion_id, organization_id, max_uses, max_uses_per_customer, max_budget, currency)
          values ($1, $2, $3, $4, $5, $6)
-         on conflict (promotion_id) do update set max_uses = $3, max_uses_per_customer = $4, max_budget = $5, currency = $6")
+         on conflict (promotion_id) do update set max_uses = $3, max_uses_per_customer = $4, max_budget = $5")
     .bind(id)
     .bind(edit.organization.id)
     .bind(terms.max_uses)
@@ -127,5 +123,29 @@ async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result
     .bind(currency)
     .run(&mut edit.transaction)
     .await?;
+    // The row is locked now, so the ledger has every order that has been counted.
+    sql("update promotion_counters set currency = $2, version = version + 1, spent =
+             (select cast(coalesce(sum(amount), 0) as bigint) from ledger where promotion_id = $1 and currency = $2)
+         where promotion_id = $1 and currency <> $2")
+    .bind(id)
+    .bind(currency)
+    .run(&mut edit.transaction)
+    .await
+    .map(drop)
+}
+
+/// Records which codes a tree names. One that it named before may since have been deleted; a new one may not.
+async fn link_codes(edit: &mut Edit, id: PromotionId, tree: &Group) -> Result<()> {
+    let connection = &mut edit.transaction;
+    let before: Vec<(Uuid,)> =
+        sql("delete from promotion_codes where promotion_id = $1 returning code_id").bind(id).all(connection).await?;
+    for code in tree.code_ids().collect::<BTreeSet<_>>() {
+        let linked = sql("insert into promotion_codes (promotion_id, code_id)
+                          select $1, id from codes where id = $2 and organization_id = $3 and (deleted_at is null or $4)")
+            .bind(id).bind(code).bind(edit.organization.id).bind(before.contains(&(code.0,))).run(connection).await?;
+        if linked == 0 {
+            return Err(Error::invalid("tree", format!("has a code rule whose code_id, {code}, is not a code")));
+        }
+    }
     Ok(())
 }

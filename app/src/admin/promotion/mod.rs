@@ -33,7 +33,8 @@ pub struct Listing {
 async fn list_promotions(filter: PromotionFilter, paging: Paging) -> Result<Listing, Failure> {
     let (service, session) = crate::request::signed_in().await?;
     let page = service.promotions(&session.actor, &filter, paging).await?;
-    let shop = Shop::load(&service, &session, page.items.iter().map(|promotion| &promotion.terms)).await?;
+    let codes = page.items.iter().flat_map(|promotion| promotion.terms.tree.code_ids()).collect();
+    let shop = Shop::load(&service, &session, codes).await?;
     Ok(Listing { shop, page })
 }
 

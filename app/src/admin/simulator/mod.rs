@@ -41,8 +41,9 @@ pub struct Catalogue {
 async fn load_catalogue() -> Result<Catalogue, Failure> {
     let (service, session) = crate::request::signed_in().await?;
     let preview = service.preview(&session.actor).await?;
+    let codes = preview.promotions.iter().flat_map(|promotion| promotion.terms.tree.code_ids()).collect();
     Ok(Catalogue {
-        shop: Shop::load(&service, &session, preview.promotions.iter().map(|promotion| &promotion.terms)).await?,
+        shop: Shop::load(&service, &session, codes).await?,
         promotions: preview.promotions,
         usage: preview.usage.iter().map(|(id, usage)| (*id, *usage)).collect(),
         rounding: session.organization.settings.rounding,

@@ -12,6 +12,7 @@ use perkline_domain::{
     money::{Money, split},
     pricing::{Effect, Pricing},
     promotion::Promotion,
+    refund::{ReturnedItem, refund},
 };
 use proptest::{prelude::*, test_runner::RngSeed};
 
@@ -103,6 +104,26 @@ proptest! {
         let others = pricing.not_applied.take().unwrap();
         prop_assert_eq!(others.len() + pricing.applied_promotions.len(), scenario.promotions.len());
         prop_assert_eq!(pricing, price(&scenario));
+    }
+
+    #[test]
+    fn returning_everything_in_any_steps_refunds_exactly_what_was_paid(scenario in scenario(), step in 1..4u32) {
+        let (pricing, cart) = (price(&scenario), &scenario.cart);
+        let (mut returned, mut refunded, mut freed) = (Vec::new(), 0, BTreeMap::new());
+        for (line_index, item) in (0..).zip(&cart.items) {
+            for done in (0..item.quantity).step_by(step as usize) {
+                let next = ReturnedItem { line_index, quantity: step.min(item.quantity - done) };
+                let refund = refund(cart, &pricing, &returned, &[next]).unwrap();
+                refunded += minor(refund.refund, cart);
+                for (promotion, share) in refund.shares {
+                    *freed.entry(promotion).or_insert(0) += share;
+                }
+                returned.push(next);
+            }
+        }
+        let on_goods = grants(&pricing, cart).into_iter().map(|grant| (grant.promotion, grant.lines.values().sum::<u64>()));
+        prop_assert_eq!(&freed, &on_goods.filter(|(_, amount)| *amount > 0).collect());
+        prop_assert_eq!(refunded + freed.values().sum::<u64>(), minor(pricing.totals.subtotal, cart));
     }
 
     #[test]

@@ -1,0 +1,179 @@
+//! A coupon: one form that stands for a promotion and its code.
+
+use chrono::{DateTime, TimeZone, Utc};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use utoipa::ToSchema;
+
+use crate::{
+    Invalid,
+    benefit::{Benefit, CartDiscount, DiscountType},
+    code::{CodeString, CodeTerms},
+    id::CodeId,
+    json::{self, Patch, null_as_default},
+    money::{Currency, Number},
+    promotion::{Group, ItemSet, Operator, Terms},
+    rule::{Compare, OrderValue, Rule},
+    time::{Moment, Window},
+};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Coupon {
+    pub code: CodeString,
+    /// By default the code.
+    pub name: Option<String>,
+    pub description: Option<String>,
+    pub discount_type: CouponDiscount,
+    pub discount_value: Number,
+    /// By default the organization's. The coupon is good in no other.
+    pub currency: Option<Currency>,
+    pub minimum_purchase: Option<Number>,
+    pub maximum_discount: Option<Number>,
+    pub total_usage_limit: Option<u32>,
+    pub per_customer_limit: Option<u32>,
+    #[schema(value_type = Option<Moment>)]
+    pub valid_from: Option<DateTime<Utc>>,
+    #[schema(value_type = Option<Moment>)]
+    pub valid_until: Option<DateTime<Utc>>,
+    /// A plan's SKU is its code.
+    #[serde(default, deserialize_with = "null_as_default")]
+    pub applies_to: ItemSet,
+    #[serde(default, deserialize_with = "null_as_default")]
+    pub excludes: ItemSet,
+    #[serde(default = "yes")]
+    pub active: bool,
+}
+
+fn yes() -> bool {
+    true
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum CouponDiscount {
+    Percentage,
+    #[serde(alias = "fixed")]
+    FixedAmount,
+}
+
+impl Coupon {
+    /// A coupon's fields, each with the field of the promotion or the code that it becomes.
+    pub const FIELDS: &[(&str, &str)] = &[
+        ("valid_from", "starts_at"),
+        ("valid_until", "ends_at"),
+        ("total_usage_limit", "usage_amount"),
+        ("per_customer_limit", "usage_per_customer"),
+        ("discount_value", "tree.benefits[0].config.value"),
+        ("maximum_discount", "tree.benefits[0].config.max_discount"),
+    ];
+
+    /// The `current` coupon with `patch` applied, or a new one. Dates without a time zone are read in `zone`.
+    pub fn revised(current: Option<&Self>, mut patch: Patch, zone: &impl TimeZone) -> Result<Self, Invalid> {
+        let window = current.map(|coupon| Window { starts_at: coupon.valid_from, ends_at: coupon.valid_until });
+        patch.rename(&Self::FIELDS[..2]);
+        let window =
+            window.unwrap_or_default().revised(&mut patch, zone).map_err(|invalid| invalid.named(Self::FIELDS))?;
+        let coupon = match current {
+            Some(current) => patch.apply_to(current)?,
+            None => json::read(serde_json::Value::Object(patch.0))?,
+        };
+        Ok(Self { valid_from: window.starts_at, valid_until: window.ends_at, ..coupon })
+    }
+
+    /// The coupon that a promotion and a code make, unless the promotion's tree is more than a coupon can say.
+    pub fn of(promotion: &Terms, code: &CodeTerms) -> Option<Self> {
+        let (discount, minimum_purchase) = read_tree(&promotion.tree)?;
+        let currency = promotion.eligible_currencies.first().copied();
+        let money = |amount: Number| currency.map_or(amount, |currency| amount.padded_to(currency));
+        let (discount_type, discount_value) = match discount.discount_type {
+            DiscountType::Percentage => (CouponDiscount::Percentage, discount.value),
+            DiscountType::Fixed => (CouponDiscount::FixedAmount, money(discount.value)),
+        };
+        Some(Self {
+            code: code.code.clone()?,
+            name: Some(promotion.name.clone()),
+            description: promotion.description.clone(),
+            discount_type,
+            discount_value,
+            currency,
+            minimum_purchase: minimum_purchase.map(money),
+            maximum_discount: discount.max_discount.map(money),
+            total_usage_limit: code.max_uses(),
+            per_customer_limit: code.usage_per_customer,
+            valid_from: promotion.starts_at.max(code.starts_at),
+            valid_until: promotion.ends_at.into_iter().chain(code.ends_at).min(),
+            applies_to: promotion.applies_to.clone(),
+            excludes: promotion.excludes.clone(),
+            active: promotion.active && code.active,
+        })
+    }
+
+    pub fn fits(tree: &Group, code: CodeId) -> bool {
+        read_tree(tree).is_some() && tree.code_ids().eq([code])
+    }
+
+    /// The limits are the code's, so that a hold counts against them.
+    pub fn code_patch(&self) -> Patch {
+        let mut patch = self.shared_fields();
+        patch.0.extend(CodeTerms::usage_fields(self.total_usage_limit));
+        patch
+            .0
+            .extend([("code".into(), json!(self.code)), ("usage_per_customer".into(), json!(self.per_customer_limit))]);
+        patch
+    }
+
+    /// It keeps the labels of the `current` promotion, which the form has no field for.
+    pub fn promotion_patch(&self, code: CodeId, currency: Currency, current: Option<&Terms>) -> Patch {
+        let mut rules = vec![json!({"rule_type": "code", "config": {"code_id": code}})];
+        rules
+            .extend(self.minimum_purchase.map(|value| json!({"rule_type": "order_value", "config": {"value": value}})));
+        let labels = current.and_then(|terms| terms.tree.benefits.first()).map(Benefit::labels);
+        let config = json!({
+            "discount_type": self.discount_type, "value": self.discount_value, "max_discount": self.maximum_discount, "labels": labels,
+        });
+        let mut patch = self.shared_fields();
+        patch.0.extend([
+            ("description".into(), json!(self.description)),
+            ("eligible_currencies".into(), json!([self.currency.unwrap_or(currency)])),
+            ("applies_to".into(), json!(self.applies_to)),
+            ("excludes".into(), json!(self.excludes)),
+            ("tree".into(), json!({"rules": rules, "benefits": [{"benefit_type": "cart_discount", "config": config}]})),
+        ]);
+        patch
+    }
+
+    fn shared_fields(&self) -> Patch {
+        let name = crate::cart::stated(&self.name).unwrap_or(self.code.as_str());
+        let fields = [
+            ("name", json!(name)),
+            ("active", json!(self.active)),
+            ("starts_at", json!(self.valid_from)),
+            ("ends_at", json!(self.valid_until)),
+        ];
+        Patch(fields.into_iter().map(|(field, value)| (field.into(), value)).collect())
+    }
+}
+
+/// The discount and the minimum purchase.
+fn read_tree(tree: &Group) -> Option<(&CartDiscount, Option<Number>)> {
+    let ([Benefit::CartDiscount(discount)], [], Operator::And) =
+        (&tree.benefits[..], &tree.children[..], tree.operator)
+    else {
+        return None;
+    };
+    match &tree.rules[..] {
+        [Rule::Code(_)] => Some((discount, None)),
+        [
+            Rule::Code(_),
+            Rule::OrderValue(OrderValue {
+                operator: Compare::Gte,
+                value,
+                tax_inclusive: false,
+                limit_to_category: None,
+                after_discounts: false,
+            }),
+        ] => Some((discount, Some(*value))),
+        _ => None,
+    }
+}

@@ -1,0 +1,47 @@
+//! The nightly tidy-up. Nothing depends on it: an expired code or a dead hold is seen for what it is anyway.
+
+use perkline_domain::customer::Customer;
+use uuid::Uuid;
+
+use super::{
+    Slot,
+    claim::{count_on_code, end_holds},
+};
+use crate::{Error, Result, Service, db::sql, ledger::Shopper, organization::Organization};
+
+impl Service {
+    pub(crate) async fn tidy_codes(&self) -> Result<()> {
+        let now = self.clock.now();
+        let expired: Vec<(Uuid, Uuid)> =
+            sql("select organization_id, id from codes where active = true and ends_at <= $1")
+                .bind(now)
+                .all(&mut self.db.read().await?)
+                .await?;
+        for (organization, id) in expired {
+            let actor = Organization::load(organization.into(), &mut self.db.read().await?).await?.system_actor();
+            match self.deactivate_code_if(&actor, id.into(), |terms| terms.ends_at.is_some_and(|end| end <= now)).await
+            {
+                Err(Error::NotFound(_)) => {}
+                other => other?,
+            }
+        }
+        loop {
+            let dead: Vec<(Uuid, Uuid, i64)> =
+                sql("select distinct organization_id, code_id, serial from code_holds join codes on codes.id = code_id
+                     where expires_at <= $1 limit 1000")
+                .bind(now)
+                .all(&mut self.db.read().await?)
+                .await?;
+            if dead.is_empty() {
+                return Ok(());
+            }
+            for (organization, code_id, serial) in dead {
+                let mut transaction = self.db.begin().await?;
+                count_on_code(code_id.into(), 0, &mut transaction).await?;
+                let nobody = Shopper::new(organization.into(), Customer::default());
+                end_holds(Slot { code_id: code_id.into(), serial }, &nobody, now, &mut transaction).await?;
+                transaction.commit().await?;
+            }
+        }
+    }
+}

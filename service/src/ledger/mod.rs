@@ -1,0 +1,26 @@
+//! What each order was granted, and every hold, use, reversal and return. Entries are only ever added.
+//!
+//! A transaction locks what it needs in one order, so that none waits for another in a circle: the order, then
+//! its codes, then its promotions' counters, each by id.
+
+mod checkout;
+mod counter;
+mod order;
+mod posting;
+mod read;
+mod register;
+mod shopper;
+mod undo;
+
+pub use checkout::Checkout;
+pub use order::OrderType;
+pub use posting::Kind;
+pub use read::{Entry, LedgerFilter, Order};
+pub use register::{Registered, Registration};
+pub use shopper::Envelope;
+pub use undo::{Return, Reversal, Reverted};
+
+pub(crate) use checkout::Sale;
+pub(crate) use order::join_order;
+pub(crate) use posting::{Posting, post};
+pub(crate) use shopper::Shopper;

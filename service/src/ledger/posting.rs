@@ -1,0 +1,109 @@
+//! Adding entries to the ledger.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    code::CodeString,
+    id::PromotionId,
+    money::{Currency, Minor},
+    pricing::Effect,
+};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Shopper;
+use crate::{
+    Error, Result,
+    code::Slot,
+    db::{Connection, Json, name_of, sql},
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(as = EntryKind)]
+pub enum Kind {
+    /// A code's use was set aside.
+    Hold,
+    /// A hold ended: it was used, renewed or let go, or it ran out.
+    Release,
+    /// A code was redeemed.
+    CodeUse,
+    /// A promotion gave something to an order.
+    Grant,
+    /// A use or a grant was taken back with its order.
+    Reversal,
+    /// Returned items gave back their share of a grant.
+    Return,
+}
+
+/// An entry to be written.
+pub(crate) struct Posting {
+    pub kind: Kind,
+    /// With its revision.
+    pub promotion: Option<(PromotionId, i64)>,
+    pub code: Option<(Slot, CodeString)>,
+    pub uses: i64,
+    pub amount: Option<(Currency, i64)>,
+    pub effects: Option<String>,
+}
+
+impl Posting {
+    pub fn of_code(kind: Kind, slot: Slot, code: &CodeString) -> Self {
+        Self { kind, promotion: None, code: Some((slot, code.clone())), uses: 0, amount: None, effects: None }
+    }
+
+    pub(super) fn of_promotion(kind: Kind, promotion: (PromotionId, i64), uses: i64, amount: (Currency, i64)) -> Self {
+        Self { kind, promotion: Some(promotion), code: None, uses, amount: Some(amount), effects: None }
+    }
+
+    pub(super) fn grant(
+        promotion: (PromotionId, i64),
+        currency: Currency,
+        amount: Minor,
+        effects: &[Effect],
+    ) -> Result<Self> {
+        Ok(Self {
+            effects: Some(Json(effects).text()?),
+            ..Self::of_promotion(Kind::Grant, promotion, 1, (currency, signed(amount)?))
+        })
+    }
+}
+
+pub(super) fn signed(amount: Minor) -> Result<i64> {
+    amount.try_into().map_err(Error::internal)
+}
+
+pub(crate) async fn post(
+    shopper: &Shopper,
+    order_id: Option<&str>,
+    at: DateTime<Utc>,
+    postings: Vec<Posting>,
+    connection: &mut Connection,
+) -> Result<()> {
+    // Few sizes of statement, so that each stays prepared.
+    for some in postings.chunks(16) {
+        let mut query = sql("insert into ledger (organization_id, at, order_id, customer_id, customer_email, kind, promotion_id,
+                                                 promotion_revision, code_id, serial, code, uses, currency, amount, effects)");
+        for (index, Posting { kind, promotion, code, uses, amount, effects }) in some.iter().enumerate() {
+            let values = [
+                shopper.organization.into(),
+                at.into(),
+                order_id.into(),
+                shopper.customer.id.clone().into(),
+                shopper.customer.email.clone().into(),
+                name_of(kind)?.into(),
+                promotion.map(|(id, _)| id).into(),
+                promotion.map(|(_, revision)| revision).into(),
+                code.as_ref().map(|(slot, _)| slot.code_id).into(),
+                code.as_ref().map(|(slot, _)| slot.serial).into(),
+                code.as_ref().map(|(_, code)| code).into(),
+                (*uses).into(),
+                amount.map(|(currency, _)| currency).into(),
+                amount.map(|(_, amount)| amount).into(),
+                effects.clone().into(),
+            ];
+            query = query.row(index == 0, values);
+        }
+        query.run(connection).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,288 @@
+//! Listing and exporting the ledger, and reading one order.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    access::Permission,
+    cart::Cart,
+    code::CodeString,
+    id::{CodeId, OrganizationId, PromotionId},
+    money::{Currency, Money},
+    page::{Page, Paging},
+    pricing::{Effect, Pricing},
+    refund::{Refund, ReturnedItem},
+    text::fold,
+    time::Moment,
+};
+use serde::{Deserialize, Serialize};
+use sqlx::FromRow;
+use utoipa::{IntoParams, ToSchema};
+use uuid::Uuid;
+
+use super::{Kind, OrderType, order::OrderRow};
+use crate::{
+    Actor, Error, Result, Service,
+    db::{Connection, Json, Query, from_name, name_of, sql},
+    export::{self, Cell, Csv},
+    organization::Organization,
+};
+
+#[derive(Debug, Clone, Serialize, ToSchema)]
+#[schema(as = LedgerEntry)]
+pub struct Entry {
+    pub id: i64,
+    pub kind: Kind,
+    pub at: DateTime<Utc>,
+    pub order_id: Option<String>,
+    pub invoice_id: Option<String>,
+    /// When its order was reverted.
+    pub reverted_at: Option<DateTime<Utc>>,
+    pub customer_id: Option<String>,
+    pub customer_email: Option<String>,
+    /// An entry is about a promotion or a code, never both.
+    pub promotion_id: Option<PromotionId>,
+    pub promotion_revision: Option<i64>,
+    pub code_id: Option<CodeId>,
+    pub code: Option<String>,
+    /// 1 for a use or a grant, and -1 for its reversal.
+    pub uses: i64,
+    pub currency: Option<Currency>,
+    /// The discount given, or if negative, given back. On a code's entry, that of the promotions it unlocked.
+    pub amount: Option<Money>,
+    pub effects: Option<Vec<Effect>>,
+}
+
+#[derive(FromRow)]
+pub(super) struct Row {
+    id: i64,
+    kind: String,
+    at: DateTime<Utc>,
+    order_id: Option<String>,
+    invoice_id: Option<String>,
+    reverted_at: Option<DateTime<Utc>>,
+    pub customer_id: Option<String>,
+    pub customer_email: Option<String>,
+    pub promotion_id: Option<Uuid>,
+    pub promotion_revision: Option<i64>,
+    pub code_id: Option<Uuid>,
+    pub serial: Option<i64>,
+    pub code: Option<String>,
+    pub uses: i64,
+    pub currency: Option<String>,
+    pub amount: Option<i64>,
+    effects: Option<String>,
+}
+
+impl Row {
+    pub fn currency(&self) -> Result<Option<Currency>> {
+        self.currency.as_deref().map(str::parse).transpose().map_err(Error::Internal)
+    }
+
+    fn read(self) -> Result<Entry> {
+        let currency = self.currency()?;
+        let Self {
+            id,
+            at,
+            order_id,
+            invoice_id,
+            reverted_at,
+            customer_id,
+            customer_email,
+            promotion_revision,
+            code,
+            uses,
+            ..
+        } = self;
+        let money = |(currency, amount): (Currency, i64)| {
+            let size = currency.money(amount.unsigned_abs());
+            if amount < 0 { -size } else { size }
+        };
+        Ok(Entry {
+            id,
+            kind: from_name(&self.kind)?,
+            at,
+            order_id,
+            invoice_id,
+            reverted_at,
+            customer_id,
+            customer_email,
+            promotion_id: self.promotion_id.map(Into::into),
+            promotion_revision,
+            code_id: self.code_id.map(Into::into),
+            code,
+            uses,
+            currency,
+            amount: currency.zip(self.amount).map(money),
+            effects: self.effects.as_deref().map(Json::parse).transpose()?,
+        })
+    }
+}
+
+/// A parameter that is not one of these is refused, so that a misspelt filter never gives the whole ledger.
+#[derive(Debug, Clone, Default, Deserialize, IntoParams)]
+#[serde(default, deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct LedgerFilter {
+    /// `code_use` lists redemptions.
+    pub kind: Option<Kind>,
+    pub promotion_id: Option<PromotionId>,
+    /// A static code or a whole pool.
+    pub code_id: Option<CodeId>,
+    /// One code as it was typed.
+    #[param(value_type = Option<String>)]
+    pub code: Option<CodeString>,
+    /// An id or an e-mail address.
+    #[serde(alias = "customer_id")]
+    pub customer: Option<String>,
+    pub order_id: Option<String>,
+    #[param(inline)]
+    pub from: Option<Moment>,
+    /// A date includes that whole day.
+    #[param(inline)]
+    pub to: Option<Moment>,
+}
+
+fn entries_of(organization: OrganizationId) -> Query {
+    sql("select ledger.*, invoice_id, reverted_at from ledger left join ledger_orders using (organization_id, order_id)
+         where ledger.organization_id = $1")
+    .bind(organization)
+}
+
+impl LedgerFilter {
+    fn query(&self, organization: &Organization) -> Result<Query> {
+        let mut query = entries_of(organization.id)
+            .and("kind = ?", self.kind.map(name_of).transpose()?)
+            .and("promotion_id = ?", self.promotion_id)
+            .and("code_id = ?", self.code_id)
+            .and("code = ?", self.code.as_ref())
+            .and("ledger.order_id = ?", self.order_id.as_ref())
+            .and_between("at", self.from, self.to, &organization.zone);
+        if let Some(customer) = &self.customer {
+            query = query
+                .with(
+                    "and id in (select id from ledger where organization_id = $1 and customer_id = ?",
+                    customer.trim(),
+                )
+                .with(
+                    "union select id from ledger where organization_id = $1 and customer_email = ?)",
+                    &*fold(customer),
+                );
+        }
+        Ok(query)
+    }
+}
+
+/// An order as it was recorded, whatever has been edited or archived since.
+#[derive(Debug, Clone, Serialize, ToSchema)]
+#[schema(as = LedgerOrder)]
+pub struct Order {
+    pub order_id: String,
+    pub order_type: OrderType,
+    pub invoice_id: Option<String>,
+    pub customer_id: Option<String>,
+    pub customer_email: Option<String>,
+    pub created_at: DateTime<Utc>,
+    pub reverted_at: Option<DateTime<Utc>>,
+    /// Null, like `pricing`, unless the order was made by checkout.
+    pub cart: Option<Cart>,
+    pub pricing: Option<Pricing>,
+    /// Oldest first.
+    pub entries: Vec<Entry>,
+    pub returns: Vec<PastReturn>,
+}
+
+#[derive(Debug, Clone, Serialize, ToSchema)]
+pub struct PastReturn {
+    pub return_id: String,
+    pub created_at: DateTime<Utc>,
+    pub items: Vec<ReturnedItem>,
+    pub refund: Money,
+    pub discount_returned: Money,
+}
+
+pub(super) async fn rows_of_order(
+    organization: OrganizationId,
+    order_id: &str,
+    connection: &mut Connection,
+) -> Result<Vec<Row>> {
+    let mut rows: Vec<Row> = entries_of(organization).with("and ledger.order_id = ?", order_id).all(connection).await?;
+    // Sorted here, since an `order by` would tempt SQLite to walk the organization's whole ledger.
+    rows.sort_by_key(|row| row.id);
+    Ok(rows)
+}
+
+impl Service {
+    /// Newest first.
+    pub async fn ledger(&self, actor: &Actor, filter: &LedgerFilter, paging: Paging) -> Result<Page<Entry>> {
+        actor.require(Permission::ReadLedger)?;
+        let (organization, mut connection) = self.read_for(actor).await?;
+        filter.query(&organization)?.page("order by id desc", paging, &mut connection).await?.try_map(Row::read)
+    }
+
+    /// Oldest first.
+    pub async fn export_ledger(&self, actor: &Actor, filter: &LedgerFilter) -> Result<Csv> {
+        actor.require(Permission::ReadLedger)?;
+        let query = filter.query(&self.read_for(actor).await?.0)?;
+        query.refuse_nul()?;
+        let header = &[
+            "at",
+            "kind",
+            "order_id",
+            "invoice_id",
+            "customer_id",
+            "customer_email",
+            "code",
+            "promotion_id",
+            "promotion_revision",
+            "uses",
+            "amount",
+            "currency",
+            "reverted_at",
+        ];
+        Ok(export::stream(self, header, query, "id", |row: Row| {
+            let entry = Row { effects: None, ..row }.read()?;
+            let cells = [
+                Cell::time(Some(entry.at)),
+                Cell::value(name_of(entry.kind)?),
+                Cell::text(entry.order_id),
+                Cell::text(entry.invoice_id),
+                Cell::text(entry.customer_id),
+                Cell::text(entry.customer_email),
+                Cell::text(entry.code),
+                Cell::optional(entry.promotion_id),
+                Cell::optional(entry.promotion_revision),
+                Cell::value(entry.uses),
+                Cell::optional(entry.amount),
+                Cell::optional(entry.currency),
+                Cell::time(entry.reverted_at),
+            ];
+            Ok((entry.id, cells))
+        }))
+    }
+
+    pub async fn order(&self, actor: &Actor, order_id: &str) -> Result<Order> {
+        actor.require(Permission::ReadLedger)?;
+        let (organization, mut connection) = (actor.organization_id, self.db.read().await?);
+        let order = OrderRow::find(organization, order_id, &mut connection).await?.ok_or(Error::NotFound("order"))?;
+        let entries = rows_of_order(organization, order_id, &mut connection).await?;
+        let returns: Vec<(String, DateTime<Utc>, String, String)> =
+            sql("select return_id, created_at, items, refund from ledger_returns where organization_id = $1 and order_id = $2 order by 2")
+                .bind(organization).bind(order_id).all(&mut connection).await?;
+        let returns = returns.into_iter().map(|(return_id, created_at, items, refund)| {
+            let Refund { refund, discount_returned, .. } = Json::parse(&refund)?;
+            Ok(PastReturn { return_id, created_at, items: Json::parse(&items)?, refund, discount_returned })
+        });
+        Ok(Order {
+            order_id: order_id.into(),
+            order_type: from_name(&order.order_type)?,
+            invoice_id: order.invoice_id,
+            customer_id: order.customer_id,
+            customer_email: order.customer_email,
+            created_at: order.created_at,
+            reverted_at: order.reverted_at,
+            cart: order.cart.as_deref().map(Json::parse).transpose()?,
+            pricing: order.pricing.as_deref().map(Json::parse).transpose()?,
+            entries: entries.into_iter().map(Row::read).collect::<Result<_>>()?,
+            returns: returns.collect::<Result<_>>()?,
+        })
+    }
+}

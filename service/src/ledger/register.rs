@@ -1,0 +1,103 @@
+//! Recording the effects that a shop applied itself.
+
+use std::collections::BTreeMap;
+
+use perkline_domain::{
+    Invalid,
+    code::Refusal,
+    id::PromotionId,
+    money::Currency,
+    pricing::{Effect, total_of},
+};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use super::{Envelope, OrderType, Posting, counter, join_order, order::conflict, post, posting::signed};
+use crate::{Actor, Error, Result, Service, db::sql};
+
+#[derive(Debug, Clone, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Registration {
+    #[serde(flatten)]
+    pub envelope: Envelope,
+    pub order_id: String,
+    pub order_type: Option<OrderType>,
+    pub currency: Currency,
+    /// As `apply-promotion` gave them. They are not priced again.
+    pub applied_promotions: Vec<Granted>,
+}
+
+#[derive(Debug, Clone, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Granted {
+    pub promotion_id: PromotionId,
+    pub effects: Vec<Effect>,
+}
+
+#[derive(Debug, Clone, Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Registered {
+    /// False if any promotion was refused. The others are recorded all the same.
+    pub ok: bool,
+    pub budget_exceeded: bool,
+    /// The promotions that were refused.
+    pub promotion_ids: Vec<PromotionId>,
+    /// Why each was: its budget, or a limit on its uses.
+    pub reasons: BTreeMap<PromotionId, Refusal>,
+}
+
+impl Service {
+    /// A promotion that the order already has is left as it is, so this is safe to retry.
+    pub async fn register_usage(&self, actor: &Actor, registration: &Registration) -> Result<Registered> {
+        let Registration { envelope, order_id, order_type, currency, applied_promotions } = registration;
+        let (mut shopper, now) = (envelope.open(actor)?, self.clock.now());
+        let (mut invalid, mut by_id) = (Invalid::default(), BTreeMap::new());
+        for (index, Granted { promotion_id, effects }) in applied_promotions.iter().enumerate() {
+            let field = format!("appliedPromotions[{index}]");
+            let discount = invalid.take(&format!("{field}.effects"), total_of(effects, *currency)).unwrap_or_default();
+            let first = by_id.insert(*promotion_id, (discount, effects)).is_none();
+            invalid.require(first, &format!("{field}.promotionId"), "is listed twice");
+        }
+        invalid.into_result()?;
+
+        let mut transaction = self.db.begin().await?;
+        join_order(order_id, order_type.unwrap_or_default(), Some(*currency), &mut shopper, now, &mut transaction)
+            .await?;
+        let earlier: Vec<(Uuid, i64)> = sql(
+            "select promotion_id, amount from ledger where organization_id = $1 and order_id = $2 and kind = 'grant'",
+        )
+        .bind(actor.organization_id)
+        .bind(order_id)
+        .all(&mut transaction)
+        .await?;
+        let (mut postings, mut readings, mut reasons) = (Vec::new(), Vec::new(), BTreeMap::new());
+        for (id, (discount, effects)) in by_id {
+            match earlier.iter().find(|(granted, _)| *granted == id.0) {
+                Some((_, amount)) if *amount == signed(discount)? => continue,
+                Some(_) => return Err(conflict("with another discount from the same promotion")),
+                None => {}
+            }
+            let query = sql("select revision from promotions where id = $1 and organization_id = $2")
+                .bind(id)
+                .bind(actor.organization_id);
+            let (revision,) = query.optional(&mut transaction).await?.ok_or(Error::NotFound("promotion"))?;
+            match counter::charge(id, *currency, discount, &mut shopper, &mut transaction).await? {
+                Ok(reading) => {
+                    readings.extend(reading);
+                    postings.push(Posting::grant((id, revision), *currency, discount, effects)?);
+                }
+                Err(reason) => drop(reasons.insert(id, reason)),
+            }
+        }
+        post(&shopper, Some(order_id), now, postings, &mut transaction).await?;
+        transaction.commit().await?;
+        self.pricebooks.note_readings(actor.organization_id, readings);
+        Ok(Registered {
+            ok: reasons.is_empty(),
+            budget_exceeded: reasons.values().any(|reason| *reason == Refusal::BudgetExhausted),
+            promotion_ids: reasons.keys().copied().collect(),
+            reasons,
+        })
+    }
+}

@@ -1,0 +1,176 @@
+//! Taking back a whole order, or some of its items.
+
+use perkline_domain::{
+    cart::{Cart, MAX_LINES},
+    customer::Customer,
+    id::PromotionId,
+    refund::{Refund, ReturnedItem, refund},
+};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{
+    Envelope, Kind, Posting, Shopper, counter,
+    order::{OrderRow, check_reference},
+    post,
+    posting::signed,
+    read::{Row, rows_of_order},
+};
+use crate::{
+    Actor, Error, Result, Service,
+    code::{self, Slot},
+    db::{Json, sql},
+};
+
+#[derive(Debug, Clone, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Reversal {
+    #[serde(flatten)]
+    pub envelope: Envelope,
+    pub order_id: String,
+}
+
+#[derive(Debug, Clone, Default, Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Reverted {
+    /// How many promotions got their use and their budget back. 0 the second time.
+    pub reverted_count: usize,
+    /// How many codes got their use back.
+    pub released_codes: usize,
+}
+
+#[derive(Debug, Clone, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Return {
+    #[serde(flatten)]
+    pub envelope: Envelope,
+    pub order_id: String,
+    /// The shop's own, and unique within the order. The same request under it gets the same answer.
+    pub return_id: String,
+    pub items: Vec<ReturnedItem>,
+}
+
+impl Row {
+    /// The promotion of a grant, with its revision.
+    fn granted(&self) -> Option<(PromotionId, i64)> {
+        self.promotion_id.map(Into::into).zip(self.promotion_revision).filter(|_| self.uses > 0)
+    }
+
+    /// Whatever undoes an entry is booked to the same customer, so that their count falls with it.
+    fn shopper(&self, actor: &Actor) -> Shopper {
+        Shopper::new(actor.organization_id, Customer::new(&self.customer_id, &self.customer_email))
+    }
+}
+
+impl Service {
+    /// Gives back every code use, promotion use and share of a budget that an order still has.
+    pub async fn revert_order(&self, actor: &Actor, Reversal { envelope, order_id }: &Reversal) -> Result<Reverted> {
+        envelope.open(actor)?;
+        check_reference("orderId", order_id)?;
+        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let query = sql(
+            "update ledger_orders set reverted_at = $3 where organization_id = $1 and order_id = $2 and reverted_at is null",
+        );
+        if query.bind(actor.organization_id).bind(order_id).bind(now).run(&mut transaction).await? == 0 {
+            return Ok(Reverted::default());
+        }
+        let mut rows = rows_of_order(actor.organization_id, order_id, &mut transaction).await?;
+        rows.sort_by_key(|row| (row.promotion_id, row.code_id));
+        let (mut reverted, mut readings) = (Reverted::default(), Vec::new());
+        for row in rows.iter().filter(|row| row.uses > 0) {
+            let posting = match (row.granted().zip(row.currency()?), row.code_id.zip(row.serial).zip(row.code.clone()))
+            {
+                (Some((promotion, currency)), _) => {
+                    let left: i64 = rows
+                        .iter()
+                        .filter(|other| other.promotion_id == row.promotion_id)
+                        .filter_map(|other| other.amount)
+                        .sum();
+                    readings.extend(
+                        counter::credit(promotion.0, 1, currency, left.unsigned_abs(), &mut transaction).await?,
+                    );
+                    reverted.reverted_count += 1;
+                    Posting::of_promotion(Kind::Reversal, promotion, -1, (currency, -left))
+                }
+                (None, Some(((code_id, serial), code))) => {
+                    let slot = Slot { code_id: code_id.into(), serial };
+                    code::give_back(slot, &mut transaction).await?;
+                    reverted.released_codes += 1;
+                    let amount = row.currency()?.zip(row.amount.map(|amount| -amount));
+                    Posting { uses: -1, amount, ..Posting::of_code(Kind::Reversal, slot, &code.into()) }
+                }
+                (None, None) => continue,
+            };
+            post(&row.shopper(actor), Some(order_id), now, vec![posting], &mut transaction).await?;
+        }
+        transaction.commit().await?;
+        self.pricebooks.note_readings(actor.organization_id, readings);
+        Ok(reverted)
+    }
+
+    /// Says what to refund, and frees the returned share of each budget. The order keeps its uses.
+    pub async fn return_items(
+        &self,
+        actor: &Actor,
+        Return { envelope, order_id, return_id, items }: &Return,
+    ) -> Result<Refund> {
+        envelope.open(actor)?;
+        check_reference("orderId", order_id)?;
+        check_reference("returnId", return_id)?;
+        if items.len() > MAX_LINES {
+            return Err(Error::invalid("items", format!("is past the limit of {MAX_LINES} lines")));
+        }
+        let (organization, now, mut transaction) = (actor.organization_id, self.clock.now(), self.db.begin().await?);
+        let order: OrderRow = sql(
+            "update ledger_orders set order_type = order_type where organization_id = $1 and order_id = $2 returning *",
+        )
+        .bind(organization)
+        .bind(order_id)
+        .optional(&mut transaction)
+        .await?
+        .ok_or(Error::NotFound("order"))?;
+        let returns: Vec<(String, String, String)> =
+            sql("select return_id, items, refund from ledger_returns where organization_id = $1 and order_id = $2")
+                .bind(organization)
+                .bind(order_id)
+                .all(&mut transaction)
+                .await?;
+        let mut sorted = items.clone();
+        sorted.sort();
+        let mut earlier: Vec<ReturnedItem> = Vec::new();
+        for (id, returned, answer) in returns {
+            match (id == *return_id, Json::<Vec<ReturnedItem>>::parse(&returned)?) {
+                (true, returned) if returned == sorted => return Json::parse(&answer),
+                (true, _) => {
+                    return Err(Error::conflict("return_conflict", "This returnId has been used for other items."));
+                }
+                (false, returned) => earlier.extend(returned),
+            }
+        }
+        order.require_standing()?;
+        let (cart, pricing) = order
+            .cart
+            .as_ref()
+            .zip(order.pricing.as_ref())
+            .ok_or_else(|| Error::invalid("orderId", "was not made by checkout, so its lines are not known"))?;
+        let cart: Cart = Json::parse(cart)?;
+        let refund = refund(&cart, &Json::parse(pricing)?, &earlier, items)?;
+
+        let rows = rows_of_order(organization, order_id, &mut transaction).await?;
+        let (mut postings, mut readings) = (Vec::new(), Vec::new());
+        for (id, share) in &refund.shares {
+            let grant = rows.iter().filter_map(Row::granted).find(|(granted, _)| granted == id);
+            let grant =
+                grant.ok_or_else(|| Error::internal("an order's pricing names a promotion that its ledger lacks"))?;
+            readings.extend(counter::credit(*id, 0, cart.currency, *share, &mut transaction).await?);
+            postings.push(Posting::of_promotion(Kind::Return, grant, 0, (cart.currency, -signed(*share)?)));
+        }
+        post(&Shopper::new(organization, order.customer()), Some(order_id), now, postings, &mut transaction).await?;
+        sql("insert into ledger_returns (organization_id, order_id, return_id, items, refund, created_at) values ($1, $2, $3, $4, $5, $6)")
+            .bind(organization).bind(order_id).bind(return_id).bind(Json(sorted).text()?).bind(Json(&refund).text()?).bind(now)
+            .run(&mut transaction).await?;
+        transaction.commit().await?;
+        self.pricebooks.note_readings(organization, readings);
+        Ok(refund)
+    }
+}

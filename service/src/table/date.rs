@@ -1,0 +1,118 @@
+//! Dates in the ways that people and spreadsheets write them. A day and a month are never guessed.
+
+use chrono::{FixedOffset, Month, NaiveDate, NaiveTime, Weekday};
+use perkline_domain::time::Moment;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DateOrder {
+    #[serde(alias = "DMY", alias = "day_first")]
+    Dmy,
+    #[serde(alias = "MDY", alias = "month_first")]
+    Mdy,
+}
+
+/// Learns a file's order of day and month from the dates that can be read only one way.
+#[derive(Default)]
+pub struct DateSurvey {
+    day_first: Option<String>,
+    month_first: Option<String>,
+    either: Option<String>,
+}
+
+impl DateSurvey {
+    pub fn note(&mut self, line: u64, text: &str) {
+        let kind = match [DateOrder::Dmy, DateOrder::Mdy].map(|order| read_date(text, Some(order))) {
+            [Ok(_), Err(_)] => &mut self.day_first,
+            [Err(_), Ok(_)] => &mut self.month_first,
+            [Ok(one), Ok(other)] if one != other => &mut self.either,
+            _ => return,
+        };
+        kind.get_or_insert_with(|| format!("`{text}` on line {line}"));
+    }
+
+    /// The order to read the file in: the one that is `given`, or else the one that it shows.
+    pub fn settle(self, given: Option<DateOrder>) -> Result<Option<DateOrder>> {
+        let why = match (given, self.day_first, self.month_first, self.either) {
+            (Some(_), ..) | (_, None, None, None) => return Ok(given),
+            (_, Some(_), None, _) => return Ok(Some(DateOrder::Dmy)),
+            (_, None, Some(_), _) => return Ok(Some(DateOrder::Mdy)),
+            (_, Some(day), Some(month), _) => format!("{day} has the day first, but {month} the month"),
+            (_, None, None, Some(either)) => format!("{either} could have the day or the month first"),
+        };
+        Err(Error::invalid("date_order", format!("is required, as dmy or mdy, because the dates are ambiguous: {why}")))
+    }
+}
+
+pub fn read_date(text: &str, order: Option<DateOrder>) -> Result<Moment, String> {
+    let unknown = || "is not a date that can be read; write it like 2027-12-31".to_owned();
+    // The time starts with the digits before the first colon.
+    let split = text
+        .find(':')
+        .map_or(text.len(), |colon| text[..colon].trim_end_matches(|letter: char| letter.is_ascii_digit()).len());
+    let (date, time) = text.split_at(split);
+    let date = read_day(date.strip_suffix('T').filter(|date| date.ends_with(char::is_numeric)).unwrap_or(date), order)
+        .ok_or_else(unknown)?;
+    let moment = match time {
+        "" => Moment::Date(date),
+        _ => match read_time(time).ok_or_else(unknown)? {
+            (time, None) => Moment::Local(date.and_time(time)),
+            (time, Some(offset)) => Moment::Instant((date.and_time(time) - offset).and_utc()),
+        },
+    };
+    // Through its own parser, for the range of years that can be stored.
+    moment.to_string().parse()
+}
+
+fn read_day(text: &str, order: Option<DateOrder>) -> Option<NaiveDate> {
+    let filler = |word: &str| word.is_empty() || word.parse::<Weekday>().is_ok() || ["of", "at"].contains(&word);
+    let words: Vec<&str> =
+        text.split([' ', ',', '.', '/', '-', '\u{a0}', '\u{202f}']).filter(|word| !filler(word)).collect();
+    let number = |word: &str| {
+        ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word).parse::<u32>().ok()
+    };
+    let named = |word: &str| {
+        (if word.eq_ignore_ascii_case("sept") { "sep" } else { word })
+            .parse::<Month>()
+            .ok()
+            .map(|month| month.number_from_month())
+    };
+    let (year, month, day) = match words[..] {
+        [packed] if packed.len() == 8 && packed.is_ascii() => (&packed[..4], number(&packed[4..6])?, &packed[6..]),
+        [year, month, day] if year.len() == 4 && year.parse::<u32>().is_ok() => {
+            (year, number(month).or(named(month))?, day)
+        }
+        [day, month, year] if named(month).is_some() => (year, named(month)?, day),
+        [month, day, year] if named(month).is_some() => (year, named(month)?, day),
+        [month, day, year] if order == Some(DateOrder::Mdy) || number(month) == number(day) => {
+            (year, number(month)?, day)
+        }
+        [day, month, year] if order == Some(DateOrder::Dmy) => (year, number(month)?, day),
+        _ => return None,
+    };
+    let year = match year.len() {
+        2 => 2000 + year.parse::<i32>().ok()?,
+        4 => year.parse().ok()?,
+        _ => return None,
+    };
+    NaiveDate::from_ymd_opt(year, month, number(day)?)
+}
+
+fn read_time(text: &str) -> Option<(NaiveTime, Option<FixedOffset>)> {
+    let text: String = text.chars().filter(|letter| !letter.is_whitespace()).collect::<String>().to_uppercase();
+    let (clock, zone) = text.split_at(text.find(['+', '-', 'Z', 'U', 'G']).unwrap_or(text.len()));
+    let offset = match zone.trim_matches(['Z', 'U', 'T', 'C', 'G', 'M']) {
+        _ if zone.is_empty() => None,
+        "" => FixedOffset::east_opt(0),
+        hours if hours.len() == 3 => Some(format!("{hours}:00").parse().ok()?),
+        offset => Some(offset.parse().ok()?),
+    };
+    let time = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%p", "%I:%M%p"]
+        .iter()
+        .find_map(|format| NaiveTime::parse_from_str(clock, format).ok())?;
+    Some((time, offset))
+}

@@ -1,0 +1,144 @@
+//! Reads a table from a file as people save them: CSV, TSV, xlsx or a plain list, in the usual encodings, with
+//! or without a title above the header. It knows nothing of what the table holds.
+
+mod cell;
+mod date;
+mod text;
+mod workbook;
+
+use std::{
+    fs::File,
+    io::{Read, Seek},
+    ops::ControlFlow,
+};
+
+pub use cell::{check_identifier, heading, is_null, read_boolean, read_count};
+pub use date::{DateOrder, DateSurvey, read_date};
+
+use self::{text::Text, workbook::Workbook};
+use crate::{Error, Result};
+
+/// How many rows may stand above the header.
+const SAMPLE: usize = 50;
+
+/// A row that is not blank. Its cells are trimmed, and empty ones at its end are left off.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Row {
+    /// Where it starts, from 1, as an editor or a spreadsheet numbers it.
+    pub line: u64,
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    fn new<'a>(line: u64, cells: impl Iterator<Item = &'a str>) -> Option<Self> {
+        let mut cells: Vec<String> = cells.map(cell::clean).collect();
+        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
+        Some(Self { line, cells })
+    }
+
+    /// The text in a column, unless it is empty.
+    pub fn cell(&self, column: Option<usize>) -> Option<&str> {
+        self.cells.get(column?).map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+}
+
+type Visit<'a> = &'a mut dyn FnMut(Row) -> ControlFlow<()>;
+
+enum Format {
+    Text(Text),
+    Workbook(Box<Workbook>, String),
+}
+
+pub struct Table {
+    format: Format,
+    sample: Vec<Row>,
+    header: Option<Row>,
+    ignored_sheets: Vec<String>,
+}
+
+impl Table {
+    /// `is_header` tells the header from a title. In a workbook it also chooses the sheet.
+    pub fn open(mut file: File, encoding: Option<&str>, is_header: impl Fn(&Row) -> bool) -> Result<Self> {
+        let mut head = Vec::new();
+        file.rewind().and_then(|()| (&file).take(4096).read_to_end(&mut head)).map_err(unreadable)?;
+        let (format, sample, ignored_sheets) = if head.starts_with(b"PK\x03\x04") {
+            let mut workbook = Workbook::open(file)?;
+            let mut sheets = Vec::new();
+            for name in workbook.visible_sheets() {
+                sheets.push((sample_of(|visit| workbook.read(&name, visit))?, name));
+            }
+            sheets.retain(|(sample, _)| !sample.is_empty());
+            let (sample, name) = match sheets.iter().position(|(sample, _)| sample.iter().any(&is_header)) {
+                Some(chosen) => sheets.remove(chosen),
+                None if sheets.len() > 1 => {
+                    return Err(fault("has several sheets, and none has a header to show which to read"));
+                }
+                None => sheets.pop().ok_or_else(|| fault("is empty"))?,
+            };
+            (Format::Workbook(Box::new(workbook), name), sample, sheets.into_iter().map(|(_, name)| name).collect())
+        } else {
+            let mut text = Text::open(file, &head, encoding)?;
+            let sample = sample_of(|visit| text.read(visit))?;
+            (Format::Text(text), sample, Vec::new())
+        };
+        // A title may be a header's word by itself, so the fullest candidate wins, and then the first.
+        let header = sample.iter().rev().filter(|row| is_header(row)).max_by_key(|row| row.filled()).cloned();
+        Ok(Self { format, sample, header, ignored_sheets })
+    }
+
+    pub fn header(&self) -> Option<&Row> {
+        self.header.as_ref()
+    }
+
+    /// The one column that a plain list is in. A stray row or two may have more.
+    pub fn only_column(&self) -> Option<usize> {
+        let mut lone = self.sample.iter().filter(|row| row.filled() == 1);
+        let mostly = lone.clone().count() * 2 > self.sample.len() || self.sample.is_empty();
+        mostly.then(|| lone.next_back().map_or(0, |row| row.cells.len() - 1))
+    }
+
+    pub fn ignored_sheets(&self) -> &[String] {
+        &self.ignored_sheets
+    }
+
+    pub fn encoding(&self) -> Option<&'static str> {
+        match &self.format {
+            Format::Text(text) => Some(text.encoding.name()),
+            Format::Workbook(..) => None,
+        }
+    }
+
+    /// Visits the rows below the header, in flat memory. It passes over the header where it stands again, as
+    /// it does in files that were joined.
+    pub fn read(&mut self, mut visit: impl FnMut(Row) -> ControlFlow<()>) -> Result<()> {
+        let mut below_header = |row: Row| match &self.header {
+            Some(header) if row.line <= header.line || row.cells == header.cells => ControlFlow::Continue(()),
+            _ => visit(row),
+        };
+        match &mut self.format {
+            Format::Text(text) => text.read(&mut below_header),
+            Format::Workbook(workbook, sheet) => workbook.read(sheet, &mut below_header),
+        }
+    }
+}
+
+fn sample_of(read: impl FnOnce(Visit<'_>) -> Result<()>) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    read(&mut |row| {
+        rows.push(row);
+        if rows.len() < SAMPLE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    Ok(rows)
+}
+
+fn fault(message: impl Into<String>) -> Error {
+    Error::invalid("file", message)
+}
+
+fn unreadable(cause: impl std::fmt::Display) -> Error {
+    fault(format!("cannot be read: {cause}"))
+}

@@ -1,0 +1,128 @@
+//! Delimited text: finding its encoding and its separator.
+
+use std::{
+    fs::File,
+    io::{self, Read, Seek},
+};
+
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::{Row, Visit, fault, sample_of, unreadable};
+use crate::{Error, Result};
+
+/// A last line that is added to every file. If it is not read as one, a quote was left open and swallowed it.
+const END: &str = "\u{1}end\u{1}";
+
+pub struct Text {
+    file: File,
+    pub encoding: &'static Encoding,
+    separator: u8,
+}
+
+impl Text {
+    pub fn open(file: File, head: &[u8], named: Option<&str>) -> Result<Self> {
+        let mut text = Self { encoding: detect_encoding(&file, head, named)?, file, separator: b',' };
+        // The separator that divides the most rows, and then into the most cells.
+        let mut best = (0, 0, b',');
+        for separator in *b",;\t|" {
+            text.separator = separator;
+            let mut widths = Vec::new();
+            let _ = sample_of(|visit| text.read_records(&mut |width| widths.push(width), visit));
+            let score = (widths.iter().filter(|width| **width > 1).count(), widths.iter().sum());
+            if score > (best.0, best.1) {
+                best = (score.0, score.1, separator);
+            }
+        }
+        text.separator = best.2;
+        Ok(text)
+    }
+
+    pub fn read(&mut self, visit: Visit<'_>) -> Result<()> {
+        self.read_records(&mut |_| {}, visit)
+    }
+
+    /// `note_width` hears how many cells each record has, empty ones too.
+    fn read_records(&mut self, note_width: &mut dyn FnMut(usize), visit: Visit<'_>) -> Result<()> {
+        self.file.rewind().map_err(unreadable)?;
+        let decoded = DecodeReaderBytesBuilder::new().encoding(Some(self.encoding)).strip_bom(true).build(&self.file);
+        let input = Newlines { inner: decoded, after_return: false }.chain(io::Cursor::new(format!("\n{END}\n")));
+        let mut reader =
+            csv::ReaderBuilder::new().delimiter(self.separator).has_headers(false).flexible(true).from_reader(input);
+        let mut record = csv::StringRecord::new();
+        while reader.read_record(&mut record).map_err(unreadable)? && &record[0] != END {
+            // Counted back from its end, because the reader counts blank lines before a record as its start.
+            let line = reader.position().line() - record.as_slice().matches('\n').count() as u64;
+            if record.as_slice().contains(END) {
+                return Err(fault(format!("has a quote on line {line} that is never closed")));
+            }
+            note_width(record.len());
+            if Row::new(line - 1, record.iter()).is_some_and(|row| visit(row).is_break()) {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn detect_encoding(mut file: &File, head: &[u8], named: Option<&str>) -> Result<&'static Encoding> {
+    if head.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(fault("is an old .xls workbook, or has a password: save it as .xlsx or CSV"));
+    }
+    if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
+        return Err(fault("is in UTF-32: save it as UTF-8"));
+    }
+    if let Some((encoding, _)) = Encoding::for_bom(head) {
+        return Ok(encoding);
+    }
+    if let Some(label) = named {
+        let known = Encoding::for_label_no_replacement(label.as_bytes());
+        return known
+            .ok_or_else(|| Error::invalid("encoding", "is not an encoding that Perkline knows, such as windows-1250"));
+    }
+    // Latin text in UTF-16 has a zero in every other byte.
+    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
+    match (zeros(0) * 4 > head.len(), zeros(1) * 4 > head.len()) {
+        (true, false) => return Ok(UTF_16BE),
+        (false, true) => return Ok(UTF_16LE),
+        _ if head.contains(&0) || head.starts_with(b"%PDF") => {
+            return Err(fault("is neither text nor an xlsx workbook"));
+        }
+        _ => {}
+    }
+    file.rewind().map_err(unreadable)?;
+    let (mut decoder, mut chunk, mut output) =
+        (UTF_8.new_decoder_without_bom_handling(), vec![0; 1 << 16], vec![0; 1 << 18]);
+    loop {
+        let size = file.read(&mut chunk).map_err(unreadable)?;
+        match decoder.decode_to_utf8_without_replacement(&chunk[..size], &mut output, size == 0).0 {
+            DecoderResult::Malformed(..) => return Ok(WINDOWS_1252),
+            _ if size == 0 => return Ok(UTF_8),
+            _ => {}
+        }
+    }
+}
+
+/// Turns CRLF and CR into LF, so that lines are numbered alike whichever system wrote them.
+struct Newlines<R> {
+    inner: R,
+    after_return: bool,
+}
+
+impl<R: Read> Read for Newlines<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let (size, mut kept) = (self.inner.read(buffer)?, 0);
+            for index in 0..size {
+                let byte = buffer[index];
+                if !(std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n') {
+                    buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
+                    kept += 1;
+                }
+            }
+            if kept > 0 || size == 0 {
+                return Ok(kept);
+            }
+        }
+    }
+}
