@@ -21,7 +21,8 @@ pub fn folder() -> String {
 
 pub fn leptos_options() -> LeptosOptions {
     let embedded = LeptosOptions::builder().output_name("perkline").site_pkg_dir(format!("pkg/{VERSION}")).build();
-    if cfg!(feature = "embed-site") {
+    // Only cargo-leptos sets this, and with it the rest of the configuration.
+    if cfg!(feature = "embed-site") || option_env!("LEPTOS_OUTPUT_NAME").is_none() {
         return embedded;
     }
     get_configuration(None).map_or(embedded, |from_environment| from_environment.leptos_options)
