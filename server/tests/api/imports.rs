@@ -140,6 +140,9 @@ async fn a_file_that_could_be_misread_is_refused_whole() {
     pool.import("", "code,note\nA,fine\nB,\"open\nC,lost\n").await.invalid("file", "line 3");
     pool.import("", "Kod,Ilość\nA,1\n").await.invalid("file", "headed `code`");
     pool.import("", "code,Code\nA,B\n").await.invalid("file", "two columns");
+    pool.import("", "Value,Redemption Limit\n10,1\n").await.invalid("file", "`Code`");
+    pool.import("", *b"A\n\xd1\xea\xe8\xe4\xea\xe0\n").await.invalid("encoding", "line 2");
+    assert_eq!(pool.import("", "```\n---\n").await.ok()["refused_count"], 2);
     pool.import("", "").await.invalid("file", "no codes");
     pool.import("", *b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").await.invalid("file", "neither text");
     pool.import("", *b"PK\x03\x04 cut short").await.invalid("file", "xlsx");

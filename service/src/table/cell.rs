@@ -29,6 +29,8 @@ pub fn check_identifier(text: &str) -> Result<(), String> {
         Err("is a number that a spreadsheet has shortened: format the column as text and enter it again".into())
     } else if text.starts_with('#') && (text.ends_with(['!', '?']) || text == "#N/A") {
         Err("is a spreadsheet's error".into())
+    } else if !text.contains(char::is_alphanumeric) {
+        Err("has no letter or digit".into())
     } else if ["total", "totals"].contains(&heading(text).as_str()) {
         Err("looks like a row of totals".into())
     } else {

@@ -96,11 +96,31 @@ fn detect_encoding(mut file: &File, head: &[u8], named: Option<&str>) -> Result<
     loop {
         let size = file.read(&mut chunk).map_err(unreadable)?;
         match decoder.decode_to_utf8_without_replacement(&chunk[..size], &mut output, size == 0).0 {
-            DecoderResult::Malformed(..) => return Ok(WINDOWS_1252),
+            DecoderResult::Malformed(..) => return confirm_western(file),
             _ if size == 0 => return Ok(UTF_8),
             _ => {}
         }
     }
+}
+
+/// Any bytes can be read as Windows-1252. But Western text has its accents among plain letters, where the code
+/// pages of other scripts have long runs of high bytes.
+fn confirm_western(mut file: &File) -> Result<&'static Encoding> {
+    const LONGEST_RUN: usize = 3;
+    file.rewind().map_err(unreadable)?;
+    let (mut line, mut run) = (1, 0);
+    for byte in io::BufReader::new(file).bytes() {
+        let byte = byte.map_err(unreadable)?;
+        line += u64::from(byte == b'\n');
+        run = if byte.is_ascii() { 0 } else { run + 1 };
+        if run > LONGEST_RUN {
+            let message = format!(
+                "is required, such as windows-1251 or shift_jis: line {line} is neither UTF-8 nor Western text"
+            );
+            return Err(Error::invalid("encoding", message));
+        }
+    }
+    Ok(WINDOWS_1252)
 }
 
 /// Turns CRLF and CR into LF, so that lines are numbered alike whichever system wrote them.

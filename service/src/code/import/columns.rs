@@ -90,6 +90,12 @@ impl Columns {
         let [code, active, starts, ends, recipient, limit, used] = found;
         let code = code.unwrap_or_default();
         let dialect = match (limit.map(|column| headings[column].as_str()), headings[code].as_str()) {
+            (Some(VOUCHERIFY_LIMIT), "value") => {
+                return Err(Error::invalid(
+                    "file",
+                    "has no column headed `Code`; in Voucherify's files `Value` is the discount",
+                ));
+            }
             (Some(VOUCHERIFY_LIMIT), _) => Dialect::Voucherify,
             (Some(TALON_LIMIT), _) | (None, "value") => Dialect::TalonOne,
             _ => Dialect::Perkline,
