@@ -48,11 +48,12 @@ test("the browser's totals equal the server's, and it makes no request", async (
   await page.getByLabel("Delivery cost").fill("3.95");
   await page.getByLabel("Country").fill("GB");
   await page.getByLabel("Earlier orders").fill("0");
+  await page.getByLabel("HARBOUR10").check();
 
   for (const group of ["", "trade"]) {
     await page.getByLabel("Groups").fill(group);
     const cart = { currency: "GBP", items, deliveryCost: "3.95", shippingAddress: { country: "GB" }, customerOrderCount: 0 };
-    const server = await demo.post<Pricing>("/api/cart/apply-promotion", { ...cart, userGroupIds: [group] });
+    const server = await demo.post<Pricing>("/api/cart/apply-promotion", { ...cart, userGroupIds: [group], codes: ["HARBOUR10"] });
     expect(server.appliedPromotions.length).toBeGreaterThan(2);
     await expect(page.locator(".applied strong")).toHaveText(server.appliedPromotions.map((applied) => applied.promotionName));
     for (const [name, amount] of Object.entries(server.totals)) {
