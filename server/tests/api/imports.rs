@@ -143,6 +143,7 @@ async fn a_file_that_could_be_misread_is_refused_whole() {
     pool.import("", "Value,Redemption Limit\n10,1\n").await.invalid("file", "`Code`");
     pool.import("", *b"A\n\xd1\xea\xe8\xe4\xea\xe0\n").await.invalid("encoding", "line 2");
     assert_eq!(pool.import("", "```\n---\n").await.ok()["refused_count"], 2);
+    assert_eq!(pool.import("", "Code,Redemption Limit\nA,NaN\n").await.ok()["refused_count"], 1);
     pool.import("", "").await.invalid("file", "no codes");
     pool.import("", *b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR").await.invalid("file", "neither text");
     pool.import("", *b"PK\x03\x04 cut short").await.invalid("file", "xlsx");

@@ -19,7 +19,7 @@ pub fn heading(text: &str) -> String {
 
 /// What people and databases write for "nothing here".
 pub fn is_null(text: &str) -> bool {
-    ["null", "none", "n/a", "na", "nan", "-", "\\n"].iter().any(|word| text.eq_ignore_ascii_case(word))
+    ["null", "none", "n/a", "na", "-", "\\n"].iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
 /// Refuses text that stands where an identifier was, before a spreadsheet changed it or added it.
