@@ -90,6 +90,7 @@ impl Coupon {
             DiscountType::Percentage => (CouponDiscount::Percentage, discount.value),
             DiscountType::Fixed => (CouponDiscount::FixedAmount, money(discount.value)),
         };
+        let window = promotion.window().overlap(code.window());
         Some(Self {
             code: code.code.clone()?,
             name: Some(promotion.name.clone()),
@@ -101,8 +102,8 @@ impl Coupon {
             maximum_discount: discount.max_discount.map(money),
             total_usage_limit: code.max_uses(),
             per_customer_limit: code.usage_per_customer,
-            valid_from: promotion.starts_at.max(code.starts_at),
-            valid_until: promotion.ends_at.into_iter().chain(code.ends_at).min(),
+            valid_from: window.starts_at,
+            valid_until: window.ends_at,
             applies_to: promotion.applies_to.clone(),
             excludes: promotion.excludes.clone(),
             active: promotion.active && code.active,

@@ -146,6 +146,15 @@ impl Window {
         }
     }
 
+    /// The time in which both windows are open.
+    #[must_use]
+    pub fn overlap(self, other: Self) -> Self {
+        Self {
+            starts_at: self.starts_at.max(other.starts_at),
+            ends_at: self.ends_at.into_iter().chain(other.ends_at).min(),
+        }
+    }
+
     /// This window with the `starts_at` and `ends_at` that it takes out of `patch`.
     pub fn revised(self, patch: &mut Patch, zone: &impl TimeZone) -> Result<Self, Invalid> {
         let start = patch.take::<Option<Moment>>("starts_at")?;

@@ -157,12 +157,12 @@ pub(crate) async fn look_up_all(
         }
     }
     if let Some(named) = cart.code {
-        let named = (named.id, by_id(named.id, shopper, now, connection).await?);
+        let resolved = by_id(named.id, shopper, now, connection).await?;
         if !all
             .iter()
-            .any(|typed| typed.code == named.1.code || typed.found.is_ok_and(|found| found.code_id == named.0))
+            .any(|typed| typed.code == resolved.code || typed.found.is_ok_and(|found| found.code_id == named.id))
         {
-            all.push(named.1);
+            all.push(resolved);
         }
     }
     Ok(all)

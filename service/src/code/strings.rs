@@ -5,6 +5,7 @@ use perkline_domain::{
     code::{CodeRecord, CodeString, CodeTerms},
     id::CodeId,
     page::{Page, Paging},
+    time::Window,
 };
 use serde::Serialize;
 use sqlx::FromRow;
@@ -136,13 +137,14 @@ struct Row {
 
 impl Row {
     fn read(self, pool: &CodeTerms) -> PoolCode {
+        let window = Window { starts_at: self.starts_at, ends_at: self.ends_at }.overlap(pool.window());
         PoolCode {
             code: self.code,
             active: self.usable,
             used: self.used,
             max_uses: limit_of(self.max_uses, pool),
-            starts_at: self.starts_at.max(pool.starts_at),
-            ends_at: self.ends_at.into_iter().chain(pool.ends_at).min(),
+            starts_at: window.starts_at,
+            ends_at: window.ends_at,
             customer_id: self.recipient,
         }
     }
