@@ -12,7 +12,10 @@ use leptos_i18n_parser::parse_locales::{
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=locales");
-    let locales = parse_locales(None, Config::new("en")?.parse_options(ParseOptions::new().interpolate_display(true)))?;
+    let locales = parse_locales(
+        None,
+        Config::new("en")?.add_locale("pl")?.parse_options(ParseOptions::new().interpolate_display(true)),
+    )?;
     // A key that one locale lacks is only a warning to leptos_i18n. Here it fails the build.
     for error in locales.diag.errors().iter() {
         println!("cargo::error={error}");

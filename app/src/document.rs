@@ -22,7 +22,7 @@ pub fn document(options: LeptosOptions, assets: &str) -> impl IntoView + use<> {
     }
     view! {
         <!DOCTYPE html>
-        <html>
+        <html lang=crate::language::locale().to_string()>
             <head>
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />

@@ -7,7 +7,7 @@ use leptos::server_fn::{
 use perkline_domain::Invalid;
 use serde::{Deserialize, Serialize};
 
-use crate::i18n::{Locale, td_string};
+use crate::{language::text, wording::fault};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Failure {
@@ -15,19 +15,44 @@ pub enum Failure {
     Forbidden,
     NotFound,
     Invalid(Invalid),
-    Throttled { minutes: u64 },
+    /// `code` is the API's.
+    Conflict {
+        code: String,
+        detail: String,
+    },
+    Throttled {
+        minutes: u64,
+    },
     Unavailable,
 }
 
 impl Failure {
-    pub fn message(&self, locale: Locale) -> String {
+    /// Whether someone else saved first.
+    pub fn is_stale(&self) -> bool {
+        matches!(self, Self::Conflict { code, .. } if code == "stale_revision")
+    }
+
+    pub fn message(&self) -> String {
         match self {
-            Self::SignedOut => td_string!(locale, failure.signed_out).into(),
-            Self::Forbidden => td_string!(locale, failure.forbidden).into(),
-            Self::NotFound => td_string!(locale, failure.not_found).into(),
-            Self::Invalid(invalid) => td_string!(locale, failure.invalid, detail = invalid),
-            Self::Throttled { minutes } => td_string!(locale, failure.throttled, count = *minutes),
-            Self::Unavailable => td_string!(locale, failure.unavailable).into(),
+            Self::SignedOut => text!(failure.signed_out),
+            Self::Forbidden => text!(failure.forbidden),
+            Self::NotFound => text!(failure.not_found),
+            Self::Invalid(invalid) => {
+                let faults: Vec<String> = invalid.errors.iter().take(3).map(|error| fault(&error.message)).collect();
+                text!(failure.invalid, detail = faults.join(" "))
+            }
+            Self::Conflict { code, detail } => match code.as_str() {
+                "stale_revision" => text!(failure.stale),
+                "archived" => text!(failure.archived),
+                "belongs_to_coupon" => text!(failure.belongs_to_coupon),
+                "coupon_used" => text!(failure.coupon_used),
+                "changed_since" => text!(failure.changed_since),
+                "nothing_to_undo" => text!(failure.nothing_to_undo),
+                "last_admin" => text!(failure.last_admin),
+                _ => detail.clone(),
+            },
+            Self::Throttled { minutes } => text!(failure.throttled, count = *minutes),
+            Self::Unavailable => text!(failure.unavailable),
         }
     }
 }

@@ -3,6 +3,8 @@
 
 mod admin;
 mod failure;
+mod form;
+mod language;
 mod ui;
 mod wording;
 
@@ -21,35 +23,29 @@ use leptos::prelude::*;
 use leptos_meta::provide_meta_context;
 use leptos_router::{
     SsrMode,
-    components::{ParentRoute, Redirect, Route, Router, Routes},
+    components::{Redirect, Route, Router, Routes},
     path,
 };
 
 use crate::{
-    admin::{Console, HOME, PromotionList, SignInPage, Simulator},
-    i18n::I18nContextProvider,
-    ui::NotFound,
+    admin::{ConsoleRoutes, HOME, JoinPage, SignInPage},
+    ui::{NotFound, watch_for_leaving},
 };
 
 #[component]
 pub fn App() -> impl IntoView {
     provide_meta_context();
+    watch_for_leaving();
     Effect::new(|| drop(document().body().map(|body| body.set_attribute("data-hydrated", ""))));
-    let home = || view! { <Redirect path=HOME /> };
     // Each page is sent whole, so that it can still redirect and reads the same before the script arrives.
     view! {
-        <I18nContextProvider enable_cookie=false>
-            <Router>
-                <Routes fallback=NotFound>
-                    <Route path=path!("/") view=home ssr=SsrMode::Async />
-                    <Route path=path!("/admin/sign-in") view=SignInPage ssr=SsrMode::Async />
-                    <ParentRoute path=path!("/admin") view=Console ssr=SsrMode::Async>
-                        <Route path=path!("") view=home />
-                        <Route path=path!("promotions") view=PromotionList />
-                        <Route path=path!("simulator") view=Simulator />
-                    </ParentRoute>
-                </Routes>
-            </Router>
-        </I18nContextProvider>
+        <Router>
+            <Routes fallback=NotFound>
+                <Route path=path!("/") view=|| view! { <Redirect path=HOME /> } ssr=SsrMode::Async />
+                <Route path=path!("/admin/sign-in") view=SignInPage ssr=SsrMode::Async />
+                <Route path=path!("/admin/join") view=JoinPage ssr=SsrMode::Async />
+                <ConsoleRoutes />
+            </Routes>
+        </Router>
     }
 }

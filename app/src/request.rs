@@ -4,14 +4,14 @@ use std::net::IpAddr;
 
 use cookie::{Cookie, SameSite, time::Duration};
 use http::{HeaderMap, HeaderValue, StatusCode, header, request::Parts};
-use leptos::prelude::use_context;
+use leptos::prelude::{provide_context, use_context};
 use leptos_axum::ResponseOptions;
 use perkline_service::{
     Error, Service,
     session::{LIFETIME, SignedIn},
 };
 
-use crate::failure::Failure;
+use crate::{failure::Failure, language};
 
 const SESSION_COOKIE: &str = "perkline_session";
 
@@ -23,9 +23,19 @@ pub struct Visitor {
 }
 
 pub fn session_token(headers: &HeaderMap) -> Option<String> {
+    cookie(headers, SESSION_COOKIE)
+}
+
+pub(crate) fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {
     let lines = headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
     let mut cookies = lines.flat_map(Cookie::split_parse).flatten();
-    cookies.find(|cookie| cookie.name() == SESSION_COOKIE).map(|cookie| cookie.value().into())
+    cookies.find(|cookie| cookie.name() == name).map(|cookie| cookie.value().into())
+}
+
+/// Gives a page or a server function what it needs besides the request.
+pub fn provide(service: Service) {
+    provide_context(service);
+    provide_context(use_context::<Parts>().map(|parts| language::negotiate(&parts.headers)).unwrap_or_default());
 }
 
 pub(crate) struct Request {
@@ -67,20 +77,36 @@ pub(crate) async fn signed_in() -> Result<(Service, SignedIn), Failure> {
     Ok((service, session))
 }
 
+/// For a page on which finding nothing is an answer, and not a failure.
+pub(crate) fn if_found<T>(result: Result<T, Error>) -> Result<Option<T>, Failure> {
+    match result {
+        Err(Error::NotFound(_)) => Ok(None),
+        other => Ok(Some(other?)),
+    }
+}
+
 pub(crate) fn set_status(status: StatusCode) {
     if let Some(response) = use_context::<ResponseOptions>() {
         response.set_status(status);
     }
 }
 
+impl From<perkline_domain::Invalid> for Failure {
+    fn from(invalid: perkline_domain::Invalid) -> Self {
+        Error::from(invalid).into()
+    }
+}
+
 impl From<Error> for Failure {
-    /// Also gives the answer its proper status, where Leptos would say 500. A page keeps its own.
+    /// Also gives the answer its proper status, where Leptos would say 500. A page that cannot show what was
+    /// asked for says so too, unless it is about to send its reader to sign in.
     fn from(error: Error) -> Self {
         let (status, failure) = match error {
             Error::Unauthenticated(_) => (StatusCode::UNAUTHORIZED, Self::SignedOut),
             Error::Forbidden(_) => (StatusCode::FORBIDDEN, Self::Forbidden),
             Error::NotFound(_) => (StatusCode::NOT_FOUND, Self::NotFound),
             Error::Invalid(invalid) => (StatusCode::UNPROCESSABLE_ENTITY, Self::Invalid(invalid)),
+            Error::Conflict { code, detail } => (StatusCode::CONFLICT, Self::Conflict { code: code.into(), detail }),
             Error::Throttled(wait) => {
                 (StatusCode::TOO_MANY_REQUESTS, Self::Throttled { minutes: wait.as_secs().div_ceil(60).max(1) })
             }
@@ -90,7 +116,8 @@ impl From<Error> for Failure {
             }
         };
         let accept = use_context::<Parts>().and_then(|parts| parts.headers.get(header::ACCEPT).cloned());
-        if !accept.is_some_and(|accept| accept.to_str().is_ok_and(|accept| accept.contains("text/html"))) {
+        let is_page = accept.is_some_and(|accept| accept.to_str().is_ok_and(|accept| accept.contains("text/html")));
+        if !is_page || matches!(failure, Self::Forbidden | Self::NotFound) {
             set_status(status);
         }
         failure

@@ -1,7 +1,10 @@
-//! The names of roles and permissions. The service decides what they allow.
+//! Operators and keys, and the names of their roles and permissions. The service decides what those allow.
 
+use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+
+use crate::id::{ApiKeyId, InvitationId, OperatorId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -20,6 +23,8 @@ macro_rules! permissions {
         }
 
         impl Permission {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name),*
@@ -47,4 +52,33 @@ permissions! {
     WriteSettings = "settings:write",
     ManageOperators = "operators:manage",
     ManageKeys = "api_keys:manage",
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Operator {
+    pub id: OperatorId,
+    pub email: String,
+    pub name: String,
+    pub role: Role,
+    pub created_at: DateTime<Utc>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct ApiKey {
+    pub id: ApiKeyId,
+    pub name: String,
+    /// The first characters of the key, to tell it from others.
+    pub hint: String,
+    pub scopes: Vec<Permission>,
+    pub created_at: DateTime<Utc>,
+    pub revoked_at: Option<DateTime<Utc>>,
+}
+
+/// An offer to join the team, which its link's holder can take up once.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Invitation {
+    pub id: InvitationId,
+    pub email: String,
+    pub role: Role,
+    pub expires_at: DateTime<Utc>,
 }

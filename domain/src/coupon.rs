@@ -9,9 +9,9 @@ use crate::{
     Invalid,
     benefit::{Benefit, CartDiscount, DiscountType},
     code::{CodeString, CodeTerms},
-    id::CodeId,
+    id::{CodeId, PromotionId},
     json::{self, Patch, null_as_default},
-    money::{Currency, Number},
+    money::{Currency, Money, Number},
     promotion::{Group, ItemSet, Operator, Terms},
     rule::{Compare, OrderValue, Rule},
     time::{Moment, Window},
@@ -177,4 +177,18 @@ fn read_tree(tree: &Group) -> Option<(&CartDiscount, Option<Number>)> {
         ] => Some((discount, Some(*value))),
         _ => None,
     }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct CouponRecord {
+    /// Also the id of its code.
+    pub id: CodeId,
+    pub promotion_id: PromotionId,
+    /// Rises whenever its promotion or its code is saved.
+    pub revision: u32,
+    pub uses: u64,
+    pub total_discount_granted: Money,
+    pub created_at: DateTime<Utc>,
+    #[serde(flatten)]
+    pub coupon: Coupon,
 }

@@ -12,6 +12,11 @@ macro_rules! ids {
         #[serde(transparent)]
         pub struct $name(pub Uuid);
 
+        impl $name {
+            /// No record has it.
+            pub const NIL: Self = Self(Uuid::nil());
+        }
+
         impl From<Uuid> for $name {
             fn from(id: Uuid) -> Self {
                 Self(id)
@@ -40,4 +45,4 @@ macro_rules! ids {
     )*};
 }
 
-ids!(ApiKeyId, CodeId, JobId, OperatorId, OrganizationId, PromotionId, TenantId);
+ids!(ApiKeyId, CodeId, InvitationId, JobId, OperatorId, OrganizationId, PromotionId, TenantId);

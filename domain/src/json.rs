@@ -72,6 +72,14 @@ impl Patch {
         read(Value::Object(fields))
     }
 
+    /// The patch that makes these fields into `other`'s. A field that one of them lacks counts as `null`.
+    #[must_use]
+    pub fn changes_to(&self, other: &Self) -> Self {
+        let value = |patch: &Self, field: &str| patch.0.get(field).cloned().unwrap_or_default();
+        let changed = self.0.keys().chain(other.0.keys()).filter(|field| value(self, field) != value(other, field));
+        Self(changed.map(|field| (field.clone(), value(other, field))).collect())
+    }
+
     /// A patch that sets every field of `record`.
     pub fn of(record: &impl Serialize) -> Result<Self, Invalid> {
         read(serde_json::to_value(record).map_err(|error| Invalid::field("", error.to_string()))?)

@@ -26,6 +26,14 @@ pub struct Settings {
     pub max_benefits_per_group: u16,
 }
 
+/// An organization's name together with its settings.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Profile {
+    pub name: String,
+    #[serde(flatten)]
+    pub settings: Settings,
+}
+
 impl Settings {
     pub fn new(currency: Currency, time_zone: String) -> Self {
         let Policy { tree, exclusion_flags } = Policy::default();

@@ -17,15 +17,31 @@ interface Credentials {
   api_key: string;
 }
 
+export interface Saved {
+  id: string;
+}
+
 export class Shop {
   constructor(
     private readonly url: string,
     readonly credentials: Credentials,
   ) {}
 
-  async post<T>(path: string, body: object): Promise<T> {
+  get<T>(path: string): Promise<T> {
+    return this.send("GET", path);
+  }
+
+  post<T>(path: string, body: object): Promise<T> {
+    return this.send("POST", path, body);
+  }
+
+  put<T>(path: string, body: object): Promise<T> {
+    return this.send("PUT", path, body);
+  }
+
+  private async send<T>(method: string, path: string, body?: object): Promise<T> {
     const headers = { "X-Module-Key": this.credentials.api_key };
-    const response = await fetch(this.url + path, { method: "POST", headers, body: JSON.stringify(body) });
+    const response = await fetch(this.url + path, { method, headers, body: JSON.stringify(body) });
     const answer: unknown = await response.json();
     expect(response.ok, JSON.stringify(answer)).toBe(true);
     return answer as T;

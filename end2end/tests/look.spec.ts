@@ -1,18 +1,66 @@
 import { AxeBuilder } from "@axe-core/playwright";
-import { expect, open, test } from "./fixtures.js";
+import { expect, open, percent, promotion, test, type Saved, type Shop } from "./fixtures.js";
 
-const PAGES = ["/admin/sign-in", "/admin/promotions", "/admin/simulator"];
+/** Every page, showing the shop's first records. `text` is one of its codes or orders. */
+async function pagesOf(shop: Shop, text: string[]): Promise<string[]> {
+  const first = async (list: string): Promise<string> => (await shop.get<{ items: Saved[] }>(`/api/${list}`)).items[0]?.id ?? "";
+  const [promotion, pool, coupon] = [await first("promotions"), await first("codes?type=dynamic"), await first("coupons")];
+  const pages = [
+    ["", "/ledger", "/simulator", "/sign-in", "/join?token=old"],
+    ["", "/new", "/new?template=spend-tiers", `/${promotion}`, `/${promotion}/history`].map((page) => `/promotions${page}`),
+    ["", "/new", `/${pool}`, `/${pool}/import`, `/${pool}/history`].map((page) => `/codes${page}`),
+    ["", "/new", `/${coupon}`, `/${coupon}/redemptions`].map((page) => `/coupons${page}`),
+    ["", "/team", "/keys", "/account"].map((page) => `/settings${page}`),
+    text.map((q) => `/lookup?${new URLSearchParams({ q })}`),
+  ];
+  return pages.flat().map((page) => `/admin${page}`);
+}
 
-for (const [colorScheme, width] of [["light", 1440], ["dark", 390]] as const) {
-  test(`every page is accessible and fits ${width} pixels in ${colorScheme}`, async ({ page, demo }) => {
+for (const [colorScheme, width, locale] of [["light", 1440, "en-GB"], ["dark", 390, "pl-PL"]] as const) {
+  test(`every page is accessible and fits ${width} pixels in ${colorScheme}, in ${locale}`, async ({ page, context, demo, shop }) => {
+    test.slow();
+    const check = async (path: string): Promise<void> => {
+      await open(page, path);
+      await expect(page.getByRole("heading", { level: 1 }), path).toHaveCount(1);
+      expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), path).toBeLessThanOrEqual(width);
+      const { violations } = await new AxeBuilder({ page }).analyze();
+      expect.soft(violations.map(({ id, nodes }) => `${path} ${id} ${nodes[0]?.html}`)).toEqual([]);
+    };
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 900 });
     await demo.visit(page, "/admin");
-    for (const path of PAGES) {
-      await open(page, path);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth), path).toBeLessThanOrEqual(width);
-      const { violations } = await new AxeBuilder({ page }).analyze();
-      expect(violations.map(({ id, nodes }) => `${path} ${id} ${nodes[0]?.html}`)).toEqual([]);
-    }
+    await context.setExtraHTTPHeaders({ "Accept-Language": locale });
+    for (const path of await pagesOf(demo, ["", "HARBOUR10", "HT-10300"])) await check(path);
+
+    // In a shop of its own, because looking at the demo's would mark them as read.
+    await context.setExtraHTTPHeaders({});
+    await shop.post("/api/promotions", { name: "Ending", active: true, ends_at: new Date(Date.now() + 3_600_000) });
+    await shop.visit(page, "/admin");
+    await check("/admin/notifications");
   });
 }
+
+test("stored markup stays text, and long words stay on the page", async ({ page, shop }) => {
+  test.slow();
+  const markup = `</textarea></title></script><!--"'><img/src=x>`;
+  const name = `${markup}${"W".repeat(60)}`;
+  const config = { ...percent("5"), sku: name, labels: { en: name } };
+  const ends_at = new Date(Date.now() + 3_600_000);
+  const { id } = await shop.post<Saved>("/api/promotions", { ...promotion(name, "product_discount", config), description: `\n${name}`, tags: [name], ends_at });
+  await shop.post("/api/codes", { name, amount: 1 });
+  await shop.post("/api/coupons", { code: markup, name, description: name, discount_type: "percentage", discount_value: "5" });
+  await shop.post("/api/api-keys", { name, scopes: ["*"] });
+  await shop.post("/api/operators", { name, email: "named@team.example", role: "viewer" });
+  const items = [{ sku: name, categorySlug: name, quantity: 1, unitPrice: "10" }];
+  await shop.post("/api/cart/checkout", { currency: "GBP", orderId: name, customerId: name, codes: [markup], items });
+
+  await page.setViewportSize({ width: 390, height: 900 });
+  await shop.visit(page, `/admin/promotions/${id}`);
+  await expect(page.getByLabel("Description")).toHaveValue(`\n${name}`);
+  await expect(page).toHaveTitle(`${name} · Perkline`);
+  for (const path of [...(await pagesOf(shop, [markup, name])), "/admin/notifications"]) {
+    await open(page, path);
+    await expect(page.locator("img"), path).toHaveCount(0);
+    expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), path).toBeLessThanOrEqual(390);
+  }
+});

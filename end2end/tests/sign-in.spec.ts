@@ -33,6 +33,6 @@ test.describe("without scripts", () => {
     await demo.submitSignIn(page, "not the password");
     await expect(page.getByRole("alert")).toContainText("do not match");
     await demo.submitSignIn(page);
-    await expect(page.getByRole("row", { name: /Free UK delivery/ })).toBeVisible();
+    await expect(page.getByRole("img", { name: "Revenue by day" })).toBeVisible();
   });
 });

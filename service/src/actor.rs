@@ -38,6 +38,11 @@ impl Actor {
         self.permissions.iter().any(|held| *held == permission || *held == Permission::Everything)
     }
 
+    /// Everything that they may do, for a page to leave out what they may not.
+    pub fn permitted(&self) -> Vec<Permission> {
+        Permission::ALL.iter().copied().filter(|permission| self.may(*permission)).collect()
+    }
+
     pub(crate) fn require(&self, permission: Permission) -> Result<()> {
         if self.may(permission) {
             return Ok(());

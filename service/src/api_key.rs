@@ -6,7 +6,7 @@ use chrono::{DateTime, Utc};
 use foldhash::HashMap;
 use perkline_domain::{
     Invalid,
-    access::Permission,
+    access::{ApiKey, Permission},
     id::{ApiKeyId, OrganizationId},
     page::{Page, Paging},
 };
@@ -22,17 +22,6 @@ use crate::{
 };
 
 const PREFIX: &str = "perk_";
-
-#[derive(Debug, Clone, Serialize, ToSchema)]
-pub struct ApiKey {
-    pub id: ApiKeyId,
-    pub name: String,
-    /// The first characters of the key, to tell it from others.
-    pub hint: String,
-    pub scopes: Vec<Permission>,
-    pub created_at: DateTime<Utc>,
-    pub revoked_at: Option<DateTime<Utc>>,
-}
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

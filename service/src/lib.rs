@@ -21,6 +21,10 @@ pub mod session;
 pub mod table;
 
 mod db;
+mod history;
+mod invitation;
+mod notification;
+mod password;
 mod pricebook;
 mod secret;
 
@@ -60,7 +64,13 @@ impl Service {
     /// Does what a serving node does besides answering. It never ends; drop it to stop.
     pub async fn work(&self) {
         // Two workers, so that one long job does not hold up the rest.
-        tokio::join!(self.follow_other_nodes(), self.run_jobs(), self.run_jobs(), self.guesses.keep_forgetting());
+        tokio::join!(
+            self.follow_other_nodes(),
+            self.run_jobs(),
+            self.run_jobs(),
+            self.watch_for_news(),
+            self.guesses.keep_forgetting()
+        );
     }
 
     pub fn clock(&self) -> &Clock {

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     Invalid,
-    access::{Permission, Role},
+    access::{Operator, Permission, Role},
     id::{OperatorId, OrganizationId},
     page::{Page, Paging},
     text::fold,
@@ -17,17 +17,8 @@ use crate::{
     Actor, Error, Result, Service,
     actor::permissions_of,
     db::{Connection, from_name, name_of, sql},
-    secret,
+    password, secret,
 };
-
-#[derive(Debug, Clone, Serialize, ToSchema)]
-pub struct Operator {
-    pub id: OperatorId,
-    pub email: String,
-    pub name: String,
-    pub role: Role,
-    pub created_at: DateTime<Utc>,
-}
 
 #[derive(FromRow)]
 pub(crate) struct Row {
@@ -94,12 +85,9 @@ impl NewOperator {
         if let Some(name) = &self.name {
             invalid.require_text("name", name, 200);
         }
-        let length = self.password.as_ref().map(|password| password.chars().count());
-        invalid.require(
-            length.is_none_or(|length| (12..=256).contains(&length)),
-            "password",
-            "must be 12 to 256 characters",
-        );
+        if let Some(password) = &self.password {
+            password::check(password, &mut invalid);
+        }
         invalid.into_result()?;
 
         let random_password = self.password.is_none().then(secret::random_password);

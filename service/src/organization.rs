@@ -8,7 +8,7 @@ use perkline_domain::{
     id::{OrganizationId, TenantId},
     json::Patch,
     money::Currency,
-    organization::Settings,
+    organization::{Profile, Settings},
     time::ZoneTable,
 };
 use serde::{Deserialize, Serialize};
@@ -60,6 +60,10 @@ impl Organization {
     pub(crate) async fn by_slug(slug: &str, connection: &mut Connection) -> Result<Option<Self>> {
         let row = sql("select * from organizations where slug = $1").bind(slug).optional(connection).await?;
         row.map(Row::read).transpose()
+    }
+
+    pub fn profile(&self) -> Profile {
+        Profile { name: self.name.clone(), settings: self.settings.clone() }
     }
 
     /// An instant as the organization's clocks show it.
@@ -161,19 +165,24 @@ impl Service {
         Ok(self.read_for(actor).await?.0)
     }
 
-    pub async fn update_settings(&self, actor: &Actor, mut patch: Patch) -> Result<Settings> {
+    /// `patch` may also give the organization a new `name`.
+    pub async fn update_settings(&self, actor: &Actor, mut patch: Patch) -> Result<Profile> {
         actor.require(Permission::WriteSettings)?;
         actor.confirm_patch(&mut patch)?;
         let mut edit = self.edit(actor).await?;
+        let name = patch.take::<String>("name")?.unwrap_or(edit.organization.name.clone());
         let settings = patch.apply_to(&edit.organization.settings)?;
-        faults_of(&settings).into_result()?;
-        sql("update organizations set settings = $2 where id = $1")
+        let mut invalid = faults_of(&settings);
+        invalid.require_text("name", &name, 200);
+        invalid.into_result()?;
+        sql("update organizations set name = $2, settings = $3 where id = $1")
             .bind(actor.organization_id)
+            .bind(name.trim())
             .bind(Json(&settings).text()?)
             .run(&mut edit.transaction)
             .await?;
         self.publish(edit).await?;
-        Ok(settings)
+        Ok(Profile { name: name.trim().into(), settings })
     }
 
     /// The actor's organization, and the connection that read it, for more reading.
@@ -197,6 +206,11 @@ impl Service {
         self.pricebooks.note_version(edit.organization.id, edit.organization.version);
         Ok(())
     }
+}
+
+/// The names that a time zone may have.
+pub fn time_zones() -> Vec<String> {
+    chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name().into()).collect()
 }
 
 fn faults_of(settings: &Settings) -> Invalid {

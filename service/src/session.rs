@@ -2,15 +2,15 @@
 
 use std::net::IpAddr;
 
-use chrono::TimeDelta;
-use perkline_domain::text::fold;
+use chrono::{DateTime, TimeDelta, Utc};
+use perkline_domain::{access::Operator, id::OperatorId, text::fold};
 use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,
     actor::permissions_of,
-    db::sql,
-    operator::{self, Operator},
+    db::{Connection, sql},
+    operator,
     organization::Organization,
     secret,
 };
@@ -45,35 +45,43 @@ pub(crate) fn network_of(client: IpAddr) -> IpAddr {
     }
 }
 
+/// Gives the token of a new session.
+pub(crate) async fn start(operator: OperatorId, now: DateTime<Utc>, connection: &mut Connection) -> Result<String> {
+    let token = secret::token(48);
+    sql("delete from sessions where operator_id = $1 and expires_at <= $2")
+        .bind(operator)
+        .bind(now)
+        .run(connection)
+        .await?;
+    sql("insert into sessions (token_hash, operator_id, expires_at) values ($1, $2, $3)")
+        .bind(secret::digest(&token))
+        .bind(operator)
+        .bind(now + LIFETIME)
+        .run(connection)
+        .await?;
+    Ok(token)
+}
+
 impl Service {
     /// Gives the token of a new session.
     pub async fn sign_in(&self, credentials: Credentials, client: IpAddr) -> Result<String> {
+        let operator = self.prove(credentials, client).await?;
+        let operator = operator.ok_or(Error::Unauthenticated("The e-mail address or the password is wrong."))?;
+        start(operator, self.clock.now(), &mut self.db.write().await?).await
+    }
+
+    /// Whose credentials these are, if anyone's. A wrong try counts against the client and the account.
+    pub(crate) async fn prove(&self, credentials: Credentials, client: IpAddr) -> Result<Option<OperatorId>> {
         let email = fold(&credentials.email).into_owned();
         let (email_hash, client) = (secret::digest(&email), network_of(client).to_string());
         self.count_attempt(&email_hash, &client).await?;
-        let operator = self.operator_with(&email, credentials).await?;
-        let operator = operator.ok_or(Error::Unauthenticated("The e-mail address or the password is wrong."))?;
-
-        let (token, now) = (secret::token(48), self.clock.now());
-        let mut transaction = self.db.begin().await?;
+        let Some(operator) = self.operator_with(&email, credentials).await? else { return Ok(None) };
         sql("delete from sign_in_attempts where email_hash = $1 and client = $2")
             .bind(email_hash)
             .bind(client)
-            .run(&mut transaction)
+            .run(&mut self.db.write().await?)
             .await?;
-        sql("delete from sessions where operator_id = $1 and expires_at <= $2")
-            .bind(operator)
-            .bind(now)
-            .run(&mut transaction)
-            .await?;
-        sql("insert into sessions (token_hash, operator_id, expires_at) values ($1, $2, $3)")
-            .bind(secret::digest(&token))
-            .bind(operator)
-            .bind(now + LIFETIME)
-            .run(&mut transaction)
-            .await?;
-        transaction.commit().await?;
-        Ok(token)
+        Ok(Some(operator.into()))
     }
 
     pub async fn session(&self, token: &str) -> Result<SignedIn> {
@@ -141,7 +149,7 @@ impl Service {
 
     async fn check_attempts(&self, email_hash: &str, client: &str, except: Option<Uuid>) -> Result<()> {
         let since = self.clock.now() - THROTTLE_WINDOW;
-        let recent: Vec<(String, String, chrono::DateTime<chrono::Utc>)> = sql(
+        let recent: Vec<(String, String, DateTime<Utc>)> = sql(
             "select email_hash, client, at from sign_in_attempts where (email_hash = $1 or client = $2) and at > $3",
         )
         .bind(email_hash)

@@ -5,8 +5,8 @@ use leptos::prelude::*;
 use super::HOME;
 use crate::{
     failure::Failure,
-    i18n::{td_string, use_i18n},
-    ui::{Icon, PageHeader, Symbol, TextField, UrlQuery, text, use_url_query},
+    language::{language_buttons, text},
+    ui::{Caption, PageHeader, Symbol, TextField, Tone, UrlQuery, icon, notice, use_url_query},
 };
 
 const SIGN_IN: &str = "/admin/sign-in";
@@ -29,7 +29,9 @@ async fn sign_in(
     let credentials = perkline_service::session::Credentials { email, password, organization };
     request.set_session(Some(request.service.sign_in(credentials, request.visitor.address).await?));
     // Anyone can write a link with `next`, so it may lead only into the console.
-    let next = next.filter(|next| next.starts_with("/admin/") && next.bytes().all(|byte| byte.is_ascii_graphic()));
+    let next = next.filter(|next| {
+        (next.starts_with("/admin/") || next.starts_with("/admin?")) && next.bytes().all(|byte| byte.is_ascii_graphic())
+    });
     leptos_axum::redirect(next.as_deref().unwrap_or(HOME));
     Ok(())
 }
@@ -45,39 +47,39 @@ pub async fn sign_out() -> Result<(), Failure> {
 
 #[component]
 pub fn SignInPage() -> impl IntoView {
-    let (i18n, query) = (use_i18n(), use_url_query());
-    let sign_in = ServerAction::<SignIn>::new();
+    let (query, sign_in) = (use_url_query(), ServerAction::<SignIn>::new());
     let passed_on = move |name: &str| query.read().get::<String>(name);
     let refusal = move || {
-        let message = match sign_in.value().get()?.err()? {
-            Failure::SignedOut => td_string!(i18n.get_locale(), sign_in.wrong).into(),
-            failure => failure.message(i18n.get_locale()),
-        };
-        Some(view! { <p class="alert" role="alert">{message}</p> })
+        let failure = sign_in.value().get()?.err()?;
+        Some(notice(Tone::Bad, if failure == Failure::SignedOut { text!(sign_in.wrong) } else { failure.message() }))
     };
+    let (email, password) =
+        (Caption::new("email", text!(field.email)), Caption::new("password", text!(sign_in.password)));
+    let content = view! {
+        <PageHeader title=text!(sign_in.title) summary=text!(sign_in.summary) />
+        <ActionForm action=sign_in attr:class="stack">
+            {refusal}
+            <input type="hidden" name="next" value=move || passed_on("next") />
+            <input type="hidden" name="organization" value=move || passed_on("org") />
+            <TextField caption=email kind="email" autocomplete="username" required=true />
+            <TextField caption=password kind="password" autocomplete="current-password" required=true />
+            <button class="button primary" disabled=sign_in.pending()>{text!(sign_in.title)}</button>
+        </ActionForm>
+    };
+    doorway(content.into_any())
+}
+
+pub fn brand() -> AnyView {
+    view! { <span class="brand-mark">{icon(Symbol::Tag)}</span>{text!(product)} }.into_any()
+}
+
+/// A page for someone who is not yet in the console.
+pub fn doorway(content: AnyView) -> AnyView {
     view! {
         <main class="lone">
-            <div class="brand">
-                <span class="brand-mark"><Icon symbol=Symbol::Tag /></span>
-                {text!(product)}
-            </div>
-            <div class="card sign-in">
-                <PageHeader title=text!(sign_in.title) summary=text!(sign_in.summary) />
-                <ActionForm action=sign_in>
-                    {refusal}
-                    <input type="hidden" name="next" value=move || passed_on("next") />
-                    <input type="hidden" name="organization" value=move || passed_on("org") />
-                    <TextField name="email" label=text!(sign_in.email) kind="email" autocomplete="username" required=true />
-                    <TextField
-                        name="password"
-                        label=text!(sign_in.password)
-                        kind="password"
-                        autocomplete="current-password"
-                        required=true
-                    />
-                    <button class="button primary" disabled=sign_in.pending()>{text!(sign_in.title)}</button>
-                </ActionForm>
-            </div>
+            <div class="brand">{brand()}</div>
+            <div class="card doorway">{content}</div>
+            <div class="actions">{language_buttons()}</div>
         </main>
     }
     .into_any()

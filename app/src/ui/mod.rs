@@ -1,31 +1,56 @@
 //! The controls that every screen shares, built on native elements.
 
+mod button;
+mod chart;
+mod combobox;
+mod dialog;
+mod drag;
 mod field;
 mod icon;
+mod leave;
 mod notice;
+mod overlay;
+mod page;
 mod pager;
 mod query;
+mod table;
+mod task;
 
-pub use field::{Select, TextField};
-pub use icon::{Icon, Symbol};
-pub use notice::{Empty, FailureNotice, Loading, NotFound, PageHeader};
-pub use pager::Pager;
-pub use query::{UrlQuery, use_url_query};
+pub use button::{button, copy_button, icon_button, icon_link, link_button};
+pub use chart::{Bar, bar_chart, meter};
+pub use combobox::{Choice, Combobox, fetched_choices};
+pub use dialog::{Dialog, submit_on_shortcut};
+pub use drag::{allow_drop, drag_handle};
+pub use field::{Caption, TextArea, TextField, suggest};
+pub use icon::{Symbol, icon};
+pub use leave::{guard_unsaved, use_may_leave, watch_for_leaving};
+pub use notice::{NotFound, Tone, badge, empty, no_match, notice};
+pub use overlay::{Overlay, Question};
+pub use page::{PageHeader, fresh, loaded, panel, tab, tabs};
+pub use pager::{pager, pager_by};
+pub use query::{UrlQuery, use_go, use_id, use_url_query};
+pub use table::{Column, cell, table, two_lines};
+pub use task::Task;
 
-use leptos::prelude::*;
-
-/// A translation as a signal, for an attribute or a prop.
-macro_rules! text {
-    ($($key:tt)*) => {{
-        let i18n = $crate::i18n::use_i18n();
-        leptos::prelude::Signal::derive(move || String::from($crate::i18n::t_string!(i18n, $($key)*)))
-    }};
-}
-pub(crate) use text;
+use leptos::{prelude::*, wasm_bindgen::JsCast};
 
 /// False on the server and while hydrating, so that both render the same. True from then on.
 pub fn use_hydrated() -> ReadSignal<bool> {
     let (hydrated, set_hydrated) = signal(false);
     Effect::new(move || set_hydrated.set(true));
     hydrated
+}
+
+/// For the text of a `<textarea>` or a `<title>`, which Leptos does not escape.
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;")
+}
+
+/// Focuses the first match of a CSS selector, once the changes just made have been rendered.
+pub fn focus_soon(selector: String) {
+    request_animation_frame(move || {
+        if let Ok(Some(element)) = document().query_selector(&selector) {
+            let _ = element.unchecked_into::<web_sys::HtmlElement>().focus();
+        }
+    });
 }

@@ -1,63 +1,49 @@
-//! A page's heading, and what it shows in place of content that is coming, absent or out of reach.
+//! Short messages: a state, a warning, or why there is nothing to show.
 
 use leptos::prelude::*;
-use leptos_meta::Title;
-use leptos_router::{NavigateOptions, components::Redirect, hooks::use_location};
 
-use super::text;
-use crate::{
-    admin::{HOME, sign_in_url},
-    failure::Failure,
-    i18n::use_i18n,
-};
+use super::PageHeader;
+use crate::{admin::HOME, language::text};
 
-#[component]
-pub fn PageHeader(title: Signal<String>, summary: Signal<String>) -> impl IntoView {
-    view! {
-        <Title text=text!(window_title, page = title.get()) />
-        <header class="page-header">
-            <h1>{title}</h1>
-            <p>{summary}</p>
-        </header>
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tone {
+    Plain,
+    Good,
+    Info,
+    Warning,
+    Bad,
+}
+
+impl Tone {
+    fn class(self) -> &'static str {
+        match self {
+            Self::Plain => "",
+            Self::Good => "good",
+            Self::Info => "info",
+            Self::Warning => "warning",
+            Self::Bad => "bad",
+        }
     }
 }
 
-#[component]
-pub fn Loading() -> impl IntoView {
-    view! { <p class="loading" role="status">{text!(loading)}</p> }
+pub fn badge(tone: Tone, text: String) -> AnyView {
+    view! { <span class=format!("badge {}", tone.class())>{text}</span> }.into_any()
 }
 
-#[component]
-pub fn Empty(
-    title: Signal<String>,
-    advice: Signal<String>,
-    #[prop(optional)] children: Option<Children>,
-) -> impl IntoView {
-    view! {
-        <div class="empty">
-            <h2>{title}</h2>
-            <p>{advice}</p>
-            {children.map(|children| children())}
-        </div>
-    }
+/// A bad one is read out as soon as it appears.
+pub fn notice(tone: Tone, content: impl IntoView + 'static) -> AnyView {
+    let role = (tone == Tone::Bad).then_some("alert");
+    view! { <div class=format!("notice {}", tone.class()) role=role>{content.into_any()}</div> }.into_any()
 }
 
-/// Says why content could not be loaded. Someone who is signed out is sent to sign in, and then back here.
-#[component]
-pub fn FailureNotice(failure: Failure, #[prop(into)] retry: Callback<()>) -> impl IntoView {
-    if failure == Failure::SignedOut {
-        let location = use_location();
-        let path = sign_in_url(&location.pathname.get_untracked(), &location.search.get_untracked());
-        return view! { <Redirect path options=NavigateOptions { replace: true, ..Default::default() } /> }.into_any();
-    }
-    let i18n = use_i18n();
-    view! {
-        <div class="alert" role="alert">
-            <span>{move || failure.message(i18n.get_locale())}</span>
-            <button type="button" class="button" on:click=move |_| retry.run(())>{text!(failure.retry)}</button>
-        </div>
-    }
-    .into_any()
+pub fn empty(title: String, advice: String, action: Option<AnyView>) -> AnyView {
+    view! { <div class="empty"><h2>{title}</h2><p>{advice}</p>{action}</div> }.into_any()
+}
+
+/// For a list that its filters have emptied. `path` is the list without them.
+pub fn no_match(path: &'static str) -> AnyView {
+    let clear = view! { <a class="button" href=path>{text!(list.clear)}</a> };
+    empty(text!(list.no_match), text!(list.no_match_advice), Some(clear.into_any()))
 }
 
 #[component]

@@ -3,7 +3,8 @@
 use std::{collections::BTreeMap, str::FromStr};
 
 use leptos::prelude::*;
-use leptos_router::hooks::use_location;
+use leptos_router::hooks::{use_location, use_navigate, use_params_map};
+use perkline_domain::page::Paging;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct UrlQuery(BTreeMap<String, String>);
@@ -28,10 +29,35 @@ impl UrlQuery {
         self
     }
 
+    pub fn paging(&self) -> Paging {
+        Paging { page: self.get("page").unwrap_or(1).max(1), ..Paging::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn pairs(self) -> impl Iterator<Item = (String, String)> {
+        self.0.into_iter()
+    }
+
     pub fn href(&self, path: &str) -> String {
         match serde_urlencoded::to_string(&self.0) {
             Ok(query) if !query.is_empty() => format!("{path}?{query}"),
             _ => path.into(),
         }
     }
+}
+
+/// The `:id` of the page's path. One that cannot be an id names nothing.
+pub fn use_id<T: FromStr + Clone + PartialEq + Send + Sync + 'static>() -> Memo<Option<T>> {
+    let parameters = use_params_map();
+    // The page of one record sees the next page's parameters as it is left, and must not load anything for them.
+    Memo::new(move |last| parameters.read().get_str("id").map_or(last.cloned().flatten(), |id| id.parse().ok()))
+}
+
+/// Goes to another page of the site, without asking about unsaved work.
+pub fn use_go() -> Callback<String> {
+    let navigate = use_navigate();
+    Callback::new(move |href: String| navigate(&href, Default::default()))
 }

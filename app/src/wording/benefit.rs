@@ -2,10 +2,11 @@
 
 use perkline_domain::{
     benefit::{Benefit, BuyXGetY, Discount, DiscountType, Selector, TierScope, TieredDiscount},
+    coupon::{Coupon, CouponDiscount},
     money::Number,
 };
 
-use super::{Words, rule::name_of};
+use super::{Words, number, rule::name_of};
 use crate::i18n::td_string;
 
 impl Words<'_> {
@@ -38,17 +39,22 @@ impl Words<'_> {
                 (Some(sku), _) => td_string!(locale, benefit.for_free, what = self.units_of(config.quantity, sku)),
                 (None, category) => {
                     let category = name_of(&None, category).unwrap_or_default();
-                    td_string!(
-                        locale,
-                        benefit.more_of_cheapest,
-                        units = self.number(config.quantity),
-                        category = category
-                    )
+                    td_string!(locale, benefit.more_of_cheapest, units = number(config.quantity), category = category)
                 }
             },
             Benefit::BuyXGetY(deal) => self.capped(self.deal(deal), deal.max_discount),
             Benefit::TieredDiscount(config) => self.capped(self.tiers(config), config.max_discount),
         }
+    }
+
+    /// "10%" or "£5".
+    pub fn coupon_discount(self, coupon: &Coupon) -> String {
+        let kind = if coupon.discount_type == CouponDiscount::Percentage {
+            DiscountType::Percentage
+        } else {
+            DiscountType::Fixed
+        };
+        self.size(Discount { kind, value: coupon.discount_value, cap: None })
     }
 
     fn deal(self, deal: &BuyXGetY) -> String {
@@ -104,7 +110,7 @@ impl Words<'_> {
 
     fn size(self, discount: Discount) -> String {
         match discount.kind {
-            DiscountType::Percentage => td_string!(self.locale, format.percent, value = self.number(discount.value)),
+            DiscountType::Percentage => td_string!(self.locale, format.percent, value = number(discount.value)),
             DiscountType::Fixed => self.amount(discount.value),
         }
     }

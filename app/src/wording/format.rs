@@ -10,38 +10,42 @@ use perkline_domain::{
 };
 
 use super::Words;
-use crate::i18n::td_string;
+use crate::{i18n::td_string, language::locale};
+
+/// A number that is not negative, from its plain decimal form.
+pub fn number(number: impl Display) -> String {
+    let plain = number.to_string();
+    let (whole, fraction) = plain.split_once('.').map_or((&*plain, None), |(whole, fraction)| (whole, Some(fraction)));
+    let mut text = String::new();
+    for (index, digit) in whole.char_indices() {
+        if index > 0 && (whole.len() - index).is_multiple_of(3) {
+            text.push_str(td_string!(locale(), format.group_mark));
+        }
+        text.push(digit);
+    }
+    text.extend(fraction.into_iter().flat_map(|fraction| [td_string!(locale(), format.decimal_mark), fraction]));
+    text
+}
 
 impl Words<'_> {
-    /// A number that is not negative, from its plain decimal form.
-    pub fn number(self, number: impl Display) -> String {
-        let plain = number.to_string();
-        let (whole, fraction) =
-            plain.split_once('.').map_or((&*plain, None), |(whole, fraction)| (whole, Some(fraction)));
-        let mut text = String::new();
-        for (index, digit) in whole.char_indices() {
-            if index > 0 && (whole.len() - index).is_multiple_of(3) {
-                text.push_str(td_string!(self.locale, format.group_mark));
-            }
-            text.push(digit);
-        }
-        text.extend(fraction.into_iter().flat_map(|fraction| [td_string!(self.locale, format.decimal_mark), fraction]));
-        text
-    }
-
     pub fn money(self, money: Money) -> String {
         if money.is_negative() { format!("−{}", self.with_currency(-money)) } else { self.with_currency(money) }
     }
 
+    /// A price as it was sent, which may be finer than its currency.
+    pub fn price(self, price: Number) -> String {
+        self.with_currency(price.padded_to(self.currency))
+    }
+
     /// An amount in a promotion, which drops its decimals when it is whole: "£50", but "£4.50".
-    pub(super) fn amount(self, amount: Number) -> String {
+    pub fn amount(self, amount: Number) -> String {
         let padded = amount.padded_to(self.currency).to_string();
         let whole = padded.split_once('.').filter(|(_, fraction)| fraction.bytes().all(|digit| digit == b'0'));
         self.with_currency(whole.map_or(&*padded, |(whole, _)| whole))
     }
 
     fn with_currency(self, amount: impl Display) -> String {
-        let amount = self.number(amount);
+        let amount = number(amount);
         // Only signs that name one currency to most readers. Any other goes by its code.
         let sign = match self.currency.code() {
             "GBP" => "£",
@@ -49,28 +53,31 @@ impl Words<'_> {
             "USD" => "$",
             "JPY" => "¥",
             "INR" => "₹",
+            "PLN" if self.locale == crate::i18n::Locale::pl => "zł",
             code => return td_string!(self.locale, format.money_with_code, code = code, amount = amount),
         };
         td_string!(self.locale, format.money_with_sign, sign = sign, amount = amount)
     }
 
-    pub(super) fn date(self, date: NaiveDate) -> String {
+    pub fn date(self, date: NaiveDate) -> String {
         let month = nth_word(td_string!(self.locale, format.months), date.month0());
         td_string!(self.locale, format.date, day = date.day(), month = month, year = date.year())
     }
 
     /// The start of a window. At midnight it is only a date.
-    pub(super) fn start(self, instant: DateTime<Utc>) -> String {
+    pub fn start(self, instant: DateTime<Utc>) -> String {
         let local = self.shop.zone.local(instant).naive_local();
-        if local.time() == NaiveTime::MIN {
-            return self.date(local.date());
-        }
+        if local.time() == NaiveTime::MIN { self.date(local.date()) } else { self.time(instant) }
+    }
+
+    pub fn time(self, instant: DateTime<Utc>) -> String {
+        let local = self.shop.zone.local(instant).naive_local();
         let time = format!("{:02}:{:02}", local.hour(), local.minute());
         td_string!(self.locale, format.date_time, date = self.date(local.date()), time = time)
     }
 
     /// The end of a window. At midnight it is the last day that the window includes.
-    pub(super) fn end(self, instant: DateTime<Utc>) -> String {
+    pub fn end(self, instant: DateTime<Utc>) -> String {
         let local = self.shop.zone.local(instant).naive_local();
         let last_day = local.date().pred_opt().filter(|_| local.time() == NaiveTime::MIN);
         last_day.map_or_else(|| self.start(instant), |day| self.date(day))

@@ -1,59 +1,114 @@
 //! Promotions, amounts and dates in the reader's words. An operator never sees an id, an enum or JSON.
 
 mod benefit;
+#[cfg(feature = "ssr")]
+pub mod change;
+mod fault;
 mod format;
 mod reason;
 mod rule;
 mod sentence;
+pub mod state;
 
 use std::collections::BTreeMap;
 
-use perkline_domain::{id::CodeId, money::Currency, time::ZoneTable};
+use chrono::{DateTime, Utc};
+use perkline_domain::{access::Permission, id::CodeId, money::Currency, promotion::ExclusionFlag, time::ZoneTable};
 use serde::{Deserialize, Serialize};
 
-use crate::i18n::Locale;
+pub use fault::fault;
+pub use format::number;
+pub use sentence::capitalized;
 
-/// What it takes to word an organization's promotions.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+use crate::{
+    i18n::Locale,
+    language::{locale, text},
+};
+
+/// What a page knows of the organization, and of who is looking.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Shop {
     pub slug: String,
     pub currency: Currency,
     pub zone: ZoneTable,
+    /// The server's, so that both sides render the same.
+    pub now: DateTime<Utc>,
     /// What to call each code that the promotions at hand name.
     pub codes: BTreeMap<CodeId, String>,
+    /// Only to leave out what would be refused. The service decides.
+    permitted: Vec<Permission>,
 }
 
-#[cfg(feature = "ssr")]
 impl Shop {
+    #[cfg(feature = "ssr")]
     pub async fn load(
         service: &perkline_service::Service,
         session: &perkline_service::session::SignedIn,
         codes: std::collections::BTreeSet<CodeId>,
     ) -> perkline_service::Result<Self> {
-        let organization = &session.organization;
+        let (organization, now) = (&session.organization, service.clock().now());
         Ok(Self {
             slug: organization.slug.clone(),
             currency: organization.settings.currency,
-            zone: organization.zone_table(service.clock().now()),
+            zone: organization.zone_table(now),
+            now,
             codes: service.code_names(&session.actor, codes).await?,
+            permitted: session.actor.permitted(),
         })
+    }
+
+    #[cfg(test)]
+    pub fn sample() -> Self {
+        let (zone, (now, codes, permitted)) = (ZoneTable::new("UTC", &Utc, DateTime::UNIX_EPOCH), Default::default());
+        Self { slug: "shop".into(), currency: "GBP".parse().unwrap(), zone, now, codes, permitted }
+    }
+
+    pub fn may(&self, permission: Permission) -> bool {
+        self.permitted.contains(&permission)
+    }
+
+    pub fn words(&self) -> Words<'_> {
+        Words { locale: locale(), currency: self.currency, shop: self }
+    }
+
+    pub fn zone_name(&self) -> String {
+        self.zone.name.replace('_', " ")
     }
 }
 
 #[derive(Clone, Copy)]
 pub struct Words<'a> {
-    pub locale: Locale,
+    locale: Locale,
     /// The currency that amounts are read in.
     pub currency: Currency,
     shop: &'a Shop,
 }
 
-impl<'a> Words<'a> {
-    pub fn new(locale: Locale, shop: &'a Shop) -> Self {
-        Self { locale, currency: shop.currency, shop }
-    }
-
+impl Words<'_> {
     pub fn in_currency(self, currency: Currency) -> Self {
         Self { currency, ..self }
+    }
+}
+
+/// One field that differs between two versions of a record.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Change {
+    pub field: String,
+    pub label: String,
+    pub before: Option<String>,
+    pub after: String,
+}
+
+/// The flags that every organization starts with are translated, until it renames them.
+pub fn flag_label(key: &str, offered: &[ExclusionFlag]) -> String {
+    let name = key.strip_prefix(ExclusionFlag::PREFIX).unwrap_or(key);
+    match offered.iter().find(|flag| flag.key == key).map_or(name, |flag| &flag.label) {
+        "Medicines" => text!(flag.medicine),
+        "Pharmaceuticals" => text!(flag.pharmaceutical),
+        "Outlet items" => text!(flag.outlet),
+        "Alcohol" => text!(flag.alcohol),
+        "Tobacco" => text!(flag.tobacco),
+        "Gift cards" => text!(flag.gift_card),
+        own => own.into(),
     }
 }

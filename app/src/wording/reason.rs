@@ -6,7 +6,7 @@ use perkline_domain::{
     pricing::{CartFact, Missing, NotApplied, Reason},
 };
 
-use super::Words;
+use super::{Words, number};
 use crate::i18n::td_string;
 
 impl Words<'_> {
@@ -59,12 +59,12 @@ impl Words<'_> {
         vec![(why, None)]
     }
 
-    fn missing(self, missing: Missing) -> String {
+    pub fn missing(self, missing: Missing) -> String {
         let locale = self.locale;
         let more = match missing {
             Missing::Amount(amount) => self.money(amount),
-            Missing::Units(count) | Missing::Orders(count) => self.number(count),
-            Missing::Weight(weight) => self.number(weight),
+            Missing::Units(count) | Missing::Orders(count) => number(count),
+            Missing::Weight(weight) => number(weight),
             Missing::Fact(fact) => {
                 return match fact {
                     CartFact::CartWeight => td_string!(locale, missing.weight),

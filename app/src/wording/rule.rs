@@ -5,11 +5,11 @@ use perkline_domain::{
     text::{Sku, Term},
 };
 
-use super::Words;
+use super::{Words, number};
 use crate::i18n::td_string;
 
 impl Words<'_> {
-    pub(super) fn rule(self, rule: &Rule) -> String {
+    pub fn rule(self, rule: &Rule) -> String {
         let locale = self.locale;
         let without_medicine = |clause: String, excluded: bool| {
             if excluded { td_string!(locale, rule.without_medicine, clause = clause) } else { clause }
@@ -51,7 +51,7 @@ impl Words<'_> {
                 without_medicine(td_string!(locale, rule.has, items = items), rule.exclude_pharmaceutical)
             }
             Rule::CartWeight(rule) => {
-                td_string!(locale, rule.cart_weight, weight = self.compared(rule.operator, self.number(rule.value)))
+                td_string!(locale, rule.cart_weight, weight = self.compared(rule.operator, number(rule.value)))
             }
             Rule::CustomerOrderHistory(rule) => match (rule.operator, rule.value) {
                 (Compare::Eq | Compare::Lte, 0) | (Compare::Lt, 1) => td_string!(locale, rule.first_order).into(),
@@ -103,7 +103,7 @@ impl Words<'_> {
     }
 
     pub(super) fn units_of(self, count: u32, sku: &Sku) -> String {
-        td_string!(self.locale, count.units_of, units = self.number(count), sku = sku)
+        td_string!(self.locale, count.units_of, units = number(count), sku = sku)
     }
 
     fn compared(self, operator: Compare, value: String) -> String {

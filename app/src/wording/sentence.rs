@@ -6,11 +6,16 @@ use super::Words;
 use crate::i18n::td_string;
 
 impl Words<'_> {
-    pub fn promotion(self, terms: &Terms) -> String {
-        let words = match terms.eligible_currencies[..] {
+    /// In the promotion's currency, if it has only one.
+    pub fn of(self, terms: &Terms) -> Self {
+        match terms.eligible_currencies[..] {
             [only] => self.in_currency(only),
             _ => self,
-        };
+        }
+    }
+
+    pub fn promotion(self, terms: &Terms) -> String {
+        let words = self.of(terms);
         let mut sentences = Vec::new();
         words.offers(&terms.tree, &[], &mut sentences);
         if sentences.is_empty() {
@@ -74,26 +79,27 @@ impl Words<'_> {
     }
 }
 
-fn capitalized(text: &str) -> String {
+pub fn capitalized(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 #[cfg(test)]
 mod tests {
-    use chrono::{DateTime, Utc};
-    use perkline_domain::time::ZoneTable;
+
     use serde_json::{Value, json};
 
-    use crate::{
-        i18n::Locale,
-        wording::{Shop, Words},
-    };
+    use crate::{i18n::Locale, wording::Shop};
 
     fn sentence(terms: Value) -> String {
-        let zone = ZoneTable::new("UTC", &Utc, DateTime::UNIX_EPOCH);
-        let shop = Shop { slug: "shop".into(), currency: "GBP".parse().unwrap(), zone, codes: Default::default() };
-        Words::new(Locale::en, &shop).promotion(&serde_json::from_value(terms).unwrap())
+        sentence_in(Locale::en, terms)
+    }
+
+    fn sentence_in(locale: Locale, terms: Value) -> String {
+        leptos::prelude::Owner::new().with(|| {
+            leptos::prelude::provide_context(locale);
+            Shop::sample().words().promotion(&serde_json::from_value(terms).unwrap())
+        })
     }
 
     fn over(amount: &str) -> Value {
@@ -117,6 +123,16 @@ mod tests {
         let tree = json!({"rules": [over("1234567.5")], "benefits": [off_cart("4.5")]});
         let expected = "KWD\u{a0}4.500 off the order when the order is at least KWD\u{a0}1,234,567.500.";
         assert_eq!(sentence(json!({"tree": tree, "eligible_currencies": ["KWD"]})), expected);
+    }
+
+    #[test]
+    fn polish_has_its_own_plurals_and_its_own_way_with_money() {
+        let with_items = |count: u32| {
+            let tree = json!({"rules": [{"rule_type": "product_count", "config": {"value": count}}], "benefits": [off_cart("1234.5")]});
+            sentence_in(Locale::pl, json!({"tree": tree, "eligible_currencies": ["PLN"]})).replace('\u{a0}', " ")
+        };
+        assert_eq!(with_items(1), "1 234,50 zł rabatu na zamówienie, gdy koszyk zawiera co najmniej 1 produkt.");
+        assert!(with_items(22).ends_with("22 produkty.") && with_items(12).ends_with("12 produktów."));
     }
 
     #[test]

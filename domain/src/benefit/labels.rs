@@ -16,6 +16,11 @@ impl Labels {
         self.0.get(locale).map(String::as_str)
     }
 
+    /// Each locale with its label.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(locale, label)| (locale.as_str(), label.as_str()))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

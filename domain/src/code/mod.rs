@@ -1,5 +1,6 @@
 //! Promotional codes: one static string, or a pool of many.
 
+mod diagnosis;
 mod pool;
 mod record;
 mod standing;
@@ -11,8 +12,9 @@ use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 use utoipa::ToSchema;
 
+pub use diagnosis::Diagnosis;
 pub use pool::{ALPHABET, MAX_POOL, Pattern};
-pub use record::{CodeFilter, CodeRecord};
+pub use record::{CodeFilter, CodeRecord, PoolCode};
 pub use standing::Standing;
 pub use terms::{CodeKind, CodeTerms, CodeUsage};
 

@@ -43,3 +43,18 @@ pub struct CodeFilter {
     pub active: Option<bool>,
     pub promotion_id: Option<PromotionId>,
 }
+
+/// One code of a pool.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct PoolCode {
+    pub code: String,
+    /// False once it is switched off, has ended or has no uses left.
+    pub active: bool,
+    pub used: i64,
+    /// Null for unlimited.
+    pub max_uses: Option<u64>,
+    pub starts_at: Option<DateTime<Utc>>,
+    pub ends_at: Option<DateTime<Utc>>,
+    /// The only customer who may use it.
+    pub customer_id: Option<String>,
+}

@@ -22,7 +22,8 @@ pub(crate) use view::View;
 use crate::{
     Invalid,
     cart::{Basket, Cart},
-    pricing::Pricing,
+    id::PromotionId,
+    pricing::{Pricing, RuleCheck},
 };
 
 /// Prices a cart. This is the only way to a price, on the server and in the browser.
@@ -30,6 +31,29 @@ use crate::{
 /// It fails only on a cart that is past a limit or would overflow. A code that gives nothing is reported in
 /// the answer.
 pub fn evaluate(promotions: &Snapshot, cart: &Cart, facts: &Facts) -> Result<Pricing, Invalid> {
+    evaluate_watched(promotions, cart, facts, |_, _| {})
+}
+
+/// [`evaluate`] with an explanation, and how every rule of one promotion stood when its turn came.
+pub fn inspect(
+    promotions: &Snapshot,
+    cart: &Cart,
+    facts: &Facts,
+    promotion: PromotionId,
+) -> Result<(Pricing, Vec<RuleCheck>), Invalid> {
+    let mut checks = Vec::new();
+    let pricing = evaluate_watched(promotions, &Cart { explain: true, ..cart.clone() }, facts, |run, rivals| {
+        checks.extend(rivals.iter().filter(|entry| entry.id == promotion).flat_map(|entry| run.check_rules(entry)));
+    })?;
+    Ok((pricing, checks))
+}
+
+fn evaluate_watched(
+    promotions: &Snapshot,
+    cart: &Cart,
+    facts: &Facts,
+    mut before_turn: impl FnMut(&run::Run<'_>, &[&Entry]),
+) -> Result<Pricing, Invalid> {
     let basket = Basket::new(cart)?;
     let candidates = promotions.candidates(cart, facts);
     let mut run = run::Run::new(&basket, facts);
@@ -37,6 +61,7 @@ pub fn evaluate(promotions: &Snapshot, cart: &Cart, facts: &Facts) -> Result<Pri
         if run.is_over() {
             break;
         }
+        before_turn(&run, rivals);
         run.apply_best(rivals);
     }
     Ok(run.finish())

@@ -18,7 +18,7 @@ use crate::{
     id::PromotionId,
     invalid::join_path,
     money::Minor,
-    pricing::{AppliedPromotion, NotApplied, Pricing, Reason, Totals, UnmetRule},
+    pricing::{AppliedPromotion, NotApplied, Pricing, Reason, RuleCheck, Totals, UnmetRule},
     promotion::Group,
 };
 
@@ -77,6 +77,26 @@ impl<'a> Run<'a> {
                 (Err(reason), _) => self.pass_over(entry, reason),
             }
         }
+    }
+
+    pub fn check_rules(&self, entry: &Entry) -> Vec<RuleCheck> {
+        let (view, mut checks) = (self.view(entry), Vec::new());
+        let mut waiting = vec![(String::new(), &entry.terms.tree)];
+        while let Some((path, group)) = waiting.pop() {
+            let at = |field: &str, index: usize| join_path(&path, &format!("{field}[{index}]"));
+            checks.extend(group.rules.iter().enumerate().map(|(index, rule)| {
+                let verdict = rule.config().check(&view);
+                RuleCheck {
+                    path: at("rules", index),
+                    rule: rule.clone(),
+                    met: verdict.is_ok(),
+                    missing: verdict.err().flatten(),
+                }
+            }));
+            waiting
+                .extend(group.children.iter().enumerate().rev().map(|(index, child)| (at("children", index), child)));
+        }
+        checks
     }
 
     /// The benefits that the cart has earned from a promotion.

@@ -104,6 +104,15 @@ pub struct UnmetRule {
     pub missing: Option<Missing>,
 }
 
+/// How one rule stands with a cart, whether or not anything depends on it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct RuleCheck {
+    pub path: String,
+    pub rule: Rule,
+    pub met: bool,
+    pub missing: Option<Missing>,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(tag = "kind", content = "value", rename_all = "snake_case")]
 pub enum Missing {

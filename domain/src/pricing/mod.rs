@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 pub use effect::{Allocation, Effect, FreeItemReason, total_of};
-pub use explanation::{CartFact, Missing, NotApplied, Reason, UnmetRule};
+pub use explanation::{CartFact, Missing, NotApplied, Reason, RuleCheck, UnmetRule};
 
 use crate::{
     code::{CodeString, Refusal},

@@ -6,12 +6,14 @@ mod record;
 mod schedule;
 mod terms;
 mod tree;
+mod warning;
 
 pub use policy::{ExclusionFlag, Policy, TreeLimits};
-pub use record::{PromotionFilter, PromotionRecord, Status};
+pub use record::{Arranged, PromotionFilter, PromotionRecord, Status};
 pub use schedule::{Day, Schedule, TimeOfDay};
 pub use terms::{Audience, Budget, DiscountBase, Duration, ItemSet, Terms};
 pub use tree::{Group, Operator};
+pub use warning::Warning;
 
 use serde::{Deserialize, Serialize};
 

@@ -8,7 +8,7 @@ use super::Terms;
 use crate::{
     evaluator::Usage,
     id::{OrganizationId, PromotionId, TenantId},
-    money::Money,
+    money::{Currency, Money},
     time::{Moment, Outside},
 };
 
@@ -36,6 +36,12 @@ impl PromotionRecord {
     /// The fields of a read that a write cannot set.
     pub const READ_ONLY: &[&str] =
         &["status", "uses", "total_discount_granted", "created_at", "updated_at", "archived_at"];
+
+    /// `default` is the organization's currency.
+    pub fn usage(&self, default: Currency) -> Usage {
+        let spent = self.total_discount_granted.magnitude(self.terms.budget_currency.unwrap_or(default));
+        Usage { uses: self.uses, spent: spent.unwrap_or_default() }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -63,6 +69,16 @@ impl Status {
             Ok(()) => Self::Live,
         }
     }
+}
+
+/// A promotion in a list that an operator has rearranged, with the switches that they have moved.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Arranged {
+    pub id: PromotionId,
+    /// The revision that they saw.
+    pub revision: u32,
+    pub active: Option<bool>,
+    pub cumulative: Option<bool>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, IntoParams)]

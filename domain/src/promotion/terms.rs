@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 use super::{Group, Policy, Schedule};
 use crate::{
     Invalid,
+    evaluator::Usage,
     json::{Patch, null_as_default},
     money::{Currency, Minor, Number, Rounding},
     text::{Sku, Term},
@@ -161,6 +162,14 @@ impl Terms {
 pub struct Budget {
     pub limit: Minor,
     pub currency: Currency,
+}
+
+impl Budget {
+    /// Whether it has nothing left, or less than its average order has taken. An order gets all of a discount or
+    /// none of it, so few budgets ever reach exactly nothing.
+    pub fn is_running_dry(self, Usage { uses, spent }: Usage) -> bool {
+        self.limit.saturating_sub(spent) < spent.checked_div(uses).unwrap_or_default().max(1)
+    }
 }
 
 /// Items with any of these SKUs, or in any of these categories.

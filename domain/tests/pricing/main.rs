@@ -4,6 +4,7 @@
 mod bad_input;
 mod benefits;
 mod codes;
+mod drafts;
 mod explanations;
 mod rules;
 mod shop;

@@ -1,11 +1,12 @@
 use axum::{Json, extract::State};
 use perkline_domain::{
+    access::ApiKey,
     id::ApiKeyId,
     page::{Page, Paging},
 };
 use perkline_service::{
     Service,
-    api_key::{ApiKey, CreatedApiKey, NewApiKey},
+    api_key::{CreatedApiKey, NewApiKey},
 };
 use utoipa_axum::routes;
 

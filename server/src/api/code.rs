@@ -1,6 +1,7 @@
 use axum::{Json, extract::State};
 use perkline_domain::{
     code::{CodeFilter, CodeRecord, CodeTerms},
+    history::Revision,
     id::{CodeId, PromotionId},
     json::Patch,
     page::{Page, Paging},
@@ -9,15 +10,15 @@ use perkline_service::Service;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Created, DONE, Done, Named, Routes, Saved, created, id_in, saved};
-use crate::http::{Answer, Body, Caller, Id, Listing};
+use super::{Created, DONE, Done, Named, Routes, Saved, Undo, created, id_in, saved};
+use crate::http::{Answer, Body, Caller, Id, Listing, Query};
 
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(list_codes, create_code, update_named_code, delete_named_code)).routes(routes!(
-        get_code,
-        update_code,
-        delete_code
-    ))
+    Routes::new()
+        .routes(routes!(list_codes, create_code, update_named_code, delete_named_code))
+        .routes(routes!(get_code, update_code, delete_code))
+        .routes(routes!(list_code_revisions))
+        .routes(routes!(undo_code))
 }
 
 #[derive(ToSchema)]
@@ -92,4 +93,32 @@ async fn delete_code(State(service): State<Service>, caller: Caller, Id(id): Id<
 #[utoipa::path(delete, path = "/api/codes", request_body = Named, responses((status = OK, body = Done)))]
 async fn delete_named_code(service: State<Service>, caller: Caller, Body(named): Body<Named>) -> Answer<Json<Done>> {
     delete_code(service, caller, Id(named.id.into())).await
+}
+
+/// List a code's revisions, newest first
+#[utoipa::path(
+    get, path = "/api/codes/{id}/revisions", params(("id" = CodeId, Path), Paging),
+    responses((status = OK, body = Page<Revision<CodeTerms>>)),
+)]
+async fn list_code_revisions(
+    State(service): State<Service>,
+    caller: Caller,
+    Id(id): Id<CodeId>,
+    Query(paging): Query<Paging>,
+) -> Answer<Json<Page<Revision<CodeTerms>>>> {
+    Ok(Json(service.code_revisions(&caller, id, paging).await?))
+}
+
+/// Take back what one revision changed
+#[utoipa::path(
+    post, path = "/api/codes/{id}/undo", params(("id" = CodeId, Path)), request_body = Undo,
+    responses((status = OK, body = Saved<CodeRecord>)),
+)]
+async fn undo_code(
+    State(service): State<Service>,
+    caller: Caller,
+    Id(id): Id<CodeId>,
+    Body(undo): Body<Undo>,
+) -> Answer<Json<Saved<CodeRecord>>> {
+    Ok(saved(service.undo_code(&caller, id, undo.revision).await?))
 }

@@ -1,14 +1,14 @@
 use axum::{Json, extract::State};
 use perkline_domain::{
     code::CodeFilter,
-    coupon::Coupon,
+    coupon::{Coupon, CouponRecord},
     id::CodeId,
     json::Patch,
     page::{Page, Paging},
 };
 use perkline_service::{
     Service,
-    coupon::{CouponQuote, CouponRecord, Purchase, Redeemed, Redemption},
+    coupon::{CouponQuote, Purchase, Redeemed, Redemption},
 };
 use utoipa_axum::routes;
 

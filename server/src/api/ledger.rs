@@ -1,16 +1,31 @@
 use axum::{Json, extract::State, response::Response};
-use perkline_domain::page::{Page, Paging};
-use perkline_service::{
-    Service,
+use perkline_domain::{
     ledger::{Entry, LedgerFilter, Order},
+    page::{Page, Paging},
+    report::{Report, ReportQuery},
 };
+use perkline_service::Service;
 use utoipa_axum::routes;
 
 use super::{Routes, download};
 use crate::http::{Answer, Caller, Id, Listing, Query};
 
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(list_ledger)).routes(routes!(export_ledger)).routes(routes!(get_order))
+    Routes::new()
+        .routes(routes!(list_ledger))
+        .routes(routes!(export_ledger))
+        .routes(routes!(get_order))
+        .routes(routes!(get_report))
+}
+
+/// Add up orders, discount and revenue by day
+#[utoipa::path(get, path = "/api/ledger/report", params(ReportQuery), responses((status = OK, body = Report)))]
+async fn get_report(
+    State(service): State<Service>,
+    caller: Caller,
+    Query(query): Query<ReportQuery>,
+) -> Answer<Json<Report>> {
+    Ok(Json(service.report(&caller, query).await?))
 }
 
 /// List the ledger, newest first

@@ -7,6 +7,7 @@ mod code;
 mod coupon;
 mod health;
 mod ledger;
+mod notification;
 mod openapi;
 mod operator;
 mod pool;
@@ -45,6 +46,7 @@ pub fn router() -> Router<State> {
         ("Promo codes", promo_code::routes()),
         ("Coupons", coupon::routes()),
         ("Ledger", ledger::routes()),
+        ("Notifications", notification::routes()),
         ("Settings", settings::routes()),
         ("Operators", operator::routes()),
         ("API keys", api_key::routes()),
@@ -91,6 +93,13 @@ fn download(name: &str, csv: Csv) -> Response {
 /// The `id` of a request to a collection.
 fn id_in<T: DeserializeOwned>(patch: &mut Patch) -> Answer<T> {
     Ok(patch.take("id")?.ok_or_else(|| Invalid::field("id", "is required"))?)
+}
+
+#[derive(serde::Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Undo {
+    /// The revision to take back.
+    revision: u32,
 }
 
 /// The body of a `DELETE` on a collection.

@@ -1,7 +1,7 @@
 //! The OpenAPI document, made from the handlers themselves.
 
 use axum::{Router, body::Bytes, http::header, routing::get};
-use perkline_service::ledger::Kind;
+use perkline_domain::ledger::Kind;
 use utoipa::{
     OpenApi as _,
     openapi::{

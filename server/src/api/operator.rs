@@ -1,11 +1,12 @@
 use axum::{Json, extract::State};
 use perkline_domain::{
+    access::Operator,
     id::OperatorId,
     page::{Page, Paging},
 };
 use perkline_service::{
     Service,
-    operator::{CreatedOperator, NewOperator, Operator, OperatorChange},
+    operator::{CreatedOperator, NewOperator, OperatorChange},
 };
 use utoipa_axum::routes;
 

@@ -2,12 +2,14 @@ use std::io::Write;
 
 use axum::{Json, extract::State, response::Response};
 use perkline_domain::{
+    code::PoolCode,
     id::{CodeId, JobId},
+    import::ImportReport,
     page::{Page, Paging},
 };
 use perkline_service::{
     Error, Service,
-    code::{ImportOptions, ImportReport, MAX_FILE_MEGABYTES, PoolCode},
+    code::{ImportOptions, MAX_FILE_MEGABYTES},
     job::Job,
 };
 use serde::{Deserialize, Serialize};

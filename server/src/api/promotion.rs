@@ -1,19 +1,17 @@
 use axum::{Json, extract::State};
 use perkline_domain::{
+    history::Revision,
     id::PromotionId,
     json::Patch,
     page::{Page, Paging},
     promotion::{Group, PromotionFilter, PromotionRecord, Terms},
 };
-use perkline_service::{
-    Service,
-    promotion::{Placement, Revision},
-};
+use perkline_service::{Service, promotion::Placement};
 use serde::Deserialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Created, DONE, Done, Named, Routes, Saved, created, id_in, saved};
+use super::{Created, DONE, Done, Named, Routes, Saved, Undo, created, id_in, saved};
 use crate::http::{Answer, Body, Caller, Id, Query};
 
 pub fn routes() -> Routes {
@@ -22,6 +20,7 @@ pub fn routes() -> Routes {
         .routes(routes!(get_promotion, update_promotion, archive_promotion))
         .routes(routes!(replace_tree))
         .routes(routes!(list_revisions))
+        .routes(routes!(undo_promotion))
         .routes(routes!(reorder_promotions))
 }
 
@@ -124,15 +123,29 @@ async fn archive_named_promotion(
 /// List a promotion's revisions, newest first
 #[utoipa::path(
     get, path = "/api/promotions/{id}/revisions", params(("id" = PromotionId, Path), Paging),
-    responses((status = OK, body = Page<Revision>)),
+    responses((status = OK, body = Page<Revision<Terms>>)),
 )]
 async fn list_revisions(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<PromotionId>,
     Query(paging): Query<Paging>,
-) -> Answer<Json<Page<Revision>>> {
+) -> Answer<Json<Page<Revision<Terms>>>> {
     Ok(Json(service.promotion_revisions(&caller, id, paging).await?))
+}
+
+/// Take back what one revision changed
+#[utoipa::path(
+    post, path = "/api/promotions/{id}/undo", params(("id" = PromotionId, Path)), request_body = Undo,
+    responses((status = OK, body = Saved<PromotionRecord>)),
+)]
+async fn undo_promotion(
+    State(service): State<Service>,
+    caller: Caller,
+    Id(id): Id<PromotionId>,
+    Body(undo): Body<Undo>,
+) -> Answer<Json<Saved<PromotionRecord>>> {
+    Ok(saved(service.undo_promotion(&caller, id, undo.revision).await?))
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -1,5 +1,5 @@
 use axum::{Json, extract::State};
-use perkline_domain::{json::Patch, organization::Settings};
+use perkline_domain::{json::Patch, organization::Profile};
 use perkline_service::Service;
 use utoipa_axum::routes;
 
@@ -11,19 +11,19 @@ pub fn routes() -> Routes {
 }
 
 /// Read the organization's settings
-#[utoipa::path(get, path = "/api/settings", responses((status = OK, body = Settings)))]
-async fn get_settings(State(service): State<Service>, caller: Caller) -> Answer<Json<Settings>> {
-    Ok(Json(service.organization(&caller).await?.settings))
+#[utoipa::path(get, path = "/api/settings", responses((status = OK, body = Profile)))]
+async fn get_settings(State(service): State<Service>, caller: Caller) -> Answer<Json<Profile>> {
+    Ok(Json(service.organization(&caller).await?.profile()))
 }
 
 /// Change settings
 ///
 /// Only the fields that are sent change.
-#[utoipa::path(patch, path = "/api/settings", request_body = Settings, responses((status = OK, body = Settings)))]
+#[utoipa::path(patch, path = "/api/settings", request_body = Profile, responses((status = OK, body = Profile)))]
 async fn update_settings(
     State(service): State<Service>,
     caller: Caller,
     Body(patch): Body<Patch>,
-) -> Answer<Json<Settings>> {
+) -> Answer<Json<Profile>> {
     Ok(Json(service.update_settings(&caller, patch).await?))
 }

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod operator;
 mod org;
 mod serve;
 
@@ -27,6 +28,9 @@ enum Command {
     /// Manage organizations
     #[command(subcommand)]
     Org(org::Org),
+    /// Manage the people who use the console
+    #[command(subcommand)]
+    Operator(operator::Operator),
 }
 
 #[derive(Args)]
@@ -65,6 +69,7 @@ fn run(Cli { command, storage }: Cli) -> Outcome {
         match command {
             Command::Serve(serve) => serve.run(&storage).await,
             Command::Org(org) => org.run(&storage).await,
+            Command::Operator(operator) => operator.run(&storage).await,
         }
     })
 }

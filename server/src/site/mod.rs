@@ -9,8 +9,8 @@ use axum::{
     response::{IntoResponse, Response},
     routing::{get, post},
 };
-use leptos::prelude::{LeptosOptions, provide_context};
-use perkline_app::document::document;
+use leptos::prelude::LeptosOptions;
+use perkline_app::{document::document, request};
 
 use crate::http::{Answer, Problem, RawBody};
 
@@ -20,7 +20,7 @@ pub fn router(state: &crate::State) -> Router<crate::State> {
     let options = assets::leptos_options();
     let service = state.service.clone();
     let render = leptos_axum::render_app_async_with_context(
-        move || provide_context(service.clone()),
+        move || request::provide(service.clone()),
         move || document(LeptosOptions::clone(&options), &assets::folder()),
     );
     // The app's own router tells its pages apart, and answers 404 for any other path.
@@ -46,7 +46,7 @@ async fn call(State(state): State<crate::State>, request: Request) -> Answer<Res
     // Leptos would read a body of any size.
     let (parts, body) = with_visitor(&state, request).into_parts();
     let RawBody(bytes) = RawBody::from_request(Request::new(body), &()).await?;
-    let provide = move || provide_context(state.service.clone());
+    let provide = move || request::provide(state.service.clone());
     Ok(leptos_axum::handle_server_fns_with_context(provide, Request::from_parts(parts, bytes.into()))
         .await
         .into_response())

@@ -2,6 +2,7 @@ use chrono::TimeDelta;
 use futures::future::join_all;
 use perkline::Network;
 use reqwest::Method;
+use serde_json::json;
 
 use crate::shop::*;
 
@@ -81,11 +82,9 @@ async fn a_write_with_a_cookie_must_come_from_our_own_pages() {
 #[tokio::test]
 async fn signing_in_leads_only_into_the_console() {
     let shop = Shop::open().await;
-    for (next, expected) in [
-        ("/admin/simulator", "/admin/simulator"),
-        ("//elsewhere.example", "/admin/promotions"),
-        ("/admin/%0d%0aa:b", "/admin/promotions"),
-    ] {
+    for (next, expected) in
+        [("/admin/simulator", "/admin/simulator"), ("//elsewhere.example", "/admin"), ("/admin/%0d%0aa:b", "/admin")]
+    {
         let form = format!("email={OWNER}&password={}&next={next}", shop.founded.admin_password);
         assert_eq!(shop.anonymous().send(Method::POST, "/rpc/sign-in", form).await.header("location"), expected);
     }
@@ -94,7 +93,7 @@ async fn signing_in_leads_only_into_the_console() {
 #[tokio::test]
 async fn a_page_shows_nothing_to_someone_who_is_signed_out() {
     let shop = Shop::open().await;
-    shop.promote(off_cart("5").with(serde_json::json!({"name": "Secret sale"}))).await;
+    shop.promote(off_cart("5").with(json!({"name": "Secret sale"}))).await;
     let (browser, _) = shop.operator("viewer").await;
     for page in ["/admin/promotions", "/admin/simulator"] {
         let reply = shop.anonymous().get(page).await;
@@ -102,7 +101,38 @@ async fn a_page_shows_nothing_to_someone_who_is_signed_out() {
         assert!(!reply.text.contains("Secret sale"));
         assert!(browser.get(page).await.text.contains("Secret sale"));
     }
-    shop.anonymous().send(Method::POST, "/rpc/catalogue", "").await.expect(401);
+    shop.anonymous().call("catalogue", json!({})).await.expect(401);
+}
+
+#[tokio::test]
+async fn stored_text_cannot_close_its_textarea_or_the_title() {
+    let shop = Shop::open().await;
+    let path = shop.promote(json!({"name": "</title><b>", "description": "\n</textarea><b>&amp;"})).await;
+    let page = shop.operator("manager").await.0.get(&path.replace("/api", "/admin")).await.text;
+    assert!(page.contains(">\n\n&lt;/textarea>&lt;b>&amp;amp;</textarea>") && !page.contains("<b>"));
+}
+
+#[tokio::test]
+async fn a_page_is_in_the_chosen_language_or_else_the_browsers() {
+    let shop = Shop::open().await;
+    let language = async |browser: Caller| {
+        browser.get("/admin/sign-in").await.text.split("lang=\"").nth(1).unwrap()[..2].to_owned()
+    };
+    let polish = shop.anonymous().with("accept-language", "de-DE, pl-PL;q=0.9, en;q=0.8");
+    assert_eq!(language(polish.clone()).await, "pl");
+    assert_eq!(language(polish.with("cookie", "perkline_language=en")).await, "en");
+    assert_eq!(language(shop.anonymous().with("accept-language", "fr")).await, "en");
+}
+
+#[tokio::test]
+async fn the_page_of_another_organizations_record_is_not_found() {
+    let shop = Shop::open().await;
+    let theirs = shop.neighbour().await.promote(json!({"name": "Their secret"})).await.replace("/api", "/admin");
+    let (browser, _) = shop.operator("admin").await;
+    for page in [theirs.clone(), format!("{theirs}/history"), "/admin/codes/not-an-id".into()] {
+        let reply = browser.get(&page).await;
+        assert!(reply.status == 404 && !reply.text.contains("Their secret"), "{page}: {}", reply.status);
+    }
 }
 
 #[tokio::test]

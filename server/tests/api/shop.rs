@@ -98,9 +98,12 @@ impl Shop {
     pub async fn operator(&self, role: &str) -> (Caller, String) {
         let operator =
             self.create("/api/operators", json!({"email": format!("{role}@team.example"), "role": role})).await;
-        let reply = self.anonymous().sign_in(text(&operator["email"]), text(&operator["password"])).await;
-        let cookie = reply.header("set-cookie").split(';').next().unwrap();
-        (self.anonymous().with("cookie", cookie).with("origin", &self.url), id(&operator))
+        (self.browser(text(&operator["email"]), text(&operator["password"])).await, id(&operator))
+    }
+
+    pub async fn browser(&self, email: &str, password: &str) -> Caller {
+        let reply = self.anonymous().sign_in(email, password).await;
+        self.anonymous().with("cookie", reply.header("set-cookie").split(';').next().unwrap()).with("origin", &self.url)
     }
 }
 
@@ -170,6 +173,11 @@ impl Caller {
 
     pub async fn post(&self, path: &str, body: Value) -> Reply {
         self.send(Method::POST, path, body.to_string()).await
+    }
+
+    /// One of the console's server functions.
+    pub async fn call(&self, name: &str, arguments: Value) -> Reply {
+        self.post(&format!("/rpc/{name}"), arguments).await
     }
 
     pub async fn put(&self, path: &str, body: Value) -> Reply {

@@ -10,6 +10,7 @@ use perkline_domain::{
     code::{CodeKind, CodeString, Refusal},
     customer::Customer,
     id::CodeId,
+    ledger::{Kind, OrderType},
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -19,7 +20,7 @@ use super::{Slot, Typed, lookup};
 use crate::{
     Actor, Error, Result, Service,
     db::{Connection, sql},
-    ledger::{self, Envelope, Kind, OrderType, Posting, Shopper},
+    ledger::{self, Envelope, Posting, Shopper},
 };
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]

@@ -1,6 +1,7 @@
 //! Static codes and pools. Every save is a new revision.
 
 mod claim;
+mod diagnose;
 mod generate;
 mod import;
 mod lookup;
@@ -13,27 +14,23 @@ mod tidy;
 use perkline_domain::{
     access::Permission,
     code::{CodeRecord, CodeTerms},
+    history::Action,
     id::{CodeId, PromotionId},
     json::Patch,
 };
 
 pub use claim::{CodeRequest, Held, Validity};
-pub use import::{ImportOptions, ImportReport, MAX_FILE_MEGABYTES};
+pub use import::{ImportOptions, MAX_FILE_MEGABYTES};
 pub use promo::{PromoCode, PublicValidity};
-pub use strings::PoolCode;
 
 pub(crate) use claim::{give_back, spend};
 pub(crate) use lookup::{Slot, Typed, look_up_all};
 pub(crate) use promo::Guesses;
 pub(crate) use read::{Stored, load, lock, page_of};
-pub(crate) use save::{insert, remove, update};
+pub(crate) use save::{insert, insert_static, remove, update};
+pub(crate) use strings::is_exhausted;
 
-use crate::{
-    Actor, Error, Result, Service,
-    error::check_revision,
-    organization::Edit,
-    promotion::{self, Action},
-};
+use crate::{Actor, Error, Result, Service, error::check_revision, organization::Edit, promotion};
 
 impl Service {
     /// With a `promotion_id`, that promotion comes to need a code and to accept this one.
@@ -56,7 +53,7 @@ impl Service {
         let current = lock(&edit.organization, id, &mut edit.transaction).await?.record;
         check_revision(revision, current.revision)?;
         let terms = current.terms.revised(patch, &edit.organization.zone)?;
-        update(&mut edit, actor, &current, &terms).await?;
+        update(&mut edit, actor, &current, &terms, Action::Updated).await?;
         self.finish_code(edit, actor, id, promotion).await
     }
 
@@ -85,13 +82,14 @@ impl Service {
         let mut edit = self.edit(actor).await?;
         let current = lock(&edit.organization, id, &mut edit.transaction).await?.record;
         if current.terms.active && due(&current.terms) {
-            update(&mut edit, actor, &current, &CodeTerms { active: false, ..current.terms.clone() }).await?;
+            update(&mut edit, actor, &current, &CodeTerms { active: false, ..current.terms.clone() }, Action::Updated)
+                .await?;
             self.publish(edit).await?;
         }
         Ok(())
     }
 
-    async fn finish_code(
+    pub(crate) async fn finish_code(
         &self,
         mut edit: Edit,
         actor: &Actor,
@@ -111,13 +109,11 @@ impl Service {
 async fn attach(edit: &mut Edit, actor: &Actor, code: CodeId, promotion: PromotionId) -> Result<()> {
     actor.require(Permission::WritePromotions)?;
     let current = promotion::editable(edit, promotion, None).await?;
-    let tree = current.terms.tree.clone().accepting(code, edit.organization.settings.max_rules_per_group.into());
-    if tree == current.terms.tree {
-        return Ok(());
-    }
-    // Through a patch, so that the tree limits apply.
-    let patch = Patch([("tree".into(), Patch::of(&tree)?.0.into())].into_iter().collect());
+    let patch = promotion::accepting(edit, &current.terms.tree, code)?;
     let terms = promotion::revise(edit, &current.terms, patch)
         .map_err(|error| Error::invalid("promotion_id", format!("cannot take another code; use a pool ({error})")))?;
+    if terms == current.terms {
+        return Ok(());
+    }
     promotion::save(edit, actor, &current, terms, Action::Updated).await.map(drop)
 }

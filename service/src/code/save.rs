@@ -2,8 +2,11 @@
 
 use perkline_domain::{
     Invalid,
+    access::Permission,
     code::{CodeRecord, CodeString, CodeTerms, MAX_POOL},
+    history::Action,
     id::CodeId,
+    json::Patch,
     text::fold,
 };
 use uuid::Uuid;
@@ -11,9 +14,9 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result,
     db::{Json, name_of, sql},
+    history::History,
     job::{self, Task},
     organization::Edit,
-    promotion::Action,
 };
 
 pub(crate) async fn insert(edit: &mut Edit, actor: &Actor, terms: &CodeTerms) -> Result<CodeId> {
@@ -23,8 +26,22 @@ pub(crate) async fn insert(edit: &mut Edit, actor: &Actor, terms: &CodeTerms) ->
     Ok(id)
 }
 
+/// A code with no limits of its own.
+pub(crate) async fn insert_static(edit: &mut Edit, actor: &Actor, code: &CodeString) -> Result<CodeId> {
+    actor.require(Permission::WriteCodes)?;
+    let terms =
+        CodeTerms::new(Patch([("code".into(), code.as_str().into())].into_iter().collect()), &edit.organization.zone)?;
+    insert(edit, actor, &terms).await
+}
+
 /// `current` must be locked.
-pub(crate) async fn update(edit: &mut Edit, actor: &Actor, current: &CodeRecord, terms: &CodeTerms) -> Result<()> {
+pub(crate) async fn update(
+    edit: &mut Edit,
+    actor: &Actor,
+    current: &CodeRecord,
+    terms: &CodeTerms,
+    action: Action,
+) -> Result<()> {
     let (mut invalid, amount, generated) = (Invalid::default(), terms.amount.unwrap_or_default(), current.generated);
     invalid.require(amount >= generated, "amount", format_args!("must be at least the {generated} already generated"));
     let fits = amount + current.imported <= MAX_POOL;
@@ -42,7 +59,7 @@ pub(crate) async fn update(edit: &mut Edit, actor: &Actor, current: &CodeRecord,
         invalid.require(same || generated == 0, field, "cannot change once codes have been generated");
     }
     invalid.into_result()?;
-    write(edit, actor, current.id, current.revision + 1, terms, Action::Updated).await?;
+    write(edit, actor, current.id, current.revision + 1, terms, action).await?;
     follow_terms(edit, current.id, &current.terms, terms).await
 }
 
@@ -78,7 +95,7 @@ async fn write(
     .bind((action == Action::Archived).then_some(edit.now))
     .run(&mut edit.transaction)
     .await?;
-    edit.record_revision("code_revisions (code_id,", id.0, revision, action, document, actor).await
+    History::of_code(id).record(edit, actor, revision, action, document).await
 }
 
 /// Brings a code's strings into line with a change to its terms.

@@ -2,14 +2,12 @@
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
-    code::{CodeRecord, CodeString, CodeTerms},
+    code::{CodeRecord, CodeString, CodeTerms, PoolCode},
     id::CodeId,
     page::{Page, Paging},
     time::Window,
 };
-use serde::Serialize;
 use sqlx::FromRow;
-use utoipa::ToSchema;
 
 use super::Stored;
 use crate::{
@@ -108,21 +106,6 @@ async fn count(
         .map(drop)
 }
 
-/// One code of a pool.
-#[derive(Debug, Clone, Serialize, ToSchema)]
-pub struct PoolCode {
-    pub code: String,
-    /// False once it is switched off, has ended or has no uses left.
-    pub active: bool,
-    pub used: i64,
-    /// Null for unlimited.
-    pub max_uses: Option<u64>,
-    pub starts_at: Option<DateTime<Utc>>,
-    pub ends_at: Option<DateTime<Utc>>,
-    /// The only customer who may use it.
-    pub customer_id: Option<String>,
-}
-
 #[derive(FromRow)]
 struct Row {
     serial: i64,
@@ -161,6 +144,22 @@ fn strings_of(pool: &CodeRecord, active: Option<bool>, now: DateTime<Utc>) -> Qu
     .bind(now)
     .bind(pool.terms.max_uses().unwrap_or(0))
     .and("usable = ?", active)
+}
+
+pub(super) async fn one_of(
+    pool: &CodeRecord,
+    serial: i64,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<PoolCode> {
+    Ok(strings_of(pool, None, now).with("and serial = ?", serial).one::<Row>(connection).await?.read(&pool.terms))
+}
+
+/// Whether a pool has all its codes, and none that can be used.
+pub(crate) async fn is_exhausted(pool: &CodeRecord, now: DateTime<Utc>, connection: &mut Connection) -> Result<bool> {
+    // From the end, because codes are mostly handed out from the start.
+    let usable = strings_of(pool, Some(true), now).then("order by serial desc limit 1");
+    Ok(Some(pool.generated) >= pool.terms.amount && usable.optional::<Row>(connection).await?.is_none())
 }
 
 impl Service {

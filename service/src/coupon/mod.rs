@@ -6,15 +6,14 @@ use chrono::{DateTime, Utc};
 use perkline_domain::{
     access::Permission,
     code::{CodeFilter, CodeRecord, CodeTerms},
-    coupon::Coupon,
+    coupon::{Coupon, CouponRecord},
+    history::Action,
     id::{CodeId, PromotionId},
     json::Patch,
-    money::Money,
     page::{Page, Paging},
     promotion::{PromotionRecord, Terms},
 };
-use serde::Serialize;
-use utoipa::ToSchema;
+
 use uuid::Uuid;
 
 pub use redeem::{CouponQuote, Purchase, Redeemed, Redemption};
@@ -25,27 +24,13 @@ use crate::{
     db::{Connection, sql},
     error::check_revision,
     organization::{Edit, Organization},
-    promotion::{self, Action},
+    promotion,
 };
 
 const READ: &[Permission] = &[Permission::ReadPromotions, Permission::ReadCodes];
 const WRITE: &[Permission] = &[Permission::WritePromotions, Permission::WriteCodes];
 const DELETE: &[Permission] = &[Permission::DeletePromotions, Permission::DeleteCodes];
 const READ_ONLY: &[&str] = &["promotion_id", "uses", "total_discount_granted", "created_at"];
-
-#[derive(Debug, Clone, Serialize, ToSchema)]
-pub struct CouponRecord {
-    /// Also the id of its code.
-    pub id: CodeId,
-    pub promotion_id: PromotionId,
-    /// Rises whenever its promotion or its code is saved.
-    pub revision: u32,
-    pub uses: u64,
-    pub total_discount_granted: Money,
-    pub created_at: DateTime<Utc>,
-    #[serde(flatten)]
-    pub coupon: Coupon,
-}
 
 struct Parts {
     code: CodeRecord,
@@ -186,7 +171,8 @@ async fn update(edit: &mut Edit, actor: &Actor, id: CodeId, revision: Option<u32
     let current = parts.record()?;
     check_revision(revision, current.revision)?;
     let coupon = Coupon::revised(Some(&current.coupon), patch, &zone)?;
-    code::update(edit, actor, &parts.code, &parts.code.terms.revised(coupon.code_patch(), &zone)?).await?;
+    code::update(edit, actor, &parts.code, &parts.code.terms.revised(coupon.code_patch(), &zone)?, Action::Updated)
+        .await?;
     let promotion = promotion::editable(edit, current.promotion_id, None).await?;
     let terms =
         promotion::revise(edit, &promotion.terms, coupon.promotion_patch(id, currency, Some(&promotion.terms)))?;

@@ -7,6 +7,7 @@ use perkline_domain::{
     cart::{Cart, Item},
     code::{CodeString, Refusal},
     id::{CodeId, PromotionId},
+    ledger::{Kind, LedgerFilter},
     money::{Currency, Money, Number},
     page::{Page, Paging},
     pricing::Totals,
@@ -19,7 +20,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result, Service,
     db::sql,
-    ledger::{Checkout, Kind, LedgerFilter, Sale},
+    ledger::{Checkout, Sale},
 };
 
 /// A purchase's fields, each with the field of the cart that it becomes.

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     code::CodeString,
-    id::{ApiKeyId, CodeId, JobId, OperatorId, OrganizationId, PromotionId, TenantId},
+    id::{ApiKeyId, CodeId, InvitationId, JobId, OperatorId, OrganizationId, PromotionId, TenantId},
     money::Currency,
 };
 use serde::{Serialize, de::DeserializeOwned};
@@ -43,7 +43,7 @@ values! {
     Integer: i64, i32, u32 => Into::into;
     Integer: u64 => |value| i64::try_from(value).unwrap_or(i64::MAX);
     Boolean: bool => Into::into;
-    Uuid: Uuid, ApiKeyId, CodeId, JobId, OperatorId, OrganizationId, PromotionId, TenantId => Into::into;
+    Uuid: Uuid, ApiKeyId, CodeId, InvitationId, JobId, OperatorId, OrganizationId, PromotionId, TenantId => Into::into;
     Time: DateTime<Utc> => Into::into;
 }
 

@@ -1,11 +1,13 @@
 //! A tea and coffee shop to look around in, set up through the real use cases.
 
+mod orders;
+
 use chrono::{DateTime, TimeDelta, Utc};
-use perkline_domain::{access::Permission, json::Patch};
+use perkline_domain::{access::Permission, json::Patch, page::Paging};
 use serde_json::json;
 
 use crate::{
-    Error, Result, Service,
+    Actor, Clock, Error, Result, Service,
     api_key::{self, NewApiKey},
     db::{Json, sql},
     organization::{Founded, NewOrganization, Organization},
@@ -45,15 +47,36 @@ impl Service {
             })
             .await?;
         let actor = self.pricebook(founded.organization_id).await?.organization.system_actor();
-        for promotion in Json::<Vec<Patch>>::parse(&dated(include_str!("promotions.json"), self.clock.now()))? {
-            self.create_promotion(&actor, promotion).await?;
+        // The same service by another clock, so that the shop has a past.
+        let (today, past) = (self.clock.now(), Self { clock: Clock::default(), ..self.clone() });
+        past.clock.advance(today - TimeDelta::days(orders::DAYS) - past.clock.now());
+        let vouchers = past.stock_demo(&actor, today).await?;
+        past.trade(&actor, vouchers, today).await?;
+        self.look_for_news(founded.organization_id).await?;
+        Ok(founded)
+    }
+
+    /// Creates the promotions, codes and coupons, and gives some codes of the pools to hand out.
+    async fn stock_demo(&self, actor: &Actor, today: DateTime<Utc>) -> Result<Vec<String>> {
+        let mut vouchers = Vec::new();
+        for mut promotion in Json::<Vec<Patch>>::parse(&dated(include_str!("promotions.json"), today))? {
+            let code = promotion.take::<Patch>("code")?;
+            let promotion_id = self.create_promotion(actor, promotion).await?.id;
+            let Some(mut code) = code else { continue };
+            code.0.insert("promotion_id".into(), json!(promotion_id));
+            let code = self.create_code(actor, code).await?;
+            if code.terms.amount.is_some() {
+                self.fill_pool(actor.organization_id, code.id).await?;
+                let some = self.pool_codes(actor, code.id, None, Paging::default()).await?;
+                vouchers.extend(some.items.into_iter().map(|string| string.code));
+            }
         }
         let coupon = json!({
             "code": "HARBOUR10", "name": "Market stall flyer", "discount_type": "percentage", "discount_value": "10",
             "minimum_purchase": "20", "total_usage_limit": 1000,
         });
-        self.create_coupon(&actor, Patch::of(&coupon)?).await?;
-        Ok(founded)
+        self.create_coupon(actor, Patch::of(&coupon)?).await?;
+        Ok(vouchers)
     }
 
     async fn renew_demo_credentials(&self, organization: &Organization) -> Result<Founded> {
@@ -84,7 +107,7 @@ impl Service {
 
 /// Fills in the dates, so that the demo has past, running and coming promotions whenever it is created.
 fn dated(template: &str, now: DateTime<Utc>) -> String {
-    [("LAST_MONTH", -30), ("LAST_WEEK", -7), ("NEXT_WEEK", 7), ("NEXT_MONTH", 30)]
+    [("LAST_MONTH", -30), ("LAST_WEEK", -7), ("TOMORROW", 1), ("NEXT_WEEK", 7), ("NEXT_MONTH", 30)]
         .into_iter()
         .fold(template.into(), |text, (name, days)| {
             text.replace(name, &(now + TimeDelta::days(days)).date_naive().to_string())

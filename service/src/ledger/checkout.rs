@@ -1,14 +1,14 @@
 //! Pricing a cart, using its codes and writing the ledger, all or nothing.
 
 use perkline_domain::{
-    Snapshot, access::Permission, cart::Cart, evaluate, id::PromotionId, money::Number, pricing::Pricing,
-    promotion::Promotion,
+    Snapshot, access::Permission, cart::Cart, evaluate, id::PromotionId, ledger::OrderType, money::Number,
+    pricing::Pricing, promotion::Promotion,
 };
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::{
-    OrderType, Posting, Shopper, counter,
+    Posting, Shopper, counter,
     order::{OrderRow, check_reference, conflict},
     post,
     posting::signed,

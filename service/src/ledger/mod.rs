@@ -9,13 +9,12 @@ mod order;
 mod posting;
 mod read;
 mod register;
+mod report;
 mod shopper;
 mod undo;
 
 pub use checkout::Checkout;
-pub use order::OrderType;
-pub use posting::Kind;
-pub use read::{Entry, LedgerFilter, Order};
+
 pub use register::{Registered, Registration};
 pub use shopper::Envelope;
 pub use undo::{Return, Reversal, Reverted};

@@ -1,25 +1,14 @@
 //! An order's row. Locking it is what makes every call on that order safe to retry.
 
 use chrono::{DateTime, Utc};
-use perkline_domain::{Invalid, customer::Customer, id::OrganizationId, money::Currency};
-use serde::{Deserialize, Serialize};
+use perkline_domain::{Invalid, customer::Customer, id::OrganizationId, ledger::OrderType, money::Currency};
 use sqlx::FromRow;
-use utoipa::ToSchema;
 
 use super::Shopper;
 use crate::{
     Error, Result,
     db::{Connection, name_of, sql},
 };
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum OrderType {
-    #[default]
-    Order,
-    Quote,
-    PosCart,
-}
 
 #[derive(FromRow)]
 pub(super) struct OrderRow {

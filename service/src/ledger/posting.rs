@@ -4,11 +4,10 @@ use chrono::{DateTime, Utc};
 use perkline_domain::{
     code::CodeString,
     id::PromotionId,
+    ledger::Kind,
     money::{Currency, Minor},
     pricing::Effect,
 };
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
 use super::Shopper;
 use crate::{
@@ -16,24 +15,6 @@ use crate::{
     code::Slot,
     db::{Connection, Json, name_of, sql},
 };
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-#[schema(as = EntryKind)]
-pub enum Kind {
-    /// A code's use was set aside.
-    Hold,
-    /// A hold ended: it was used, renewed or let go, or it ran out.
-    Release,
-    /// A code was redeemed.
-    CodeUse,
-    /// A promotion gave something to an order.
-    Grant,
-    /// A use or a grant was taken back with its order.
-    Reversal,
-    /// Returned items gave back their share of a grant.
-    Return,
-}
 
 /// An entry to be written.
 pub(crate) struct Posting {

@@ -3,53 +3,23 @@
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     access::Permission,
-    cart::Cart,
-    code::CodeString,
-    id::{CodeId, OrganizationId, PromotionId},
-    money::{Currency, Money},
+    id::OrganizationId,
+    ledger::{Entry, LedgerFilter, Order, PastReturn},
+    money::Currency,
     page::{Page, Paging},
-    pricing::{Effect, Pricing},
-    refund::{Refund, ReturnedItem},
+    refund::Refund,
     text::fold,
-    time::Moment,
 };
-use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
-use utoipa::{IntoParams, ToSchema};
 use uuid::Uuid;
 
-use super::{Kind, OrderType, order::OrderRow};
+use super::order::OrderRow;
 use crate::{
     Actor, Error, Result, Service,
     db::{Connection, Json, Query, from_name, name_of, sql},
     export::{self, Cell, Csv},
     organization::Organization,
 };
-
-#[derive(Debug, Clone, Serialize, ToSchema)]
-#[schema(as = LedgerEntry)]
-pub struct Entry {
-    pub id: i64,
-    pub kind: Kind,
-    pub at: DateTime<Utc>,
-    pub order_id: Option<String>,
-    pub invoice_id: Option<String>,
-    /// When its order was reverted.
-    pub reverted_at: Option<DateTime<Utc>>,
-    pub customer_id: Option<String>,
-    pub customer_email: Option<String>,
-    /// An entry is about a promotion or a code, never both.
-    pub promotion_id: Option<PromotionId>,
-    pub promotion_revision: Option<i64>,
-    pub code_id: Option<CodeId>,
-    pub code: Option<String>,
-    /// 1 for a use or a grant, and -1 for its reversal.
-    pub uses: i64,
-    pub currency: Option<Currency>,
-    /// The discount given, or if negative, given back. On a code's entry, that of the promotions it unlocked.
-    pub amount: Option<Money>,
-    pub effects: Option<Vec<Effect>>,
-}
 
 #[derive(FromRow)]
 pub(super) struct Row {
@@ -117,86 +87,26 @@ impl Row {
     }
 }
 
-/// A parameter that is not one of these is refused, so that a misspelt filter never gives the whole ledger.
-#[derive(Debug, Clone, Default, Deserialize, IntoParams)]
-#[serde(default, deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct LedgerFilter {
-    /// `code_use` lists redemptions.
-    pub kind: Option<Kind>,
-    pub promotion_id: Option<PromotionId>,
-    /// A static code or a whole pool.
-    pub code_id: Option<CodeId>,
-    /// One code as it was typed.
-    #[param(value_type = Option<String>)]
-    pub code: Option<CodeString>,
-    /// An id or an e-mail address.
-    #[serde(alias = "customer_id")]
-    pub customer: Option<String>,
-    pub order_id: Option<String>,
-    #[param(inline)]
-    pub from: Option<Moment>,
-    /// A date includes that whole day.
-    #[param(inline)]
-    pub to: Option<Moment>,
-}
-
 fn entries_of(organization: OrganizationId) -> Query {
     sql("select ledger.*, invoice_id, reverted_at from ledger left join ledger_orders using (organization_id, order_id)
          where ledger.organization_id = $1")
     .bind(organization)
 }
 
-impl LedgerFilter {
-    fn query(&self, organization: &Organization) -> Result<Query> {
-        let mut query = entries_of(organization.id)
-            .and("kind = ?", self.kind.map(name_of).transpose()?)
-            .and("promotion_id = ?", self.promotion_id)
-            .and("code_id = ?", self.code_id)
-            .and("code = ?", self.code.as_ref())
-            .and("ledger.order_id = ?", self.order_id.as_ref())
-            .and_between("at", self.from, self.to, &organization.zone);
-        if let Some(customer) = &self.customer {
-            query = query
-                .with(
-                    "and id in (select id from ledger where organization_id = $1 and customer_id = ?",
-                    customer.trim(),
-                )
-                .with(
-                    "union select id from ledger where organization_id = $1 and customer_email = ?)",
-                    &*fold(customer),
-                );
-        }
-        Ok(query)
+fn entries_matching(filter: &LedgerFilter, organization: &Organization) -> Result<Query> {
+    let mut query = entries_of(organization.id)
+        .and("kind = ?", filter.kind.map(name_of).transpose()?)
+        .and("promotion_id = ?", filter.promotion_id)
+        .and("code_id = ?", filter.code_id)
+        .and("code = ?", filter.code.as_ref())
+        .and("ledger.order_id = ?", filter.order_id.as_ref())
+        .and_between("at", filter.from, filter.to, &organization.zone);
+    if let Some(customer) = &filter.customer {
+        query = query
+            .with("and id in (select id from ledger where organization_id = $1 and customer_id = ?", customer.trim())
+            .with("union select id from ledger where organization_id = $1 and customer_email = ?)", &*fold(customer));
     }
-}
-
-/// An order as it was recorded, whatever has been edited or archived since.
-#[derive(Debug, Clone, Serialize, ToSchema)]
-#[schema(as = LedgerOrder)]
-pub struct Order {
-    pub order_id: String,
-    pub order_type: OrderType,
-    pub invoice_id: Option<String>,
-    pub customer_id: Option<String>,
-    pub customer_email: Option<String>,
-    pub created_at: DateTime<Utc>,
-    pub reverted_at: Option<DateTime<Utc>>,
-    /// Null, like `pricing`, unless the order was made by checkout.
-    pub cart: Option<Cart>,
-    pub pricing: Option<Pricing>,
-    /// Oldest first.
-    pub entries: Vec<Entry>,
-    pub returns: Vec<PastReturn>,
-}
-
-#[derive(Debug, Clone, Serialize, ToSchema)]
-pub struct PastReturn {
-    pub return_id: String,
-    pub created_at: DateTime<Utc>,
-    pub items: Vec<ReturnedItem>,
-    pub refund: Money,
-    pub discount_returned: Money,
+    Ok(query)
 }
 
 pub(super) async fn rows_of_order(
@@ -215,13 +125,16 @@ impl Service {
     pub async fn ledger(&self, actor: &Actor, filter: &LedgerFilter, paging: Paging) -> Result<Page<Entry>> {
         actor.require(Permission::ReadLedger)?;
         let (organization, mut connection) = self.read_for(actor).await?;
-        filter.query(&organization)?.page("order by id desc", paging, &mut connection).await?.try_map(Row::read)
+        entries_matching(filter, &organization)?
+            .page("order by id desc", paging, &mut connection)
+            .await?
+            .try_map(Row::read)
     }
 
     /// Oldest first.
     pub async fn export_ledger(&self, actor: &Actor, filter: &LedgerFilter) -> Result<Csv> {
         actor.require(Permission::ReadLedger)?;
-        let query = filter.query(&self.read_for(actor).await?.0)?;
+        let query = entries_matching(filter, &self.read_for(actor).await?.0)?;
         query.refuse_nul()?;
         let header = &[
             "at",

@@ -6,6 +6,7 @@ use perkline_domain::{
     Invalid,
     code::Refusal,
     id::PromotionId,
+    ledger::OrderType,
     money::Currency,
     pricing::{Effect, total_of},
 };
@@ -13,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Envelope, OrderType, Posting, counter, join_order, order::conflict, post, posting::signed};
+use super::{Envelope, Posting, counter, join_order, order::conflict, post, posting::signed};
 use crate::{Actor, Error, Result, Service, db::sql};
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]

@@ -4,13 +4,14 @@ use perkline_domain::{
     cart::{Cart, MAX_LINES},
     customer::Customer,
     id::PromotionId,
+    ledger::Kind,
     refund::{Refund, ReturnedItem, refund},
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{
-    Envelope, Kind, Posting, Shopper, counter,
+    Envelope, Posting, Shopper, counter,
     order::{OrderRow, check_reference},
     post,
     posting::signed,

@@ -1,51 +1,68 @@
 //! Creating, finding and changing promotions. Every save is a new revision.
 
-mod history;
+mod arrange;
 mod read;
 mod save;
 
 use perkline_domain::{
     access::Permission,
+    code::CodeString,
+    history::Action,
     id::PromotionId,
     json::Patch,
     promotion::{PromotionRecord, Terms},
 };
-use serde::Deserialize;
-use utoipa::ToSchema;
 
-pub use history::{Action, Revision};
+pub use arrange::Placement;
 
 pub(crate) use read::load;
-pub(crate) use save::{insert, revise, save};
+pub(crate) use save::{accepting, insert, revise, save};
 
-use crate::{Actor, Error, Result, Service, error::check_revision, organization::Edit};
-
-#[derive(Debug, Clone, Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Placement {
-    pub id: PromotionId,
-    pub order: i32,
-    pub revision: Option<u32>,
-}
+use crate::{Actor, Error, Result, Service, code, error::check_revision, organization::Edit};
 
 impl Service {
-    pub async fn create_promotion(&self, actor: &Actor, mut patch: Patch) -> Result<PromotionRecord> {
-        actor.require(Permission::WritePromotions)?;
-        actor.confirm_patch(&mut patch)?;
-        let mut edit = self.edit(actor).await?;
-        let record = insert(&mut edit, actor, patch).await?;
-        self.publish(edit).await?;
-        Ok(record)
+    pub async fn create_promotion(&self, actor: &Actor, patch: Patch) -> Result<PromotionRecord> {
+        self.save_promotion(actor, None, patch, None).await
     }
 
     /// Changes the fields that `patch` names. If it names a `revision`, that must be the current one.
-    pub async fn update_promotion(&self, actor: &Actor, id: PromotionId, mut patch: Patch) -> Result<PromotionRecord> {
+    pub async fn update_promotion(&self, actor: &Actor, id: PromotionId, patch: Patch) -> Result<PromotionRecord> {
+        self.save_promotion(actor, Some(id), patch, None).await
+    }
+
+    /// Creates or updates a promotion. With a `new_code`, it creates that too, and the promotion needs it from the
+    /// first moment.
+    pub async fn save_promotion(
+        &self,
+        actor: &Actor,
+        id: Option<PromotionId>,
+        mut patch: Patch,
+        new_code: Option<CodeString>,
+    ) -> Result<PromotionRecord> {
         actor.require(Permission::WritePromotions)?;
-        let revision = actor.open_patch(&mut patch, id.0, PromotionRecord::READ_ONLY)?;
+        let revision = match id {
+            Some(id) => actor.open_patch(&mut patch, id.0, PromotionRecord::READ_ONLY)?,
+            None => actor.confirm_patch(&mut patch).map(|()| None)?,
+        };
         let mut edit = self.edit(actor).await?;
-        let current = editable(&mut edit, id, revision).await?;
-        let terms = revise(&edit, &current.terms, patch)?;
-        let record = save(&mut edit, actor, &current, terms, Action::Updated).await?;
+        let current = match id {
+            Some(id) => Some(editable(&mut edit, id, revision).await?),
+            None => None,
+        };
+        if let Some(code) = new_code {
+            let code = code::insert_static(&mut edit, actor, &code)
+                .await
+                .map_err(|error| error.named(&[("new_code", "code")]))?;
+            let base = current.as_ref().map(|current| current.terms.clone()).unwrap_or_default();
+            patch.0.extend(accepting(&edit, &revise(&edit, &base, patch.clone())?.tree, code)?.0);
+        }
+        let record = match current {
+            Some(current) => {
+                let terms = revise(&edit, &current.terms, patch)?;
+                save(&mut edit, actor, &current, terms, Action::Updated).await?
+            }
+            None => insert(&mut edit, actor, patch).await?,
+        };
         self.publish(edit).await?;
         Ok(record)
     }
@@ -61,23 +78,7 @@ impl Service {
         })
     }
 
-    /// Moves promotions in the running order: all of them, or none.
-    pub async fn reorder_promotions(&self, actor: &Actor, placements: Vec<Placement>) -> Result<()> {
-        actor.require(Permission::WritePromotions)?;
-        if placements.len() > save::MAX_ACTIVE {
-            return Err(Error::invalid("items", format!("is past the limit of {} promotions", save::MAX_ACTIVE)));
-        }
-        let mut edit = self.edit(actor).await?;
-        for Placement { id, order, revision } in placements {
-            let current = editable(&mut edit, id, revision).await?;
-            if current.terms.order != order {
-                save(&mut edit, actor, &current, Terms { order, ..current.terms.clone() }, Action::Reordered).await?;
-            }
-        }
-        self.publish(edit).await
-    }
-
-    /// Ends a promotion for good and takes it off the list. Its history and its ledger stay.
+    /// Ends a promotion and takes it off the list. Its history and its ledger stay.
     pub async fn archive_promotion(&self, actor: &Actor, id: PromotionId) -> Result<()> {
         actor.require(Permission::DeletePromotions)?;
         let mut edit = self.edit(actor).await?;
@@ -98,7 +99,11 @@ pub(crate) async fn editable(edit: &mut Edit, id: PromotionId, revision: Option<
     let current = load(&edit.organization, id, edit.now, &mut edit.transaction).await?;
     check_revision(revision, current.revision)?;
     match current.archived_at {
-        Some(_) => Err(Error::conflict("archived", "An archived promotion cannot be changed.")),
+        Some(_) => Err(archived()),
         None => Ok(current),
     }
+}
+
+pub(crate) fn archived() -> Error {
+    Error::conflict("archived", "An archived promotion cannot be changed. Undo its archiving first.")
 }

@@ -1,5 +1,7 @@
 //! Reading promotions with their counters.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     access::Permission,
@@ -73,6 +75,54 @@ impl Service {
         actor.require(Permission::ReadPromotions)?;
         let (organization, mut connection) = self.read_for(actor).await?;
         load(&organization, id, self.clock.now(), &mut connection).await
+    }
+
+    /// What each of these promotions is called, archived or not.
+    pub async fn promotion_names(
+        &self,
+        actor: &Actor,
+        ids: BTreeSet<PromotionId>,
+    ) -> Result<BTreeMap<PromotionId, String>> {
+        actor.require(Permission::ReadPromotions)?;
+        let (ids, mut names) = (Vec::from_iter(ids), BTreeMap::new());
+        for some in ids.chunks(500) {
+            let query = sql("select id, terms from promotions where organization_id = $1 and id in")
+                .bind(actor.organization_id);
+            for (id, terms) in query.list(some.to_vec()).all::<(Uuid, String)>(&mut self.db.read().await?).await? {
+                names.insert(id.into(), Json::<Terms>::parse(&terms)?.name);
+            }
+        }
+        Ok(names)
+    }
+
+    /// The tags in use, commonest first, to suggest.
+    pub async fn promotion_tags(&self, actor: &Actor) -> Result<Vec<String>> {
+        actor.require(Permission::ReadPromotions)?;
+        let tags: Vec<(String,)> = sql("select tag from promotion_tags join promotions on id = promotion_id
+             where organization_id = $1 and archived_at is null group by tag order by count(*) desc, tag limit 500")
+        .bind(actor.organization_id)
+        .all(&mut self.db.read().await?)
+        .await?;
+        Ok(tags.into_iter().map(|(tag,)| tag).collect())
+    }
+
+    /// The running promotions that have used most of their budget or their uses, fullest first.
+    pub async fn nearest_their_limits(&self, actor: &Actor, most: usize) -> Result<Vec<PromotionRecord>> {
+        actor.require(Permission::ReadPromotions)?;
+        let ((organization, mut connection), now) = (self.read_for(actor).await?, self.clock.now());
+        let limited = promotions_of(&organization)
+            .then("and active = true and (max_budget is not null or max_uses is not null) and uses > 0")
+            .with("and (ends_at is null or ends_at > ?) order by id", now);
+        let rows: Vec<Row> = limited.all(&mut connection).await?;
+        let mut records = rows.into_iter().map(|row| row.read(&organization, now)).collect::<Result<Vec<_>>>()?;
+        let thousandths = |part: u64, whole: u64| u128::from(part) * 1000 / u128::from(whole.max(1));
+        records.sort_by_cached_key(|record| {
+            let (terms, usage) = (&record.terms, record.usage(organization.settings.currency));
+            let of_budget = terms.budget().map(|budget| thousandths(usage.spent, budget.limit));
+            std::cmp::Reverse(of_budget.max(terms.max_uses.map(|most| thousandths(usage.uses, most.into()))))
+        });
+        records.truncate(most);
+        Ok(records)
     }
 
     /// In running order.

@@ -3,17 +3,19 @@
 use std::collections::BTreeSet;
 
 use perkline_domain::{
-    id::PromotionId,
+    history::Action,
+    id::{CodeId, PromotionId},
     json::Patch,
     promotion::{Group, PromotionRecord, Terms},
     text::fold,
 };
 use uuid::Uuid;
 
-use super::{Action, load};
+use super::load;
 use crate::{
     Actor, Error, Result, coupon,
     db::{Json, sql},
+    history::History,
     organization::Edit,
 };
 
@@ -21,6 +23,12 @@ pub(super) const MAX_ACTIVE: usize = 10_000;
 
 pub(crate) fn revise(edit: &Edit, terms: &Terms, patch: Patch) -> Result<Terms> {
     Ok(terms.revised(patch, &edit.organization.settings.policy(), &edit.organization.zone)?)
+}
+
+/// The patch that makes a tree need a code and accept this one. As a patch, it is held to the tree limits.
+pub(crate) fn accepting(edit: &Edit, tree: &Group, code: CodeId) -> Result<Patch> {
+    let tree = tree.clone().accepting(code, edit.organization.settings.max_rules_per_group.into());
+    Ok(Patch([("tree".into(), Patch::of(&tree)?.0.into())].into_iter().collect()))
 }
 
 pub(crate) async fn insert(edit: &mut Edit, actor: &Actor, patch: Patch) -> Result<PromotionRecord> {
@@ -61,10 +69,10 @@ async fn write(
     let connection = &mut edit.transaction;
 
     sql("insert into promotions (id, organization_id, revision, terms, position, active, cumulative, starts_at,
-                                 search_text, created_at, updated_at, archived_at)
-         values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $11)
+                                 search_text, created_at, updated_at, archived_at, ends_at)
+         values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $10, $11, $12)
          on conflict (id) do update set revision = $3, terms = $4, position = $5, active = $6, cumulative = $7,
-             starts_at = $8, search_text = $9, updated_at = $10, archived_at = $11")
+             starts_at = $8, search_text = $9, updated_at = $10, archived_at = $11, ends_at = $12")
     .bind(id)
     .bind(edit.organization.id)
     .bind(revision)
@@ -76,6 +84,7 @@ async fn write(
     .bind(&*fold(&words.join("\n")))
     .bind(edit.now)
     .bind((action == Action::Archived).then_some(edit.now))
+    .bind(terms.ends_at)
     .run(connection)
     .await?;
 
@@ -87,12 +96,13 @@ async fn write(
             .run(connection)
             .await?;
     }
-    edit.record_revision("promotion_revisions (promotion_id,", id.0, revision, action, document, actor).await?;
+    History::of_promotion(id).record(edit, actor, revision, action, document).await?;
+    let before: BTreeSet<CodeId> = current.iter().flat_map(|current| current.terms.tree.code_ids()).collect();
     if action == Action::Archived {
-        link_codes(edit, id, &Group::default()).await?;
-    } else if current.is_none_or(|current| current.terms.tree != terms.tree) {
+        link_codes(edit, id, &Group::default(), &before).await?;
+    } else if action == Action::Restored || current.is_none_or(|current| current.terms.tree != terms.tree) {
         coupon::require_fit(id, &terms, &mut edit.transaction).await?;
-        link_codes(edit, id, &terms.tree).await?;
+        link_codes(edit, id, &terms.tree, &before).await?;
     }
     // A move changes no limit. Leaving the counters alone keeps a long reorder out of the way of checkouts.
     if action != Action::Reordered {
@@ -135,14 +145,13 @@ async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result
 }
 
 /// Records which codes a tree names. One that it named before may since have been deleted; a new one may not.
-async fn link_codes(edit: &mut Edit, id: PromotionId, tree: &Group) -> Result<()> {
+async fn link_codes(edit: &mut Edit, id: PromotionId, tree: &Group, before: &BTreeSet<CodeId>) -> Result<()> {
     let connection = &mut edit.transaction;
-    let before: Vec<(Uuid,)> =
-        sql("delete from promotion_codes where promotion_id = $1 returning code_id").bind(id).all(connection).await?;
+    sql("delete from promotion_codes where promotion_id = $1").bind(id).run(connection).await?;
     for code in tree.code_ids().collect::<BTreeSet<_>>() {
         let linked = sql("insert into promotion_codes (promotion_id, code_id)
                           select $1, id from codes where id = $2 and organization_id = $3 and (deleted_at is null or $4)")
-            .bind(id).bind(code).bind(edit.organization.id).bind(before.contains(&(code.0,))).run(connection).await?;
+            .bind(id).bind(code).bind(edit.organization.id).bind(before.contains(&code)).run(connection).await?;
         if linked == 0 {
             return Err(Error::invalid("tree", format!("has a code rule whose code_id, {code}, is not a code")));
         }

@@ -1,20 +1,9 @@
 //! Dates in the ways that people and spreadsheets write them. A day and a month are never guessed.
 
 use chrono::{FixedOffset, Month, NaiveDate, NaiveTime, Weekday};
-use perkline_domain::time::Moment;
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use perkline_domain::{import::DateOrder, time::Moment};
 
 use crate::{Error, Result};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum DateOrder {
-    #[serde(alias = "DMY", alias = "day_first")]
-    Dmy,
-    #[serde(alias = "MDY", alias = "month_first")]
-    Mdy,
-}
 
 /// Learns a file's order of day and month from the dates that can be read only one way.
 #[derive(Default)]

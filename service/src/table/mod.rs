@@ -13,7 +13,7 @@ use std::{
 };
 
 pub use cell::{check_identifier, heading, is_null, read_boolean, read_count};
-pub use date::{DateOrder, DateSurvey, read_date};
+pub use date::{DateSurvey, read_date};
 
 use self::{text::Text, workbook::Workbook};
 use crate::{Error, Result};

@@ -1,95 +1,127 @@
-//! The list of promotions.
+//! Promotions: the list, the editor and the history.
 
-mod filters;
-mod row;
+mod arrangement;
+mod card;
+mod editor;
+mod list;
+mod panels;
+mod picker;
+mod template;
+mod tree;
 
 use leptos::{prelude::*, server_fn::codec::Json};
-
 use perkline_domain::{
+    access::Permission,
+    id::PromotionId,
     page::{Page, Paging},
-    promotion::{PromotionFilter, PromotionRecord},
+    promotion::{PromotionRecord, Status},
 };
-use serde::{Deserialize, Serialize};
 
-use self::{
-    filters::{Filters, read_query},
-    row::PromotionRow,
+pub use editor::{NewPromotion, PromotionPage};
+pub use list::PromotionList;
+pub use panels::item_sets;
+pub use picker::promotion_picker;
+
+use super::{
+    draft::Subject,
+    history::{Step, timeline, undo},
 };
-use super::HOME;
 use crate::{
     failure::Failure,
-    i18n::use_i18n,
-    ui::{Empty, FailureNotice, Loading, PageHeader, Pager, text, use_url_query},
-    wording::{Shop, Words},
+    language::text,
+    ui::{Overlay, PageHeader, Question, Symbol, Task, badge, button, icon, loaded, tabs, use_id, use_url_query},
+    wording::{Shop, state},
 };
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Listing {
-    shop: Shop,
-    page: Page<PromotionRecord>,
+const LIST: &str = "/admin/promotions";
+pub const NEW: &str = "/admin/promotions/new";
+
+pub fn href(id: PromotionId) -> String {
+    format!("{LIST}/{id}")
 }
 
-#[server(prefix = "/rpc", endpoint = "promotions", input = Json)]
-async fn list_promotions(filter: PromotionFilter, paging: Paging) -> Result<Listing, Failure> {
+fn copy_href(id: PromotionId) -> String {
+    format!("{NEW}?copy={id}")
+}
+
+#[server(prefix = "/rpc", endpoint = "archive-promotion", input = Json)]
+async fn archive_promotion(id: PromotionId) -> Result<(), Failure> {
     let (service, session) = crate::request::signed_in().await?;
-    let page = service.promotions(&session.actor, &filter, paging).await?;
-    let codes = page.items.iter().flat_map(|promotion| promotion.terms.tree.code_ids()).collect();
-    let shop = Shop::load(&service, &session, codes).await?;
-    Ok(Listing { shop, page })
+    Ok(service.archive_promotion(&session.actor, id).await?)
 }
 
-#[component]
-pub fn PromotionList() -> impl IntoView {
-    let query = use_url_query();
-    let listing = Resource::new(move || read_query(&query.read()), |(filter, paging)| list_promotions(filter, paging));
-    let content = move || {
-        Suspend::new(async move {
-            let unfiltered = read_query(&query.read_untracked()) == Default::default();
-            match listing.await {
-                Err(failure) => view! { <FailureNotice failure retry=move || listing.refetch() /> }.into_any(),
-                Ok(listing) if !listing.page.items.is_empty() => view! { <Table listing /> }.into_any(),
-                Ok(_) if unfiltered => {
-                    view! { <Empty title=text!(promotions.none) advice=text!(promotions.none_advice) /> }.into_any()
-                }
-                Ok(_) => view! {
-                    <Empty title=text!(promotions.no_match) advice=text!(promotions.no_match_advice)>
-                        <a class="button" href=HOME>{text!(promotions.clear)}</a>
-                    </Empty>
-                }
-                .into_any(),
-            }
-        })
+/// What an Archive button does. It asks first, unless the promotion is still empty.
+fn archiver(promotion: &PromotionRecord, task: Task, reload: Callback<()>) -> impl Fn() + Send + Sync + use<> {
+    let (id, tree, overlay) = (promotion.id, &promotion.terms.tree, Overlay::current());
+    let is_empty = !tree.has_conditions() && tree.benefits.is_empty();
+    let title = text!(promotions.archive_title, name = &promotion.terms.name);
+    let question = Question { title, lines: vec![text!(promotions.archive_advice)], action: text!(action.archive) };
+    let archive = move || {
+        task.run(archive_promotion(id), move |()| {
+            overlay.tell(text!(promotions.archived));
+            reload.run(());
+        });
     };
+    move || if is_empty { archive() } else { overlay.ask(question.clone(), archive) }
+}
+
+/// The top of each of a promotion's pages.
+fn heading(promotion: &PromotionRecord, shop: &Shop, reload: Callback<()>) -> AnyView {
+    let (id, revision, task) = (promotion.id, promotion.revision, Task::default());
+    let (tone, status) = state::status(promotion.status);
+    let duplicate = shop.may(Permission::WritePromotions).then(|| {
+        view! { <a class="button" href=copy_href(id)>{icon(Symbol::Copy)}{text!(action.duplicate)}</a> }
+    });
+    let restore = move || task.run(undo(Subject::Promotion(id), revision), move |()| reload.run(()));
+    let archive = shop.may(Permission::DeletePromotions).then(|| match promotion.status {
+        Status::Archived => button("button", Some(Symbol::Undo), text!(action.restore), restore),
+        _ => button("button", Some(Symbol::Archive), text!(action.archive), archiver(promotion, task, reload)),
+    });
+    let usage =
+        [Some(state::uses(promotion.uses, promotion.terms.max_uses.map(Into::into))), shop.words().spending(promotion)];
+    let summary = usage.into_iter().flatten().map(|(text, _)| text).collect::<Vec<_>>().join(" · ");
     view! {
-        <PageHeader title=text!(promotions.title) summary=text!(promotions.summary) />
-        <Filters />
-        <Transition fallback=Loading>{content}</Transition>
+        <PageHeader title=promotion.terms.name.clone() summary parent=(LIST, text!(promotions.title)) status=Some(badge(tone, status))>
+            {duplicate}{archive}
+        </PageHeader>
+        {task.notice()}
+        {tabs(vec![
+            (href(id), text!(editor.tab)),
+            (format!("{}/history", href(id)), text!(history.title)),
+            (format!("/admin/ledger?promotion_id={id}"), text!(ledger.orders)),
+        ])}
     }
     .into_any()
 }
 
-#[component]
-fn Table(listing: Listing) -> impl IntoView {
-    let (i18n, Listing { shop, page }) = (use_i18n(), listing);
-    let zone = shop.zone.name.replace('_', " ");
-    let rows = move || {
-        let words = Words::new(i18n.get_locale(), &shop);
-        page.items.iter().map(|promotion| PromotionRow::new(promotion, words).into_view()).collect_view()
+#[server(prefix = "/rpc", endpoint = "promotion-history", input = Json)]
+async fn load_promotion_history(
+    id: Option<PromotionId>,
+    paging: Paging,
+) -> Result<(Shop, PromotionRecord, Page<Step>), Failure> {
+    use perkline_domain::history::Action;
+    let (service, session) = crate::request::signed_in().await?;
+    let promotion = service.promotion(&session.actor, id.unwrap_or(PromotionId::NIL)).await?;
+    let revisions = service.promotion_revisions(&session.actor, promotion.id, paging).await?;
+    let versions = revisions.items.iter().flat_map(|saved| saved.previous.iter().chain([&saved.terms]));
+    let shop = Shop::load(&service, &session, versions.flat_map(|terms| terms.tree.code_ids()).collect()).await?;
+    let undoable = |action: Action, revision: u32| {
+        let possible =
+            if promotion.archived_at.is_some() { revision == promotion.revision } else { action != Action::Archived };
+        possible && shop.may(Permission::WritePromotions)
     };
-    view! {
-        <div class="card">
-            <table class="promotions">
-                <thead>
-                    <tr>
-                        <th scope="col">{text!(promotions.column.promotion)}</th>
-                        <th scope="col">{text!(promotions.column.status)}</th>
-                        <th scope="col">{text!(promotions.column.runs, zone = &zone)}</th>
-                        <th scope="col">{text!(promotions.column.used)}</th>
-                    </tr>
-                </thead>
-                <tbody>{rows}</tbody>
-            </table>
-        </div>
-        <Pager page=page.page page_size=page.page_size total=page.total />
-    }
+    let steps = super::history::steps(revisions, &shop, &session.organization.settings, undoable)?;
+    Ok((shop, promotion, steps))
+}
+
+#[component]
+pub fn PromotionHistory() -> impl IntoView {
+    let (id, query) = (use_id(), use_url_query());
+    let history =
+        Resource::new(move || (id.get(), query.read().paging()), |(id, paging)| load_promotion_history(id, paging));
+    let reload = Callback::new(move |()| history.refetch());
+    loaded(history, move |(shop, promotion, steps)| {
+        view! { {heading(&promotion, &shop, reload)}{timeline(Subject::Promotion(promotion.id), steps, reload)} }
+            .into_any()
+    })
 }

@@ -4,15 +4,15 @@ use leptos::prelude::*;
 use perkline_domain::{
     cart::Cart,
     money::Money,
-    pricing::{AppliedPromotion, Effect, NotApplied, Reason, Totals},
+    pricing::{AppliedPromotion, Effect, NotApplied, Pricing, Reason, Totals},
     text::fold,
 };
 
-use super::{Engine, Priced};
+use super::{Engine, engine::Priced};
 use crate::{
-    i18n::{td_string, use_i18n},
-    ui::{TextField, text},
-    wording::Words,
+    language::text,
+    ui::{Caption, TextField, Tone, notice},
+    wording::{Words, number},
 };
 
 /// How many unapplied promotions are listed at first. A shop may have thousands.
@@ -20,11 +20,10 @@ const LISTED: usize = 12;
 
 #[component]
 pub(super) fn Outcome(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>, stale: Signal<bool>) -> impl IntoView {
-    let i18n = use_i18n();
     let (search, listed) = (RwSignal::new(String::new()), RwSignal::new(LISTED));
     let render = move |part: &dyn Fn(&Engine, &Priced, Words<'_>) -> AnyView| {
         let (engine, shown) = (engine.read_value(), shown.read());
-        let words = Words::new(i18n.get_locale(), &engine.shop);
+        let words = engine.shop.words();
         shown.as_ref().map(|priced| part(&engine, priced, words.in_currency(priced.cart.currency)))
     };
     let others = Memo::new(move |_| {
@@ -42,29 +41,28 @@ pub(super) fn Outcome(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>, 
             </ul>
             {(hidden > 0).then(|| view! {
                 <button type="button" class="button quiet" on:click=move |_| *listed.write() += 4 * LISTED>
-                    {td_string!(words.locale, simulator.show_more, hidden = words.number(hidden))}
+                    {text!(simulator.show_more, hidden = number(hidden))}
                 </button>
             })}
         }
         .into_any()
     };
     view! {
-        <div class="outcome" class:stale=stale>
+        <div class="outcome stack" class:stale=stale>
             <section class="card panel">
                 <h2>{text!(simulator.price)}</h2>
                 <Show when=move || stale.get()>
-                    <p class="alert" role="alert">{text!(simulator.stale)}</p>
+                    {notice(Tone::Bad, text!(simulator.stale))}
                 </Show>
-                {move || render(&|_, priced, words| receipt(priced, words))}
+                {move || render(&|_, priced, words| receipt(&priced.cart, &priced.pricing, words))}
             </section>
             <Show when=move || { others.get() > 0 }>
                 <section class="card panel" aria-labelledby="not-applied">
                     <h2 id="not-applied">{text!(simulator.not_applied)}<span class="chip">{others}</span></h2>
                     <Show when=move || { others.get() > LISTED }>
                         <TextField
-                            name="find"
+                            caption=Caption::new("find", text!(simulator.find))
                             kind="search"
-                            label=text!(simulator.find)
                             value=search
                             on_input=Callback::new(move |text| search.set(text))
                         />
@@ -80,10 +78,9 @@ pub(super) fn Outcome(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>, 
 /// For narrow screens. Screen readers hear the totals themselves change.
 #[component]
 pub(super) fn RunningTotal(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>) -> impl IntoView {
-    let i18n = use_i18n();
     let amount = move |pick: fn(Totals) -> Money| {
         let (engine, shown) = (engine.read_value(), shown.read());
-        let words = Words::new(i18n.get_locale(), &engine.shop);
+        let words = engine.shop.words();
         shown.as_ref().map(|priced| words.in_currency(priced.cart.currency).money(pick(priced.pricing.totals)))
     };
     view! {
@@ -94,39 +91,37 @@ pub(super) fn RunningTotal(engine: StoredValue<Engine>, shown: Memo<Option<Price
     }
 }
 
-fn receipt(Priced { cart, pricing }: &Priced, words: Words<'_>) -> AnyView {
-    let (locale, Totals { subtotal, delivery, discount, total }) = (words.locale, pricing.totals);
-    let row = |class: &'static str, label: &'static str, amount: String| {
+pub fn receipt(cart: &Cart, pricing: &Pricing, words: Words<'_>) -> AnyView {
+    let Totals { subtotal, delivery, discount, total } = pricing.totals;
+    let row = |class: &'static str, label: String, amount: String| {
         view! { <div class=class><dt>{label}</dt><dd>{amount}</dd></div> }
     };
     let applied =
         pricing.applied_promotions.iter().map(|applied| applied_promotion(applied, cart, words)).collect_view();
     view! {
-        <ul class="applied" aria-label=td_string!(locale, simulator.applied)>{applied}</ul>
-        {pricing.applied_promotions.is_empty().then(|| view! { <p class="faint">{td_string!(locale, simulator.none_applied)}</p> })}
+        <ul class="applied" aria-label=text!(simulator.applied)>{applied}</ul>
+        {pricing.applied_promotions.is_empty().then(|| view! { <p class="faint">{text!(simulator.none_applied)}</p> })}
         <dl class="totals" aria-live="polite">
-            {row("subtotal", td_string!(locale, simulator.subtotal), words.money(subtotal))}
-            {row("delivery", td_string!(locale, simulator.delivery_total), words.money(delivery))}
-            {row("discount", td_string!(locale, simulator.discount), words.money(-discount))}
-            {row("total", td_string!(locale, simulator.total), words.money(total))}
+            {row("subtotal", text!(simulator.subtotal), words.money(subtotal))}
+            {row("delivery", text!(simulator.delivery_total), words.money(delivery))}
+            {row("discount", text!(simulator.discount), words.money(-discount))}
+            {row("total", text!(simulator.total), words.money(total))}
         </dl>
     }
     .into_any()
 }
 
 fn applied_promotion(applied: &AppliedPromotion, cart: &Cart, words: Words<'_>) -> impl IntoView + use<> {
-    let locale = words.locale;
     let effect = |effect: &Effect| {
         let what: String = match effect {
             Effect::LineDiscount { target_sku, .. } => target_sku.to_string(),
-            Effect::CartDiscount { .. } => td_string!(locale, simulator.effect.cart).into(),
-            Effect::DeliveryDiscount { .. } => td_string!(locale, simulator.delivery_total).into(),
+            Effect::CartDiscount { .. } => text!(simulator.effect.cart),
+            Effect::DeliveryDiscount { .. } => text!(simulator.delivery_total),
             Effect::AddFreeItem { sku, quantity, .. } => {
-                td_string!(locale, simulator.effect.gift, quantity = words.number(quantity), sku = sku)
+                text!(simulator.effect.gift, quantity = number(quantity), sku = sku)
             }
         };
-        let amount =
-            effect.amount().map_or(td_string!(locale, simulator.effect.free).into(), |amount| words.money(amount));
+        let amount = effect.amount().map_or(text!(simulator.effect.free), |amount| words.money(amount));
         let shares = effect.allocations().iter().filter_map(|share| {
             Some(format!("{} {}", cart.items.get(share.line_index)?.sku, words.money(share.amount)))
         });

@@ -1,40 +1,104 @@
-//! A first cart, made of things that the shop's own promotions mention.
+//! A first cart, made of things that promotions mention.
 
-use perkline_domain::{Facts, Snapshot, benefit::Benefit, money::Currency};
+use perkline_domain::{
+    benefit::Benefit,
+    money::Currency,
+    promotion::Terms,
+    rule::{Rule, TextMatch},
+    text::{Sku, Term},
+};
+use serde_json::{Value, json};
 
-use super::draft::{CATEGORY, CURRENCY, CartDraft, DELIVERY_COST, QUANTITY, SKU, UNIT_PRICE};
+use super::Engine;
 
-const PRICES: [u64; 3] = [850, 1200, 1499];
+const PRICES: [u64; 3] = [2450, 1200, 1499];
 
-pub fn cart(promotions: &Snapshot, facts: &Facts, currency: Currency) -> CartDraft {
-    let running = promotions.promotions().filter(|(_, terms)| terms.window().admits(facts.now.to_utc()).is_ok());
-    let mentioned = running.flat_map(|(_, terms)| terms.tree.all_benefits()).filter_map(|benefit| {
-        let (sku, category, quantity) = match benefit {
-            Benefit::ProductDiscount(config) => (&config.sku, &config.limit_to_category, 1),
-            Benefit::BuyXGetY(deal) => (&deal.trigger_sku, &deal.trigger_category_slug, deal.trigger_quantity),
-            _ => return None,
-        };
-        let category = category.as_ref().map(ToString::to_string);
-        let sku = sku
-            .as_ref()
-            .map(ToString::to_string)
-            .or_else(|| Some(format!("{}-1", category.as_ref()?.to_uppercase())))?;
-        Some((sku, category.unwrap_or_default(), quantity))
+/// A SKU, a category and a quantity.
+type Mention<'a> = (Option<&'a Sku>, Option<&'a Term>, u32);
+
+pub fn for_shop(engine: &Engine) -> Value {
+    let running = engine.snapshot.promotions().filter(|(_, terms)| terms.window().admits(engine.shop.now).is_ok());
+    cart(running.flat_map(|(_, terms)| terms.tree.all_benefits()).flat_map(of_benefit), engine.shop.currency)
+}
+
+/// A new customer's, with the items and the details that it asks for. Prices stay put as it is edited, so that a changed threshold
+/// shows in the outcome and not in the cart.
+pub fn for_promotion(terms: &Terms, currency: Currency) -> Value {
+    let rules = terms.tree.groups().flat_map(|group| &group.rules).filter_map(|rule| match rule {
+        Rule::Product(rule) => Some((Some(&rule.sku), None, rule.quantity)),
+        Rule::Category(rule) => Some((None, Some(&rule.category_slug), rule.quantity)),
+        _ => None,
     });
-    let mut items: Vec<_> = mentioned.take(PRICES.len()).collect();
-    if items.is_empty() {
-        items.push(("SKU-1".into(), String::new(), 1));
+    let visible = (terms.applies_to.skus.first(), terms.applies_to.categories.first(), 1);
+    let mut mentions: Vec<_> = terms.tree.all_benefits().flat_map(of_benefit).chain(rules).chain([visible]).collect();
+    let anything =
+        "SKU-1".parse().ok().filter(|_| mentions.iter().all(|(sku, category, _)| sku.is_none() && category.is_none()));
+    mentions.push((anything.as_ref(), None, 3));
+    let mut cart = cart(mentions.into_iter(), terms.eligible_currencies.first().copied().unwrap_or(currency));
+    cart["customerEmail"] = "customer@example.com".into();
+    cart["customerOrderCount"] = 0.into();
+    cart["entersCode"] = true.into();
+    for rule in terms.tree.groups().flat_map(|group| &group.rules) {
+        match rule {
+            Rule::ShippingAddress(rule) if rule.operator == TextMatch::Eq => {
+                cart["shippingAddress"][json!(rule.field).as_str().unwrap_or_default()] = json!(rule.value);
+            }
+            Rule::UserGroup(rule) => cart["userGroupIds"] = json!([rule.user_group_id]),
+            Rule::ConsentFlag(rule) => cart["consentFlags"] = json!([rule.flag_key]),
+            Rule::DeliveryMethod(rule) => cart["deliveryMethodCode"] = json!(rule.delivery_method_code),
+            Rule::PaymentMethod(rule) => cart["paymentMethodCode"] = json!(rule.payment_method_code),
+            _ => {}
+        }
     }
+    cart
+}
 
-    let mut draft = CartDraft::default();
-    draft.set(None, CURRENCY, currency.code());
-    draft.set(None, DELIVERY_COST, currency.money(495).to_string());
-    for ((sku, category, quantity), price) in items.into_iter().zip(PRICES) {
-        let line = Some(draft.add_line());
-        draft.set(line, SKU, sku);
-        draft.set(line, CATEGORY, category);
-        draft.set(line, QUANTITY, quantity.to_string());
-        draft.set(line, UNIT_PRICE, currency.money(price).to_string());
+#[cfg(feature = "ssr")]
+pub fn of_order(order: &perkline_domain::ledger::Order, shop: &crate::wording::Shop) -> Option<Value> {
+    let mut cart = crate::form::path::json_of(order.cart.as_ref()?);
+    cart["at"] = shop.zone.local(order.created_at).naive_local().format("%Y-%m-%dT%H:%M").to_string().into();
+    cart["codeIds"] = json!(order.entries.iter().filter_map(|entry| entry.code_id).collect::<Vec<_>>());
+    // The form has no field for a line's total, which would outweigh any price typed into it.
+    for item in cart["items"].as_array_mut()?.iter_mut().filter_map(Value::as_object_mut) {
+        item.retain(|field, _| !field.starts_with("rowTotal"));
     }
-    draft
+    Some(cart)
+}
+
+fn of_benefit(benefit: &Benefit) -> Vec<Mention<'_>> {
+    match benefit {
+        Benefit::ProductDiscount(config) => {
+            vec![(config.sku.as_ref(), config.limit_to_category.as_ref(), config.nth_position.unwrap_or(1))]
+        }
+        Benefit::TieredDiscount(config) => vec![(None, config.limit_to_category.as_ref(), 3)],
+        Benefit::BuyXGetY(deal) if deal.trigger_sku.as_ref() == Some(&deal.reward_sku) => {
+            vec![(
+                Some(&deal.reward_sku),
+                deal.trigger_category_slug.as_ref(),
+                deal.trigger_quantity + deal.reward_quantity,
+            )]
+        }
+        Benefit::BuyXGetY(deal) => vec![
+            (deal.trigger_sku.as_ref(), deal.trigger_category_slug.as_ref(), deal.trigger_quantity),
+            (Some(&deal.reward_sku), None, deal.reward_quantity),
+        ],
+        Benefit::FreeProduct(gift) => vec![(None, gift.category_slug.as_ref(), 1)],
+        Benefit::CartDiscount(_) | Benefit::DeliveryDiscount(_) => Vec::new(),
+    }
+}
+
+fn cart<'a>(mentions: impl Iterator<Item = Mention<'a>>, currency: Currency) -> Value {
+    let mut lines: Vec<(String, Option<&Term>, u32)> = Vec::new();
+    for (sku, category, quantity) in mentions {
+        let sku = sku.map(ToString::to_string).or_else(|| Some(format!("{}-1", category?.folded().to_uppercase())));
+        let is_new = |sku: &String| lines.len() < PRICES.len() && lines.iter().all(|(listed, ..)| listed != sku);
+        lines.extend(sku.filter(is_new).map(|sku| (sku, category, quantity.max(1))));
+    }
+    if lines.is_empty() {
+        lines.push(("SKU-1".into(), None, 1));
+    }
+    let items = lines.into_iter().zip(PRICES).map(|((sku, category, quantity), price)| {
+        json!({"sku": sku, "categorySlug": category, "quantity": quantity, "unitPrice": currency.money(price)})
+    });
+    json!({"currency": currency, "deliveryCost": currency.money(495), "items": items.collect::<Vec<_>>()})
 }

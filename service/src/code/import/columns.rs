@@ -1,12 +1,12 @@
 //! What the columns of a file of codes mean: Perkline's own, Talon.One's and Voucherify's.
 
 use chrono_tz::Tz;
-use perkline_domain::{code::CodeString, time::Moment};
+use perkline_domain::{code::CodeString, import::DateOrder, time::Moment};
 
 use crate::{
     Error, Result,
     code::strings::NewString,
-    table::{self, DateOrder, Row, Table, heading},
+    table::{self, Row, Table, heading},
 };
 
 /// Each is matched by [`heading`], and the first that a file has wins: Voucherify has a `Value` beside its `Code`.

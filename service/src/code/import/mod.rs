@@ -6,10 +6,15 @@ use std::{fs::File, ops::ControlFlow};
 
 use chrono_tz::Tz;
 use foldhash::{HashMap, HashSet};
-use perkline_domain::{access::Permission, code::MAX_POOL, id::CodeId};
-use serde::{Deserialize, Serialize};
+use perkline_domain::{
+    access::Permission,
+    code::MAX_POOL,
+    id::CodeId,
+    import::{DateOrder, ImportReport, RefusedRow},
+};
+use serde::Deserialize;
 use tokio::sync::mpsc;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::IntoParams;
 
 use self::columns::Columns;
 use super::{
@@ -21,7 +26,7 @@ use crate::{
     Actor, Error, Result, Service,
     db::{Json, sql},
     organization::Organization,
-    table::{DateOrder, DateSurvey, Table},
+    table::{DateSurvey, Table},
 };
 
 pub const MAX_FILE_MEGABYTES: usize = 200;
@@ -39,30 +44,6 @@ pub struct ImportOptions {
     pub date_order: Option<DateOrder>,
     /// For a text file that is in neither Unicode nor Windows-1252, such as `windows-1250`.
     pub encoding: Option<String>,
-}
-
-#[derive(Debug, Clone, Default, Serialize, ToSchema)]
-pub struct ImportReport {
-    pub dry_run: bool,
-    pub created: u64,
-    pub refused_count: u64,
-    /// By line. It lists the first 100,000.
-    pub refused: Vec<RefusedRow>,
-    /// Null for a plain list. Lines above it were taken for a title.
-    pub header_line: Option<u64>,
-    pub ignored_columns: Vec<String>,
-    pub ignored_sheets: Vec<String>,
-    /// Null for a workbook.
-    pub encoding: Option<&'static str>,
-    /// Null if no date needed one.
-    pub date_order: Option<DateOrder>,
-}
-
-#[derive(Debug, Clone, Serialize, ToSchema)]
-pub struct RefusedRow {
-    pub line: u64,
-    pub code: String,
-    pub reason: String,
 }
 
 type Parsed = Result<(u64, NewString), RefusedRow>;
@@ -158,7 +139,7 @@ impl Service {
             header_line: source.table.header().map(|header| header.line),
             ignored_columns: source.columns.ignored.clone(),
             ignored_sheets: source.table.ignored_sheets().into(),
-            encoding: source.table.encoding(),
+            encoding: source.table.encoding().map(Into::into),
             date_order: source.date_order,
             ..ImportReport::default()
         };
@@ -173,14 +154,17 @@ impl Service {
                 self.add(&organization, id, &strings).await?
             };
             for parsed in batch {
-                report.note(parsed.and_then(|(line, new)| {
-                    let taken = || RefusedRow {
-                        line,
-                        code: new.code.to_string(),
-                        reason: "is already a code in this organization".into(),
-                    };
-                    if added.contains(new.code.as_str()) { Ok(()) } else { Err(taken()) }
-                }));
+                note(
+                    &mut report,
+                    parsed.and_then(|(line, new)| {
+                        let taken = || RefusedRow {
+                            line,
+                            code: new.code.to_string(),
+                            reason: "is already a code in this organization".into(),
+                        };
+                        if added.contains(new.code.as_str()) { Ok(()) } else { Err(taken()) }
+                    }),
+                );
             }
         }
         reading.await.map_err(Error::internal)??;
@@ -212,13 +196,11 @@ impl Service {
     }
 }
 
-impl ImportReport {
-    fn note(&mut self, outcome: Result<(), RefusedRow>) {
-        let Err(refused) = outcome else { return self.created += 1 };
-        self.refused_count += 1;
-        if self.refused.len() < MAX_LISTED {
-            self.refused.push(refused);
-        }
+fn note(report: &mut ImportReport, outcome: Result<(), RefusedRow>) {
+    let Err(refused) = outcome else { return report.created += 1 };
+    report.refused_count += 1;
+    if report.refused.len() < MAX_LISTED {
+        report.refused.push(refused);
     }
 }
 

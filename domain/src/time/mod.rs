@@ -1,11 +1,12 @@
 //! Windows, and their edges as people write them in an organization's time zone.
 
+mod zone;
+
 use std::{fmt, str::FromStr};
 
-use chrono::{
-    DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, Offset, SubsecRound, TimeDelta, TimeZone, Utc,
-};
-use serde::{Deserialize, Serialize};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound, TimeDelta, TimeZone, Utc};
+
+pub use zone::ZoneTable;
 
 use crate::{
     Invalid,
@@ -77,52 +78,6 @@ impl fmt::Display for Moment {
 }
 
 as_text!(Moment, expecting "a date, a local time or an RFC 3339 instant", example "2026-12-05");
-
-/// A time zone's offsets for some decades around now. It spares the browser the whole zone database.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct ZoneTable {
-    pub name: String,
-    /// From each Unix time on, the zone is so many seconds ahead of UTC.
-    changes: Vec<(i64, i32)>,
-}
-
-impl ZoneTable {
-    pub fn new(name: &str, zone: &impl TimeZone, now: DateTime<Utc>) -> Self {
-        const WEEK: i64 = 7 * 24 * 60 * 60;
-        let offset = |time: i64| {
-            DateTime::from_timestamp(time, 0).map_or(0, |utc| utc.with_timezone(zone).offset().fix().local_minus_utc())
-        };
-        let weeks = (-52 * 10..52 * 20).map(|week| now.timestamp() + week * WEEK);
-        let mut changes = vec![(i64::MIN, offset(now.timestamp() - 52 * 10 * WEEK))];
-        for start in weeks.filter(|start| offset(*start) != offset(start + WEEK)) {
-            let (mut before, mut after) = (start, start + WEEK);
-            while after - before > 1 {
-                let middle = before.midpoint(after);
-                *(if offset(middle) == offset(before) { &mut before } else { &mut after }) = middle;
-            }
-            changes.push((after, offset(after)));
-        }
-        Self { name: name.into(), changes }
-    }
-
-    pub fn local(&self, instant: DateTime<Utc>) -> DateTime<FixedOffset> {
-        let current = self.changes.iter().rfind(|(from, _)| *from <= instant.timestamp());
-        let offset = current.and_then(|(_, seconds)| FixedOffset::east_opt(*seconds));
-        instant.with_timezone(&offset.unwrap_or(Utc.fix()))
-    }
-
-    /// The first instant at which the clocks show `moment`, or would if they did not skip it.
-    pub fn start(&self, moment: Moment) -> DateTime<Utc> {
-        let local = match moment {
-            Moment::Date(date) => date.and_time(NaiveTime::MIN),
-            Moment::Local(local) => local,
-            Moment::Instant(instant) => return instant,
-        };
-        let by_offset_of = |days| local.and_utc() - *self.local(local.and_utc() + TimeDelta::days(days)).offset();
-        let shows = |instant: &DateTime<Utc>| self.local(*instant).naive_local() == local;
-        [by_offset_of(-1), by_offset_of(1)].into_iter().find(shows).unwrap_or(by_offset_of(-1))
-    }
-}
 
 /// A span of time that includes its start and excludes its end. Either side may be open.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

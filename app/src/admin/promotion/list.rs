@@ -1,0 +1,110 @@
+//! The promotions in running order.
+
+use leptos::{prelude::*, server_fn::codec::Json};
+use perkline_domain::{
+    access::Permission,
+    page::{Page, Paging},
+    promotion::{PromotionFilter, PromotionRecord},
+};
+
+use super::{
+    LIST, NEW,
+    arrangement::{Arrangement, Pending},
+    card::card,
+};
+use crate::{
+    admin::console::if_allowed,
+    failure::Failure,
+    form::{Kind, filter_bar, use_filters},
+    language::text,
+    ui::{PageHeader, UrlQuery, empty, guard_unsaved, link_button, loaded, no_match, pager, use_url_query},
+    wording::Shop,
+};
+
+#[server(prefix = "/rpc", endpoint = "promotions", input = Json)]
+async fn list_promotions(filter: PromotionFilter, paging: Paging) -> Result<(Shop, Page<PromotionRecord>), Failure> {
+    let (service, session) = crate::request::signed_in().await?;
+    let page = service.promotions(&session.actor, &filter, paging).await?;
+    let codes = page.items.iter().flat_map(|promotion| promotion.terms.tree.code_ids()).collect();
+    Ok((Shop::load(&service, &session, codes).await?, page))
+}
+
+fn read_filter(query: &UrlQuery) -> PromotionFilter {
+    PromotionFilter {
+        search: query.get("search"),
+        active: query.get("active"),
+        cumulative: query.get("cumulative"),
+        tags: query.get("tags"),
+        starts_from: query.get("startsFrom"),
+        starts_to: query.get("startsTo"),
+        archived: query.get::<String>("active").is_some_and(|state| state == "archived"),
+    }
+}
+
+#[component]
+pub fn PromotionList() -> impl IntoView {
+    let (query, form, pending) = (use_url_query(), use_filters(), Pending::default());
+    let listing = Resource::new(
+        move || (read_filter(&query.read()), query.read().paging()),
+        |(filter, paging)| list_promotions(filter, paging),
+    );
+    let reload = Callback::new(move |()| listing.refetch());
+    Effect::watch(move || query.track(), move |_, _, _| pending.clear(), false);
+    guard_unsaved(pending.exists());
+
+    let any = || ("", text!(option.any));
+    let states = [
+        any(),
+        ("true", text!(promotions.switched_on)),
+        ("false", text!(status.draft)),
+        ("archived", text!(status.archived)),
+    ];
+    let stacking = [any(), ("true", text!(promotions.combines)), ("false", text!(promotions.stops))];
+    let filters = filter_bar(
+        pending.exists(),
+        [
+            form.text("search", Kind::Search, text!(search.title)).placeholder(text!(promotions.search_hint)).wide(),
+            form.choice("active", text!(column.status), states),
+            form.choice("cumulative", text!(promotions.stacking), stacking),
+            form.text("tags", Kind::Search, text!(field.tags)),
+            form.text("startsFrom", Kind::Date, text!(promotions.starts_from)),
+            form.text("startsTo", Kind::Date, text!(promotions.starts_to)),
+        ],
+    );
+    let content = loaded(listing, move |(shop, page)| {
+        if page.items.is_empty() && query.read().is_empty() {
+            let first = shop.may(Permission::WritePromotions).then(|| link_button(NEW, text!(promotions.first)));
+            return empty(text!(promotions.none), text!(promotions.none_advice), first);
+        } else if page.items.is_empty() {
+            return no_match(LIST);
+        }
+        let arrangement = Arrangement::new(&page.items, pending, reload);
+        let is_filtered = read_filter(&query.read()) != PromotionFilter::default();
+        let (pager, zone) = (pager(&page), text!(list.zone, zone = shop.zone_name()));
+        let loaded = StoredValue::new((shop, page.items));
+        let card = move |id| {
+            let (shop, promotions) = &*loaded.read_value();
+            promotions
+                .iter()
+                .find(|promotion| promotion.id == id)
+                .map(|promotion| card(promotion, shop, arrangement, reload))
+        };
+        view! {
+            <ol class="promotions" aria-label=text!(promotions.title)>
+                <For each=move || arrangement.order() key=|id| *id children=card />
+            </ol>
+            {pager}
+            <p class="faint">{zone}</p>
+            {arrangement.save_bar(is_filtered)}
+        }
+        .into_any()
+    });
+    view! {
+        <PageHeader title=text!(promotions.title) summary=text!(promotions.summary)>
+            {if_allowed(Permission::WritePromotions, || link_button(NEW, text!(promotions.new)))}
+        </PageHeader>
+        {filters}
+        {content}
+    }
+    .into_any()
+}

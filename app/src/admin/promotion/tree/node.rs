@@ -1,0 +1,194 @@
+//! The card of one rule or benefit: its type, and the fields of that type.
+
+use leptos::prelude::*;
+use perkline_domain::text::fold;
+use serde_json::{Value, json};
+
+use super::{
+    Builder, benefit, rule,
+    slot::{List, Slot},
+};
+use crate::{
+    form::{Field, Form, Kind, fields},
+    language::text,
+    ui::{Choice, Combobox, drag_handle},
+    wording::Shop,
+};
+
+pub struct NodeType {
+    pub name: &'static str,
+    pub title: String,
+    /// The config of a new one.
+    pub start: Value,
+    pub fields: fn(Config) -> Vec<Field>,
+}
+
+impl NodeType {
+    pub fn fresh(&self, list: List) -> Value {
+        json!({list.tag(): self.name, "config": self.start})
+    }
+}
+
+/// The commonest comes first, and is what Add adds.
+pub fn types(list: List) -> Vec<NodeType> {
+    match list {
+        List::Rules => rule::types(),
+        List::Benefits => benefit::types(),
+        List::Children => Vec::new(),
+    }
+}
+
+/// One node's config, whose fields go by their own names.
+#[derive(Clone, Copy)]
+pub struct Config {
+    pub form: Form,
+    pub shop: StoredValue<Shop>,
+    path: StoredValue<String>,
+}
+
+impl Config {
+    pub fn at(self, name: &str) -> String {
+        format!("{}.{name}", self.path.read_value())
+    }
+
+    pub fn inner(self, name: &str) -> Self {
+        Self { path: StoredValue::new(self.at(name)), ..self }
+    }
+
+    pub fn get(self, name: &str) -> Value {
+        self.form.get(&self.at(name))
+    }
+
+    pub fn set(self, name: &str, value: Value) {
+        self.form.set(&self.at(name), value);
+    }
+
+    pub fn text(self, name: &str, label: String) -> Field {
+        self.form.text(&self.at(name), Kind::Text, label)
+    }
+
+    pub fn decimal(self, name: &str, label: String) -> Field {
+        self.form.text(&self.at(name), Kind::Decimal, label)
+    }
+
+    pub fn count(self, name: &str, label: String) -> Field {
+        self.form.text(&self.at(name), Kind::Count, label)
+    }
+
+    pub fn tick(self, name: &str, label: String) -> Field {
+        self.form.tick(&self.at(name), label)
+    }
+
+    pub fn choice(self, name: &str, label: String, options: Vec<(&'static str, String)>) -> Field {
+        self.form.choice(&self.at(name), label, options)
+    }
+}
+
+pub(super) fn card(builder: Builder, slot: Slot) -> AnyView {
+    let (form, list, at) = (builder.form, slot.list, slot.path());
+    let tag = format!("{at}.{}", list.tag());
+    let kind = types(list).into_iter().find(|kind| form.get(&tag) == kind.name);
+    let config = Config { form, shop: builder.draft.shop, path: StoredValue::new(format!("{at}.config")) };
+    let title = kind.as_ref().map(|kind| kind.title.clone()).unwrap_or_default();
+    let (class, label) =
+        if list == List::Rules { ("node", text!(tree.rule_type)) } else { ("node benefit", text!(tree.benefit_type)) };
+    let content = view! {
+        <div class="node-head">
+            {drag_handle(builder.dragged, slot.clone())}
+            {picker(form, &slot, label, title.clone())}
+            {builder.tools(slot.clone())}
+        </div>
+        {kind.map(|kind| fields("three", (kind.fields)(config)))}
+        {(list == List::Benefits).then(|| benefit::labels(config))}
+    };
+    // It takes the place of the node that it is dropped on.
+    builder.drop_zone(class, title, at, content.into_any(), move |dragged| {
+        let from_above = dragged.group == slot.group && dragged.index < slot.index;
+        (dragged.list == list).then(|| Slot { index: slot.index + usize::from(from_above), ..slot.clone() })
+    })
+}
+
+fn picker(form: Form, slot: &Slot, label: String, picked: String) -> AnyView {
+    let (list, at, query) = (slot.list, slot.path(), RwSignal::new(None::<String>));
+    let tag = format!("{at}.{}", list.tag());
+    let choices = Signal::derive(move || {
+        let typed = query.get()?;
+        let matching = types(list).into_iter().filter(|kind| fold(&kind.title).contains(&*fold(&typed)));
+        Some(Ok(matching.map(|kind| Choice::new(kind.name, kind.title, String::new())).collect()))
+    });
+    let field = tag.clone();
+    let on_pick = Callback::new(move |choice: Choice| {
+        if let Some(kind) = types(list).iter().find(|kind| kind.name == choice.value && form.get(&tag) != kind.name) {
+            form.set(&at, kind.fresh(list));
+            form.focus(&tag);
+        }
+    });
+    form.other(&field, label, move |caption| {
+        view! { <Combobox caption picked=picked.clone() query choices on_pick /> }.into_any()
+    })
+    .view()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use perkline_domain::{Invalid, benefit::Benefit, rule::Rule};
+    use serde_json::Map;
+
+    use super::*;
+
+    /// Every field that the domain has for a type, found by completing the builder's new config.
+    fn fields_in_domain(
+        kind: &NodeType,
+        read: fn(&str, Map<String, Value>) -> Result<Value, Invalid>,
+    ) -> BTreeSet<String> {
+        let mut config = kind.start.as_object().unwrap().clone();
+        for _ in 0..10 {
+            let missing = match read(kind.name, config.clone()) {
+                Ok(node) => {
+                    return node["config"]
+                        .as_object()
+                        .unwrap()
+                        .keys()
+                        .filter(|field| *field != "labels")
+                        .cloned()
+                        .collect();
+                }
+                Err(invalid) => invalid.errors[0].field.replace("config.", ""),
+            };
+            let sample = match missing.as_str() {
+                "date" => "2026-12-05",
+                "code_id" => "00000000-0000-0000-0000-000000000000",
+                _ => "1",
+            };
+            config.insert(missing, sample.into());
+        }
+        panic!("{} cannot be completed: {config:?}", kind.name)
+    }
+
+    #[test]
+    fn every_field_of_every_rule_and_benefit_has_a_control() {
+        let owner = Owner::new();
+        owner.set();
+        let config = Config {
+            form: Form::new("", json!({})),
+            shop: StoredValue::new(Shop::sample()),
+            path: StoredValue::new("c".into()),
+        };
+        let rules: fn(&str, _) -> _ = |kind, config| Rule::from_config(kind, config).map(|rule| json!(rule));
+        let benefits: fn(&str, _) -> _ =
+            |kind, config| Benefit::from_config(kind, config).map(|benefit| json!(benefit));
+        for (list, names, read) in [(List::Rules, Rule::TYPES, rules), (List::Benefits, Benefit::TYPES, benefits)] {
+            assert_eq!(
+                types(list).iter().map(|kind| kind.name).collect::<BTreeSet<_>>(),
+                names.iter().copied().collect()
+            );
+            for kind in types(list) {
+                let controls: BTreeSet<String> =
+                    (kind.fields)(config).iter().map(|field| field.path()[2..].to_owned()).collect();
+                assert_eq!(controls, fields_in_domain(&kind, read), "{}", kind.name);
+            }
+        }
+    }
+}

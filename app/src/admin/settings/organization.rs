@@ -1,0 +1,105 @@
+//! The organization's name and settings.
+
+use leptos::{prelude::*, server_fn::codec::Json};
+use perkline_domain::{access::Permission, json::Patch, organization::Profile};
+use serde_json::json;
+
+use crate::{
+    admin::{
+        console::use_refresh,
+        draft::{Draft, read_only_notice},
+    },
+    failure::Failure,
+    form::{Form, Kind, fields, path::json_of},
+    language::text,
+    ui::{Symbol, button, icon_button, loaded, panel},
+    wording::Shop,
+};
+
+/// With the names of the time zones.
+#[server(prefix = "/rpc", endpoint = "settings")]
+async fn load_settings() -> Result<(Shop, Profile, Vec<String>), Failure> {
+    let (service, session) = crate::request::signed_in().await?;
+    let profile = service.organization(&session.actor).await?.profile();
+    Ok((
+        Shop::load(&service, &session, Default::default()).await?,
+        profile,
+        perkline_service::organization::time_zones(),
+    ))
+}
+
+#[server(prefix = "/rpc", endpoint = "save-settings", input = Json)]
+async fn save_settings(patch: Patch) -> Result<(), Failure> {
+    let (service, session) = crate::request::signed_in().await?;
+    Ok(service.update_settings(&session.actor, patch).await.map(drop)?)
+}
+
+#[component]
+pub fn OrganizationPage() -> impl IntoView {
+    let (settings, refresh) = (Resource::new(|| (), |()| load_settings()), use_refresh());
+    let content = loaded(settings, move |(shop, profile, zones)| {
+        let may_write = shop.may(Permission::WriteSettings);
+        let draft = Draft::unversioned(shop, json_of(&profile));
+        let submit = Callback::new(move |()| {
+            draft.save(draft.changes(), save_settings, move |()| {
+                settings.refetch();
+                refresh();
+            });
+        });
+        let save = may_write.then(|| view! { <button class="button primary">{text!(action.save)}</button> }.into_any());
+        view! { <div class="narrow">{(!may_write).then(read_only_notice)}{draft.view(panels(draft.form, zones), save, submit)}</div> }.into_any()
+    });
+    view! { {super::heading()}{content} }.into_any()
+}
+
+fn panels(form: Form, zones: Vec<String>) -> AnyView {
+    let roundings = [
+        ("half_up", text!(settings.half_up)),
+        ("half_even", text!(settings.half_even)),
+        ("down", text!(settings.down)),
+    ];
+    let limit = |name: &str, label: String| form.text(name, Kind::Count, label);
+    view! {
+        {panel(text!(settings.organization), fields("", [
+            form.text("name", Kind::Name, text!(field.name)).wide(),
+            form.text("currency", Kind::Capitals, text!(field.currency)).hint(text!(settings.currency_hint)),
+            form.text("time_zone", Kind::Text, text!(settings.time_zone)).suggest(zones),
+            form.choice("rounding", text!(settings.rounding), roundings),
+            form.text("reservation_ttl_seconds", Kind::Minutes, text!(settings.hold)).hint(text!(settings.hold_hint)),
+        ]))}
+        {panel(text!(settings.flags), flags(form))}
+        {panel(text!(settings.tree), fields("", [
+            limit("max_tree_depth", text!(settings.depth)),
+            limit("max_nodes_per_promotion", text!(settings.nodes)),
+            limit("max_rules_per_group", text!(settings.rules)),
+            limit("max_benefits_per_group", text!(settings.benefits)),
+        ]))}
+    }
+    .into_any()
+}
+
+fn flags(form: Form) -> AnyView {
+    const FLAGS: &str = "exclusion_flags";
+    let count = Memo::new(move |_| form.count(FLAGS));
+    let row = move |index: usize| {
+        view! {
+            <div class="row">
+                {form.text(&format!("{FLAGS}[{index}].label"), Kind::Name, text!(settings.flag_label)).view()}
+                {form.text(&format!("{FLAGS}[{index}].key"), Kind::Flag, text!(settings.flag_key)).view()}
+                {icon_button(None, Symbol::Cross, text!(settings.remove_flag), move || form.remove(FLAGS, index))}
+            </div>
+        }
+    };
+    let add = move || {
+        form.focus(&format!("{FLAGS}[{}].label", count.get_untracked()));
+        form.push(FLAGS, json!({"key": "", "label": ""}));
+    };
+    view! {
+        <p class="faint">{text!(settings.flags_advice)}</p>
+        <div class="rows">
+            <For each=move || 0..count.get() key=|index| *index children=row />
+            {button("button quiet", Some(Symbol::Plus), text!(settings.add_flag), add)}
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,195 @@
+//! An unsaved promotion among the live ones: what it says, what could go wrong, and what it does to a sample cart.
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use perkline_domain::{
+    Snapshot,
+    evaluator::inspect,
+    id::{CodeId, PromotionId},
+    pricing::{Reason, RuleCheck},
+    promotion::{Promotion, Terms, Warning},
+};
+use serde_json::Value;
+
+use super::{
+    Catalogue, Engine,
+    engine::{Priced, read_cart, use_pricing},
+    form, receipt, sample,
+};
+use crate::{
+    form::Form,
+    language::text,
+    ui::{Overlay, Symbol, Tone, badge, icon, notice},
+    wording::{Shop, Words, capitalized, state},
+};
+
+/// Stands for a code that will be created with the promotion.
+pub const NEW_CODE: CodeId = CodeId::NIL;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Candidate {
+    pub terms: Terms,
+    /// What to call [`NEW_CODE`].
+    pub new_code: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Trial {
+    id: PromotionId,
+    live: StoredValue<Engine>,
+    /// The last one that was whole, and the live promotions with it among them.
+    tried: Memo<Arc<(Terms, Engine)>>,
+    unfinished: Signal<bool>,
+}
+
+impl Trial {
+    /// `candidate` is `None` while its form has a fault. With no `id` it is new, and runs last.
+    pub fn new(
+        catalogue: Catalogue,
+        shop: StoredValue<Shop>,
+        id: Option<PromotionId>,
+        candidate: Memo<Option<Candidate>>,
+    ) -> Self {
+        let (live, is_new, id) =
+            (StoredValue::new(Engine::new(catalogue)), id.is_none(), id.unwrap_or(PromotionId::NIL));
+        let whole =
+            Memo::new(move |last: Option<&Candidate>| candidate.get().or_else(|| last.cloned()).unwrap_or_default());
+        let among_live = move |_: Option<&_>| {
+            let (Candidate { terms, new_code }, live, mut shop) = (whole.get(), live.read_value(), shop.get_value());
+            let terms = Terms { active: true, order: if is_new { i32::MAX } else { terms.order }, ..terms };
+            let others = live.snapshot.promotions().filter(|(other, _)| *other != id);
+            let all = others.chain([(id, &terms)]).map(|(id, terms)| Promotion { id, terms: terms.clone() });
+            let (snapshot, mut facts) = (Snapshot::new(all.collect()), live.facts.clone());
+            shop.codes.extend(new_code.map(|name| (NEW_CODE, name)));
+            facts.assigned.insert(id);
+            Arc::new((terms, Engine { shop, snapshot, facts }))
+        };
+        let tried = Memo::new_with_compare(among_live, |_, _| true);
+        Self { id, live, tried, unfinished: Memo::new(move |_| candidate.read().is_none()).into() }
+    }
+
+    /// Runs `save`, after asking if the promotion will be live with a warning. One that `stored` is live with
+    /// already is not brought up at every save.
+    pub fn confirm(
+        self,
+        overlay: Overlay,
+        will_be_live: bool,
+        stored: &Terms,
+        save: impl Fn() + Send + Sync + 'static,
+    ) {
+        let accepted = if stored.active { self.warnings_of(stored) } else { Vec::new() };
+        let new = self.warnings().into_iter().filter(|warning| will_be_live && !accepted.contains(warning));
+        overlay.warn(new.map(|warning| state::warning(&warning)).collect(), save);
+    }
+
+    fn warnings_of(self, terms: &Terms) -> Vec<Warning> {
+        let live = self.live.read_value();
+        terms.warnings(self.id, &live.snapshot, live.shop.now)
+    }
+
+    fn warnings(self) -> Vec<Warning> {
+        self.warnings_of(&self.tried.read().0)
+    }
+
+    pub fn view(self) -> AnyView {
+        let sample =
+            Memo::new(move |_| self.tried.with(|tried| sample::for_promotion(&tried.0, tried.1.shop.currency)));
+        let cart = Form::new("cart-", sample.get_untracked());
+        // The sample follows the promotion until the operator makes it their own.
+        Effect::watch(
+            move || sample.get(),
+            move |sample, before, _| {
+                if before == Some(&*cart.value.read_untracked()) {
+                    cart.value.set(sample.clone());
+                }
+            },
+            false,
+        );
+        let (shown, stale) = use_pricing(cart, move |typed, now| {
+            let ((terms, engine), cart) = (&*self.tried.get(), read_cart(typed)?);
+            let codes = terms.tree.code_ids().filter(|_| typed["entersCode"] == Value::Bool(true)).collect();
+            let facts = engine.facts(&cart, Some(now.unwrap_or(engine.shop.now)).max(terms.starts_at), codes);
+            let (pricing, checks) = inspect(&engine.snapshot, &cart, &facts, self.id)?;
+            Ok(Priced { cart, pricing, checks })
+        });
+        let sentence = move || self.tried.with(|tried| tried.1.shop.words().promotion(&tried.0));
+        let warnings =
+            move || self.warnings().iter().map(|warning| notice(Tone::Warning, state::warning(warning))).collect_view();
+        let outcome = move || {
+            let (tried, shown) = (self.tried.read(), shown.read());
+            shown.as_ref().map(|priced| self.outcome(&tried.1, priced))
+        };
+        let needs_code = Memo::new(move |_| self.tried.read().0.tree.code_ids().next().is_some());
+        let shop = self.live.read_value().shop.clone();
+        let cart_fields = view! {
+            {form::items(cart, Callback::new(move |()| cart.value.set(sample.get_untracked())))}
+            {cart.switch("entersCode", text!(trial.enters_code)).when(move || needs_code.get()).view()}
+            <details>
+                <summary>{text!(trial.more)}</summary>
+                <div class="stack">{form::delivery(cart)}{form::customer(cart, &Default::default())}{form::circumstances(cart, &shop)}</div>
+            </details>
+        };
+        view! {
+            <aside class="trial" aria-label=text!(trial.title) class:stale=move || stale.get() || self.unfinished.get()>
+                <section class="card panel">
+                    <h2>{text!(trial.sentence)}</h2>
+                    <p class="sentence">{sentence}</p>
+                    {move || self.unfinished.get().then(|| notice(Tone::Info, text!(trial.unfinished)))}
+                    {warnings}
+                </section>
+                <section class="card panel">
+                    <h2>{text!(trial.cart)}</h2>
+                    {cart.element("stack", false.into(), Callback::new(|()| ()), cart_fields.into_any())}
+                    {outcome}
+                </section>
+            </aside>
+        }
+        .into_any()
+    }
+
+    fn outcome(self, engine: &Engine, Priced { cart, pricing, checks }: &Priced) -> AnyView {
+        let words = engine.shop.words().in_currency(cart.currency);
+        let own = pricing.applied_promotions.iter().find(|applied| applied.promotion_id == self.id);
+        let passed_over = pricing.not_applied.iter().flatten().find(|other| other.promotion_id == self.id);
+        let (tone, verdict, why) = match (own.map(|own| own.discount(cart.currency)), passed_over) {
+            (Some(0), _) => (Tone::Good, text!(trial.applies), Vec::new()),
+            (Some(discount), _) => {
+                (Tone::Good, text!(trial.saves, amount = words.money(cart.currency.money(discount))), Vec::new())
+            }
+            (None, other) => {
+                // The list below has the conditions, and the sentence above has the offer.
+                let lines = other.into_iter().flat_map(|other| match &other.reason {
+                    Reason::ConditionsNotMet { .. } => Vec::new(),
+                    Reason::NothingToDiscount { missing } => {
+                        vec![(text!(trial.nothing), missing.map(|gap| words.missing(gap)))]
+                    }
+                    _ => words.reason(other, &engine.snapshot),
+                });
+                (Tone::Plain, text!(trial.does_not_apply), lines.collect())
+            }
+        };
+        let why = why.into_iter().map(|(why, gap)| view! { <p>{why}" "{gap.map(|gap| badge(Tone::Warning, gap))}</p> });
+        view! {
+            {notice(tone, view! { <div class="verdict"><strong>{verdict}</strong>{why.collect_view()}</div> })}
+            {(!checks.is_empty()).then(|| view! {
+                <ul class="conditions" aria-label=text!(trial.conditions)>{checks.iter().map(|check| condition(check, words)).collect_view()}</ul>
+            })}
+            {receipt(cart, pricing, words)}
+        }
+        .into_any()
+    }
+}
+
+fn condition(check: &RuleCheck, words: Words<'_>) -> AnyView {
+    let (symbol, state) =
+        if check.met { (Symbol::Tick, text!(trial.met)) } else { (Symbol::Cross, text!(trial.unmet)) };
+    view! {
+        <li class:met=check.met>
+            {icon(symbol)}
+            <span><span class="unseen">{state}": "</span>{capitalized(&words.rule(&check.rule))}</span>
+            {check.missing.map(|gap| badge(Tone::Warning, words.missing(gap)))}
+        </li>
+    }
+    .into_any()
+}

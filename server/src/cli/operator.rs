@@ -1,0 +1,36 @@
+use clap::Subcommand;
+
+use super::{Outcome, Storage};
+
+#[derive(Subcommand)]
+pub enum Operator {
+    /// Replace a lost password with a random one, and sign its owner out everywhere
+    ResetPassword {
+        #[arg(long)]
+        email: String,
+        /// The organization's slug, if the address is in several
+        #[arg(long)]
+        org: Option<String>,
+        /// Print the result as JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+impl Operator {
+    pub(super) async fn run(self, storage: &Storage) -> Outcome {
+        let Self::ResetPassword { email, org, json } = self;
+        let service = storage.open().await?;
+        let password = service.reset_password(&email, org.as_deref()).await;
+        service.close().await;
+        let password = password?;
+        if json {
+            println!("{}", serde_json::json!({"email": email, "password": password}));
+        } else {
+            println!(
+                "Sign in with this, and change it under Account.\n\n  E-mail:    {email}\n  Password:  {password}"
+            );
+        }
+        Ok(())
+    }
+}
