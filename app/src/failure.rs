@@ -23,6 +23,7 @@ pub enum Failure {
     Throttled {
         minutes: u64,
     },
+    Declined,
     Unavailable,
 }
 
@@ -49,9 +50,20 @@ impl Failure {
                 "changed_since" => text!(failure.changed_since),
                 "nothing_to_undo" => text!(failure.nothing_to_undo),
                 "last_admin" => text!(failure.last_admin),
+                "not_targeted" => text!(failure.not_targeted),
+                "price_changed" => text!(failure.price_changed),
+                "already_subscribed" => text!(failure.already_subscribed),
+                "promo.claimed_elsewhere" | "promo.unavailable" => text!(failure.discount_gone),
+                "charge_pending" => text!(failure.charge_pending),
+                "order_activated"
+                | "order_cancelled"
+                | "subscription_cancelled"
+                | "period_out_of_order"
+                | "charge_declined" => text!(failure.overtaken),
                 _ => detail.clone(),
             },
             Self::Throttled { minutes } => text!(failure.throttled, count = *minutes),
+            Self::Declined => text!(failure.declined),
             Self::Unavailable => text!(failure.unavailable),
         }
     }

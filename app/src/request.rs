@@ -7,13 +7,14 @@ use http::{HeaderMap, HeaderValue, StatusCode, header, request::Parts};
 use leptos::prelude::{provide_context, use_context};
 use leptos_axum::ResponseOptions;
 use perkline_service::{
-    Error, Service,
+    Error, Service, portal,
     session::{LIFETIME, SignedIn},
 };
 
 use crate::{failure::Failure, language};
 
 const SESSION_COOKIE: &str = "perkline_session";
+const PORTAL_COOKIE: &str = "perkline_portal";
 
 /// Who is on the other end. The server adds this to each request for a page or a server function.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +25,21 @@ pub struct Visitor {
 
 pub fn session_token(headers: &HeaderMap) -> Option<String> {
     cookie(headers, SESSION_COOKIE)
+}
+
+pub fn portal_token(headers: &HeaderMap) -> Option<String> {
+    cookie(headers, PORTAL_COOKIE)
+}
+
+/// The `Set-Cookie` of a customer's session, or with no token, of its end.
+pub fn portal_cookie(token: Option<String>, visitor: Visitor) -> String {
+    session_cookie(PORTAL_COOKIE, token, portal::SESSION_LIFETIME, visitor)
+}
+
+fn session_cookie(name: &'static str, token: Option<String>, lifetime: chrono::TimeDelta, visitor: Visitor) -> String {
+    let seconds = if token.is_some() { lifetime.num_seconds() } else { 0 };
+    let cookie = Cookie::build((name, token.unwrap_or_default())).path("/").http_only(true).same_site(SameSite::Lax);
+    cookie.secure(visitor.over_tls).max_age(Duration::seconds(seconds)).to_string()
 }
 
 pub(crate) fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {
@@ -58,14 +74,11 @@ impl Request {
 
     /// Sets the session cookie, or with no token removes it.
     pub fn set_session(&self, token: Option<String>) {
-        let seconds = if token.is_some() { LIFETIME.num_seconds() } else { 0 };
-        let cookie = Cookie::build((SESSION_COOKIE, token.unwrap_or_default()))
-            .path("/")
-            .http_only(true)
-            .same_site(SameSite::Lax)
-            .secure(self.visitor.over_tls)
-            .max_age(Duration::seconds(seconds));
-        if let Ok(cookie) = HeaderValue::from_str(&cookie.to_string()) {
+        self.set_cookie(&session_cookie(SESSION_COOKIE, token, LIFETIME, self.visitor));
+    }
+
+    fn set_cookie(&self, cookie: &str) {
+        if let Ok(cookie) = HeaderValue::from_str(cookie) {
             self.response.append_header(header::SET_COOKIE, cookie);
         }
     }
@@ -107,6 +120,7 @@ impl From<Error> for Failure {
             Error::NotFound(_) => (StatusCode::NOT_FOUND, Self::NotFound),
             Error::Invalid(invalid) => (StatusCode::UNPROCESSABLE_ENTITY, Self::Invalid(invalid)),
             Error::Conflict { code, detail } => (StatusCode::CONFLICT, Self::Conflict { code: code.into(), detail }),
+            Error::Declined => (StatusCode::PAYMENT_REQUIRED, Self::Declined),
             Error::Throttled(wait) => {
                 (StatusCode::TOO_MANY_REQUESTS, Self::Throttled { minutes: wait.as_secs().div_ceil(60).max(1) })
             }

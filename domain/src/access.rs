@@ -48,6 +48,13 @@ permissions! {
     ReadPromotions = "promotions:read",
     WritePromotions = "promotions:write",
     DeletePromotions = "promotions:delete",
+    ReadCustomers = "customers:read",
+    /// Also makes links that sign a customer in.
+    WriteCustomers = "customers:write",
+    /// Plans, their orders, subscriptions and charges.
+    ReadSubscriptions = "subscriptions:read",
+    WriteSubscriptions = "subscriptions:write",
+    ReadReferrals = "referrals:read",
     ReadSettings = "settings:read",
     WriteSettings = "settings:write",
     ManageOperators = "operators:manage",

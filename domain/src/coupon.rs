@@ -45,7 +45,7 @@ pub struct Coupon {
     pub active: bool,
 }
 
-fn yes() -> bool {
+pub(crate) fn yes() -> bool {
     true
 }
 

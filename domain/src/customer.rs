@@ -1,6 +1,17 @@
-//! Who an order is for.
+//! Who an order is for, and the customers that a shop keeps here.
 
-use crate::{Invalid, cart::stated, text::fold};
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::{
+    Invalid,
+    cart::stated,
+    code::CodeString,
+    id::PromotionId,
+    json::null_as_default,
+    text::{Term, fold},
+};
 
 /// Two customers are the same if their ids are, or their e-mail addresses.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -30,4 +41,92 @@ impl Customer {
     pub fn answers_to(&self, name: &str) -> bool {
         self.id.as_deref() == Some(name) || self.email.as_deref() == Some(&*fold(name))
     }
+}
+
+pub fn is_email(text: &str) -> bool {
+    let text = text.trim();
+    let plain = text.len() <= 254
+        && !text.contains(|letter: char| letter.is_whitespace() || letter.is_control() || "<>,;".contains(letter));
+    plain
+        && text.split_once('@').is_some_and(|(name, host)| !name.is_empty() && !host.is_empty() && !host.contains('@'))
+}
+
+/// Where mail to an address ends up, which is how referrals tell one person from another.
+///
+/// ```
+/// # use perkline_domain::customer::mailbox;
+/// assert_eq!(mailbox(" Jo+again@Shop.example"), "jo@shop.example");
+/// ```
+pub fn mailbox(email: &str) -> String {
+    let email = fold(email);
+    match email.rsplit_once('@') {
+        Some((name, host)) => format!("{}@{}", name.split('+').next().unwrap_or(name), host.trim_end_matches('.')),
+        None => email.into(),
+    }
+}
+
+/// What a shop says of a customer.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct CustomerDetails {
+    pub name: String,
+    /// Unique in the organization, and kept in lower case.
+    pub email: String,
+    #[serde(deserialize_with = "null_as_default")]
+    pub tags: Vec<Term>,
+}
+
+impl CustomerDetails {
+    const MAX_TAGS: usize = 50;
+
+    /// Tidied and checked. With no name, they go by their address.
+    pub fn checked(mut self) -> Result<Self, Invalid> {
+        self.email = fold(&self.email).into();
+        self.name = Some(self.name.trim()).filter(|name| !name.is_empty()).unwrap_or(&self.email).into();
+        let mut invalid = Invalid::default();
+        invalid.require(is_email(&self.email), "email", "must be an e-mail address");
+        invalid.limit_text("name", &self.name, 254);
+        invalid.require(
+            self.tags.len() <= Self::MAX_TAGS,
+            "tags",
+            format_args!("must have at most {} tags", Self::MAX_TAGS),
+        );
+        invalid.into_result().map(|()| self)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = Customer)]
+pub struct CustomerRecord {
+    /// The shop's own, and a cart's `customerId`.
+    pub id: String,
+    pub referral_code: CodeString,
+    /// The portal, with their referral code filled in.
+    pub referral_link: String,
+    /// False for someone who signed up in the portal and has not yet followed an e-mailed link. Nothing is given
+    /// to them on the strength of their address.
+    pub email_confirmed: bool,
+    pub created_at: DateTime<Utc>,
+    #[serde(flatten)]
+    pub details: CustomerDetails,
+}
+
+impl CustomerRecord {
+    /// The fields of a read that a write cannot set.
+    pub const READ_ONLY: &[&str] = &["referral_code", "referral_link", "email_confirmed", "created_at", "ok"];
+
+    pub fn identity(&self) -> Customer {
+        Customer { id: Some(self.id.clone()), email: Some(self.details.email.clone()) }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, IntoParams)]
+#[serde(default, deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct CustomerFilter {
+    /// Text in the id, name, address or referral code.
+    pub search: Option<String>,
+    pub tag: Option<String>,
+    /// Those whom this promotion is assigned to.
+    pub promotion_id: Option<PromotionId>,
 }

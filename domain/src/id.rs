@@ -45,4 +45,18 @@ macro_rules! ids {
     )*};
 }
 
-ids!(ApiKeyId, CodeId, InvitationId, JobId, OperatorId, OrganizationId, PromotionId, TenantId);
+ids!(
+    ApiKeyId,
+    ChargeId,
+    CodeId,
+    InvitationId,
+    JobId,
+    OperatorId,
+    OrganizationId,
+    PlanId,
+    PlanOrderId,
+    PromotionId,
+    ReferralId,
+    SubscriptionId,
+    TenantId
+);

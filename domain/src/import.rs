@@ -1,4 +1,4 @@
-//! What an import of codes did, or would do.
+//! What an import did, or would do.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -7,6 +7,8 @@ use utoipa::ToSchema;
 pub struct ImportReport {
     pub dry_run: bool,
     pub created: u64,
+    /// Customers who were there before. A code is never updated.
+    pub updated: u64,
     pub refused_count: u64,
     /// By line. It lists the first 100,000.
     pub refused: Vec<RefusedRow>,
@@ -20,9 +22,22 @@ pub struct ImportReport {
     pub date_order: Option<DateOrder>,
 }
 
+impl ImportReport {
+    /// Past this many, refused rows are only counted: a wholly wrong file would have millions.
+    const MAX_LISTED: usize = 100_000;
+
+    pub fn refuse(&mut self, row: RefusedRow) {
+        self.refused_count += 1;
+        if self.refused.len() < Self::MAX_LISTED {
+            self.refused.push(row);
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct RefusedRow {
     pub line: u64,
+    /// Its code, or its customer's address.
     pub code: String,
     pub reason: String,
 }

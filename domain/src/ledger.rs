@@ -49,7 +49,7 @@ pub struct Entry {
     pub promotion_revision: Option<i64>,
     pub code_id: Option<CodeId>,
     pub code: Option<String>,
-    /// 1 for a use or a grant, and -1 for its reversal.
+    /// 1 for a use or a grant, and -1 for its reversal. A subscription counts once, so its later grants have 0.
     pub uses: i64,
     pub currency: Option<Currency>,
     /// The discount given, or if negative, given back. On a code's entry, that of the promotions it unlocked.
@@ -88,6 +88,9 @@ pub enum OrderType {
     Order,
     Quote,
     PosCart,
+    /// The order that a subscription began with.
+    Subscription,
+    Renewal,
 }
 
 /// An order as it was recorded, whatever has been edited or archived since.

@@ -4,6 +4,7 @@
 //! same answer from the same code.
 
 pub mod access;
+pub mod audience;
 pub mod benefit;
 pub mod cart;
 pub mod code;
@@ -20,12 +21,15 @@ pub mod money;
 pub mod notification;
 pub mod organization;
 pub mod page;
+pub mod plan;
 pub mod pricing;
 pub mod promotion;
+pub mod referral;
 pub mod refund;
 pub mod report;
 pub mod rule;
 pub mod storefront;
+pub mod subscription;
 pub mod text;
 pub mod time;
 

@@ -7,6 +7,7 @@ use crate::{
     Invalid,
     money::{Currency, Rounding},
     promotion::{ExclusionFlag, Policy, TreeLimits},
+    referral::Programme,
 };
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -24,6 +25,10 @@ pub struct Settings {
     pub max_nodes_per_promotion: u16,
     pub max_rules_per_group: u16,
     pub max_benefits_per_group: u16,
+    /// The shop's endpoint that takes payments. Without one, each charge is an open invoice.
+    pub billing_url: Option<String>,
+    #[serde(default, deserialize_with = "crate::json::null_as_default")]
+    pub referral_programme: Programme,
 }
 
 /// An organization's name together with its settings.
@@ -47,6 +52,8 @@ impl Settings {
             max_nodes_per_promotion: tree.max_nodes_per_promotion as u16,
             max_rules_per_group: tree.max_rules_per_group as u16,
             max_benefits_per_group: tree.max_benefits_per_group as u16,
+            billing_url: None,
+            referral_programme: Programme::default(),
         }
     }
 
@@ -72,6 +79,8 @@ impl Settings {
         ] {
             invalid.require((1..=most).contains(&value), field, format_args!("must be from 1 to {most}"));
         }
+        self.referral_programme.validate(invalid);
+        invalid.limit_text("billing_url", self.billing_url.as_deref().unwrap_or_default(), 2_000);
         invalid.require(self.exclusion_flags.len() <= 100, "exclusion_flags", "must have at most 100 flags");
         for (index, ExclusionFlag { key, label }) in self.exclusion_flags.iter().enumerate().take(100) {
             let field = format!("exclusion_flags[{index}]");

@@ -20,8 +20,18 @@ pub struct Actor {
 
 pub(crate) fn permissions_of(role: Role) -> Vec<Permission> {
     use Permission::*;
-    let reading = [PriceCarts, ReadPromotions, ReadCodes, ReadLedger, ReadSettings];
-    let managing = [Checkout, WritePromotions, DeletePromotions, WriteCodes, DeleteCodes];
+    let reading = [
+        PriceCarts,
+        ReadPromotions,
+        ReadCodes,
+        ReadLedger,
+        ReadSettings,
+        ReadCustomers,
+        ReadSubscriptions,
+        ReadReferrals,
+    ];
+    let managing =
+        [Checkout, WritePromotions, DeletePromotions, WriteCodes, DeleteCodes, WriteCustomers, WriteSubscriptions];
     match role {
         Role::Admin => vec![Everything],
         Role::Manager => [&reading[..], &managing].concat(),

@@ -4,23 +4,28 @@ use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
-    Facts,
+    Facts, Snapshot,
     access::Permission,
+    audience::take_best,
     cart::Cart,
+    code::CodeString,
     evaluate,
     evaluator::Usages,
+    id::PromotionId,
     money::Currency,
     page::{Page, Paging},
     pricing::Pricing,
     promotion::Promotion,
+    referral::{ReferralOutcome, ReferralRefusal},
     storefront::{self, DeliveryChoices, DeliveryOffers, DynamicLabel, FreeProducts, ProductPage, ProductPageQuery},
 };
 
 use crate::{
-    Actor, Result, Service,
+    Actor, Result, Service, audience,
     code::{self, Typed},
     ledger::Shopper,
     pricebook::Pricebook,
+    referral::{self, Introduction},
 };
 
 /// What the console needs to price carts by itself.
@@ -43,8 +48,7 @@ impl Pricebook {
 impl Service {
     pub async fn price_cart(&self, actor: &Actor, cart: &Cart) -> Result<Pricing> {
         actor.require(Permission::PriceCarts)?;
-        let Prepared { book, facts, .. } = self.prepare_cart(actor, cart).await?;
-        Ok(evaluate(&book.snapshot, cart, &facts)?)
+        self.prepare(actor, cart, true).await?.price(cart, None)
     }
 
     pub async fn free_products(&self, actor: &Actor, cart: &Cart) -> Result<FreeProducts> {
@@ -58,7 +62,7 @@ impl Service {
         choices: &DeliveryChoices,
     ) -> Result<DeliveryOffers> {
         actor.require(Permission::PriceCarts)?;
-        let Prepared { book, facts, .. } = self.prepare_cart(actor, cart).await?;
+        let Prepared { book, facts, .. } = self.prepare(actor, cart, true).await?;
         Ok(storefront::delivery_offers(&book.snapshot, cart, choices, &facts)?)
     }
 
@@ -92,23 +96,43 @@ impl Service {
         })
     }
 
-    pub(crate) async fn prepare_cart(&self, actor: &Actor, cart: &Cart) -> Result<Prepared> {
+    /// With `with_offer`, the customer's best targeted promotion applies without its code being typed.
+    pub(crate) async fn prepare(&self, actor: &Actor, cart: &Cart, with_offer: bool) -> Result<Prepared> {
         actor.confirm(cart.organization_id, cart.tenant_id)?;
         let book = self.pricebook(actor.organization_id).await?;
         let now = cart.at.map_or_else(|| self.clock.now(), |at| at.start(&book.organization.zone));
-        let (mut facts, mut codes) = (book.facts(now), Vec::new());
-        let has_codes = !cart.codes.is_empty() || cart.code.is_some();
-        if has_codes || book.snapshot.is_personal_for(cart, &facts) {
-            cart.check()?;
-            let mut connection = self.db.read().await?;
-            let mut shopper = Shopper::new(actor.organization_id, cart.customer());
-            codes = code::look_up_all(cart, &mut shopper, now, &mut connection).await?;
-            facts.codes = codes.iter().map(Typed::fact).collect();
-            if book.snapshot.is_personal_for(cart, &facts) {
-                facts.customer_uses = shopper.history(&mut connection).await?.promotions.clone();
+        let mut prepared = Prepared { facts: book.facts(now), book, codes: Vec::new(), typed: 0, referral: None };
+        let Prepared { book, facts, codes, typed, referral } = &mut prepared;
+        let referral_code = cart.referral_code.as_ref().filter(|code| !code.as_str().is_empty());
+        if cart.codes.is_empty()
+            && cart.code.is_none()
+            && referral_code.is_none()
+            && !book.snapshot.is_personal_for(cart, facts)
+        {
+            return Ok(prepared);
+        }
+        cart.check()?;
+        let mut connection = self.db.read().await?;
+        let mut shopper = Shopper::new(actor.organization_id, cart.customer());
+        *codes = code::look_up_all(cart, &mut shopper, now, &mut connection).await?;
+        (*typed, facts.codes) = (codes.len(), codes.iter().map(Typed::fact).collect());
+        if let Some(code) = referral_code {
+            let earlier = cart.customer_order_count.unwrap_or_default();
+            *referral = Some((
+                code.clone(),
+                referral::introduce(&book.organization, code, &shopper, earlier, &mut connection).await?,
+            ));
+        }
+        if book.snapshot.is_personal_for(cart, facts) {
+            facts.customer_uses = shopper.history(&mut connection).await?.promotions.clone();
+            let welcome = referral.as_ref().and_then(|(_, outcome)| outcome.as_ref().ok()?.friend_promotion);
+            let mut entitled = audience::entitlements(book, welcome, &mut shopper, now, &mut connection).await?;
+            drop(connection);
+            if let Some(best) = take_best(&book.snapshot, cart, facts, &entitled.list, with_offer)? {
+                codes.extend(entitled.codes.swap_remove(best));
             }
         }
-        Ok(Prepared { book, facts, codes })
+        Ok(prepared)
     }
 }
 
@@ -116,6 +140,41 @@ impl Service {
 pub(crate) struct Prepared {
     pub book: Arc<Pricebook>,
     pub facts: Facts,
-    /// In step with the codes of the facts.
+    /// In step with the codes of the facts: the cart's own, and then any that its targeted promotion needs.
     pub codes: Vec<Typed>,
+    /// How many of them are the cart's own.
+    typed: usize,
+    referral: Option<(CodeString, Result<Introduction, ReferralRefusal>)>,
+}
+
+impl Prepared {
+    /// With `only`, no other promotion takes part.
+    pub fn price(&self, cart: &Cart, only: Option<PromotionId>) -> Result<Pricing> {
+        let alone = only.map(|id| {
+            Snapshot::new(
+                self.book.snapshot.terms(id).map(|terms| Promotion { id, terms: terms.clone() }).into_iter().collect(),
+            )
+        });
+        let mut pricing = evaluate(alone.as_ref().unwrap_or(&self.book.snapshot), cart, &self.facts)?;
+        // A code that the customer never typed is not shown to them.
+        pricing.codes.truncate(self.typed);
+        Ok(Pricing { referral: self.referral_outcome(), ..pricing })
+    }
+
+    /// The cart's own codes, and the one that came with a targeted promotion if that was needed.
+    pub fn codes_spent_by(&self, pricing: &Pricing) -> &[Typed] {
+        let spent = |id| pricing.applied_promotions.iter().any(|applied| applied.code_ids.contains(&id));
+        let is_needed =
+            self.codes.get(self.typed).is_some_and(|code| code.found.is_ok_and(|found| spent(found.code_id)));
+        &self.codes[..self.typed + usize::from(is_needed)]
+    }
+
+    pub fn introduction(&self) -> Option<&Introduction> {
+        self.referral.as_ref()?.1.as_ref().ok()
+    }
+
+    pub fn referral_outcome(&self) -> Option<ReferralOutcome> {
+        let (code, outcome) = self.referral.as_ref()?;
+        Some(ReferralOutcome { code: code.clone(), accepted: outcome.is_ok(), reason: outcome.as_ref().err().copied() })
+    }
 }

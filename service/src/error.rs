@@ -28,6 +28,8 @@ pub enum Error {
     /// A code cannot be used.
     #[error("The code {code} {reason}.")]
     Refused { code: CodeString, reason: Refusal },
+    #[error("The payment was declined. Nothing was charged, and no code was used.")]
+    Declined,
     #[error("Too many attempts. Try again in {} seconds.", .0.as_secs().max(1))]
     Throttled(Duration),
     /// Trying again later may work. The cause is for the log.

@@ -3,6 +3,7 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     access::{Invitation, Permission, Role},
+    customer::is_email,
     id::InvitationId,
     text::fold,
 };
@@ -13,7 +14,7 @@ use crate::{
     Actor, Error, Result, Service,
     actor::permissions_of,
     db::{from_name, name_of, sql},
-    operator::{NewOperator, is_email},
+    operator::NewOperator,
     organization::Organization,
     secret, session,
 };

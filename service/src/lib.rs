@@ -16,16 +16,23 @@ pub mod job;
 pub mod ledger;
 pub mod operator;
 pub mod organization;
+pub mod portal;
 pub mod promotion;
+pub mod reach;
 pub mod session;
+pub mod subscription;
 pub mod table;
 
+mod audience;
+mod customer;
 mod db;
 mod history;
 mod invitation;
 mod notification;
 mod password;
+mod plan;
 mod pricebook;
+mod referral;
 mod secret;
 
 use std::sync::Arc;
@@ -43,6 +50,8 @@ pub struct Service {
     pricebooks: Arc<pricebook::Pricebooks>,
     known_keys: Arc<api_key::KnownKeys>,
     guesses: Arc<code::Guesses>,
+    reach: Arc<reach::Reach>,
+    caller: Arc<reach::Caller>,
     /// Tells this node's workers of a new job, so that they need not wait for their next look.
     new_job: Arc<tokio::sync::Notify>,
 }
@@ -57,6 +66,8 @@ impl Service {
             pricebooks: Arc::default(),
             known_keys: Arc::default(),
             guesses: Arc::default(),
+            reach: Arc::default(),
+            caller: reach::Caller::new(&reach::Reach::default()).into(),
             new_job: Arc::default(),
         })
     }

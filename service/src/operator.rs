@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 use perkline_domain::{
     Invalid,
     access::{Operator, Permission, Role},
+    customer::is_email,
     id::{OperatorId, OrganizationId},
     page::{Page, Paging},
     text::fold,
@@ -69,13 +70,6 @@ pub(crate) struct Prepared {
     new: NewOperator,
     password_hash: String,
     random_password: Option<String>,
-}
-
-pub(crate) fn is_email(text: &str) -> bool {
-    let text = text.trim();
-    let plain = text.len() <= 254 && !text.contains(|letter: char| letter.is_whitespace() || letter.is_control());
-    plain
-        && text.split_once('@').is_some_and(|(name, host)| !name.is_empty() && !host.is_empty() && !host.contains('@'))
 }
 
 impl NewOperator {

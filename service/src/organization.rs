@@ -5,6 +5,7 @@ use chrono_tz::Tz;
 use perkline_domain::{
     Invalid,
     access::{Permission, Role},
+    customer::is_email,
     id::{OrganizationId, TenantId},
     json::Patch,
     money::Currency,
@@ -19,7 +20,8 @@ use crate::{
     Actor, Error, Result, Service,
     api_key::{self, NewApiKey},
     db::{Connection, Json, Transaction, sql},
-    operator::{self, NewOperator},
+    operator::NewOperator,
+    referral,
 };
 
 #[derive(Debug, Clone)]
@@ -100,6 +102,9 @@ pub struct Founded {
     pub admin_email: String,
     pub admin_password: String,
     pub api_key: String,
+    /// Only the demo has a customer to sign in as: their address and their password.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub customer: Option<(String, String)>,
 }
 
 /// A transaction that changes what nodes keep in memory. An organization has one at a time.
@@ -122,7 +127,7 @@ impl Service {
             "slug",
             "must be 1 to 63 lower-case letters, digits and hyphens",
         );
-        invalid.require(operator::is_email(&new.admin_email), "admin_email", "must be an e-mail address");
+        invalid.require(is_email(&new.admin_email), "admin_email", "must be an e-mail address");
         invalid.into_result()?;
         let admin =
             NewOperator { email: new.admin_email, name: None, role: Role::Admin, password: None }.prepare().await?;
@@ -153,6 +158,7 @@ impl Service {
             admin_email: admin.operator.email,
             admin_password: admin.password.unwrap_or_default(),
             api_key: key.key,
+            customer: None,
         })
     }
 
@@ -174,7 +180,13 @@ impl Service {
         let settings = patch.apply_to(&edit.organization.settings)?;
         let mut invalid = faults_of(&settings);
         invalid.require_text("name", &name, 200);
+        let new_url =
+            settings.billing_url.as_ref().filter(|_| settings.billing_url != edit.organization.settings.billing_url);
+        if let Some(Err(fault)) = new_url.map(|url| self.caller.check(url)) {
+            invalid.add("billing_url", fault);
+        }
         invalid.into_result()?;
+        referral::check_programme(&mut edit, &settings.referral_programme).await?;
         sql("update organizations set name = $2, settings = $3 where id = $1")
             .bind(actor.organization_id)
             .bind(name.trim())

@@ -31,8 +31,14 @@ const POLL: Duration = Duration::from_millis(300);
 pub(crate) struct Pricebook {
     pub organization: Organization,
     pub snapshot: Snapshot,
-    pub revisions: HashMap<PromotionId, i64>,
+    revisions: HashMap<PromotionId, i64>,
     pub counters: Arc<Counters>,
+}
+
+impl Pricebook {
+    pub fn revision(&self, promotion: PromotionId) -> i64 {
+        self.revisions.get(&promotion).copied().unwrap_or_default()
+    }
 }
 
 /// The uses and spending of promotions with limits. They outlive a pricebook, so an order never rebuilds one.

@@ -76,12 +76,13 @@ impl Service {
         let (email_hash, client) = (secret::digest(&email), network_of(client).to_string());
         self.count_attempt(&email_hash, &client).await?;
         let Some(operator) = self.operator_with(&email, credentials).await? else { return Ok(None) };
-        sql("delete from sign_in_attempts where email_hash = $1 and client = $2")
-            .bind(email_hash)
-            .bind(client)
-            .run(&mut self.db.write().await?)
-            .await?;
+        self.forget_attempts(&email_hash, &client).await?;
         Ok(Some(operator.into()))
+    }
+
+    pub(crate) async fn forget_attempts(&self, email_hash: &str, client: &str) -> Result<()> {
+        let forget = sql("delete from sign_in_attempts where email_hash = $1 and client = $2");
+        forget.bind(email_hash).bind(client).run(&mut self.db.write().await?).await.map(drop)
     }
 
     pub async fn session(&self, token: &str) -> Result<SignedIn> {
@@ -131,7 +132,7 @@ impl Service {
     }
 
     /// Records the attempt before it is judged, so that many sent at once all count.
-    async fn count_attempt(&self, email_hash: &str, client: &str) -> Result<()> {
+    pub(crate) async fn count_attempt(&self, email_hash: &str, client: &str) -> Result<()> {
         self.check_attempts(email_hash, client, None).await?;
         let (id, now) = (Uuid::now_v7(), self.clock.now());
         let mut transaction = self.db.begin().await?;

@@ -49,6 +49,8 @@ pub struct Cart {
     pub codes: Vec<CodeString>,
     /// A code named by its id instead.
     pub code: Option<CodeReference>,
+    /// The code of the customer who referred this one.
+    pub referral_code: Option<CodeString>,
     pub delivery_method_code: Option<String>,
     pub delivery_cost: Option<Number>,
     pub payment_method_code: Option<String>,
@@ -76,6 +78,7 @@ impl Cart {
             consent_flags: Vec::new(),
             codes: Vec::new(),
             code: None,
+            referral_code: None,
             delivery_method_code: None,
             delivery_cost: None,
             payment_method_code: None,

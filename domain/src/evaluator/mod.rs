@@ -21,6 +21,7 @@ pub(crate) use view::View;
 
 use crate::{
     Invalid,
+    benefit::Benefit,
     cart::{Basket, Cart},
     id::PromotionId,
     pricing::{Pricing, RuleCheck},
@@ -48,11 +49,29 @@ pub fn inspect(
     Ok((pricing, checks))
 }
 
+/// Each promotion that applied, in running order, with the benefits that the cart earned from it.
+pub(crate) type Earned = Vec<(PromotionId, Vec<Benefit>)>;
+
+pub(crate) fn evaluate_with_benefits(
+    promotions: &Snapshot,
+    cart: &Cart,
+    facts: &Facts,
+) -> Result<(Pricing, Earned), Invalid> {
+    let mut earned = Earned::new();
+    let pricing = evaluate_watched(promotions, cart, facts, |run, rivals| {
+        earned.extend(
+            rivals.iter().filter_map(|entry| Some((entry.id, run.qualify(entry).ok()?.into_iter().cloned().collect()))),
+        );
+    })?;
+    earned.retain(|(id, _)| pricing.applied_promotions.iter().any(|applied| applied.promotion_id == *id));
+    Ok((pricing, earned))
+}
+
 fn evaluate_watched(
     promotions: &Snapshot,
     cart: &Cart,
     facts: &Facts,
-    mut before_turn: impl FnMut(&run::Run<'_>, &[&Entry]),
+    mut before_turn: impl for<'a> FnMut(&run::Run<'a>, &[&'a Entry]),
 ) -> Result<Pricing, Invalid> {
     let basket = Basket::new(cart)?;
     let candidates = promotions.candidates(cart, facts);

@@ -100,7 +100,7 @@ impl<'a> Run<'a> {
     }
 
     /// The benefits that the cart has earned from a promotion.
-    fn qualify(&self, entry: &'a Entry) -> Result<Benefits<'a>, Reason> {
+    pub fn qualify(&self, entry: &'a Entry) -> Result<Benefits<'a>, Reason> {
         admit(entry, self.basket.cart, self.facts)?;
         if let Some(by) = self.stopped_by {
             return Err(Reason::Stopped { by });
@@ -180,6 +180,7 @@ impl<'a> Run<'a> {
             totals,
             codes: self.codes.outcomes(),
             not_applied: self.not_applied,
+            referral: None,
         }
     }
 }

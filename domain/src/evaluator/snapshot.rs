@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     cart::Cart,
-    id::PromotionId,
+    id::{CodeId, PromotionId},
     promotion::{Audience, Budget, Promotion, Terms},
     storefront::advertised_items,
 };
@@ -27,6 +27,8 @@ pub struct Snapshot {
     /// The same promotions by the products that they advertise, whatever their conditions.
     advertised: Index,
     any_personal: bool,
+    /// The codes of targeted promotions, which their customers need not type.
+    targeted_codes: Vec<CodeId>,
 }
 
 #[derive(Debug)]
@@ -79,7 +81,16 @@ impl Snapshot {
             advertised.file(place, advertised_items(&entry.terms));
         }
         let places = entries.iter().enumerate().map(|(place, entry)| (entry.id, place)).collect();
-        Self { any_personal: entries.iter().any(Entry::is_personal), entries, places, index, advertised }
+        let targeted = entries.iter().filter(|entry| entry.terms.audience == Audience::Targeted);
+        let targeted_codes = targeted.flat_map(|entry| entry.terms.tree.code_ids()).collect();
+        Self {
+            any_personal: entries.iter().any(Entry::is_personal),
+            targeted_codes,
+            entries,
+            places,
+            index,
+            advertised,
+        }
     }
 
     /// Every promotion, in running order.
@@ -88,13 +99,20 @@ impl Snapshot {
     }
 
     pub fn terms(&self, id: PromotionId) -> Option<&Terms> {
-        self.places.get(&id).map(|place| &self.entries[*place].terms)
+        self.entry(id).map(|entry| &entry.terms)
+    }
+
+    pub(crate) fn entry(&self, id: PromotionId) -> Option<&Entry> {
+        self.places.get(&id).map(|place| &self.entries[*place])
     }
 
     /// Whether a promotion that could touch this cart depends on who the customer is. Only then do
     /// [`Facts::customer_uses`] and [`Facts::assigned`] need looking up.
     pub fn is_personal_for(&self, cart: &Cart, facts: &Facts) -> bool {
-        self.any_personal && cart.names_a_customer() && self.candidates(cart, facts).into_iter().any(Entry::is_personal)
+        let codes = || facts.usable_codes().chain(self.targeted_codes.iter().copied());
+        let within_reach =
+            || self.index.find(cart, codes(), self.entries.len()).any(|place| self.entries[place].is_personal());
+        self.any_personal && cart.names_a_customer() && (cart.explain || within_reach())
     }
 
     pub(crate) fn candidates(&self, cart: &Cart, facts: &Facts) -> Vec<&Entry> {

@@ -8,14 +8,15 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub use effect::{Allocation, Effect, FreeItemReason, total_of};
-pub use explanation::{CartFact, Missing, NotApplied, Reason, RuleCheck, UnmetRule};
-
 use crate::{
     code::{CodeString, Refusal},
     id::{CodeId, PromotionId},
     money::{Currency, Minor, Money},
+    referral::ReferralOutcome,
 };
+
+pub use effect::{Allocation, Effect, FreeItemReason, total_of};
+pub use explanation::{CartFact, Missing, NotApplied, Reason, RuleCheck, UnmetRule};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -28,6 +29,9 @@ pub struct Pricing {
     /// Only with `explain`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub not_applied: Option<Vec<NotApplied>>,
+    /// Only for a cart with a `referralCode`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub referral: Option<ReferralOutcome>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -1,4 +1,4 @@
-//! Making a tree need a code.
+//! Making a tree need a code, and seeing one without its codes.
 
 use super::{Group, Operator};
 use crate::{
@@ -34,6 +34,26 @@ impl Group {
             _ => self.children.push(any_of(vec![rule], vec![Self { rules: needed, ..Self::default() }])),
         }
         self
+    }
+
+    /// What is left for someone who has `code` and no other, with no word of any code. Nothing, if it cannot hold.
+    pub fn given_code(&self, code: Option<CodeId>) -> Option<Self> {
+        let (codes, rules): (Vec<&Rule>, Vec<&Rule>) = self.rules.iter().partition(|rule| rule.code_id().is_some());
+        let mut children: Vec<Self> = self.children.iter().filter_map(|child| child.given_code(code)).collect();
+        let held = codes.iter().filter(|rule| rule.code_id() == code).count();
+        match self.operator {
+            Operator::And if held < codes.len() || children.len() < self.children.len() => return None,
+            // A group with no conditions always holds, as that code's rule did.
+            Operator::Or if held > 0 => children.push(Self::default()),
+            Operator::Or if self.has_conditions() && rules.is_empty() && children.is_empty() => return None,
+            _ => {}
+        }
+        Some(Self {
+            operator: self.operator,
+            rules: rules.into_iter().cloned().collect(),
+            benefits: self.benefits.clone(),
+            children,
+        })
     }
 
     /// Whether it has conditions, all on codes, and no benefits below it.

@@ -1,20 +1,26 @@
 //! The REST API. Each handler reads a request, calls one use case and gives its answer.
 
 mod api_key;
+mod audience;
 mod cart;
 mod checkout;
 mod code;
 mod coupon;
+mod customer;
 mod health;
 mod ledger;
 mod notification;
 mod openapi;
 mod operator;
+mod order;
+mod plan;
 mod pool;
 mod promo_code;
 mod promotion;
+mod referral;
 mod settings;
 mod storefront;
+mod subscription;
 
 use axum::{
     Json, Router,
@@ -45,6 +51,12 @@ pub fn router() -> Router<State> {
         ("Codes", code::routes().merge(pool::routes())),
         ("Promo codes", promo_code::routes()),
         ("Coupons", coupon::routes()),
+        ("Customers", customer::routes()),
+        ("Targeted promotions", audience::routes()),
+        ("Plans", plan::routes()),
+        ("Orders", order::routes()),
+        ("Subscriptions", subscription::routes()),
+        ("Referrals", referral::routes()),
         ("Ledger", ledger::routes()),
         ("Notifications", notification::routes()),
         ("Settings", settings::routes()),

@@ -1,5 +1,3 @@
-use std::io::Write;
-
 use axum::{Json, extract::State, response::Response};
 use perkline_domain::{
     code::PoolCode,
@@ -7,17 +5,13 @@ use perkline_domain::{
     import::ImportReport,
     page::{Page, Paging},
 };
-use perkline_service::{
-    Error, Service,
-    code::{ImportOptions, MAX_FILE_MEGABYTES},
-    job::Job,
-};
+use perkline_service::{Service, job::Job, table::ImportOptions};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{Routes, download};
-use crate::http::{Answer, Caller, Id, Listing, Query, read_chunks};
+use crate::http::{Answer, Caller, Id, Listing, Query, upload};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -96,16 +90,6 @@ async fn import_codes(
     body: axum::body::Body,
 ) -> Answer<Json<ImportReport>> {
     service.check_import(&caller, id).await?;
-    // A form's boundaries would be read as codes.
-    if headers.get(axum::http::header::CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"multipart/")) {
-        return Err(perkline_domain::Invalid::field(
-            "file",
-            "must be the body itself, not a form: with curl, use --data-binary",
-        )
-        .into());
-    }
-    let no_room = |error: std::io::Error| Error::Unavailable(format!("an upload could not be stored: {error}"));
-    let mut file = tempfile::tempfile().map_err(no_room)?;
-    read_chunks(body, MAX_FILE_MEGABYTES, |chunk| Ok(file.write_all(chunk).map_err(no_room)?)).await?;
+    let file = upload(&headers, body).await?;
     Ok(Json(service.import_codes(&caller, id, file, options).await?))
 }

@@ -7,7 +7,18 @@ use super::Routes;
 use crate::http::{Answer, Body, Caller};
 
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(get_settings, update_settings))
+    Routes::new().routes(routes!(get_settings, update_settings)).routes(routes!(get_billing_secret))
+}
+
+#[derive(serde::Serialize, utoipa::ToSchema)]
+struct Secret {
+    secret: String,
+}
+
+/// Read the secret that calls to the billing URL are signed with
+#[utoipa::path(get, path = "/api/settings/billing-secret", responses((status = OK, body = Secret)))]
+async fn get_billing_secret(State(service): State<Service>, caller: Caller) -> Answer<Json<Secret>> {
+    Ok(Json(Secret { secret: service.billing_secret(&caller).await? }))
 }
 
 /// Read the organization's settings

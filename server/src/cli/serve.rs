@@ -9,7 +9,11 @@ use axum::http::Uri;
 use clap::{Args, ValueEnum, builder::BoolishValueParser};
 use futures::FutureExt;
 use ipnet::IpNet;
-use perkline_service::{Service, organization::Founded};
+use perkline_service::{
+    Service,
+    organization::Founded,
+    reach::{Mailer, Reach},
+};
 use tokio::net::TcpListener;
 use tracing_subscriber::EnvFilter;
 
@@ -32,6 +36,15 @@ pub struct Serve {
     /// The addresses or networks of proxies whose X-Forwarded-For is believed, separated by commas
     #[arg(long, env = "PERKLINE_TRUSTED_PROXIES", value_delimiter = ',', value_parser = network)]
     trusted_proxies: Vec<IpNet>,
+    /// Let the billing URL be a private, loopback or link-local address
+    #[arg(long, env = "PERKLINE_ALLOW_PRIVATE_TARGETS", value_parser = BoolishValueParser::new())]
+    allow_private_targets: bool,
+    /// The mail server for customers' e-mails: smtps://user:password@host, or smtp://host:587?tls=required
+    #[arg(long, env = "PERKLINE_SMTP_URL", hide_env_values = true, requires = "mail_from")]
+    smtp_url: Option<String>,
+    /// The address that e-mails come from
+    #[arg(long, env = "PERKLINE_MAIL_FROM")]
+    mail_from: Option<String>,
     /// What to log; perkline=debug adds every request
     #[arg(long, env = "PERKLINE_LOG", default_value = "info,sqlx=error")]
     log: String,
@@ -65,12 +78,27 @@ impl Serve {
         let listener = TcpListener::bind(&self.listen)
             .await
             .map_err(|error| format!("cannot listen on {}: {error}", self.listen))?;
-        let service = storage.open().await?;
+        let local = format!("http://{}/", listener.local_addr()?);
+        let site = self.public_url.as_ref().map_or(local, Uri::to_string).trim_end_matches('/').to_owned();
+        let mailer = self
+            .smtp_url
+            .as_ref()
+            .zip(self.mail_from.as_ref())
+            .map(|(url, from)| Mailer::new(url, from))
+            .transpose()?;
+        let reach =
+            Reach { site: site.clone(), allow_private_targets: self.allow_private_targets, mailer, ..Reach::default() };
+        let service = storage.open().await?.with_reach(reach);
         let demo = if self.demo { Some(open_demo(&service, &storage.data_dir).await?) } else { None };
 
-        let local = format!("http://{}/", listener.local_addr()?);
-        println!("Perkline is running at {}admin\n", self.public_url.as_ref().map_or(local, Uri::to_string));
+        println!("Perkline is running at {site}/admin\n");
         if let Some(demo) = demo {
+            if let Some((email, password)) = &demo.customer {
+                println!(
+                    "The demo shop's portal is at {}\n  A customer there: {email} / {password}\n",
+                    service.portal_url(&demo.slug)
+                );
+            }
             println!("Sign in to the demo shop:");
             print_credentials(&demo);
         } else if !service.has_organizations().await? {

@@ -6,8 +6,8 @@ use axum::{
     extract::FromRequestParts,
     http::{HeaderMap, header, request::Parts},
 };
-use perkline_app::request::session_token;
-use perkline_service::{Actor, Error};
+use perkline_app::request::{portal_token, session_token};
+use perkline_service::{Actor, Error, portal::Member};
 
 use super::{Answer, Problem};
 use crate::State;
@@ -33,6 +33,18 @@ impl FromRequestParts<State> for Caller {
         let token = session_token(&parts.headers)
             .ok_or(Error::Unauthenticated("Send an API key in X-Module-Key, or in Authorization as a bearer token."))?;
         Ok(Self(Arc::new(state.service.session(&token).await?.actor)))
+    }
+}
+
+/// A customer who is signed in to the portal. No key and no console session is one.
+pub struct Me(pub Member);
+
+impl FromRequestParts<State> for Me {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &State) -> Answer<Self> {
+        let token = portal_token(&parts.headers).ok_or(Error::Unauthenticated("Sign in to the portal first."))?;
+        Ok(Self(state.service.member(&token).await?))
     }
 }
 

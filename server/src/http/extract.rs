@@ -1,6 +1,6 @@
 //! Bodies, queries and ids, each refused with a problem that names the cause.
 
-use std::str::FromStr;
+use std::{fs::File, io::Write, str::FromStr};
 
 use axum::{
     extract::{FromRequest, FromRequestParts, Path, Request},
@@ -8,6 +8,7 @@ use axum::{
 };
 use futures::StreamExt;
 use perkline_domain::{Invalid, json, page::Paging};
+use perkline_service::{Error, table::MAX_FILE_MEGABYTES};
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::{Answer, Problem};
@@ -16,7 +17,7 @@ const MEGABYTE: usize = 1024 * 1024;
 const JSON_MEGABYTES: usize = 2;
 
 /// Hands a body to `take` a chunk at a time, up to a limit.
-pub async fn read_chunks(
+async fn read_chunks(
     body: axum::body::Body,
     megabytes: usize,
     mut take: impl FnMut(&[u8]) -> Answer<()>,
@@ -84,6 +85,18 @@ impl RawBody {
         };
         Err(invalid.into())
     }
+}
+
+/// A body that is a file, streamed to disk.
+pub async fn upload(headers: &axum::http::HeaderMap, body: axum::body::Body) -> Answer<File> {
+    // A form's boundaries would be read as rows.
+    if headers.get(axum::http::header::CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"multipart/")) {
+        return Err(Invalid::field("file", "must be the body itself, not a form: with curl, use --data-binary").into());
+    }
+    let no_room = |error: std::io::Error| Error::Unavailable(format!("an upload could not be stored: {error}"));
+    let mut file = tempfile::tempfile().map_err(no_room)?;
+    read_chunks(body, MAX_FILE_MEGABYTES, |chunk| Ok(file.write_all(chunk).map_err(no_room)?)).await?;
+    Ok(file)
 }
 
 pub struct Body<T>(pub T);

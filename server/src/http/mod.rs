@@ -14,8 +14,8 @@ use axum::{
     response::Response,
 };
 
-pub(crate) use caller::Caller;
-pub(crate) use extract::{Body, Id, Listing, Query, RawBody, read_chunks};
+pub(crate) use caller::{Caller, Me};
+pub(crate) use extract::{Body, Id, Listing, Query, RawBody, upload};
 pub use network::Network;
 pub(crate) use problem::{Answer, Problem};
 

@@ -7,7 +7,7 @@ use axum::{
     http::{Extensions, HeaderMap, StatusCode, Uri, header},
 };
 use ipnet::IpNet;
-use perkline_app::request::{Visitor, session_token};
+use perkline_app::request::{Visitor, portal_token, session_token};
 
 use super::{Answer, Problem, caller::api_key};
 
@@ -54,7 +54,7 @@ impl Network {
         if harmless || !from_a_page && api_key(headers).is_some() {
             return Ok(());
         }
-        let has_session = session_token(headers).is_some();
+        let has_session = session_token(headers).or(portal_token(headers)).is_some();
         let allowed = match headers.get(header::ORIGIN) {
             Some(origin) if has_session || from_a_page => {
                 origin.to_str().is_ok_and(|origin| self.is_ours(origin, headers))

@@ -90,6 +90,7 @@ impl From<Error> for Problem {
             Error::NotFound(_) => Self::new(StatusCode::NOT_FOUND, "not_found", detail),
             Error::Invalid(invalid) => invalid.into(),
             Error::Conflict { code, .. } => Self::new(StatusCode::CONFLICT, code, detail),
+            Error::Declined => Self::new(StatusCode::PAYMENT_REQUIRED, "payment_declined", detail),
             Error::Refused { reason, .. } => {
                 let code = serde_json::json!(reason).as_str().unwrap_or_default().to_owned();
                 Self::new(StatusCode::UNPROCESSABLE_ENTITY, code, detail)

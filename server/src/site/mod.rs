@@ -5,14 +5,15 @@ mod assets;
 use axum::{
     Router,
     extract::{FromRequest, Request, State},
-    http::{HeaderValue, StatusCode, header},
-    response::{IntoResponse, Response},
+    http::{HeaderValue, Method, StatusCode, header, request::Parts},
+    response::{IntoResponse, Redirect, Response},
     routing::{get, post},
 };
 use leptos::prelude::LeptosOptions;
 use perkline_app::{document::document, request};
+use perkline_service::Error;
 
-use crate::http::{Answer, Problem, RawBody};
+use crate::http::{Answer, Id, Problem, Query, RawBody};
 
 pub fn router(state: &crate::State) -> Router<crate::State> {
     // Walking the routes is also what starts the executor that Leptos renders on.
@@ -33,7 +34,37 @@ pub fn router(state: &crate::State) -> Router<crate::State> {
         request.headers_mut().insert(header::ACCEPT, HeaderValue::from_static("text/html"));
         render(with_visitor(&state, request)).await
     };
-    Router::new().route("/pkg/{*path}", get(assets::serve)).route("/rpc/{name}", post(call)).fallback(page)
+    Router::new()
+        .route("/pkg/{*path}", get(assets::serve))
+        .route("/rpc/{name}", post(call))
+        .route("/portal/{slug}/enter", get(enter))
+        .fallback(page)
+}
+
+#[derive(serde::Deserialize)]
+struct Link {
+    token: Option<String>,
+}
+
+/// Where a shop's sign-in link leads. It moves on at once, so that the token leaves the address bar.
+async fn enter(
+    State(state): State<crate::State>,
+    Id(slug): Id<String>,
+    Query(link): Query<Link>,
+    parts: Parts,
+) -> Answer<Response> {
+    let home = format!("/portal/{}", state.service.portal(&slug).await?.slug);
+    // Whatever only checks that a link is there must not use it up.
+    let token = link.token.filter(|_| parts.method == Method::GET).unwrap_or_default();
+    match state.service.enter_portal(&token).await {
+        Ok(session) => {
+            let cookie =
+                request::portal_cookie(Some(session), state.network.visitor(&parts.headers, &parts.extensions));
+            Ok(([(header::SET_COOKIE, cookie)], Redirect::to(&format!("{home}/account"))).into_response())
+        }
+        Err(Error::Unauthenticated(_)) => Ok(Redirect::to(&format!("{home}/sign-in?link=used")).into_response()),
+        Err(error) => Err(error.into()),
+    }
 }
 
 fn with_visitor(state: &crate::State, mut request: Request) -> Request {

@@ -18,7 +18,7 @@ pub fn perkline(database: &Database) -> Command {
     command
 }
 
-fn create_organization(database: &Database, slug: &str, time_zone: &str) -> Output {
+pub fn create_organization(database: &Database, slug: &str, time_zone: &str) -> Output {
     let flags = [
         "--name",
         "Shop",

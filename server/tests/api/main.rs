@@ -2,8 +2,11 @@
 #![cfg(test)]
 
 mod access;
+mod audiences;
+mod billing;
 mod carts;
 mod checkout;
+mod club;
 mod codes;
 mod commands;
 mod console;
@@ -13,9 +16,12 @@ mod history;
 mod imports;
 mod jobs;
 mod openapi;
+mod outside;
 mod promotions;
 mod races;
+mod referrals;
 mod shop;
 mod steps;
+mod subscriptions;
 mod team;
 mod watching;

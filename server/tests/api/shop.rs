@@ -6,6 +6,7 @@ use perkline::Network;
 use perkline_service::{
     Clock, Location, Service,
     organization::{Founded, NewOrganization},
+    reach::{Mailer, Reach, choose_cryptography},
 };
 use reqwest::{Method, header::HeaderMap};
 use serde_json::{Value, json};
@@ -67,15 +68,27 @@ impl Shop {
     }
 
     pub async fn behind(network: Network) -> Self {
+        Self::set_up(network, on_loopback()).await
+    }
+
+    pub async fn reaching(reach: Reach) -> Self {
+        Self::set_up(Network::default(), reach).await
+    }
+
+    pub async fn mailing(mailer: Mailer) -> Self {
+        Self::reaching(Reach { mailer: Some(mailer), ..on_loopback() }).await
+    }
+
+    async fn set_up(network: Network, reach: Reach) -> Self {
         let (database, clock) = (Arc::new(Database::new().await), Clock::default());
-        let (service, url) = start(&database, &clock, network).await;
+        let (service, url) = start(&database, &clock, network, reach).await;
         let founded = found(&service, "shop").await;
         Self { owner: Caller::new(url).with("x-module-key", &founded.api_key), service, clock, founded, database }
     }
 
     /// The same shop on a second server.
     pub async fn second_node(&self) -> Self {
-        let (service, url) = start(&self.database, &self.clock, Network::default()).await;
+        let (service, url) = start(&self.database, &self.clock, Network::default(), on_loopback()).await;
         let (clock, founded, database) = (self.clock.clone(), self.founded.clone(), self.database.clone());
         Self { owner: Caller { url, ..self.owner.clone() }, service, clock, founded, database }
     }
@@ -115,10 +128,17 @@ impl Deref for Shop {
     }
 }
 
-async fn start(database: &Database, clock: &Clock, network: Network) -> (Service, String) {
-    let service = Service::open(&database.location(), clock.clone()).await.unwrap();
+fn on_loopback() -> Reach {
+    Reach { allow_private_targets: true, patience: std::time::Duration::from_secs(5), ..Reach::default() }
+}
+
+async fn start(database: &Database, clock: &Clock, network: Network, reach: Reach) -> (Service, String) {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
+    let service = Service::open(&database.location(), clock.clone())
+        .await
+        .unwrap()
+        .with_reach(Reach { site: url.clone(), ..reach });
     tokio::spawn(perkline::serve(listener, service.clone(), network, std::future::pending()));
     (service, url)
 }
@@ -143,7 +163,9 @@ pub struct Caller {
 
 impl Caller {
     pub fn new(url: String) -> Self {
-        let client = reqwest::Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none()).build().unwrap();
+        choose_cryptography();
+        let plain = reqwest::Client::builder().no_proxy().tls_certs_only([]);
+        let client = plain.redirect(reqwest::redirect::Policy::none()).build().unwrap();
         Self { url, client, headers: HeaderMap::new() }
     }
 

@@ -1,13 +1,9 @@
 //! Reports and notifications.
 
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::TimeDelta;
 use serde_json::{Value, json};
 
 use crate::shop::*;
-
-fn set_clock(shop: &Shop, time: &str) {
-    shop.clock.advance(time.parse::<DateTime<Utc>>().unwrap() - shop.clock.now());
-}
 
 #[tokio::test]
 async fn a_report_counts_orders_on_the_shops_own_days_as_they_stand_now() {
@@ -15,15 +11,15 @@ async fn a_report_counts_orders_on_the_shops_own_days_as_they_stand_now() {
     shop.promote(off_cart("10%")).await;
     let two = json!({"currency": "GBP", "items": [{"sku": "A", "quantity": 2, "unitPrice": "50"}]});
     // London is an hour ahead in July, so these fall on either side of its midnight.
-    set_clock(&shop, "2090-07-01T22:59:00Z");
+    shop.set_clock("2090-07-01T22:59:00Z");
     shop.checkout("late", spend("30")).await.ok();
-    set_clock(&shop, "2090-07-01T23:01:00Z");
+    shop.set_clock("2090-07-01T23:01:00Z");
     for (order, cart) in
         [("half back", two), ("reverted", spend("500")), ("euros", spend("70").with(json!({"currency": "EUR"})))]
     {
         shop.checkout(order, cart).await.ok();
     }
-    set_clock(&shop, "2090-07-03T12:00:00Z");
+    shop.set_clock("2090-07-03T12:00:00Z");
     shop.revert("reverted").await;
     let returned = json!({"orderId": "half back", "returnId": "1", "items": [{"lineIndex": 0, "quantity": 1}]});
     shop.post("/api/cart/return-items", returned).await.ok();

@@ -16,7 +16,7 @@ use perkline_domain::{
 use uuid::Uuid;
 
 use super::{load, lookup, strings};
-use crate::{Actor, Error, Result, Service, db::sql, ledger::Shopper, promotion};
+use crate::{Actor, Error, Result, Service, audience, db::sql, ledger::Shopper, promotion};
 
 impl Service {
     /// `customer` is an id or an e-mail address. It makes the same checks as a cart, less those on its items.
@@ -35,7 +35,9 @@ impl Service {
             stored => stored?.record,
         };
         let customer_uses = shopper.history(&mut connection).await?.promotions.clone();
-        let facts = Facts { customer_uses, ..Facts::at(organization.local(now)) };
+        let theirs = audience::promotions_of(&shopper, now, &mut connection).await?;
+        let facts =
+            Facts { customer_uses, assigned: theirs.into_iter().collect(), ..Facts::at(organization.local(now)) };
         for id in &owner.promotion_ids {
             let record = promotion::load(&organization, *id, now, &mut connection).await?;
             let currency = record.terms.eligible_currencies.first().copied().unwrap_or(organization.settings.currency);

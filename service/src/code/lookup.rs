@@ -142,6 +142,22 @@ pub(super) async fn by_id(
     }
 }
 
+/// Of these codes, the first that is static and that the customer may use. A pool has no one string to give.
+pub(crate) async fn first_usable(
+    ids: Vec<CodeId>,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Option<Typed>> {
+    for code_id in ids {
+        let typed = by_slot(Slot { code_id, serial: 0 }, shopper, now, connection).await?;
+        if typed.found.is_ok() {
+            return Ok(Some(typed));
+        }
+    }
+    Ok(None)
+}
+
 /// Each distinct code of a cart.
 pub(crate) async fn look_up_all(
     cart: &Cart,

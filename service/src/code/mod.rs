@@ -20,11 +20,10 @@ use perkline_domain::{
 };
 
 pub use claim::{CodeRequest, Held, Validity};
-pub use import::{ImportOptions, MAX_FILE_MEGABYTES};
 pub use promo::{PromoCode, PublicValidity};
 
 pub(crate) use claim::{give_back, spend};
-pub(crate) use lookup::{Slot, Typed, look_up_all};
+pub(crate) use lookup::{Slot, Typed, first_usable, look_up_all};
 pub(crate) use promo::Guesses;
 pub(crate) use read::{Stored, load, lock, page_of};
 pub(crate) use save::{insert, insert_static, remove, update};

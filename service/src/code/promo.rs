@@ -83,7 +83,7 @@ impl Default for Guesses {
 }
 
 impl Guesses {
-    fn count(&self, client: IpAddr) -> Result<()> {
+    pub fn count(&self, client: IpAddr) -> Result<()> {
         self.0
             .check_key(&network_of(client))
             .map_err(|refused| Error::Throttled(refused.wait_time_from(self.0.clock().now())))

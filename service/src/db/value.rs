@@ -1,11 +1,7 @@
 //! What can be bound to a query.
 
 use chrono::{DateTime, Utc};
-use perkline_domain::{
-    code::CodeString,
-    id::{ApiKeyId, CodeId, InvitationId, JobId, OperatorId, OrganizationId, PromotionId, TenantId},
-    money::Currency,
-};
+use perkline_domain::{code::CodeString, id::*, money::Currency};
 use serde::{Serialize, de::DeserializeOwned};
 use uuid::Uuid;
 
@@ -44,6 +40,7 @@ values! {
     Integer: u64 => |value| i64::try_from(value).unwrap_or(i64::MAX);
     Boolean: bool => Into::into;
     Uuid: Uuid, ApiKeyId, CodeId, InvitationId, JobId, OperatorId, OrganizationId, PromotionId, TenantId => Into::into;
+    Uuid: ChargeId, PlanId, PlanOrderId, ReferralId, SubscriptionId => Into::into;
     Time: DateTime<Utc> => Into::into;
 }
 

@@ -1,5 +1,6 @@
 //! A tea and coffee shop to look around in, set up through the real use cases.
 
+mod members;
 mod orders;
 
 use chrono::{DateTime, TimeDelta, Utc};
@@ -51,9 +52,10 @@ impl Service {
         let (today, past) = (self.clock.now(), Self { clock: Clock::default(), ..self.clone() });
         past.clock.advance(today - TimeDelta::days(orders::DAYS) - past.clock.now());
         let vouchers = past.stock_demo(&actor, today).await?;
+        past.open_club(&actor).await?;
         past.trade(&actor, vouchers, today).await?;
         self.look_for_news(founded.organization_id).await?;
-        Ok(founded)
+        Ok(Founded { customer: self.demo_customer(founded.organization_id).await?, ..founded })
     }
 
     /// Creates the promotions, codes and coupons, and gives some codes of the pools to hand out.
@@ -101,6 +103,7 @@ impl Service {
             admin_email: ADMIN.into(),
             admin_password,
             api_key,
+            customer: self.demo_customer(organization_id).await?,
         })
     }
 }

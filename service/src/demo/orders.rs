@@ -63,7 +63,7 @@ impl Shoppers {
     }
 }
 
-fn read<T: DeserializeOwned>(value: Value) -> Result<T> {
+pub(super) fn read<T: DeserializeOwned>(value: Value) -> Result<T> {
     Ok(json::read(value)?)
 }
 
@@ -71,7 +71,7 @@ impl Service {
     /// Moves this service's clock on from order to order, up to `today`.
     pub(super) async fn trade(&self, actor: &Actor, vouchers: Vec<String>, today: DateTime<Utc>) -> Result<()> {
         let mut shoppers = Shoppers { random: StdRng::seed_from_u64(7), orders: [0; 240], vouchers };
-        let mut number = 10_000;
+        let (mut number, mut members) = (10_000, Vec::new());
         for day in 1..=DAYS {
             let ends = today - TimeDelta::days(DAYS - day);
             let weekend = i64::from(ends.weekday().number_from_monday() > 5);
@@ -82,6 +82,7 @@ impl Service {
                 number += 1;
                 self.order_from(&mut shoppers, actor, &format!("HT-{number}")).await?;
             }
+            self.club_day(actor, &mut members, day).await?;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     access::Permission,
-    id::{CodeId, JobId, OrganizationId},
+    id::{ChargeId, CodeId, JobId, OrganizationId, ReferralId, SubscriptionId},
 };
 use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
@@ -28,10 +28,14 @@ const MAX_ATTEMPTS: i64 = 8;
 /// How long finished jobs are kept.
 const KEPT: TimeDelta = TimeDelta::days(30);
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(tag = "task", rename_all = "snake_case")]
 pub(crate) enum Task {
     GenerateCodes { code_id: CodeId },
+    Renew { subscription_id: SubscriptionId, period: u32, declines: usize },
+    Settle { charge_id: ChargeId },
+    MailPasswordLink { email: String, language: String },
+    MailReferrer { referral_id: ReferralId },
     Tidy,
 }
 
@@ -153,11 +157,19 @@ impl Service {
     }
 
     async fn perform(&self, job: &Row) -> Result<()> {
+        let organization = job.organization_id.unwrap_or_default().into();
         match Json::parse(&job.task)? {
-            Task::GenerateCodes { code_id } => {
-                self.fill_pool(job.organization_id.unwrap_or_default().into(), code_id).await
+            Task::GenerateCodes { code_id } => self.fill_pool(organization, code_id).await,
+            Task::Renew { subscription_id, period, declines } => {
+                self.renew(organization, subscription_id, period, Some(declines)).await.map(drop)
             }
+            Task::Settle { charge_id } => self.keep_settling(organization, charge_id).await,
+            Task::MailPasswordLink { email, language } => {
+                self.mail_password_link(organization, &email, &language).await
+            }
+            Task::MailReferrer { referral_id } => self.mail_referrer(organization, referral_id).await,
             Task::Tidy => {
+                self.revive_renewals().await?;
                 self.tidy_codes().await?;
                 let old =
                     sql("delete from jobs where state <> 'pending' and run_at < $1").bind(self.clock.now() - KEPT);

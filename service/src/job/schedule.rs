@@ -25,7 +25,7 @@ impl Service {
             .run(&mut transaction)
             .await?;
             if moved > 0 {
-                enqueue(*task, None, now, &mut transaction).await?;
+                enqueue(task.clone(), None, now, &mut transaction).await?;
             }
             transaction.commit().await?;
         }

@@ -1,24 +1,22 @@
 //! Pricing a cart, using its codes and writing the ledger, all or nothing.
 
 use perkline_domain::{
-    Snapshot, access::Permission, cart::Cart, evaluate, id::PromotionId, ledger::OrderType, money::Number,
-    pricing::Pricing, promotion::Promotion,
+    access::Permission, cart::Cart, id::PromotionId, ledger::OrderType, money::Number, pricing::Pricing,
 };
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::{
-    Posting, Shopper, counter,
+    Basis, Booking, Grant, Shopper,
+    booking::cart_text,
     order::{OrderRow, check_reference, conflict},
-    post,
-    posting::signed,
     shopper::refuse_at,
 };
 use crate::{
     Actor, Error, Result, Service,
     cart::Prepared,
-    code,
-    db::{Json, name_of, sql},
+    db::{Json, name_of},
+    referral,
 };
 
 /// Each try that fails has lost a promotion to other orders, and an order has only so many.
@@ -43,20 +41,7 @@ pub(crate) struct Sale<'a> {
     pub invoice_id: Option<&'a str>,
 }
 
-impl Prepared {
-    pub(crate) fn price(&self, cart: &Cart, only: Option<PromotionId>) -> Result<Pricing> {
-        let Some(id) = only else { return Ok(evaluate(&self.book.snapshot, cart, &self.facts)?) };
-        let alone = self.book.snapshot.terms(id).map(|terms| Promotion { id, terms: terms.clone() });
-        Ok(evaluate(&Snapshot::new(alone.into_iter().collect()), cart, &self.facts)?)
-    }
-}
-
 impl Sale<'_> {
-    /// The cart as the order keeps it, without what is only about the call.
-    fn cart_text(&self) -> Result<String> {
-        Json(Cart { organization_id: None, tenant_id: None, explain: false, ..self.cart.clone() }).text()
-    }
-
     fn accept(&self, pricing: &Pricing) -> Result<()> {
         if let Some((code, reason)) =
             pricing.codes.iter().find_map(|outcome| Some((outcome.code.clone(), outcome.reason?)))
@@ -85,7 +70,7 @@ impl Service {
         refuse_at(sale.cart.at)?;
         check_reference("orderId", &sale.checkout.order_id)?;
         for _ in 0..TRIES {
-            let prepared = self.prepare_cart(actor, sale.cart).await?;
+            let prepared = self.prepare(actor, sale.cart, sale.only.is_none()).await?;
             let pricing = prepared.price(sale.cart, sale.only)?;
             let refusal = sale
                 .accept(&pricing)
@@ -114,7 +99,7 @@ impl Service {
         };
         // Compared as carts, so that neither the order of fields nor a trailing zero makes another of it.
         let same_type = order.order_type == name_of(sale.checkout.order_type.unwrap_or_default())?;
-        if !same_type || Json::<Cart>::parse(cart)? != Json::parse(&sale.cart_text()?)? {
+        if !same_type || Json::<Cart>::parse(cart)? != Json::parse(&cart_text(sale.cart)?)? {
             return Err(conflict("for another cart"));
         }
         order.require_standing()?;
@@ -123,57 +108,30 @@ impl Service {
         Ok(Some(pricing))
     }
 
-    /// Whether it was written. It is not if the order exists, or if a promotion has reached a limit.
-    async fn record(
-        &self,
-        sale: &Sale<'_>,
-        Prepared { book, facts, codes }: &Prepared,
-        pricing: &Pricing,
-    ) -> Result<bool> {
-        let (now, currency, order_id) = (facts.now.to_utc(), sale.cart.currency, &sale.checkout.order_id);
+    /// Whether it was written. It is not if the order exists, or if something that it was priced with has gone.
+    async fn record(&self, sale: &Sale<'_>, prepared: &Prepared, pricing: &Pricing) -> Result<bool> {
+        let (book, now, currency) = (&prepared.book, prepared.facts.now.to_utc(), sale.cart.currency);
+        let grants = pricing.applied_promotions.iter().map(|applied| {
+            let basis =
+                if prepared.facts.assigned.contains(&applied.promotion_id) { Basis::Targeted } else { Basis::Public };
+            Grant::of(applied, currency, book.revision(applied.promotion_id), basis)
+        });
+        let booking = Booking {
+            order_id: &sale.checkout.order_id,
+            order_type: sale.checkout.order_type.unwrap_or_default(),
+            invoice_id: sale.invoice_id,
+            currency,
+            priced: Some((sale.cart, pricing)),
+            codes: prepared.codes_spent_by(pricing),
+            grants: grants.collect(),
+            introduction: prepared.introduction(),
+        };
         let mut shopper = Shopper::new(book.organization.id, sale.cart.customer());
-        let order = sql(
-            "insert into ledger_orders (organization_id, order_id, order_type, invoice_id, customer_id, customer_email,
-                                                    currency, cart, pricing, discount, total, created_at)
-                         values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) on conflict do nothing",
-        )
-        .bind(book.organization.id)
-        .bind(order_id)
-        .bind(name_of(sale.checkout.order_type.unwrap_or_default())?)
-        .bind(sale.invoice_id)
-        .bind(shopper.customer.id.clone())
-        .bind(shopper.customer.email.clone())
-        .bind(currency)
-        .bind(sale.cart_text()?)
-        .bind(Json(pricing).text()?)
-        .bind(pricing.totals.discount.magnitude(currency))
-        .bind(pricing.totals.total.magnitude(currency))
-        .bind(now);
-        let mut codes = codes.iter().map(|typed| Ok((typed.usable()?.1, typed))).collect::<Result<Vec<_>>>()?;
-        codes.sort_by_key(|(slot, _)| *slot);
-        let mut promotions: Vec<_> = pricing.applied_promotions.iter().collect();
-        promotions.sort_by_key(|applied| applied.promotion_id);
-
         let mut transaction = self.db.begin().await?;
-        if order.run(&mut transaction).await? == 0 {
-            return Ok(false);
+        let Some(readings) = booking.write(&mut shopper, now, &mut transaction).await? else { return Ok(false) };
+        if prepared.introduction().is_some() {
+            referral::confirm(&book.organization, &sale.checkout.order_id, now, &mut transaction).await?;
         }
-        let (mut postings, mut readings) = (Vec::new(), Vec::new());
-        for (slot, typed) in codes {
-            let unlocked = promotions.iter().filter(|applied| applied.code_ids.contains(&slot.code_id));
-            let amount = Some((currency, signed(unlocked.map(|applied| applied.discount(currency)).sum())?));
-            postings.push(Posting { amount, ..code::spend(typed, &mut shopper, now, &mut transaction).await? });
-        }
-        for applied in promotions {
-            let (id, discount) = (applied.promotion_id, applied.discount(currency));
-            let Ok(reading) = counter::charge(id, currency, discount, &mut shopper, &mut transaction).await? else {
-                return Ok(false);
-            };
-            readings.extend(reading);
-            let revision = book.revisions.get(&id).copied().unwrap_or_default();
-            postings.push(Posting::grant((id, revision), currency, discount, &applied.effects)?);
-        }
-        post(&shopper, Some(order_id), now, postings, &mut transaction).await?;
         transaction.commit().await?;
         book.counters.note(readings);
         Ok(true)

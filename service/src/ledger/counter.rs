@@ -7,7 +7,7 @@ use perkline_domain::{
 };
 use sqlx::FromRow;
 
-use super::Shopper;
+use super::{Shopper, posting::signed};
 use crate::{
     Error, Result,
     db::{Connection, sql},
@@ -62,7 +62,7 @@ pub(super) async fn charge(
         _ if !shopper.customer.is_known() => Refusal::CustomerRequired,
         _ => return Ok(Ok(counter.followed())),
     };
-    credit(promotion, 1, currency, amount, connection).await?;
+    adjust(promotion, -1, currency, -signed(amount)?, connection).await?;
     Ok(Err(refusal))
 }
 
@@ -76,16 +76,16 @@ async fn why_not(promotion: PromotionId, connection: &mut Connection) -> Result<
     Ok(if used_up { Refusal::UsageLimitReached } else { Refusal::BudgetExhausted })
 }
 
-/// Gives uses and budget back.
-pub(super) async fn credit(
+/// Adds to the counts, or takes from them, whatever the limits.
+pub(super) async fn adjust(
     promotion: PromotionId,
     uses: i64,
     currency: Currency,
-    amount: Minor,
+    amount: i64,
     connection: &mut Connection,
 ) -> Result<Option<Reading>> {
     let counter: Counter = sql("update promotion_counters
-         set uses = uses - $2, spent = spent - case when currency = $3 then $4 else 0 end, version = version + 1
+         set uses = uses + $2, spent = spent + case when currency = $3 then $4 else 0 end, version = version + 1
          where promotion_id = $1 returning *")
     .bind(promotion)
     .bind(uses)

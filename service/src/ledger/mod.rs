@@ -1,8 +1,9 @@
 //! What each order was granted, and every hold, use, reversal and return. Entries are only ever added.
 //!
 //! A transaction locks what it needs in one order, so that none waits for another in a circle: the order, then
-//! its codes, then its promotions' counters, each by id.
+//! its codes, then its promotions' counters, each by id, then its referral and rewards.
 
+mod booking;
 mod checkout;
 mod counter;
 mod order;
@@ -19,7 +20,9 @@ pub use register::{Registered, Registration};
 pub use shopper::Envelope;
 pub use undo::{Return, Reversal, Reverted};
 
+pub(crate) use booking::{Basis, Booking, Grant};
 pub(crate) use checkout::Sale;
 pub(crate) use order::join_order;
 pub(crate) use posting::{Posting, post};
 pub(crate) use shopper::Shopper;
+pub(crate) use undo::revert;

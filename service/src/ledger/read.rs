@@ -24,7 +24,7 @@ use crate::{
 #[derive(FromRow)]
 pub(super) struct Row {
     id: i64,
-    kind: String,
+    pub kind: String,
     at: DateTime<Utc>,
     order_id: Option<String>,
     invoice_id: Option<String>,

@@ -9,13 +9,14 @@ use perkline_domain::{
     ledger::OrderType,
     money::Currency,
     pricing::{Effect, total_of},
+    promotion::Audience,
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::{Envelope, Posting, counter, join_order, order::conflict, post, posting::signed};
-use crate::{Actor, Error, Result, Service, db::sql};
+use crate::{Actor, Error, Result, Service, audience, db::sql};
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -62,6 +63,7 @@ impl Service {
         }
         invalid.into_result()?;
 
+        let book = self.pricebook(actor.organization_id).await?;
         let mut transaction = self.db.begin().await?;
         join_order(order_id, order_type.unwrap_or_default(), Some(*currency), &mut shopper, now, &mut transaction)
             .await?;
@@ -89,6 +91,12 @@ impl Service {
                     postings.push(Posting::grant((id, revision), *currency, discount, effects)?);
                 }
                 Err(reason) => drop(reasons.insert(id, reason)),
+            }
+        }
+        // The shop has given it either way, but a reward must not be there for the next order too.
+        for (id, _) in postings.iter().filter_map(|posting| posting.promotion) {
+            if book.snapshot.terms(id).is_some_and(|terms| terms.audience == Audience::Targeted) {
+                audience::claim(id, &shopper, order_id, now, &mut transaction).await?;
             }
         }
         post(&shopper, Some(order_id), now, postings, &mut transaction).await?;

@@ -94,6 +94,17 @@ impl Shopper {
         Ok(self.history.get_or_insert_default())
     }
 
+    /// How many orders of theirs stand, not counting renewals.
+    pub async fn orders(&self, connection: &mut Connection) -> Result<u32> {
+        let count = sql("select count(*) from (
+                select order_id, order_type, reverted_at from ledger_orders where organization_id = $1 and customer_id = $2
+                union
+                select order_id, order_type, reverted_at from ledger_orders where organization_id = $1 and customer_email = $3
+             ) as theirs where reverted_at is null and order_type <> 'renewal'");
+        let count = count.bind(self.organization).bind(self.customer.id.clone()).bind(self.customer.email.clone());
+        Ok(count.number(connection).await?.try_into().unwrap_or(u32::MAX))
+    }
+
     pub fn forget_history(&mut self) {
         self.history = None;
     }

@@ -1,9 +1,10 @@
 //! Taking back a whole order, or some of its items.
 
+use chrono::{DateTime, Utc};
 use perkline_domain::{
     cart::{Cart, MAX_LINES},
     customer::Customer,
-    id::PromotionId,
+    id::{OrganizationId, PromotionId},
     ledger::Kind,
     refund::{Refund, ReturnedItem, refund},
 };
@@ -18,9 +19,11 @@ use super::{
     read::{Row, rows_of_order},
 };
 use crate::{
-    Actor, Error, Result, Service,
+    Actor, Error, Result, Service, audience,
     code::{self, Slot},
-    db::{Json, sql},
+    db::{Connection, Json, sql},
+    pricebook::Reading,
+    referral,
 };
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]
@@ -54,56 +57,67 @@ pub struct Return {
 impl Row {
     /// The promotion of a grant, with its revision.
     fn granted(&self) -> Option<(PromotionId, i64)> {
-        self.promotion_id.map(Into::into).zip(self.promotion_revision).filter(|_| self.uses > 0)
+        self.promotion_id.map(Into::into).zip(self.promotion_revision).filter(|_| self.kind == "grant")
     }
 
     /// Whatever undoes an entry is booked to the same customer, so that their count falls with it.
-    fn shopper(&self, actor: &Actor) -> Shopper {
-        Shopper::new(actor.organization_id, Customer::new(&self.customer_id, &self.customer_email))
+    fn shopper(&self, organization: OrganizationId) -> Shopper {
+        Shopper::new(organization, Customer::new(&self.customer_id, &self.customer_email))
     }
 }
 
+/// Gives the counters' new readings too.
+pub(crate) async fn revert(
+    organization: OrganizationId,
+    order_id: &str,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<(Reverted, Vec<Reading>)> {
+    let query = sql(
+        "update ledger_orders set reverted_at = $3 where organization_id = $1 and order_id = $2 and reverted_at is null",
+    );
+    if query.bind(organization).bind(order_id).bind(now).run(connection).await? == 0 {
+        return Ok(Default::default());
+    }
+    let mut rows = rows_of_order(organization, order_id, connection).await?;
+    rows.sort_by_key(|row| (row.promotion_id, row.code_id));
+    let (mut reverted, mut readings) = (Reverted::default(), Vec::new());
+    for row in rows.iter().filter(|row| row.uses > 0 || row.granted().is_some()) {
+        let posting = match (row.granted().zip(row.currency()?), row.code_id.zip(row.serial).zip(row.code.clone())) {
+            (Some((promotion, currency)), _) => {
+                let left: i64 = rows
+                    .iter()
+                    .filter(|other| other.promotion_id == row.promotion_id)
+                    .filter_map(|other| other.amount)
+                    .sum();
+                readings.extend(counter::adjust(promotion.0, -row.uses, currency, -left, connection).await?);
+                reverted.reverted_count += 1;
+                Posting::of_promotion(Kind::Reversal, promotion, -row.uses, (currency, -left))
+            }
+            (None, Some(((code_id, serial), code))) => {
+                let slot = Slot { code_id: code_id.into(), serial };
+                code::give_back(slot, connection).await?;
+                reverted.released_codes += 1;
+                let amount = row.currency()?.zip(row.amount.map(|amount| -amount));
+                Posting { uses: -1, amount, ..Posting::of_code(Kind::Reversal, slot, &code.into()) }
+            }
+            (None, None) => continue,
+        };
+        post(&row.shopper(organization), Some(order_id), now, vec![posting], connection).await?;
+    }
+    audience::give_back_rewards(organization, order_id, connection).await?;
+    referral::undo(organization, order_id, now, connection).await?;
+    Ok((reverted, readings))
+}
+
 impl Service {
-    /// Gives back every code use, promotion use and share of a budget that an order still has.
+    /// Gives back every code use, promotion use, reward and share of a budget that an order still has, and
+    /// withdraws its referral.
     pub async fn revert_order(&self, actor: &Actor, Reversal { envelope, order_id }: &Reversal) -> Result<Reverted> {
         envelope.open(actor)?;
         check_reference("orderId", order_id)?;
-        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
-        let query = sql(
-            "update ledger_orders set reverted_at = $3 where organization_id = $1 and order_id = $2 and reverted_at is null",
-        );
-        if query.bind(actor.organization_id).bind(order_id).bind(now).run(&mut transaction).await? == 0 {
-            return Ok(Reverted::default());
-        }
-        let mut rows = rows_of_order(actor.organization_id, order_id, &mut transaction).await?;
-        rows.sort_by_key(|row| (row.promotion_id, row.code_id));
-        let (mut reverted, mut readings) = (Reverted::default(), Vec::new());
-        for row in rows.iter().filter(|row| row.uses > 0) {
-            let posting = match (row.granted().zip(row.currency()?), row.code_id.zip(row.serial).zip(row.code.clone()))
-            {
-                (Some((promotion, currency)), _) => {
-                    let left: i64 = rows
-                        .iter()
-                        .filter(|other| other.promotion_id == row.promotion_id)
-                        .filter_map(|other| other.amount)
-                        .sum();
-                    readings.extend(
-                        counter::credit(promotion.0, 1, currency, left.unsigned_abs(), &mut transaction).await?,
-                    );
-                    reverted.reverted_count += 1;
-                    Posting::of_promotion(Kind::Reversal, promotion, -1, (currency, -left))
-                }
-                (None, Some(((code_id, serial), code))) => {
-                    let slot = Slot { code_id: code_id.into(), serial };
-                    code::give_back(slot, &mut transaction).await?;
-                    reverted.released_codes += 1;
-                    let amount = row.currency()?.zip(row.amount.map(|amount| -amount));
-                    Posting { uses: -1, amount, ..Posting::of_code(Kind::Reversal, slot, &code.into()) }
-                }
-                (None, None) => continue,
-            };
-            post(&row.shopper(actor), Some(order_id), now, vec![posting], &mut transaction).await?;
-        }
+        let mut transaction = self.db.begin().await?;
+        let (reverted, readings) = revert(actor.organization_id, order_id, self.clock.now(), &mut transaction).await?;
         transaction.commit().await?;
         self.pricebooks.note_readings(actor.organization_id, readings);
         Ok(reverted)
@@ -163,7 +177,7 @@ impl Service {
             let grant = rows.iter().filter_map(Row::granted).find(|(granted, _)| granted == id);
             let grant =
                 grant.ok_or_else(|| Error::internal("an order's pricing names a promotion that its ledger lacks"))?;
-            readings.extend(counter::credit(*id, 0, cart.currency, *share, &mut transaction).await?);
+            readings.extend(counter::adjust(*id, 0, cart.currency, -signed(*share)?, &mut transaction).await?);
             postings.push(Posting::of_promotion(Kind::Return, grant, 0, (cart.currency, -signed(*share)?)));
         }
         post(&Shopper::new(organization, order.customer()), Some(order_id), now, postings, &mut transaction).await?;

@@ -3,6 +3,7 @@
 
 mod cell;
 mod date;
+mod import;
 mod text;
 mod workbook;
 
@@ -14,6 +15,9 @@ use std::{
 
 pub use cell::{check_identifier, heading, is_null, read_boolean, read_count};
 pub use date::{DateSurvey, read_date};
+pub use import::{ImportOptions, MAX_FILE_MEGABYTES};
+
+pub(crate) use import::Batches;
 
 use self::{text::Text, workbook::Workbook};
 use crate::{Error, Result};
@@ -99,10 +103,6 @@ impl Table {
         let mut lone = self.sample.iter().filter(|row| row.filled() == 1);
         let mostly = lone.clone().count() * 2 > self.sample.len() || self.sample.is_empty();
         mostly.then(|| lone.next_back().map_or(0, |row| row.cells.len() - 1))
-    }
-
-    pub fn ignored_sheets(&self) -> &[String] {
-        &self.ignored_sheets
     }
 
     pub fn encoding(&self) -> Option<&'static str> {

@@ -50,7 +50,7 @@ pub struct Columns {
     limit: Option<usize>,
     used: Option<usize>,
     dialect: Dialect,
-    pub ignored: Vec<String>,
+    pub used_columns: [Option<usize>; 7],
 }
 
 /// The two products read a missing limit in opposite ways.
@@ -77,16 +77,7 @@ impl Columns {
             return Ok(Self { code, ..Self::default() });
         };
         let headings: Vec<String> = header.cells.iter().map(|cell| heading(cell)).collect();
-        let find = |names: &[&str]| names.iter().find_map(|name| headings.iter().position(|heading| heading == name));
-        let found = [CODE, ACTIVE, STARTS, ENDS, RECIPIENT, LIMIT, USED].map(find);
-        if let Some(twice) =
-            found.iter().flatten().find(|column| headings[**column + 1..].contains(&headings[**column]))
-        {
-            return Err(Error::invalid(
-                "file",
-                format!("has two columns headed `{}` on line {}", header.cells[*twice], header.line),
-            ));
-        }
+        let found = header.columns([CODE, ACTIVE, STARTS, ENDS, RECIPIENT, LIMIT, USED])?;
         let [code, active, starts, ends, recipient, limit, used] = found;
         let code = code.unwrap_or_default();
         let dialect = match (limit.map(|column| headings[column].as_str()), headings[code].as_str()) {
@@ -100,13 +91,18 @@ impl Columns {
             (Some(TALON_LIMIT), _) | (None, "value") => Dialect::TalonOne,
             _ => Dialect::Perkline,
         };
-        let unknown = header
-            .cells
-            .iter()
-            .enumerate()
-            .filter(|(column, name)| !name.is_empty() && !found.contains(&Some(*column)));
-        let ignored = unknown.map(|(_, name)| name.clone()).collect();
-        Ok(Self { names: header.cells.clone(), code, active, starts, ends, recipient, limit, used, dialect, ignored })
+        Ok(Self {
+            names: header.cells.clone(),
+            code,
+            active,
+            starts,
+            ends,
+            recipient,
+            limit,
+            used,
+            dialect,
+            used_columns: found,
+        })
     }
 
     pub fn code_in<'a>(&self, row: &'a Row) -> &'a str {
@@ -119,9 +115,7 @@ impl Columns {
 
     /// Reads a row, or says why it is refused.
     pub fn read(&self, row: &Row, order: Option<DateOrder>, zone: &Tz) -> Result<NewString, String> {
-        if row.cells.len() > self.names.len().max(self.code + 1) {
-            return Err("has more cells than the file has columns; a cell with a separator in it needs quotes".into());
-        }
+        row.check_width(self.names.len().max(self.code + 1))?;
         let code = CodeString::new(self.code_in(row));
         code.check().map_err(|fault| format!("the code {fault}"))?;
         table::check_identifier(code.as_str())?;

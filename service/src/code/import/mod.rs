@@ -12,9 +12,6 @@ use perkline_domain::{
     id::CodeId,
     import::{DateOrder, ImportReport, RefusedRow},
 };
-use serde::Deserialize;
-use tokio::sync::mpsc;
-use utoipa::IntoParams;
 
 use self::columns::Columns;
 use super::{
@@ -26,25 +23,8 @@ use crate::{
     Actor, Error, Result, Service,
     db::{Json, sql},
     organization::Organization,
-    table::{DateSurvey, Table},
+    table::{Batches, DateSurvey, ImportOptions, Table},
 };
-
-pub const MAX_FILE_MEGABYTES: usize = 200;
-/// Past this many, refused rows are only counted: a wholly wrong file would have millions.
-const MAX_LISTED: usize = 100_000;
-
-#[derive(Debug, Clone, Default, Deserialize, IntoParams)]
-#[serde(default, deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct ImportOptions {
-    /// Report what would happen, and write nothing.
-    pub dry_run: bool,
-    /// How to read a date such as 01/02/2027, where the file's other dates do not show it.
-    #[param(inline)]
-    pub date_order: Option<DateOrder>,
-    /// For a text file that is in neither Unicode nor Windows-1252, such as `windows-1250`.
-    pub encoding: Option<String>,
-}
 
 type Parsed = Result<(u64, NewString), RefusedRow>;
 
@@ -72,35 +52,24 @@ impl Source {
         Ok(Self { date_order: dates.settle(options.date_order)?, table, columns, rows })
     }
 
-    /// Sends the rows in batches, until they end or nobody is listening.
-    fn send(mut self, zone: Tz, batches: &mpsc::Sender<Vec<Parsed>>) -> Result<()> {
+    fn batches(self, zone: Tz) -> Batches<Parsed> {
         // The first line of each code, by a hash too wide to collide, which is smaller than the code.
         let hashers = [(); 2].map(|()| std::hash::RandomState::new());
-        let (mut seen, mut batch) = (HashMap::<[u64; 2], u64>::default(), Vec::new());
-        self.table.read(|row| {
-            let parsed = self.columns.read(&row, self.date_order, &zone).and_then(|new| {
-                match *seen
-                    .entry(hashers.each_ref().map(|hasher| std::hash::BuildHasher::hash_one(hasher, &new.code)))
-                    .or_insert(row.line)
-                {
+        let (mut seen, Self { table, columns, date_order, .. }) = (HashMap::<[u64; 2], u64>::default(), self);
+        table.in_batches(BATCH as usize, move |row| {
+            let parsed = columns.read(&row, date_order, &zone).and_then(|new| {
+                let hash = hashers.each_ref().map(|hasher| std::hash::BuildHasher::hash_one(hasher, &new.code));
+                match *seen.entry(hash).or_insert(row.line) {
                     first if first == row.line => Ok((row.line, new)),
                     first => Err(format!("repeats line {first}")),
                 }
             });
-            batch.push(parsed.map_err(|reason| RefusedRow {
+            parsed.map_err(|reason| RefusedRow {
                 line: row.line,
-                code: self.columns.code_in(&row).chars().take(100).collect(),
+                code: columns.code_in(&row).chars().take(100).collect(),
                 reason,
-            }));
-            let full = batch.len() == BATCH as usize;
-            if full && batches.blocking_send(std::mem::take(&mut batch)).is_err() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        })?;
-        let _ = batches.blocking_send(batch);
-        Ok(())
+            })
+        })
     }
 }
 
@@ -136,17 +105,11 @@ impl Service {
         }
         let mut report = ImportReport {
             dry_run,
-            header_line: source.table.header().map(|header| header.line),
-            ignored_columns: source.columns.ignored.clone(),
-            ignored_sheets: source.table.ignored_sheets().into(),
-            encoding: source.table.encoding().map(Into::into),
             date_order: source.date_order,
-            ..ImportReport::default()
+            ..source.table.report(&source.columns.used_columns)
         };
-        let (sender, mut batches) = mpsc::channel(1);
-        let zone = organization.zone;
-        let reading = tokio::task::spawn_blocking(move || source.send(zone, &sender));
-        while let Some(batch) = batches.recv().await {
+        let mut batches = source.batches(organization.zone);
+        while let Some(batch) = batches.next().await? {
             let strings: Vec<&NewString> = batch.iter().flatten().map(|(_, new)| new).collect();
             let added = if dry_run {
                 self.unclaimed(&organization, &strings).await?
@@ -154,20 +117,19 @@ impl Service {
                 self.add(&organization, id, &strings).await?
             };
             for parsed in batch {
-                note(
-                    &mut report,
-                    parsed.and_then(|(line, new)| {
-                        let taken = || RefusedRow {
+                match parsed {
+                    Ok((_, new)) if added.contains(new.code.as_str()) => report.created += 1,
+                    Ok((line, new)) => {
+                        report.refuse(RefusedRow {
                             line,
                             code: new.code.to_string(),
                             reason: "is already a code in this organization".into(),
-                        };
-                        if added.contains(new.code.as_str()) { Ok(()) } else { Err(taken()) }
-                    }),
-                );
+                        });
+                    }
+                    Err(refused) => report.refuse(refused),
+                }
             }
         }
-        reading.await.map_err(Error::internal)??;
         Ok(report)
     }
 
@@ -193,14 +155,6 @@ impl Service {
             .all(&mut connection)
             .await?;
         Ok(free.into_iter().map(|(code,)| code).collect())
-    }
-}
-
-fn note(report: &mut ImportReport, outcome: Result<(), RefusedRow>) {
-    let Err(refused) = outcome else { return report.created += 1 };
-    report.refused_count += 1;
-    if report.refused.len() < MAX_LISTED {
-        report.refused.push(refused);
     }
 }
 

@@ -1,0 +1,9 @@
+//! Orders for plans, the subscriptions that they start, and what each period is charged.
+
+mod agreement;
+mod deal;
+mod record;
+
+pub use agreement::{Agreement, Calendar};
+pub use deal::{Deal, Promise, Stage};
+pub use record::{Charge, ChargeStatus, OrderStatus, PlanOrder, Preview, SaleFilter, Subscription, SubscriptionStatus};

@@ -1,0 +1,135 @@
+use base64::{Engine, prelude::BASE64_STANDARD};
+use chrono::TimeDelta;
+use hmac::{Hmac, KeyInit, Mac};
+use perkline_service::reach::Reach;
+use serde_json::json;
+
+use crate::{
+    club::*,
+    commands::Running,
+    outside::{Billing, Mood},
+    shop::*,
+};
+
+#[tokio::test]
+async fn a_charge_is_a_signed_call_and_a_free_one_is_no_call() {
+    let shop = Shop::club().await;
+    let billing = Billing::of(&shop).await;
+    shop.code_for(off_cart("100%"), json!({"code": "FREE"})).await;
+    let subscription = shop.subscribe("a", with_code("FREE")).await;
+    assert_eq!(shop.renew(&subscription, 2).await.ok()["status"], "paid");
+    assert_eq!(billing.amounts(), ["25.00"]);
+
+    let secret = shop.get("/api/settings/billing-secret").await.ok();
+    let (headers, body) = billing.calls.lock().unwrap()[0].clone();
+    let header = |name: &str| headers[name].to_str().unwrap();
+    let mut mac =
+        Hmac::<sha2::Sha256>::new_from_slice(&BASE64_STANDARD.decode(&text(&secret["secret"])[6..]).unwrap()).unwrap();
+    mac.update(format!("{}.{}.{body}", header("webhook-id"), header("webhook-timestamp")).as_bytes());
+    assert_eq!(header("webhook-signature"), format!("v1,{}", BASE64_STANDARD.encode(mac.finalize().into_bytes())));
+    shop.operator("manager").await.0.get("/api/settings/billing-secret").await.expect(403);
+}
+
+#[tokio::test]
+async fn a_decline_gives_the_code_back() {
+    let shop = Shop::club().await;
+    let billing = Billing::of(&shop).await;
+    let code = shop.code_for(off_cart("5"), json!({"code": "ONCE", "usage": "single"})).await;
+    billing.will(Mood::Decline);
+    let order = shop.order("a", with_code("ONCE")).await;
+    shop.activate(&order).await.problem(402, "payment_declined");
+    billing.will(Mood::Approve);
+    shop.activate(&order).await.problem(402, "payment_declined");
+    assert_eq!(shop.get(&promotion_of(&code)).await.ok()["total_discount_granted"], "0.00");
+    assert_eq!(shop.amounts_through(&shop.subscribe("b", with_code("ONCE")).await, 1).await, json!(["20.00"]));
+    assert_eq!(shop.get("/api/subscriptions").await.ok()["total"], 1);
+}
+
+#[tokio::test]
+async fn no_answer_is_never_a_decline_and_is_asked_again_under_the_same_key() {
+    let shop = Shop::club().await;
+    let billing = Billing::of(&shop).await;
+    shop.code_for(off_cart("5"), json!({"code": "ONCE", "usage": "single"})).await;
+    let order = shop.order("a", with_code("ONCE")).await;
+    for mood in [Mood::Silent, Mood::Broken, Mood::Redirect] {
+        billing.will(mood);
+        assert_eq!(shop.activate(&order).await.expect(202)["status"], "charging");
+    }
+    assert_eq!(shop.order("b", with_code("ONCE")).await["reason"], "usage_limit_reached");
+    let path = format!("/api/orders/{}", id(&order));
+    shop.post(&format!("{path}/cancel"), json!({})).await.problem(409, "charge_pending");
+
+    billing.will(Mood::Approve);
+    shop.clock.advance(TimeDelta::hours(2));
+    shop.eventually(&path, |order| order["status"] == "activated").await;
+    assert_eq!(billing.amounts(), ["20.00"]);
+}
+
+#[tokio::test]
+async fn a_server_killed_in_mid_charge_charges_once() {
+    let database = Database::new().await;
+    let founded: serde_json::Value =
+        serde_json::from_slice(&crate::commands::create_organization(&database, "shop", "UTC").stdout).unwrap();
+    let start = || {
+        let server = Running::start(&database, &["--allow-private-targets"], "running at");
+        (server.caller(text(&founded["api_key"])), server)
+    };
+    let (shop, server) = start();
+    let billing = Billing::of(&shop).await;
+    shop.create("/api/plans", json!({"code": "M", "name": "M", "price": "25"})).await;
+    shop.customer("a").await;
+    let code = shop.code_for(off_cart("5"), json!({"code": "ONCE", "usage": "single"})).await;
+    let order = shop.order("a", with_code("ONCE")).await;
+    billing.will(Mood::Silent);
+    let asked = async {
+        while billing.amounts().is_empty() {
+            tokio::time::sleep(std::time::Duration::from_millis(10)).await;
+        }
+    };
+    tokio::select! {
+        reply = shop.activate(&order) => panic!("{reply:?}"),
+        () = asked => drop(server),
+    }
+
+    billing.will(Mood::Approve);
+    let (shop, _server) = start();
+    assert_eq!(shop.activate(&order).await.ok()["status"], "activated");
+    assert_eq!((billing.amounts(), &shop.get(&path_of(&code)).await.ok()["used"]), (vec![json!("20.00")], &json!(1)));
+}
+
+#[tokio::test]
+async fn a_declined_renewal_spends_no_period_and_is_tried_three_times_more() {
+    let shop = Shop::club().await;
+    let billing = Billing::of(&shop).await;
+    let code = shop.code_for(for_periods(off_cart("5"), 2), json!({"code": "TWO"})).await;
+    let (recovers, lapses) = (shop.subscribe("a", with_code("TWO")).await, shop.subscribe("b", json!({})).await);
+    billing.will(Mood::Decline);
+    shop.renew(&recovers, 2).await.problem(402, "payment_declined");
+    assert_eq!(shop.get(&recovers).await.ok()["status"], "past_due");
+    assert_eq!(shop.get(&promotion_of(&code)).await.ok()["total_discount_granted"], "5.00");
+    billing.will(Mood::Approve);
+    shop.clock.advance(TimeDelta::days(1));
+    assert_eq!(shop.eventually(&recovers, |read| read["status"] == "active").await["period"], 2);
+    assert_eq!(billing.amounts().last().unwrap(), "20.00");
+
+    billing.will(Mood::Decline);
+    for (days, charges) in [(31, 2), (1, 3), (2, 4), (4, 5)] {
+        shop.clock.advance(TimeDelta::days(days));
+        shop.eventually(&format!("{lapses}/charges"), |listed| listed["items"][charges - 1]["status"] == "declined")
+            .await;
+    }
+    assert_eq!(shop.get(&lapses).await.ok()["status"], "cancelled");
+}
+
+#[tokio::test]
+async fn the_servers_own_network_is_not_called_unless_that_is_allowed() {
+    let shop = Shop::reaching(Reach::default()).await.with_club().await;
+    let billing = Billing::start().await;
+    let set = async |host: &str| {
+        shop.patch("/api/settings", json!({"billing_url": format!("http://{host}:{}/charge", billing.port)})).await
+    };
+    set("127.0.0.1").await.invalid("billing_url", "private address");
+    set("localhost").await.ok();
+    shop.activate(&shop.order("a", json!({})).await).await.expect(202);
+    assert!(billing.amounts().is_empty());
+}

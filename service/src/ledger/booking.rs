@@ -1,0 +1,141 @@
+//! Writing an order with all that it takes: its codes, its promotions' counters, its rewards and its referral.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    cart::Cart,
+    id::{CodeId, PromotionId},
+    ledger::OrderType,
+    money::{Currency, Minor},
+    pricing::{AppliedPromotion, Effect, Pricing},
+};
+
+use super::{Posting, Shopper, counter, post, posting::signed};
+use crate::{
+    Result, audience,
+    code::{self, Typed},
+    db::{Connection, Json, name_of, sql},
+    pricebook::Reading,
+    referral::Introduction,
+};
+
+pub(crate) struct Booking<'a> {
+    pub order_id: &'a str,
+    pub order_type: OrderType,
+    pub invoice_id: Option<&'a str>,
+    pub currency: Currency,
+    /// A trial has neither, since nothing is sold until it ends.
+    pub priced: Option<(&'a Cart, &'a Pricing)>,
+    pub codes: &'a [Typed],
+    pub grants: Vec<Grant>,
+    pub introduction: Option<&'a Introduction>,
+}
+
+/// What one promotion gives an order.
+pub(crate) struct Grant {
+    pub promotion: PromotionId,
+    pub revision: i64,
+    pub discount: Minor,
+    pub effects: Vec<Effect>,
+    /// The codes that unlocked it.
+    pub code_ids: Vec<CodeId>,
+    pub basis: Basis,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Basis {
+    Public,
+    /// The customer must have it.
+    Targeted,
+    /// It was counted when it was sold. It adds to the spending, and no limit can stop it.
+    Promised,
+}
+
+impl Grant {
+    pub fn of(applied: &AppliedPromotion, currency: Currency, revision: i64, basis: Basis) -> Self {
+        let (effects, code_ids) = (applied.effects.clone(), applied.code_ids.clone());
+        Self {
+            promotion: applied.promotion_id,
+            revision,
+            discount: applied.discount(currency),
+            effects,
+            code_ids,
+            basis,
+        }
+    }
+}
+
+impl Booking<'_> {
+    /// Gives the counters' new readings. It gives none if the order exists, or has lost a promotion, a reward or its
+    /// referral to another, and the transaction must then be rolled back. A lost code is an error.
+    pub async fn write(
+        mut self,
+        shopper: &mut Shopper,
+        now: DateTime<Utc>,
+        connection: &mut Connection,
+    ) -> Result<Option<Vec<Reading>>> {
+        let (order_id, currency) = (self.order_id, self.currency);
+        if !self.insert_order(shopper, now, connection).await? {
+            return Ok(None);
+        }
+        let mut codes = self.codes.iter().map(|typed| Ok((typed.usable()?.1, typed))).collect::<Result<Vec<_>>>()?;
+        codes.sort_by_key(|(slot, _)| *slot);
+        self.grants.sort_by_key(|grant| grant.promotion);
+
+        let (mut postings, mut readings) = (Vec::new(), Vec::new());
+        for (slot, typed) in codes {
+            let unlocked = self.grants.iter().filter(|grant| grant.code_ids.contains(&slot.code_id));
+            let amount = Some((currency, signed(unlocked.map(|grant| grant.discount).sum())?));
+            postings.push(Posting { amount, ..code::spend(typed, shopper, now, connection).await? });
+        }
+        for Grant { promotion, revision, discount, effects, basis, .. } in &self.grants {
+            readings.extend(match basis {
+                Basis::Promised => counter::adjust(*promotion, 0, currency, signed(*discount)?, connection).await?,
+                _ => match counter::charge(*promotion, currency, *discount, shopper, connection).await? {
+                    Ok(reading) => reading,
+                    Err(_) => return Ok(None),
+                },
+            });
+            let uses = i64::from(*basis != Basis::Promised);
+            postings.push(Posting { uses, ..Posting::grant((*promotion, *revision), currency, *discount, effects)? });
+        }
+        if let Some(introduction) = self.introduction
+            && !introduction.open(shopper.organization, order_id, now, connection).await?
+        {
+            return Ok(None);
+        }
+        for grant in self.grants.iter().filter(|grant| grant.basis == Basis::Targeted) {
+            if !audience::claim(grant.promotion, shopper, order_id, now, connection).await? {
+                return Ok(None);
+            }
+        }
+        post(shopper, Some(order_id), now, postings, connection).await?;
+        Ok(Some(readings))
+    }
+
+    async fn insert_order(&self, shopper: &Shopper, now: DateTime<Utc>, connection: &mut Connection) -> Result<bool> {
+        let (cart, pricing) = self.priced.unzip();
+        let inserted = sql(
+            "insert into ledger_orders (organization_id, order_id, order_type, invoice_id, customer_id, customer_email,
+                                                       currency, cart, pricing, discount, total, created_at)
+                            values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) on conflict do nothing",
+        )
+        .bind(shopper.organization)
+        .bind(self.order_id)
+        .bind(name_of(self.order_type)?)
+        .bind(self.invoice_id)
+        .bind(shopper.customer.id.clone())
+        .bind(shopper.customer.email.clone())
+        .bind(self.currency)
+        .bind(cart.map(cart_text).transpose()?)
+        .bind(pricing.map(|pricing| Json(pricing).text()).transpose()?)
+        .bind(pricing.and_then(|pricing| pricing.totals.discount.magnitude(self.currency)))
+        .bind(pricing.and_then(|pricing| pricing.totals.total.magnitude(self.currency)))
+        .bind(now);
+        Ok(inserted.run(connection).await? > 0)
+    }
+}
+
+/// The cart as an order keeps it, without what is only about the call.
+pub(super) fn cart_text(cart: &Cart) -> Result<String> {
+    Json(Cart { organization_id: None, tenant_id: None, explain: false, ..cart.clone() }).text()
+}

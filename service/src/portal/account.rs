@@ -1,0 +1,83 @@
+//! A customer's own subscriptions, charges, offers and referrals.
+
+use perkline_domain::{
+    audience::CustomerOffer,
+    id::{PlanOrderId, SubscriptionId},
+    page::{Page, Paging},
+    referral::{OwnReferral, ReferralFilter},
+    subscription::{Charge, OrderStatus, PlanOrder, SaleFilter, Subscription, SubscriptionStatus},
+};
+
+use super::Member;
+use crate::{Actor, Error, Result, Service};
+
+const ALL: Paging = Paging { page: 1, page_size: Paging::LARGEST };
+
+pub struct Account {
+    pub subscriptions: Vec<Subscription>,
+    /// The latest.
+    pub charges: Vec<Charge>,
+    pub offers: Vec<CustomerOffer>,
+    pub referrals: Vec<OwnReferral>,
+}
+
+impl Service {
+    pub async fn account(&self, member: &Member) -> Result<Account> {
+        let (actor, id) = (member.organization.system_actor(), &member.customer.id);
+        Ok(Account {
+            subscriptions: self.subscriptions(&actor, &SaleFilter::of_customer(id), ALL).await?.items,
+            charges: self.charges(&actor, &SaleFilter::of_customer(id), ALL).await?.items,
+            offers: self.customer_offers(&actor, id).await?,
+            referrals: self.own_referrals(member, ALL).await?.items,
+        })
+    }
+
+    /// Newest first.
+    pub async fn own_referrals(&self, member: &Member, paging: Paging) -> Result<Page<OwnReferral>> {
+        let filter = ReferralFilter { referrer_id: Some(member.customer.id.clone()) };
+        self.referrals(&member.organization.system_actor(), &filter, paging).await?.try_map(|referral| Ok(referral.own))
+    }
+
+    pub async fn own_order(&self, member: &Member, id: PlanOrderId) -> Result<PlanOrder> {
+        Some(self.plan_order(&member.organization.system_actor(), id).await?)
+            .filter(|order| order.customer_id == member.customer.id)
+            .ok_or(Error::NotFound("order"))
+    }
+
+    pub async fn change_own_plan(&self, member: &Member, id: SubscriptionId, offering: &str) -> Result<Subscription> {
+        self.change_plan(&self.acting_on(member, id).await?, id, offering).await
+    }
+
+    pub async fn cancel_own_subscription(&self, member: &Member, id: SubscriptionId) -> Result<Subscription> {
+        self.cancel_subscription(&self.acting_on(member, id).await?, id).await
+    }
+
+    /// Another customer's subscription is not found.
+    async fn acting_on(&self, member: &Member, id: SubscriptionId) -> Result<Actor> {
+        let actor = member.organization.system_actor();
+        let is_theirs = self.subscription(&actor, id).await?.customer_id == member.customer.id;
+        if is_theirs { Ok(actor) } else { Err(Error::NotFound("subscription")) }
+    }
+
+    /// So that a form sent twice does not subscribe twice. Of two orders sent at once, the later gives way.
+    pub(super) async fn require_first_of_its_plan(&self, actor: &Actor, order: &PlanOrder) -> Result<()> {
+        // Orders first, so that one which is activated in between is seen as one or the other.
+        let orders = self.plan_orders(actor, &SaleFilter::of_customer(&order.customer_id), ALL).await?.items;
+        let just_before = order.created_at - chrono::TimeDelta::minutes(1);
+        let is_ahead = |other: &PlanOrder| match other.status {
+            OrderStatus::Pending => other.id < order.id && other.created_at > just_before,
+            status => status == OrderStatus::Charging,
+        };
+        let subscriptions = self.subscriptions(actor, &SaleFilter::of_customer(&order.customer_id), ALL).await?.items;
+        let running = subscriptions.iter().filter(|subscription| subscription.status != SubscriptionStatus::Cancelled);
+        let mut taken = orders
+            .iter()
+            .filter(|other| is_ahead(other))
+            .map(|other| &other.offering)
+            .chain(running.map(|running| &running.offering));
+        if taken.any(|offering| *offering == order.offering) {
+            return Err(Error::conflict("already_subscribed", "You have this plan already."));
+        }
+        Ok(())
+    }
+}

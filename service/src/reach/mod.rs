@@ -1,0 +1,50 @@
+//! How this node reaches the world, and is reached by it.
+
+mod call;
+mod mail;
+
+use std::time::Duration;
+
+pub use mail::Mailer;
+
+pub(crate) use call::{Caller, new_secret};
+
+use crate::Service;
+
+#[derive(Clone)]
+pub struct Reach {
+    /// Where links lead, with no `/` at its end. It is never taken from a request.
+    pub site: String,
+    /// Whether an operator may have Perkline call a private, loopback or link-local address.
+    pub allow_private_targets: bool,
+    /// How long a call waits for its answer.
+    pub patience: Duration,
+    pub mailer: Option<Mailer>,
+}
+
+impl Default for Reach {
+    fn default() -> Self {
+        Self { site: String::new(), allow_private_targets: false, patience: Duration::from_secs(10), mailer: None }
+    }
+}
+
+/// An HTTP client can be built only after this. It is safe to call again.
+#[expect(deprecated, reason = "sqlx brings ring already, and the post-quantum provider is a long C build")]
+pub fn choose_cryptography() {
+    let _ = rustls::crypto::ring::default_provider().install_default();
+}
+
+impl Service {
+    #[must_use]
+    pub fn with_reach(self, reach: Reach) -> Self {
+        Self { caller: Caller::new(&reach).into(), reach: reach.into(), ..self }
+    }
+
+    pub fn sends_mail(&self) -> bool {
+        self.reach.mailer.is_some()
+    }
+
+    pub fn portal_url(&self, slug: &str) -> String {
+        format!("{}/portal/{slug}", self.reach.site)
+    }
+}

@@ -1,0 +1,184 @@
+//! Turning an order into a subscription.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    access::Permission,
+    cart::Cart,
+    code::Refusal,
+    id::{PlanOrderId, SubscriptionId},
+    ledger::OrderType,
+    subscription::{Agreement, Calendar, OrderStatus, PlanOrder},
+};
+use uuid::Uuid;
+
+use super::{
+    charge::{self, Bill},
+    order,
+    quote::Intent,
+    renew,
+};
+use crate::{
+    Actor, Error, Result, Service, code, customer,
+    db::{Connection, Json, sql},
+    ledger::{Basis, Booking, Grant, Shopper},
+    organization::Organization,
+    pricebook::{Pricebook, Reading},
+    referral,
+};
+
+fn claimed_elsewhere() -> Error {
+    Error::conflict(
+        "promo.claimed_elsewhere",
+        "Another order has taken this order's discount. Nothing was charged. Place a new order.",
+    )
+}
+
+fn withdrawn() -> Error {
+    Error::conflict(
+        "promo.unavailable",
+        "This order's discount has ended or been switched off. Nothing was charged. Place a new order.",
+    )
+}
+
+impl Service {
+    /// Claims the order's code and discounts, and charges for the first period unless there is a trial. If the
+    /// billing endpoint does not answer, the order is given back `charging`, and goes on by itself.
+    pub async fn activate_order(&self, actor: &Actor, id: PlanOrderId) -> Result<PlanOrder> {
+        actor.require(Permission::WriteSubscriptions)?;
+        let (book, now) = (self.pricebook(actor.organization_id).await?, self.clock.now());
+        let mut transaction = self.db.begin().await?;
+        let row = order::lock(actor.organization_id, id, &mut transaction).await?;
+        let (intent, order) = (row.intent()?, row.read()?);
+        let readings = match order.status {
+            OrderStatus::Pending => claim(&book, &order, &intent, now, &mut transaction).await?,
+            _ => Vec::new(),
+        };
+        let pending =
+            charge::pending_of(id, &mut transaction).await?.filter(|_| order.status != OrderStatus::Activated);
+        transaction.commit().await?;
+        book.counters.note(readings);
+
+        if let Some(charge) = pending {
+            self.settle(actor.organization_id, charge).await?;
+        }
+        let order = order::load(actor.organization_id, id, &mut self.db.read().await?).await?;
+        match order.status {
+            OrderStatus::Declined => Err(Error::Declined),
+            OrderStatus::Cancelled => Err(Error::conflict("order_cancelled", "This order has been cancelled.")),
+            _ => Ok(order),
+        }
+    }
+}
+
+async fn claim(
+    book: &Pricebook,
+    order: &PlanOrder,
+    intent: &Intent,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<Reading>> {
+    let (organization, deal, order_id) = (&book.organization, &order.price.deal, order.id.to_string());
+    let is_running = |promotion| book.snapshot.terms(promotion).is_some_and(|terms| terms.window().admits(now).is_ok());
+    if !intent.claims.iter().all(|claim| is_running(claim.promotion)) {
+        return Err(withdrawn());
+    }
+    let customer = customer::find(organization.id, &order.customer_id, connection).await?;
+    let cart = Cart {
+        customer_id: Some(customer.id),
+        customer_email: Some(customer.email),
+        codes: intent.codes.clone(),
+        ..deal.cart()
+    };
+    let mut shopper = Shopper::new(organization.id, cart.customer());
+    let codes = code::look_up_all(&cart, &mut shopper, now, connection).await?;
+    // If it no longer counts, a price that had the friend's reward in it cannot be claimed below.
+    let introduction = match order.price.referral.as_ref().filter(|referral| referral.accepted) {
+        Some(referral) => referral::introduce(organization, &referral.code, &shopper, 0, connection).await?.ok(),
+        None => None,
+    };
+
+    let (pricing, has_trial) = (deal.price(1)?, deal.trial_days > 0);
+    let grants = deal.discounts.iter().zip(&intent.claims).map(|(promise, claim)| {
+        let applied = pricing
+            .applied_promotions
+            .iter()
+            .find(|applied| applied.promotion_id == claim.promotion)
+            .filter(|_| !has_trial);
+        Grant {
+            promotion: claim.promotion,
+            revision: promise.promotion_revision,
+            discount: applied.map_or(0, |applied| applied.discount(deal.currency)),
+            effects: applied.map(|applied| applied.effects.clone()).unwrap_or_default(),
+            code_ids: claim.code_ids.clone(),
+            basis: if claim.targeted { Basis::Targeted } else { Basis::Public },
+        }
+    });
+    let booking = Booking {
+        order_id: &order_id,
+        order_type: OrderType::Subscription,
+        invoice_id: None,
+        currency: deal.currency,
+        priced: (!has_trial).then_some((&cart, &pricing)),
+        codes: &codes,
+        grants: grants.collect(),
+        introduction: introduction.as_ref(),
+    };
+    let readings = match booking.write(&mut shopper, now, connection).await {
+        Ok(Some(readings)) => readings,
+        Ok(None) | Err(Error::Refused { reason: Refusal::UsageLimitReached | Refusal::CustomerLimitReached, .. }) => {
+            return Err(claimed_elsewhere());
+        }
+        Err(Error::Refused { .. }) => return Err(withdrawn()),
+        Err(error) => return Err(error),
+    };
+
+    let calendar = Calendar::starting(organization.local(now).naive_local(), deal);
+    let promo_code = order.discount_code.clone().filter(|_| order.price.valid);
+    let agreement = Agreement { deal: deal.clone(), next_deal: None, calendar, promo_code };
+    if has_trial {
+        start(organization, order.id, &agreement, 0, now, connection).await?;
+    } else {
+        let bill = Bill {
+            id: Uuid::now_v7().into(),
+            order: order.id,
+            subscription: None,
+            period: 1,
+            agreement: &agreement,
+            totals: pricing.totals,
+        };
+        bill.open(organization.id, &order.customer_id, now, connection).await?;
+        order::set_status(order.id, OrderStatus::Charging, connection).await?;
+    }
+    Ok(readings)
+}
+
+/// Writes the subscription of a locked order, in its trial (period 0) or its first period.
+pub(super) async fn start(
+    organization: &Organization,
+    order: PlanOrderId,
+    agreement: &Agreement,
+    period: u32,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<SubscriptionId> {
+    let id = SubscriptionId(Uuid::now_v7());
+    let ends_at = renew::schedule(organization, id, agreement, period + 1, connection).await?;
+    sql("insert into subscriptions (id, organization_id, customer_id, order_id, status, agreement, period, period_ends_at, created_at)
+         select $1, organization_id, customer_id, id, $3, $4, $5, $6, $7 from plan_orders where id = $2")
+    .bind(id)
+    .bind(order)
+    .bind(if period == 0 { "trialing" } else { "active" })
+    .bind(Json(agreement).text()?)
+    .bind(period)
+    .bind(ends_at)
+    .bind(now)
+    .run(connection)
+    .await?;
+    sql("update plan_orders set status = 'activated', subscription_id = $2 where id = $1")
+        .bind(order)
+        .bind(id)
+        .run(connection)
+        .await?;
+    referral::confirm(organization, &order.to_string(), now, connection).await?;
+    Ok(id)
+}

@@ -1,0 +1,150 @@
+//! Placing, reading and cancelling orders for plans.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    access::Permission,
+    id::{OrganizationId, PlanOrderId},
+    page::{Page, Paging},
+    subscription::{OrderStatus, PlanOrder, SaleFilter},
+};
+use sqlx::FromRow;
+use uuid::Uuid;
+
+use super::{Buyer, NewOrder, Wish, listed, quote::Intent};
+use crate::{
+    Actor, Error, Result, Service,
+    db::{Connection, Json, from_name, name_of, sql},
+    plan,
+};
+
+#[derive(FromRow)]
+pub(super) struct Row {
+    id: Uuid,
+    customer_id: String,
+    status: String,
+    intent: String,
+    subscription_id: Option<Uuid>,
+    created_at: DateTime<Utc>,
+}
+
+impl Row {
+    pub fn intent(&self) -> Result<Intent> {
+        Json::parse(&self.intent)
+    }
+
+    pub fn read(self) -> Result<PlanOrder> {
+        let Intent { discount_code, price, .. } = self.intent()?;
+        Ok(PlanOrder {
+            id: self.id.into(),
+            customer_id: self.customer_id,
+            offering: price.deal.offering.clone(),
+            status: from_name(&self.status)?,
+            discount_code,
+            subscription_id: self.subscription_id.map(Into::into),
+            created_at: self.created_at,
+            price,
+        })
+    }
+}
+
+async fn fetch(
+    statement: &'static str,
+    organization: OrganizationId,
+    id: PlanOrderId,
+    connection: &mut Connection,
+) -> Result<Row> {
+    sql(statement).bind(organization).bind(id).optional(connection).await?.ok_or(Error::NotFound("order"))
+}
+
+pub(super) async fn load(
+    organization: OrganizationId,
+    id: PlanOrderId,
+    connection: &mut Connection,
+) -> Result<PlanOrder> {
+    fetch("select * from plan_orders where organization_id = $1 and id = $2", organization, id, connection)
+        .await?
+        .read()
+}
+
+pub(super) async fn lock(organization: OrganizationId, id: PlanOrderId, connection: &mut Connection) -> Result<Row> {
+    fetch(
+        "update plan_orders set status = status where organization_id = $1 and id = $2 returning *",
+        organization,
+        id,
+        connection,
+    )
+    .await
+}
+
+pub(super) async fn set_status(id: PlanOrderId, status: OrderStatus, connection: &mut Connection) -> Result<()> {
+    sql("update plan_orders set status = $2 where id = $1")
+        .bind(id)
+        .bind(name_of(status)?)
+        .run(connection)
+        .await
+        .map(drop)
+}
+
+impl Service {
+    /// Records the price and the intent. It spends nothing, so a code can still go to someone else.
+    pub async fn place_order(&self, actor: &Actor, new: NewOrder) -> Result<PlanOrder> {
+        actor.require(Permission::WriteSubscriptions)?;
+        let (now, mut connection) = (self.clock.now(), self.db.read().await?);
+        let buyer = Buyer::known(actor, &new.customer_id, &mut connection).await?;
+        let plan = plan::on_sale(actor.organization_id, &new.offering, now, &mut connection).await?;
+        drop(connection);
+        let wish = Wish {
+            code: new.discount_code,
+            referral_code: new.referral_code,
+            skip_assigned_offer: new.skip_assigned_offer,
+        };
+        let intent = self.quote(actor, &plan, &buyer, &wish).await?;
+        sql("insert into plan_orders (id, organization_id, customer_id, status, intent, created_at) values ($1, $2, $3, 'pending', $4, $5) returning *")
+            .bind(Uuid::now_v7())
+            .bind(actor.organization_id)
+            .bind(new.customer_id.trim())
+            .bind(Json(intent).text()?)
+            .bind(now)
+            .one::<Row>(&mut self.db.write().await?)
+            .await?
+            .read()
+    }
+
+    pub async fn plan_order(&self, actor: &Actor, id: PlanOrderId) -> Result<PlanOrder> {
+        actor.require(Permission::ReadSubscriptions)?;
+        load(actor.organization_id, id, &mut self.db.read().await?).await
+    }
+
+    /// Newest first.
+    pub async fn plan_orders(
+        &self,
+        actor: &Actor,
+        filter: &SaleFilter<OrderStatus>,
+        paging: Paging,
+    ) -> Result<Page<PlanOrder>> {
+        listed("plan_orders", actor, filter)?
+            .page("order by id desc", paging, &mut self.db.read().await?)
+            .await?
+            .try_map(Row::read)
+    }
+
+    /// For an order that could not be provided. It has spent nothing, so there is nothing to give back.
+    pub async fn cancel_order(&self, actor: &Actor, id: PlanOrderId) -> Result<PlanOrder> {
+        actor.require(Permission::WriteSubscriptions)?;
+        let mut transaction = self.db.begin().await?;
+        let order = lock(actor.organization_id, id, &mut transaction).await?.read()?;
+        match order.status {
+            OrderStatus::Pending => set_status(id, OrderStatus::Cancelled, &mut transaction).await?,
+            OrderStatus::Cancelled | OrderStatus::Declined => return Ok(order),
+            OrderStatus::Charging => return Err(super::charge::under_way()),
+            OrderStatus::Activated => {
+                return Err(Error::conflict(
+                    "order_activated",
+                    "This order has been activated. Cancel its subscription instead.",
+                ));
+            }
+        }
+        transaction.commit().await?;
+        Ok(PlanOrder { status: OrderStatus::Cancelled, ..order })
+    }
+}
