@@ -28,7 +28,7 @@ pub enum Kind {
     Grant,
     /// A use or a grant was taken back with its order.
     Reversal,
-    /// Returned items gave back their share of a grant.
+    /// Returned items gave back their share of a grant, or a trial the discount that it never reached.
     Return,
 }
 

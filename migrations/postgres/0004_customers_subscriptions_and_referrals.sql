@@ -99,6 +99,8 @@ create table charges (
   amount bigint not null,
   discount bigint not null,
   created_at timestamptz not null,
+  -- Set before the billing endpoint is called. From then on the money may have moved.
+  asked boolean not null default false,
   paid_at timestamptz
 );
 create unique index charges_once_a_period on charges (order_id, period) where status <> 'declined';

@@ -99,6 +99,8 @@ create table charges (
   amount integer not null,
   discount integer not null,
   created_at text not null,
+  -- Set before the billing endpoint is called. From then on the money may have moved.
+  asked integer not null default false,
   paid_at text
 ) strict;
 create unique index charges_once_a_period on charges (order_id, period) where status <> 'declined';

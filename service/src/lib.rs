@@ -50,6 +50,7 @@ pub struct Service {
     pricebooks: Arc<pricebook::Pricebooks>,
     known_keys: Arc<api_key::KnownKeys>,
     guesses: Arc<code::Guesses>,
+    silences: Arc<subscription::Silences>,
     reach: Arc<reach::Reach>,
     caller: Arc<reach::Caller>,
     /// Tells this node's workers of a new job, so that they need not wait for their next look.
@@ -66,6 +67,7 @@ impl Service {
             pricebooks: Arc::default(),
             known_keys: Arc::default(),
             guesses: Arc::default(),
+            silences: Arc::default(),
             reach: Arc::default(),
             caller: reach::Caller::new(&reach::Reach::default()).into(),
             new_job: Arc::default(),

@@ -83,6 +83,11 @@ impl Group {
         self.groups().flat_map(|group| &group.rules).filter_map(Rule::code_id)
     }
 
+    /// Whether a rule in the tree asks how many orders the customer has placed.
+    pub fn counts_orders(&self) -> bool {
+        self.groups().flat_map(|group| &group.rules).any(|rule| matches!(rule, Rule::CustomerOrderHistory(_)))
+    }
+
     /// Given that this group holds, adds the benefits of it and of every group that holds below it.
     pub(crate) fn collect_benefits<'a>(
         &'a self,

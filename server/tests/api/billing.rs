@@ -1,5 +1,5 @@
 use base64::{Engine, prelude::BASE64_STANDARD};
-use chrono::TimeDelta;
+use chrono::{DateTime, TimeDelta, Utc};
 use hmac::{Hmac, KeyInit, Mac};
 use perkline_service::reach::Reach;
 use serde_json::json;
@@ -97,28 +97,109 @@ async fn a_server_killed_in_mid_charge_charges_once() {
     assert_eq!((billing.amounts(), &shop.get(&path_of(&code)).await.ok()["used"]), (vec![json!("20.00")], &json!(1)));
 }
 
+/// Moves the clock to a minute past `days` after the end of the subscription's period.
+async fn overdue(shop: &Shop, subscription: &str, days: i64) {
+    let due_at: DateTime<Utc> = text(&shop.get(subscription).await.ok()["period_ends_at"]).parse().unwrap();
+    shop.clock.advance(due_at + TimeDelta::days(days) + TimeDelta::minutes(1) - shop.clock.now());
+}
+
+/// Waits for the subscription's `count`th charge to be declined.
+async fn declined(shop: &Shop, subscription: &str, count: usize) {
+    let charges = format!("{subscription}/charges");
+    let listed = shop.eventually(&charges, |listed| listed["items"][count - 1]["status"] == "declined").await;
+    assert_eq!(listed["total"], count);
+}
+
 #[tokio::test]
-async fn a_declined_renewal_spends_no_period_and_is_tried_three_times_more() {
+async fn a_declined_early_renewal_spends_no_period_and_waits_until_it_is_due() {
     let shop = Shop::club().await;
     let billing = Billing::of(&shop).await;
     let code = shop.code_for(for_periods(off_cart("5"), 2), json!({"code": "TWO"})).await;
-    let (recovers, lapses) = (shop.subscribe("a", with_code("TWO")).await, shop.subscribe("b", json!({})).await);
+    let subscription = shop.subscribe("a", with_code("TWO")).await;
     billing.will(Mood::Decline);
-    shop.renew(&recovers, 2).await.problem(402, "payment_declined");
-    assert_eq!(shop.get(&recovers).await.ok()["status"], "past_due");
+    for _ in 0..5 {
+        shop.renew(&subscription, 2).await.problem(402, "payment_declined");
+    }
     assert_eq!(shop.get(&promotion_of(&code)).await.ok()["total_discount_granted"], "5.00");
     billing.will(Mood::Approve);
-    shop.clock.advance(TimeDelta::days(1));
-    assert_eq!(shop.eventually(&recovers, |read| read["status"] == "active").await["period"], 2);
+    shop.clock.advance(TimeDelta::days(10));
+    shop.service.run_due_jobs().await.unwrap();
+    let waiting = shop.get(&subscription).await.ok();
+    assert_eq!((&waiting["status"], &waiting["period"]), (&json!("active"), &json!(1)));
+
+    overdue(&shop, &subscription, 0).await;
+    shop.eventually(&subscription, |read| read["period"] == 2).await;
     assert_eq!(billing.amounts().last().unwrap(), "20.00");
+}
+
+#[tokio::test]
+async fn a_declined_renewal_is_tried_for_a_week_however_often_it_is_asked_for() {
+    let shop = Shop::club().await;
+    let billing = Billing::of(&shop).await;
+    let subscription = shop.subscribe("a", json!({})).await;
+    billing.will(Mood::Decline);
+    overdue(&shop, &subscription, 0).await;
+    declined(&shop, &subscription, 2).await;
+    for _ in 0..4 {
+        shop.renew(&subscription, 2).await.problem(402, "payment_declined");
+    }
+    for (days, charges) in [(1, 7), (3, 8), (7, 9)] {
+        assert_eq!(shop.get(&subscription).await.ok()["status"], "past_due");
+        overdue(&shop, &subscription, days).await;
+        declined(&shop, &subscription, charges).await;
+    }
+    assert_eq!(shop.get(&subscription).await.ok()["status"], "cancelled");
+}
+
+#[tokio::test]
+async fn a_trial_that_is_never_paid_for_gives_back_its_code_and_its_referral() {
+    let shop = Shop::club().await;
+    let billing = Billing::of(&shop).await;
+    shop.put("/api/plans/M", json!({"trial_days": 14})).await.ok();
+    let programme = json!({"referrer_promotion_id": shop.targeted(off_cart("4")).await});
+    shop.patch("/api/settings", json!({"referral_programme": programme})).await.ok();
+    let code = shop.code_for(off_cart("5"), json!({"code": "ONCE", "usage": "single"})).await;
+    let referral = json!({"referral_code": shop.get("/api/customers/a").await.ok()["referral_code"]});
+    let subscription = shop.subscribe("b", with_code("ONCE").with(referral)).await;
+    assert_eq!(shop.discount_on(cart_of("a")).await, "4.00");
 
     billing.will(Mood::Decline);
-    for (days, charges) in [(31, 2), (1, 3), (2, 4), (4, 5)] {
-        shop.clock.advance(TimeDelta::days(days));
-        shop.eventually(&format!("{lapses}/charges"), |listed| listed["items"][charges - 1]["status"] == "declined")
-            .await;
-    }
-    assert_eq!(shop.get(&lapses).await.ok()["status"], "cancelled");
+    overdue(&shop, &subscription, 7).await;
+    shop.eventually(&subscription, |read| read["status"] == "cancelled").await;
+    assert_eq!(shop.get(&promotion_of(&code)).await.ok()["total_discount_granted"], "0.00");
+    assert_eq!(shop.order("c", with_code("ONCE")).await["effective"], "20.00");
+    assert_eq!(shop.discount_on(cart_of("a")).await, "0.00");
+}
+
+#[tokio::test]
+async fn a_charge_with_no_verdict_is_neither_reverted_nor_invoiced_when_the_url_is_cleared() {
+    let shop = Shop::club().await;
+    Billing::of(&shop).await.will(Mood::Broken);
+    let order = shop.order("a", json!({})).await;
+    shop.activate(&order).await.expect(202);
+    shop.post("/api/cart/revert-usage", json!({"orderId": order["id"]})).await.problem(409, "charge_pending");
+    shop.patch("/api/settings", json!({"billing_url": null})).await.ok();
+    shop.activate(&order).await.expect(202);
+
+    let charge = shop.get("/api/charges").await.ok()["items"][0].clone();
+    assert_eq!(charge["status"], "pending");
+    shop.post(&format!("/api/charges/{}/pay", id(&charge)), json!({})).await.ok();
+    assert_eq!(shop.activate(&order).await.ok()["status"], "activated");
+}
+
+#[tokio::test]
+async fn jobs_leave_an_endpoint_alone_for_a_minute_after_it_times_out() {
+    let shop = Shop::club().await;
+    let billing = Billing::of(&shop).await;
+    billing.will(Mood::Silent);
+    let order = shop.order("a", json!({})).await;
+    shop.activate(&order).await.expect(202);
+    billing.will(Mood::Approve);
+    shop.clock.advance(TimeDelta::seconds(20));
+    shop.service.run_due_jobs().await.unwrap();
+    assert_eq!(billing.calls.lock().unwrap().len(), 1);
+    shop.clock.advance(TimeDelta::minutes(2));
+    shop.eventually(&format!("/api/orders/{}", id(&order)), |order| order["status"] == "activated").await;
 }
 
 #[tokio::test]

@@ -1,5 +1,6 @@
 use chrono::TimeDelta;
 use futures::future::join_all;
+use perkline_service::portal::{Choice, Member, SignUp};
 use serde_json::{Value, json};
 
 use crate::{
@@ -13,6 +14,19 @@ async fn programme(shop: &Shop, settings: Value) -> Value {
     let rewards = json!({"friend_promotion_id": shop.targeted(off_cart("10")).await, "referrer_promotion_id": shop.targeted(off_cart("4")).await});
     shop.patch("/api/settings", json!({"referral_programme": rewards.with(settings)})).await.ok();
     shop.get("/api/customers/a").await.ok()["referral_code"].clone()
+}
+
+/// A customer from the portal, whose address is not confirmed.
+pub async fn sign_up(shop: &Shop, email: &str) -> Member {
+    let details = SignUp {
+        name: "New".into(),
+        email: email.into(),
+        password: "a long walk by the sea".into(),
+        language: "en".into(),
+    };
+    let choice = Choice { offering: "M".into(), code: None, referral_code: None, expected: None };
+    let session = shop.service.sign_up("shop", details, &choice, [127, 0, 0, 1].into()).await.unwrap();
+    shop.service.member(&session).await.unwrap()
 }
 
 fn referred(friend: &str, code: &Value) -> Value {
@@ -121,4 +135,52 @@ async fn a_friend_whose_payment_is_declined_can_try_again() {
     let public = shop.create("/api/promotions", off_cart("1")).await;
     let reply = shop.patch("/api/settings", json!({"referral_programme": {"friend_promotion_id": public["id"]}})).await;
     reply.invalid("referral_programme.friend_promotion_id", "targeted");
+}
+
+#[tokio::test]
+async fn a_reward_is_used_up_even_if_its_promotion_is_assigned_too() {
+    let shop = Shop::club().await;
+    let promotion = shop.targeted(off_cart("4")).await;
+    shop.patch("/api/settings", json!({"referral_programme": {"referrer_promotion_id": promotion}})).await.ok();
+    let referrer = shop.subscribe("a", json!({})).await;
+    shop.post(&format!("/api/promotions/{promotion}/assign"), json!({"customers": ["a"]})).await.ok();
+    shop.subscribe("b", json!({"referral_code": shop.get("/api/customers/a").await.ok()["referral_code"]})).await;
+    assert_eq!(shop.amounts_through(&referrer, 3).await, json!(["25.00", "21.00", "25.00"]));
+    assert_eq!(shop.checkout(1, cart_of("a")).await.ok()["totals"]["discount"], "4.00");
+}
+
+#[tokio::test]
+async fn a_guests_reward_is_not_for_whoever_signs_up_with_their_address() {
+    let shop = Shop::club().await;
+    let mut second_order = off_cart("10");
+    second_order["tree"]["rules"] =
+        json!([{"rule_type": "customer_order_history", "config": {"operator": "eq", "value": 1}}]);
+    let programme = json!({"friend_promotion_id": shop.targeted(second_order).await});
+    shop.patch("/api/settings", json!({"referral_programme": programme})).await.ok();
+    let code = shop.get("/api/customers/a").await.ok()["referral_code"].clone();
+
+    let before = sign_up(&shop, "before@home.example").await;
+    for guest in ["before@home.example", "after@home.example"] {
+        shop.checkout(guest, referred(guest, &code).with(json!({"customerOrderCount": 0}))).await.ok();
+    }
+    for member in [before, sign_up(&shop, "after@home.example").await] {
+        assert_eq!(shop.order(&member.customer.id, json!({})).await["effective"], "25.00");
+    }
+    for guest in ["before@home.example", "after@home.example"] {
+        let cart = spend("50").with(json!({"customerEmail": guest, "customerOrderCount": 1}));
+        assert_eq!(shop.checkout(format!("{guest} again"), cart).await.ok()["totals"]["discount"], "10.00");
+    }
+}
+
+#[tokio::test]
+async fn a_cancelled_trial_withdraws_its_referral_and_keeps_its_code_spent() {
+    let shop = Shop::club().await;
+    let referral = json!({"referral_code": programme(&shop, json!({})).await});
+    shop.put("/api/plans/M", json!({"trial_days": 14})).await.ok();
+    shop.code_for(off_cart("5"), json!({"code": "ONCE", "usage": "single"})).await;
+    let subscription = shop.subscribe("b", with_code("ONCE").with(referral)).await;
+    assert_eq!(shop.discount_on(cart_of("a")).await, "4.00");
+    shop.post(&format!("{subscription}/cancel"), json!({})).await.ok();
+    assert_eq!(shop.discount_on(cart_of("a")).await, "0.00");
+    assert_eq!(shop.order("c", with_code("ONCE")).await["reason"], "usage_limit_reached");
 }

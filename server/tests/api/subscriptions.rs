@@ -1,4 +1,5 @@
 use futures::future::join_all;
+use perkline_service::portal::Choice;
 use serde_json::{Value, json};
 
 use crate::{club::*, shop::*};
@@ -172,4 +173,67 @@ async fn a_period_renewed_from_two_nodes_at_once_is_one_open_invoice() {
         column(&shop.get(&format!("{subscription}/charges")).await.ok()["items"], "status"),
         json!(["open", "paid"])
     );
+}
+
+#[tokio::test]
+async fn a_portal_form_sent_many_times_subscribes_once() {
+    let shop = Shop::club().await;
+    let member = crate::referrals::sign_up(&shop, "new@home.example").await;
+    let choice = Choice { offering: "M".into(), code: None, referral_code: None, expected: None };
+    let sent = join_all((0..4).map(|_| shop.service.subscribe(&member, &choice, [127, 0, 0, 1].into()))).await;
+    assert_eq!(sent.iter().filter(|outcome| outcome.is_ok()).count(), 1, "{sent:?}");
+    assert_eq!(shop.get("/api/subscriptions").await.ok()["total"], 1);
+    assert_eq!(shop.get("/api/orders?status=cancelled").await.ok()["total"], 3);
+}
+
+#[tokio::test]
+async fn of_orders_placed_together_only_one_is_a_first_order() {
+    let shop = Shop::club().await;
+    let mut first_order = off_cart("5");
+    first_order["tree"]["rules"] =
+        json!([{"rule_type": "customer_order_history", "config": {"operator": "eq", "value": 0}}]);
+    shop.promote(first_order).await;
+    let orders = join_all(["a"; 3].map(|customer| shop.order(customer, json!({})))).await;
+    let replies = join_all(orders.iter().map(|order| shop.activate(order))).await;
+    for lost in replies.into_iter().filter(|reply| reply.status != 200) {
+        lost.problem(409, "promo.claimed_elsewhere");
+    }
+    assert_eq!(column(&shop.get("/api/charges").await.ok()["items"], "amount"), json!(["20.00"]));
+}
+
+#[tokio::test]
+async fn an_order_is_reverted_only_once_its_subscription_has_ended() {
+    let shop = Shop::club().await;
+    shop.code_for(for_periods(off_cart("5"), 3), json!({"code": "ONCE", "usage": "single"})).await;
+    let subscription = shop.subscribe("a", with_code("ONCE")).await;
+    let reversal = json!({"orderId": shop.get(&subscription).await.ok()["order_id"]});
+    shop.post("/api/cart/revert-usage", reversal.clone()).await.problem(409, "subscription_running");
+    shop.post(&format!("{subscription}/cancel"), json!({})).await.ok();
+    shop.post("/api/cart/revert-usage", reversal).await.ok();
+    assert_eq!(shop.order("b", with_code("ONCE")).await["effective"], "20.00");
+}
+
+#[tokio::test]
+async fn a_trial_holds_its_share_of_a_budget_until_it_is_charged_cancelled_or_changed() {
+    let shop = Shop::club().await;
+    shop.put("/api/plans/M", json!({"trial_days": 14})).await.ok();
+    let budgeted = off_cart("5").with(json!({"max_budget": "8", "budget_currency": "GBP"}));
+    let promotion = promotion_of(&shop.code_for(budgeted, json!({"code": "FIVE"})).await);
+    let spent = async || shop.get(&promotion).await.ok()["total_discount_granted"].clone();
+    let waiting = shop.order("c", with_code("FIVE")).await;
+
+    let cancelled = shop.subscribe("a", with_code("FIVE")).await;
+    shop.activate(&waiting).await.problem(409, "promo.claimed_elsewhere");
+    for _ in 0..2 {
+        shop.post(&format!("{cancelled}/cancel"), json!({})).await.ok();
+        assert_eq!(spent().await, "0.00");
+    }
+
+    let changed = shop.subscribe("b", with_code("FIVE")).await;
+    assert_eq!(spent().await, "5.00");
+    shop.post(&format!("{changed}/change-plan"), json!({"offering": "L"})).await.ok();
+    assert_eq!((shop.amounts_through(&changed, 1).await, spent().await), (json!(["40.00"]), json!("0.00")));
+
+    let charged = shop.subscribe("c", with_code("FIVE")).await;
+    assert_eq!((shop.amounts_through(&charged, 1).await, spent().await), (json!(["20.00"]), json!("5.00")));
 }

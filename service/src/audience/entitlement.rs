@@ -38,13 +38,17 @@ fn assignments(select: &'static str, shopper: &Shopper) -> Query {
     theirs(sql(select).then("from assignments where organization_id = $1 and").bind(shopper.organization), shopper)
 }
 
-/// A reward has an address only if it is a friend's who had no id.
+/// A reward has an address only if it is a friend's who had no id. Anyone can sign up with that address, so it
+/// is not a customer's until they have confirmed it.
 fn unused_rewards(start: Query, shopper: &Shopper, now: DateTime<Utc>) -> Query {
     let unused = start.with(
         "from rewards where organization_id = $1 and used_by is null and withdrawn = false and available_at <= ? and (",
         now,
     );
-    theirs(unused, shopper).with("or customer_email = ?)", shopper.customer.email.clone())
+    theirs(unused, shopper).with("or customer_email = ? and not exists (", shopper.customer.email.clone()).with(
+        "select 1 from customers where organization_id = $1 and id = ? and email = customer_email and email_confirmed = false))",
+        shopper.customer.id.clone(),
+    )
 }
 
 /// The promotions of the rewards that a customer can use now.
@@ -101,7 +105,8 @@ impl Entitled {
     }
 }
 
-/// Whether the customer has a targeted promotion for this order. If it is theirs as a reward, that is used up.
+/// Whether the customer has a targeted promotion for this order. If it is theirs as a reward, that is used up,
+/// even if it is assigned to them too: a reward that was left would reach every renewal.
 pub(crate) async fn claim(
     promotion: PromotionId,
     shopper: &Shopper,
@@ -109,17 +114,12 @@ pub(crate) async fn claim(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<bool> {
-    if assignments("select count(*)", shopper).with("and promotion_id = ?", promotion).number(connection).await? > 0 {
-        return Ok(true);
-    }
     let take = sql("update rewards set used_by = $2 where used_by is null and withdrawn = false and id = (select id")
         .bind(shopper.organization)
         .bind(order_id);
-    Ok(unused_rewards(take, shopper, now)
-        .with("and promotion_id = ? order by id limit 1)", promotion)
-        .run(connection)
-        .await?
-        > 0)
+    let take = unused_rewards(take, shopper, now).with("and promotion_id = ? order by id limit 1)", promotion);
+    let assigned = assignments("select count(*)", shopper).with("and promotion_id = ?", promotion);
+    Ok(take.run(connection).await? > 0 || assigned.number(connection).await? > 0)
 }
 
 pub(crate) async fn give_back_rewards(

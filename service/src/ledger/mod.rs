@@ -25,4 +25,4 @@ pub(crate) use checkout::Sale;
 pub(crate) use order::join_order;
 pub(crate) use posting::{Posting, post};
 pub(crate) use shopper::Shopper;
-pub(crate) use undo::revert;
+pub(crate) use undo::{release_budgets, revert};

@@ -23,7 +23,7 @@ use crate::{
     code::{self, Slot},
     db::{Connection, Json, sql},
     pricebook::Reading,
-    referral,
+    referral, subscription,
 };
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]
@@ -66,6 +66,35 @@ impl Row {
     }
 }
 
+/// How much of a promotion's budget an order's entries add up to.
+fn still_spent(rows: &[Row], promotion: PromotionId) -> i64 {
+    rows.iter().filter(|row| row.promotion_id == Some(promotion.0)).filter_map(|row| row.amount).sum()
+}
+
+/// Frees an order's share of each budget, for a discount that will never be given. The order keeps its uses.
+pub(crate) async fn release_budgets(
+    organization: OrganizationId,
+    order_id: &str,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<Reading>> {
+    let lock = sql("update ledger_orders set order_type = order_type where organization_id = $1 and order_id = $2");
+    lock.bind(organization).bind(order_id).run(connection).await?;
+    let mut rows = rows_of_order(organization, order_id, connection).await?;
+    rows.sort_by_key(|row| row.promotion_id);
+    let mut readings = Vec::new();
+    for row in &rows {
+        let Some((promotion, currency)) = row.granted().zip(row.currency()?) else { continue };
+        let left = still_spent(&rows, promotion.0);
+        if left != 0 {
+            readings.extend(counter::adjust(promotion.0, 0, currency, -left, connection).await?);
+            let posting = Posting::of_promotion(Kind::Return, promotion, 0, (currency, -left));
+            post(&row.shopper(organization), Some(order_id), now, vec![posting], connection).await?;
+        }
+    }
+    Ok(readings)
+}
+
 /// Gives the counters' new readings too.
 pub(crate) async fn revert(
     organization: OrganizationId,
@@ -85,11 +114,7 @@ pub(crate) async fn revert(
     for row in rows.iter().filter(|row| row.uses > 0 || row.granted().is_some()) {
         let posting = match (row.granted().zip(row.currency()?), row.code_id.zip(row.serial).zip(row.code.clone())) {
             (Some((promotion, currency)), _) => {
-                let left: i64 = rows
-                    .iter()
-                    .filter(|other| other.promotion_id == row.promotion_id)
-                    .filter_map(|other| other.amount)
-                    .sum();
+                let left = still_spent(&rows, promotion.0);
                 readings.extend(counter::adjust(promotion.0, -row.uses, currency, -left, connection).await?);
                 reverted.reverted_count += 1;
                 Posting::of_promotion(Kind::Reversal, promotion, -row.uses, (currency, -left))
@@ -112,11 +137,12 @@ pub(crate) async fn revert(
 
 impl Service {
     /// Gives back every code use, promotion use, reward and share of a budget that an order still has, and
-    /// withdraws its referral.
+    /// withdraws its referral. An order for a plan is refused while its discount still runs.
     pub async fn revert_order(&self, actor: &Actor, Reversal { envelope, order_id }: &Reversal) -> Result<Reverted> {
         envelope.open(actor)?;
         check_reference("orderId", order_id)?;
         let mut transaction = self.db.begin().await?;
+        subscription::require_ended(actor.organization_id, order_id, &mut transaction).await?;
         let (reverted, readings) = revert(actor.organization_id, order_id, self.clock.now(), &mut transaction).await?;
         transaction.commit().await?;
         self.pricebooks.note_readings(actor.organization_id, readings);

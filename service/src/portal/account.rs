@@ -5,7 +5,7 @@ use perkline_domain::{
     id::{PlanOrderId, SubscriptionId},
     page::{Page, Paging},
     referral::{OwnReferral, ReferralFilter},
-    subscription::{Charge, OrderStatus, PlanOrder, SaleFilter, Subscription, SubscriptionStatus},
+    subscription::{Charge, PlanOrder, SaleFilter, Subscription},
 };
 
 use super::Member;
@@ -57,27 +57,5 @@ impl Service {
         let actor = member.organization.system_actor();
         let is_theirs = self.subscription(&actor, id).await?.customer_id == member.customer.id;
         if is_theirs { Ok(actor) } else { Err(Error::NotFound("subscription")) }
-    }
-
-    /// So that a form sent twice does not subscribe twice. Of two orders sent at once, the later gives way.
-    pub(super) async fn require_first_of_its_plan(&self, actor: &Actor, order: &PlanOrder) -> Result<()> {
-        // Orders first, so that one which is activated in between is seen as one or the other.
-        let orders = self.plan_orders(actor, &SaleFilter::of_customer(&order.customer_id), ALL).await?.items;
-        let just_before = order.created_at - chrono::TimeDelta::minutes(1);
-        let is_ahead = |other: &PlanOrder| match other.status {
-            OrderStatus::Pending => other.id < order.id && other.created_at > just_before,
-            status => status == OrderStatus::Charging,
-        };
-        let subscriptions = self.subscriptions(actor, &SaleFilter::of_customer(&order.customer_id), ALL).await?.items;
-        let running = subscriptions.iter().filter(|subscription| subscription.status != SubscriptionStatus::Cancelled);
-        let mut taken = orders
-            .iter()
-            .filter(|other| is_ahead(other))
-            .map(|other| &other.offering)
-            .chain(running.map(|running| &running.offering));
-        if taken.any(|offering| *offering == order.offering) {
-            return Err(Error::conflict("already_subscribed", "You have this plan already."));
-        }
-        Ok(())
     }
 }

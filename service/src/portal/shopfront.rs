@@ -15,7 +15,7 @@ use crate::{
     db::sql,
     organization::Organization,
     plan,
-    subscription::{Buyer, NewOrder, Wish},
+    subscription::{Buyer, NewOrder, SamePlan, Wish},
 };
 
 /// What a customer has picked.
@@ -115,8 +115,8 @@ impl Service {
             referral_code: choice.referral_code.clone(),
         };
         let order = self.place_order(&actor, new).await?;
-        let activated = match choice.accept(&order.price).and(self.require_first_of_its_plan(&actor, &order).await) {
-            Ok(()) => self.activate_order(&actor, order.id).await.map(drop),
+        let activated = match choice.accept(&order.price) {
+            Ok(()) => self.activate(&actor, order.id, SamePlan::Refused).await.map(drop),
             refused => refused,
         };
         match activated {

@@ -45,7 +45,9 @@ pub(crate) async fn introduce(
     let Customer { id, email } = shopper.customer.clone();
     let on_file: Option<customer::Row> = match &id {
         Some(id) => customers().with("and id = ?", id).optional(connection).await?,
-        None => customers().with("and email = ?", email.clone()).optional(connection).await?,
+        None => {
+            customers().with("and email_confirmed = true and email = ?", email.clone()).optional(connection).await?
+        }
     };
     let on_file = on_file.map(|row| Customer { id: Some(row.id), email: Some(row.email) }).unwrap_or_default();
     let friend = Customer { id: id.or(on_file.id.clone()), email: email.or(on_file.email.clone()) };
@@ -114,7 +116,7 @@ async fn reward(
     .bind(for_referrer)
     .bind(promotion)
     .bind(customer.id.clone())
-    .bind(customer.email.clone())
+    .bind(customer.email.clone().filter(|_| customer.id.is_none()))
     .bind(available_at)
     .run(connection)
     .await
@@ -153,8 +155,8 @@ pub(crate) async fn confirm(
     job::enqueue(Task::MailReferrer { referral_id: id.into() }, Some(organization.id), now, connection).await.map(drop)
 }
 
-/// For a reverted order. A referral that never went through is forgotten, so that the friend can try again. One
-/// that did is withdrawn, with any of its rewards that are still unused.
+/// For a reverted order or an abandoned trial. A referral that never went through is forgotten, so that the friend
+/// can try again. One that did is withdrawn, with any of its rewards that are still unused.
 pub(crate) async fn undo(
     organization: OrganizationId,
     order_id: &str,
@@ -165,8 +167,9 @@ pub(crate) async fn undo(
     of_order("delete from referrals where organization_id = $1 and order_id = $2 and confirmed = false")
         .run(connection)
         .await?;
-    let withdraw =
-        of_order("update referrals set withdrawn_at = $3 where organization_id = $1 and order_id = $2 returning id");
+    let withdraw = of_order(
+        "update referrals set withdrawn_at = coalesce(withdrawn_at, $3) where organization_id = $1 and order_id = $2 returning id",
+    );
     if let Some((id,)) = withdraw.bind(now).optional::<(Uuid,)>(connection).await? {
         sql("update rewards set withdrawn = true where referral_id = $1").bind(id).run(connection).await?;
     }

@@ -26,6 +26,14 @@ use crate::{
     referral,
 };
 
+/// Whether a customer may take a plan that they have already.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SamePlan {
+    Allowed,
+    /// So that a form sent twice does not subscribe twice.
+    Refused,
+}
+
 fn claimed_elsewhere() -> Error {
     Error::conflict(
         "promo.claimed_elsewhere",
@@ -44,13 +52,17 @@ impl Service {
     /// Claims the order's code and discounts, and charges for the first period unless there is a trial. If the
     /// billing endpoint does not answer, the order is given back `charging`, and goes on by itself.
     pub async fn activate_order(&self, actor: &Actor, id: PlanOrderId) -> Result<PlanOrder> {
+        self.activate(actor, id, SamePlan::Allowed).await
+    }
+
+    pub(crate) async fn activate(&self, actor: &Actor, id: PlanOrderId, same_plan: SamePlan) -> Result<PlanOrder> {
         actor.require(Permission::WriteSubscriptions)?;
         let (book, now) = (self.pricebook(actor.organization_id).await?, self.clock.now());
         let mut transaction = self.db.begin().await?;
         let row = order::lock(actor.organization_id, id, &mut transaction).await?;
         let (intent, order) = (row.intent()?, row.read()?);
         let readings = match order.status {
-            OrderStatus::Pending => claim(&book, &order, &intent, now, &mut transaction).await?,
+            OrderStatus::Pending => claim(&book, &order, &intent, same_plan, now, &mut transaction).await?,
             _ => Vec::new(),
         };
         let pending =
@@ -74,6 +86,7 @@ async fn claim(
     book: &Pricebook,
     order: &PlanOrder,
     intent: &Intent,
+    same_plan: SamePlan,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<Reading>> {
@@ -98,12 +111,9 @@ async fn claim(
     };
 
     let (pricing, has_trial) = (deal.price(1)?, deal.trial_days > 0);
+    // A trial counts its first period's discount now too, or no budget could stop a sign-up.
     let grants = deal.discounts.iter().zip(&intent.claims).map(|(promise, claim)| {
-        let applied = pricing
-            .applied_promotions
-            .iter()
-            .find(|applied| applied.promotion_id == claim.promotion)
-            .filter(|_| !has_trial);
+        let applied = pricing.applied_promotions.iter().find(|applied| applied.promotion_id == claim.promotion);
         Grant {
             promotion: claim.promotion,
             revision: promise.promotion_revision,
@@ -123,14 +133,27 @@ async fn claim(
         grants: grants.collect(),
         introduction: introduction.as_ref(),
     };
-    let readings = match booking.write(&mut shopper, now, connection).await {
-        Ok(Some(readings)) => readings,
+    let booked = match booking.write(&mut shopper, now, connection).await {
+        Ok(Some(readings)) => Ok(readings),
         Ok(None) | Err(Error::Refused { reason: Refusal::UsageLimitReached | Refusal::CustomerLimitReached, .. }) => {
-            return Err(claimed_elsewhere());
+            Err(claimed_elsewhere())
         }
-        Err(Error::Refused { .. }) => return Err(withdrawn()),
+        Err(Error::Refused { .. }) => Err(withdrawn()),
         Err(error) => return Err(error),
     };
+    // With the customer locked, their other activations can all be seen. Every transaction locks codes and
+    // promotions before customers, so this cannot come sooner.
+    customer::lock(organization.id, &order.customer_id, connection).await?;
+    if same_plan == SamePlan::Refused {
+        order::require_first_of_its_plan(organization.id, order, connection).await?;
+    }
+    let readings = booked?;
+    // The count has this order in it by now.
+    if let Some(earlier) = intent.earlier_orders
+        && shopper.orders(connection).await? != earlier.saturating_add(1)
+    {
+        return Err(claimed_elsewhere());
+    }
 
     let calendar = Calendar::starting(organization.local(now).naive_local(), deal);
     let promo_code = order.discount_code.clone().filter(|_| order.price.valid);

@@ -1,5 +1,7 @@
 //! Asking the shop's own endpoint for a charge's money. Perkline holds no card data.
 
+use std::time::Instant;
+
 use chrono::TimeDelta;
 use perkline_domain::{
     access::Permission,
@@ -62,13 +64,23 @@ impl Service {
         drop(connection);
         let status = match url {
             _ if charge.amount.is_zero() => ChargeStatus::Paid,
-            None => ChargeStatus::Open,
+            None => {
+                // It stays pending if an earlier URL was asked for it.
+                self.close_charge(organization, id, ChargeStatus::Open).await?;
+                let charge = charge::load(organization, id, &mut self.db.read().await?).await?.read()?;
+                return Ok(Some(charge).filter(|charge| charge.status == ChargeStatus::Pending));
+            }
             Some(url) => {
                 let secret = secret_of(organization, &mut self.db.write().await?).await?;
+                let ask = sql("update charges set asked = true where id = $1 and status = 'pending'").bind(id);
+                if ask.run(&mut self.db.write().await?).await? == 0 {
+                    return Ok(None);
+                }
                 let mut data = json!(charge);
                 data["customer_email"] = email.into();
                 let body =
                     json!({"type": "charge.requested", "timestamp": charge.created_at, "data": data}).to_string();
+                let started = Instant::now();
                 match self
                     .caller
                     .post(&url, &secret, &id.to_string(), body)
@@ -78,6 +90,9 @@ impl Service {
                     Ok(status) => status,
                     Err(cause) => {
                         tracing::warn!(charge = %id, cause, "the billing endpoint gave no verdict, and will be asked again");
+                        if started.elapsed() >= self.reach.patience {
+                            self.silences.begin(organization, self.clock.now());
+                        }
                         return Ok(Some(charge));
                     }
                 }
@@ -88,7 +103,11 @@ impl Service {
 
     /// For the job. It never gives up, and waits about as long again as the charge has waited, up to an hour.
     pub(crate) async fn keep_settling(&self, organization: OrganizationId, id: ChargeId) -> Result<()> {
-        let Some(charge) = self.settle(organization, id).await? else { return Ok(()) };
+        let charge = match self.silences.holds(organization, self.clock.now()) {
+            true => Some(charge::load(organization, id, &mut self.db.read().await?).await?.read()?),
+            false => self.settle(organization, id).await?,
+        };
+        let Some(charge) = charge.filter(|charge| charge.status == ChargeStatus::Pending) else { return Ok(()) };
         let now = self.clock.now();
         let pause = (now - charge.created_at).clamp(TimeDelta::seconds(5), TimeDelta::hours(1));
         job::enqueue(Task::Settle { charge_id: id }, Some(organization), now + pause, &mut self.db.write().await?)

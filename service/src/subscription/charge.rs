@@ -11,7 +11,7 @@ use perkline_domain::{
 use sqlx::FromRow;
 use uuid::Uuid;
 
-use super::{activate, listed, order, renew};
+use super::{activate, listed, order, renew, trial};
 use crate::{
     Actor, Error, Result, Service,
     db::{Connection, Json, from_name, name_of, sql},
@@ -135,6 +135,8 @@ impl Service {
         let (order, agreement) = (PlanOrderId(row.order_id), Json::<Agreement>::parse(&row.agreement)?);
         order::lock(organization.id, order, connection).await?;
         let close = sql("update charges set status = $2, paid_at = $3 where id = $1 and status = 'pending'");
+        // One that the billing endpoint may have taken must not be invoiced as well.
+        let close = if status == ChargeStatus::Open { close.then("and asked = false") } else { close };
         if close
             .bind(id)
             .bind(name_of(status)?)
@@ -152,8 +154,10 @@ impl Service {
                 order::set_status(order, OrderStatus::Declined, connection).await?;
             }
             (ChargeStatus::Declined, Some(subscription)) => {
-                readings = ledger::revert(organization.id, &id.to_string(), now, connection).await?.1;
-                renew::fall_behind(organization.id, subscription, row.period, now, connection).await?;
+                let subscription = super::load(organization.id, subscription, connection).await?;
+                // This comes first because it may give back a code, and codes are locked before promotions.
+                readings = renew::fall_behind(organization.id, &subscription, now, connection).await?;
+                readings.extend(ledger::revert(organization.id, &id.to_string(), now, connection).await?.1);
             }
             (_, None) => {
                 let subscription = activate::start(&organization, order, &agreement, 1, now, connection).await?;
@@ -164,7 +168,9 @@ impl Service {
                     .await?;
             }
             (_, Some(subscription)) => {
-                renew::advance(&organization, subscription, &agreement, row.period, connection).await?
+                let subscription = super::load(organization.id, subscription, connection).await?;
+                readings = trial::convert(organization.id, &subscription, &agreement, now, connection).await?;
+                renew::advance(&organization, subscription.id, &agreement, row.period, connection).await?
             }
         }
         transaction.commit().await?;

@@ -12,6 +12,8 @@ mod charge;
 mod order;
 mod quote;
 mod renew;
+mod silence;
+mod trial;
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
@@ -26,7 +28,10 @@ use uuid::Uuid;
 
 pub use quote::{NewOrder, PreviewQuery};
 
+pub(crate) use activate::SamePlan;
+pub(crate) use order::require_ended;
 pub(crate) use quote::{Buyer, Wish};
+pub(crate) use silence::Silences;
 
 use crate::{
     Actor, Error, Result, Service,
@@ -161,11 +166,17 @@ impl Service {
     /// It is never renewed again. The period that has been charged runs to its end.
     pub async fn cancel_subscription(&self, actor: &Actor, id: SubscriptionId) -> Result<Subscription> {
         actor.require(Permission::WriteSubscriptions)?;
-        let mut transaction = self.db.begin().await?;
-        lock(actor.organization_id, id, &mut transaction).await?;
-        cancel(id, self.clock.now(), &mut transaction).await?;
+        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let subscription = lock(actor.organization_id, id, &mut transaction).await?;
+        cancel(id, now, &mut transaction).await?;
+        // A charge that is under way may yet pay for a trial, so that is left to its outcome.
+        let readings = match charge::pending_of(subscription.order_id, &mut transaction).await? {
+            None => trial::abandon(actor.organization_id, &subscription, now, &mut transaction).await?,
+            Some(_) => Vec::new(),
+        };
         let cancelled = load(actor.organization_id, id, &mut transaction).await?;
         transaction.commit().await?;
+        self.pricebooks.note_readings(actor.organization_id, readings);
         Ok(cancelled)
     }
 }

@@ -85,6 +85,51 @@ pub(super) async fn set_status(id: PlanOrderId, status: OrderStatus, connection:
         .map(drop)
 }
 
+/// The customer must be locked.
+pub(super) async fn require_first_of_its_plan(
+    organization: OrganizationId,
+    order: &PlanOrder,
+    connection: &mut Connection,
+) -> Result<()> {
+    let theirs = |statement| sql(statement).bind(organization).bind(&order.customer_id);
+    // Orders first, so that one whose charge goes through in between is seen as one or the other.
+    let charging =
+        theirs("select * from plan_orders where organization_id = $1 and customer_id = $2 and status = 'charging'");
+    let charging = charging.all::<Row>(connection).await?.into_iter().map(|row| Ok(row.read()?.offering));
+    let running =
+        theirs("select * from subscriptions where organization_id = $1 and customer_id = $2 and cancelled_at is null");
+    let running = running.all::<super::Row>(connection).await?.into_iter().map(|row| Ok(row.read()?.offering));
+    if charging.chain(running).collect::<Result<Vec<_>>>()?.contains(&order.offering) {
+        return Err(Error::conflict("already_subscribed", "You have this plan already."));
+    }
+    Ok(())
+}
+
+/// Locks the order for a plan that has this id in the ledger, if there is one. Its discount lasts as long as its
+/// subscription, so until then it must keep what it has claimed.
+pub(crate) async fn require_ended(
+    organization: OrganizationId,
+    order_id: &str,
+    connection: &mut Connection,
+) -> Result<()> {
+    let Ok(id) = order_id.parse::<Uuid>() else { return Ok(()) };
+    let order = match lock(organization, id.into(), connection).await {
+        Err(Error::NotFound(_)) => return Ok(()),
+        row => row?.read()?,
+    };
+    if order.status == OrderStatus::Charging {
+        return Err(super::charge::under_way());
+    }
+    let running = sql("select count(*) from subscriptions where order_id = $1 and cancelled_at is null").bind(id);
+    if running.number(connection).await? > 0 {
+        return Err(Error::conflict(
+            "subscription_running",
+            "This order's subscription is running, and keeps its discount. Cancel the subscription first.",
+        ));
+    }
+    Ok(())
+}
+
 impl Service {
     /// Records the price and the intent. It spends nothing, so a code can still go to someone else.
     pub async fn place_order(&self, actor: &Actor, new: NewOrder) -> Result<PlanOrder> {

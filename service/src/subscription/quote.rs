@@ -98,6 +98,8 @@ pub(crate) struct Intent {
     /// The typed code if it works, and any that an assigned offer needs.
     pub codes: Vec<CodeString>,
     pub claims: Vec<Claim>,
+    /// How many orders the customer had, if the price depends on that.
+    pub earlier_orders: Option<u32>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -184,7 +186,13 @@ impl Service {
             .zip(&pricing.codes)
             .filter(|(_, outcome)| outcome.applied)
             .map(|(typed, _)| typed.code.clone());
-        Ok((Intent { discount_code: None, price, codes: spent.collect(), claims: claims.collect() }, pricing))
+        let mut applied =
+            pricing.applied_promotions.iter().filter_map(|applied| book.snapshot.terms(applied.promotion_id));
+        let earlier_orders = cart.customer_order_count.filter(|_| applied.any(|terms| terms.tree.counts_orders()));
+        Ok((
+            Intent { discount_code: None, price, codes: spent.collect(), claims: claims.collect(), earlier_orders },
+            pricing,
+        ))
     }
 
     /// Whether a code is someone's in particular, and the buyer's only by the address that they gave.

@@ -16,7 +16,7 @@ use uuid::Uuid;
 
 use super::{
     charge::{self, Bill},
-    lock, require_running,
+    lock, require_running, trial,
 };
 use crate::{
     Actor, Error, Result, Service,
@@ -30,8 +30,9 @@ use crate::{
     pricebook::{Pricebook, Reading},
 };
 
-/// After each decline of a period, how many days pass before it is tried again. One more ends the subscription.
-const RETRY_DAYS: [i64; 3] = [1, 2, 4];
+/// The days after its start on which an unpaid period is tried. A decline from the last on ends the subscription.
+/// Tries that are asked for in between use none of these up.
+const TRY_DAYS: [i64; 4] = [0, 1, 3, 7];
 
 /// Writes the job that will renew `period`, and gives the time that it starts.
 pub(super) async fn schedule(
@@ -78,24 +79,27 @@ async fn declines(id: SubscriptionId, period: u32, connection: &mut Connection) 
     Ok(declined.bind(id).bind(period).number(connection).await?.try_into().unwrap_or(usize::MAX))
 }
 
-/// After a decline has been written.
+/// After a decline of a locked subscription's next period has been written.
 pub(super) async fn fall_behind(
     organization: OrganizationId,
-    id: SubscriptionId,
-    period: u32,
+    subscription: &Subscription,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<()> {
-    let declines = declines(id, period, connection).await?;
-    let Some(days) = RETRY_DAYS.get(declines.saturating_sub(1)) else {
-        return super::cancel(id, now, connection).await;
+) -> Result<Vec<Reading>> {
+    let (id, period, due_at) = (subscription.id, subscription.period + 1, subscription.period_ends_at);
+    if subscription.status == SubscriptionStatus::Cancelled {
+        return trial::abandon(organization, subscription, now, connection).await;
+    }
+    let Some(retry_at) = TRY_DAYS.map(|days| due_at + TimeDelta::days(days)).into_iter().find(|at| *at > now) else {
+        super::cancel(id, now, connection).await?;
+        return trial::lapse(organization, subscription, now, connection).await;
     };
-    sql("update subscriptions set status = 'past_due' where id = $1 and cancelled_at is null")
-        .bind(id)
-        .run(connection)
-        .await?;
-    let retry = Task::Renew { subscription_id: id, period, declines };
-    job::enqueue(retry, Some(organization), now + TimeDelta::days(*days), connection).await.map(drop)
+    if now >= due_at {
+        sql("update subscriptions set status = 'past_due' where id = $1").bind(id).run(connection).await?;
+    }
+    let retry = Task::Renew { subscription_id: id, period, declines: declines(id, period, connection).await? };
+    job::enqueue(retry, Some(organization), retry_at, connection).await?;
+    Ok(Vec::new())
 }
 
 /// A referral's reward that has been added to a deal.
@@ -165,7 +169,13 @@ async fn bill(
     let grants = pricing.applied_promotions.iter().map(|applied| {
         let promise = deal.discounts.iter().rfind(|promise| promise.promotion_id == applied.promotion_id);
         let basis = if rewarded == Some(applied.promotion_id) { Basis::Targeted } else { Basis::Promised };
-        Grant::of(applied, deal.currency, promise.map_or(0, |promise| promise.promotion_revision), basis)
+        let grant = Grant::of(applied, deal.currency, promise.map_or(0, |promise| promise.promotion_revision), basis);
+        // What was promised for the period after a trial was counted when the trial began.
+        if period == 1 && basis == Basis::Promised {
+            Grant { discount: 0, effects: Vec::new(), ..grant }
+        } else {
+            grant
+        }
     });
     let booking = Booking {
         order_id: &id.to_string(),
@@ -240,7 +250,10 @@ impl Service {
             };
             transaction.commit().await?;
             book.counters.note(readings);
-            self.settle(organization, charge).await?;
+            // A job leaves a silent endpoint to the charge's own job.
+            if after_declines.is_none() || !self.silences.holds(organization, now) {
+                self.settle(organization, charge).await?;
+            }
             return Ok(Some(charge::load(organization, charge, &mut self.db.read().await?).await?.read()?));
         }
         Err(Error::internal("a renewal with no reward could not be written"))

@@ -1,0 +1,24 @@
+//! The billing endpoints that have just let a call time out. Jobs run one at a time, so waiting for one such
+//! endpoint charge after charge would hold up every other organization's work.
+
+use std::sync::{Mutex, PoisonError};
+
+use chrono::{DateTime, TimeDelta, Utc};
+use foldhash::HashMap;
+use perkline_domain::id::OrganizationId;
+
+const REST: TimeDelta = TimeDelta::minutes(1);
+
+/// Until when this node's jobs leave each organization's endpoint alone.
+#[derive(Default)]
+pub(crate) struct Silences(Mutex<HashMap<OrganizationId, DateTime<Utc>>>);
+
+impl Silences {
+    pub fn begin(&self, organization: OrganizationId, now: DateTime<Utc>) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(organization, now + REST);
+    }
+
+    pub fn holds(&self, organization: OrganizationId, now: DateTime<Utc>) -> bool {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(&organization).is_some_and(|until| now < *until)
+    }
+}
