@@ -55,6 +55,7 @@ impl Failure {
                 "already_subscribed" => text!(failure.already_subscribed),
                 "promo.claimed_elsewhere" | "promo.unavailable" => text!(failure.discount_gone),
                 "charge_pending" => text!(failure.charge_pending),
+                "subscription_running" => text!(failure.subscription_running),
                 "order_activated"
                 | "order_cancelled"
                 | "subscription_cancelled"

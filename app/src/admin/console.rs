@@ -95,6 +95,10 @@ pub fn Console() -> impl IntoView {
                     {link("/admin/promotions", Symbol::Tag, text!(promotions.title))}
                     {link("/admin/codes", Symbol::Hash, text!(codes.title))}
                     {link("/admin/coupons", Symbol::Ticket, text!(coupons.title))}
+                    {link("/admin/customers", Symbol::Person, text!(customers.title))}
+                    {link("/admin/plans", Symbol::Layers, text!(plans.title))}
+                    {link("/admin/subscriptions", Symbol::Repeat, text!(subscriptions.title))}
+                    {link("/admin/referrals", Symbol::Share, text!(referrals.title))}
                     {link("/admin/simulator", Symbol::Cart, text!(simulator.title))}
                     {link("/admin/ledger", Symbol::Book, text!(ledger.title))}
                     {link("/admin/lookup", Symbol::Question, text!(lookup.title))}

@@ -8,6 +8,7 @@ use perkline_domain::{
     id::PromotionId,
     ledger::{Entry, Kind as EntryKind, LedgerFilter},
     page::{Page, Paging},
+    pricing::Effect,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -174,8 +175,8 @@ pub fn customer(entry: &Entry) -> AnyView {
 }
 
 pub fn amount(entry: &Entry, shop: &Shop) -> AnyView {
-    // A promotion that took nothing off can only have added something.
-    if entry.kind == EntryKind::Grant && entry.amount.is_some_and(|amount| amount.is_zero()) {
+    let adds_item = entry.effects.iter().flatten().any(|effect| matches!(effect, Effect::AddFreeItem { .. }));
+    if entry.kind == EntryKind::Grant && adds_item && entry.amount.is_some_and(|amount| amount.is_zero()) {
         return cell(text!(template.gift), None);
     }
     cell(

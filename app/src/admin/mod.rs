@@ -3,18 +3,23 @@
 mod code;
 mod console;
 mod coupon;
+mod customer;
 mod dashboard;
 mod draft;
 mod history;
+mod import;
 mod join;
 mod ledger;
 mod lookup;
 mod notification;
+mod plan;
 mod promotion;
+mod referral;
 mod search;
 mod settings;
 mod sign_in;
 mod simulator;
+mod subscription;
 
 use leptos::prelude::*;
 use leptos_router::{
@@ -38,6 +43,7 @@ pub fn ConsoleRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
             <Route path=path!("promotions/new") view=promotion::NewPromotion />
             <Route path=path!("promotions/:id") view=promotion::PromotionPage />
             <Route path=path!("promotions/:id/history") view=promotion::PromotionHistory />
+            <Route path=path!("promotions/:id/audience") view=promotion::PromotionAudience />
             <Route path=path!("codes") view=code::CodeList />
             <Route path=path!("codes/new") view=code::NewCode />
             <Route path=path!("codes/:id") view=code::CodePage />
@@ -47,6 +53,7 @@ pub fn ConsoleRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
             <Route path=path!("coupons/new") view=coupon::NewCoupon />
             <Route path=path!("coupons/:id") view=coupon::CouponPage />
             <Route path=path!("coupons/:id/redemptions") view=coupon::Redemptions />
+            <SaleRoutes />
             <Route path=path!("ledger") view=ledger::Ledger />
             <Route path=path!("lookup") view=lookup::Lookup />
             <Route path=path!("simulator") view=simulator::Simulator />
@@ -56,6 +63,28 @@ pub fn ConsoleRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
             <Route path=path!("settings/keys") view=settings::KeysPage />
             <Route path=path!("settings/account") view=settings::AccountPage />
         </ParentRoute>
+    }
+    .into_inner()
+    .into_any_nested_route()
+}
+
+/// Customers and what they buy. A route can have only so many children, so these count as one.
+#[component(transparent)]
+fn SaleRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("customers") view=customer::CustomerList />
+        <Route path=path!("customers/new") view=customer::NewCustomer />
+        <Route path=path!("customers/import") view=customer::CustomerImport />
+        <Route path=path!("customers/:id") view=customer::CustomerPage />
+        <Route path=path!("plans") view=plan::PlanList />
+        <Route path=path!("plans/new") view=plan::NewPlan />
+        <Route path=path!("plans/:id") view=plan::PlanPage />
+        <Route path=path!("subscriptions") view=subscription::SubscriptionList />
+        <Route path=path!("subscriptions/orders") view=subscription::OrderList />
+        <Route path=path!("subscriptions/charges") view=subscription::ChargeList />
+        <Route path=path!("referrals") view=referral::ReferralList />
+        <Route path=path!("referrals/leaderboard") view=referral::Leaderboard />
+        <Route path=path!("referrals/programme") view=referral::ProgrammePage />
     }
     .into_inner()
     .into_any_nested_route()

@@ -95,7 +95,7 @@ pub fn Lookup() -> impl IntoView {
 }
 
 /// A list of labels, each with its value if it has one.
-fn facts(facts: impl IntoIterator<Item = (String, Option<AnyView>)>) -> AnyView {
+pub fn facts(facts: impl IntoIterator<Item = (String, Option<AnyView>)>) -> AnyView {
     let rows = facts
         .into_iter()
         .filter_map(|(label, value)| value.map(|value| view! { <div><dt>{label}</dt><dd>{value}</dd></div> }));

@@ -1,6 +1,7 @@
-//! Promotions: the list, the editor and the history.
+//! Promotions: the list, the editor, the audience and the history.
 
 mod arrangement;
+mod audience;
 mod card;
 mod editor;
 mod list;
@@ -14,9 +15,10 @@ use perkline_domain::{
     access::Permission,
     id::PromotionId,
     page::{Page, Paging},
-    promotion::{PromotionRecord, Status},
+    promotion::{Audience, PromotionRecord, Status},
 };
 
+pub use audience::PromotionAudience;
 pub use editor::{NewPromotion, PromotionPage};
 pub use list::PromotionList;
 pub use panels::item_sets;
@@ -80,16 +82,19 @@ fn heading(promotion: &PromotionRecord, shop: &Shop, reload: Callback<()>) -> An
     let usage =
         [Some(state::uses(promotion.uses, promotion.terms.max_uses.map(Into::into))), shop.words().spending(promotion)];
     let summary = usage.into_iter().flatten().map(|(text, _)| text).collect::<Vec<_>>().join(" · ");
+    let pages = [
+        Some((href(id), text!(editor.tab))),
+        (promotion.terms.audience == Audience::Targeted)
+            .then(|| (format!("{}/audience", href(id)), text!(audience.title))),
+        Some((format!("{}/history", href(id)), text!(history.title))),
+        Some((format!("/admin/ledger?promotion_id={id}"), text!(ledger.orders))),
+    ];
     view! {
         <PageHeader title=promotion.terms.name.clone() summary parent=(LIST, text!(promotions.title)) status=Some(badge(tone, status))>
             {duplicate}{archive}
         </PageHeader>
         {task.notice()}
-        {tabs(vec![
-            (href(id), text!(editor.tab)),
-            (format!("{}/history", href(id)), text!(history.title)),
-            (format!("/admin/ledger?promotion_id={id}"), text!(ledger.orders)),
-        ])}
+        {tabs(pages.into_iter().flatten().collect())}
     }
     .into_any()
 }

@@ -1,6 +1,7 @@
 //! The organization, its team and its keys, and one's own account.
 
 mod account;
+mod billing;
 mod keys;
 mod organization;
 mod team;
@@ -10,7 +11,7 @@ use perkline_domain::access::Permission;
 
 pub use account::AccountPage;
 pub use keys::KeysPage;
-pub use organization::OrganizationPage;
+pub use organization::{OrganizationPage, save_settings};
 pub use team::TeamPage;
 
 use super::console::if_allowed;

@@ -29,7 +29,7 @@ async fn load_settings() -> Result<(Shop, Profile, Vec<String>), Failure> {
 }
 
 #[server(prefix = "/rpc", endpoint = "save-settings", input = Json)]
-async fn save_settings(patch: Patch) -> Result<(), Failure> {
+pub async fn save_settings(patch: Patch) -> Result<(), Failure> {
     let (service, session) = crate::request::signed_in().await?;
     Ok(service.update_settings(&session.actor, patch).await.map(drop)?)
 }
@@ -67,6 +67,7 @@ fn panels(form: Form, zones: Vec<String>) -> AnyView {
             form.choice("rounding", text!(settings.rounding), roundings),
             form.text("reservation_ttl_seconds", Kind::Minutes, text!(settings.hold)).hint(text!(settings.hold_hint)),
         ]))}
+        {super::billing::billing(form)}
         {panel(text!(settings.flags), flags(form))}
         {panel(text!(settings.tree), fields("", [
             limit("max_tree_depth", text!(settings.depth)),
