@@ -5,6 +5,7 @@ mod admin;
 mod failure;
 mod form;
 mod language;
+mod portal;
 mod ui;
 mod wording;
 
@@ -29,6 +30,7 @@ use leptos_router::{
 
 use crate::{
     admin::{ConsoleRoutes, HOME, JoinPage, SignInPage},
+    portal::PortalRoutes,
     ui::{NotFound, watch_for_leaving},
 };
 
@@ -45,6 +47,7 @@ pub fn App() -> impl IntoView {
                 <Route path=path!("/admin/sign-in") view=SignInPage ssr=SsrMode::Async />
                 <Route path=path!("/admin/join") view=JoinPage ssr=SsrMode::Async />
                 <ConsoleRoutes />
+                <PortalRoutes />
             </Routes>
         </Router>
     }

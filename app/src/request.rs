@@ -7,7 +7,8 @@ use http::{HeaderMap, HeaderValue, StatusCode, header, request::Parts};
 use leptos::prelude::{provide_context, use_context};
 use leptos_axum::ResponseOptions;
 use perkline_service::{
-    Error, Service, portal,
+    Error, Service,
+    portal::{self, Member},
     session::{LIFETIME, SignedIn},
 };
 
@@ -58,6 +59,7 @@ pub(crate) struct Request {
     pub service: Service,
     pub visitor: Visitor,
     pub token: Option<String>,
+    pub portal_token: Option<String>,
     response: ResponseOptions,
 }
 
@@ -68,6 +70,7 @@ impl Request {
             service: use_context().ok_or(Failure::Unavailable)?,
             visitor: *parts.extensions.get().ok_or(Failure::Unavailable)?,
             token: session_token(&parts.headers),
+            portal_token: portal_token(&parts.headers),
             response: use_context().ok_or(Failure::Unavailable)?,
         })
     }
@@ -75,6 +78,26 @@ impl Request {
     /// Sets the session cookie, or with no token removes it.
     pub fn set_session(&self, token: Option<String>) {
         self.set_cookie(&session_cookie(SESSION_COOKIE, token, LIFETIME, self.visitor));
+    }
+
+    pub fn set_portal_session(&self, token: Option<String>) {
+        self.set_cookie(&portal_cookie(token, self.visitor));
+    }
+
+    /// The customer who is signed in to this shop's portal. A session at another shop is none here.
+    pub async fn member(&self, slug: &str) -> Result<Member, Error> {
+        let member = self.service.member(self.portal_token.as_deref().unwrap_or_default()).await?;
+        Some(member)
+            .filter(|member| member.organization.slug == slug)
+            .ok_or(Error::Unauthenticated("Sign in to this shop."))
+    }
+
+    /// The same, where a visitor need not be signed in.
+    pub async fn any_member(&self, slug: &str) -> Result<Option<Member>, Error> {
+        match self.member(slug).await {
+            Err(Error::Unauthenticated(_)) => Ok(None),
+            other => other.map(Some),
+        }
     }
 
     fn set_cookie(&self, cookie: &str) {

@@ -15,6 +15,7 @@ interface Credentials {
   admin_email: string;
   admin_password: string;
   api_key: string;
+  slug: string;
 }
 
 export interface Saved {
@@ -39,6 +40,10 @@ export class Shop {
     return this.send("PUT", path, body);
   }
 
+  patch<T>(path: string, body: object): Promise<T> {
+    return this.send("PATCH", path, body);
+  }
+
   private async send<T>(method: string, path: string, body?: object): Promise<T> {
     const headers = { "X-Module-Key": this.credentials.api_key };
     const response = await fetch(this.url + path, { method, headers, body: JSON.stringify(body) });
@@ -51,6 +56,15 @@ export class Shop {
     await page.getByLabel("E-mail").fill(this.credentials.admin_email);
     await page.getByLabel("Password").fill(password);
     await page.getByRole("button", { name: "Sign in" }).click();
+  }
+
+  portal(page: string = ""): string {
+    return `/portal/${this.credentials.slug}${page}`;
+  }
+
+  /** A link that signs a customer in to the portal, once. */
+  async portalLink(customer: string): Promise<string> {
+    return (await this.post<{ url: string }>(`/api/customers/${encodeURIComponent(customer)}/portal-link`, {})).url;
   }
 
   /** Signs in, then loads `path` directly. */
@@ -96,7 +110,7 @@ export const test = base.extend<Fixtures, { server: Server }>({
         expect(printed).toMatch(pattern);
         return pattern.exec(printed)?.[1] ?? "";
       };
-      const demo = { admin_email: find(/E-mail: +(\S+)/), admin_password: find(/Password: +(\S+)/), api_key: find(/API key: +(\S+)/) };
+      const demo = { admin_email: find(/E-mail: +(\S+)/), admin_password: find(/Password: +(\S+)/), api_key: find(/API key: +(\S+)/), slug: find(/\/portal\/(\S+)/) };
       await use({ url: find(/(http:\S+)\/admin/), env, demo });
       server.kill();
       await once(server, "exit");

@@ -5,7 +5,16 @@ import { expect, open, percent, promotion, test, type Saved, type Shop } from ".
 async function pagesOf(shop: Shop, text: string[]): Promise<string[]> {
   const first = async (list: string): Promise<string> => (await shop.get<{ items: Saved[] }>(`/api/${list}`)).items[0]?.id ?? "";
   const [promotion, pool, coupon] = [await first("promotions"), await first("codes?type=dynamic"), await first("coupons")];
+  const customer = await first("customers");
+  const plan = (await shop.get<{ items: { code: string }[] }>("/api/plans")).items[0]?.code ?? "";
+  const promotions = (await shop.get<{ items: (Saved & { audience: string })[] }>("/api/promotions?pageSize=100")).items;
+  const targeted = promotions.find(({ audience }) => audience === "targeted")?.id;
   const pages = [
+    ["", "/new", "/import", `/${encodeURIComponent(customer)}`].map((page) => `/customers${page}`),
+    ["", "/new", `/${encodeURIComponent(plan)}`].map((page) => `/plans${page}`),
+    ["", "/orders", "/charges"].map((page) => `/subscriptions${page}`),
+    ["", "/leaderboard", "/programme"].map((page) => `/referrals${page}`),
+    [`/promotions/${targeted}/audience`],
     ["", "/ledger", "/simulator", "/sign-in", "/join?token=old"],
     ["", "/new", "/new?template=spend-tiers", `/${promotion}`, `/${promotion}/history`].map((page) => `/promotions${page}`),
     ["", "/new", `/${pool}`, `/${pool}/import`, `/${pool}/history`].map((page) => `/codes${page}`),
@@ -13,12 +22,14 @@ async function pagesOf(shop: Shop, text: string[]): Promise<string[]> {
     ["", "/team", "/keys", "/account"].map((page) => `/settings${page}`),
     text.map((q) => `/lookup?${new URLSearchParams({ q })}`),
   ];
-  return pages.flat().map((page) => `/admin${page}`);
+  const portal = ["", "/sign-up?code=UNKNOWN", "/sign-in?link=used", "/forgot", "/password?token=old"].map((page) => shop.portal(page));
+  const referrer = (await shop.get<{ items: { referrer_id: string }[] }>("/api/referrals")).items[0]?.referrer_id;
+  return [...pages.flat().map((page) => `/admin${page}`), ...portal, await shop.portalLink(referrer ?? customer)];
 }
 
 for (const [colorScheme, width, locale] of [["light", 1440, "en-GB"], ["dark", 390, "pl-PL"]] as const) {
   test(`every page is accessible and fits ${width} pixels in ${colorScheme}, in ${locale}`, async ({ page, context, demo, shop }) => {
-    test.slow();
+    test.setTimeout(360_000);
     const check = async (path: string): Promise<void> => {
       await open(page, path);
       await expect(page.getByRole("heading", { level: 1 }), path).toHaveCount(1);
@@ -41,7 +52,7 @@ for (const [colorScheme, width, locale] of [["light", 1440, "en-GB"], ["dark", 3
 }
 
 test("stored markup stays text, and long words stay on the page", async ({ page, shop }) => {
-  test.slow();
+  test.setTimeout(360_000);
   const markup = `</textarea></title></script><!--"'><img/src=x>`;
   const name = `${markup}${"W".repeat(60)}`;
   const config = { ...percent("5"), sku: name, labels: { en: name } };
@@ -51,6 +62,15 @@ test("stored markup stays text, and long words stay on the page", async ({ page,
   await shop.post("/api/coupons", { code: markup, name, description: name, discount_type: "percentage", discount_value: "5" });
   await shop.post("/api/api-keys", { name, scopes: ["*"] });
   await shop.post("/api/operators", { name, email: "named@team.example", role: "viewer" });
+  const customer = await shop.post<Saved & { referral_code: string }>("/api/customers", { id: name, name, email: "named@home.example", tags: [name] });
+  const friend = await shop.post<Saved>("/api/customers", { name, email: "friend@home.example" });
+  await shop.post("/api/plans", { code: name, name, description: name, price: "5", currency: "GBP", interval: "month" });
+  const offer = await shop.post<Saved>("/api/promotions", { ...promotion(name, "cart_discount", percent("5")), audience: "targeted" });
+  await shop.post(`/api/promotions/${offer.id}/assign`, { customers: [customer.id] });
+  for (const buyer of [{ customer_id: customer.id }, { customer_id: friend.id, referral_code: customer.referral_code }]) {
+    const order = await shop.post<Saved>("/api/orders", { ...buyer, offering: name });
+    await shop.post(`/api/orders/${order.id}/activate`, {});
+  }
   const items = [{ sku: name, categorySlug: name, quantity: 1, unitPrice: "10" }];
   await shop.post("/api/cart/checkout", { currency: "GBP", orderId: name, customerId: name, codes: [markup], items });
 

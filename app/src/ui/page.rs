@@ -99,7 +99,8 @@ pub fn loaded<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static>(
 fn failed(failure: Failure, retry: Callback<()>) -> AnyView {
     if failure == Failure::SignedOut {
         let location = use_location();
-        let path = sign_in_url(&location.pathname.get_untracked(), &location.search.get_untracked());
+        let (path, query) = (location.pathname.get_untracked(), location.search.get_untracked());
+        let path = crate::portal::sign_in_url(&path).unwrap_or_else(|| sign_in_url(&path, &query));
         return view! { <Redirect path options=NavigateOptions { replace: true, ..Default::default() } /> }.into_any();
     }
     let retry =

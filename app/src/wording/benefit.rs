@@ -47,6 +47,16 @@ impl Words<'_> {
         }
     }
 
+    /// On a plan, where what it comes off goes without saying.
+    pub(super) fn saving(self, benefit: &Benefit) -> String {
+        let (discount, cap) = match benefit {
+            Benefit::CartDiscount(config) => (config.discount(), config.max_discount),
+            Benefit::ProductDiscount(config) => (config.discount(), config.max_discount),
+            other => return self.benefit(other),
+        };
+        self.capped(td_string!(self.locale, sale.off, size = self.size(discount)), cap)
+    }
+
     /// "10%" or "£5".
     pub fn coupon_discount(self, coupon: &Coupon) -> String {
         let kind = if coupon.discount_type == CouponDiscount::Percentage {

@@ -64,6 +64,11 @@ impl Words<'_> {
         td_string!(self.locale, format.date, day = date.day(), month = month, year = date.year())
     }
 
+    /// The date of an instant, on the organization's clocks.
+    pub fn day(self, instant: DateTime<Utc>) -> String {
+        self.date(self.shop.zone.local(instant).date_naive())
+    }
+
     /// The start of a window. At midnight it is only a date.
     pub fn start(self, instant: DateTime<Utc>) -> String {
         let local = self.shop.zone.local(instant).naive_local();

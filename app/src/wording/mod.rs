@@ -7,6 +7,7 @@ mod fault;
 mod format;
 mod reason;
 mod rule;
+pub mod sale;
 mod sentence;
 pub mod state;
 
@@ -46,15 +47,25 @@ impl Shop {
         session: &perkline_service::session::SignedIn,
         codes: std::collections::BTreeSet<CodeId>,
     ) -> perkline_service::Result<Self> {
-        let (organization, now) = (&session.organization, service.clock().now());
-        Ok(Self {
-            slug: organization.slug.clone(),
+        let (codes, permitted) = (service.code_names(&session.actor, codes).await?, session.actor.permitted());
+        Ok(Self { codes, permitted, ..Self::public(service, &session.organization) })
+    }
+
+    /// For the portal: it names no code and permits nothing.
+    #[cfg(feature = "ssr")]
+    pub fn public(
+        service: &perkline_service::Service,
+        organization: &perkline_service::organization::Organization,
+    ) -> Self {
+        let (slug, now, (codes, permitted)) = (organization.slug.clone(), service.clock().now(), Default::default());
+        Self {
+            slug,
             currency: organization.settings.currency,
             zone: organization.zone_table(now),
             now,
-            codes: service.code_names(&session.actor, codes).await?,
-            permitted: session.actor.permitted(),
-        })
+            codes,
+            permitted,
+        }
     }
 
     #[cfg(test)]

@@ -17,6 +17,7 @@ mod imports;
 mod jobs;
 mod openapi;
 mod outside;
+mod portal;
 mod promotions;
 mod races;
 mod referrals;

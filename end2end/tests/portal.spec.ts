@@ -1,0 +1,94 @@
+import type { Page } from "@playwright/test";
+import { expect, open, percent, promotion, test, type Saved, type Shop } from "./fixtures.js";
+
+const PASSWORD = "a long enough password";
+
+test.use({ viewport: { width: 390, height: 844 } });
+
+async function openClub(shop: Shop): Promise<void> {
+  for (const [code, name, price] of [["M", "Medium", "25"], ["L", "Large", "40"]]) {
+    await shop.post("/api/plans", { code, name, price, currency: "GBP", interval: "month" });
+  }
+  const code = await shop.post<Saved>("/api/codes", { code: "THREE" });
+  const rules = [{ rule_type: "code", config: { code_id: code.id } }];
+  await shop.post("/api/promotions", { ...promotion("A fifth off", "cart_discount", percent("20"), rules), duration: { kind: "multi", periods: 3 } });
+}
+
+async function subscribe(page: Page, name: string): Promise<void> {
+  await page.getByLabel("Your name").fill(name);
+  await page.getByLabel("E-mail").fill(`${name}@home.example`);
+  await page.getByLabel("Choose a password").fill(PASSWORD);
+  await page.getByRole("button", { name: "Subscribe" }).click();
+  await expect(page.getByText("You are subscribed to Medium.")).toBeVisible();
+}
+
+test("a customer signs up with a code, and a friend through their link", async ({ page, shop }) => {
+  await openClub(shop);
+  const reward = async (name: string): Promise<string> =>
+    (await shop.post<Saved>("/api/promotions", { ...promotion(name, "cart_discount", percent("10")), audience: "targeted" })).id;
+  await shop.patch("/api/settings", { referral_programme: { friend_promotion_id: await reward("Welcome"), referrer_promotion_id: await reward("Thank you") } });
+
+  await open(page, shop.portal());
+  await page.getByRole("link", { name: "Choose Medium" }).click();
+  await page.getByLabel("Your name").fill("Typed early");
+  await page.getByLabel("Promo code").fill("WRONG");
+  await page.getByRole("button", { name: "Apply" }).click();
+  await expect(page.getByRole("status").filter({ hasText: "We do not know that code." })).toBeVisible();
+  await page.getByLabel("Promo code").fill("three");
+  await page.getByLabel("Promo code").press("Enter");
+  const charges = page.getByRole("list", { name: "Your coming charges" }).getByRole("listitem");
+  await expect(charges).toHaveText([/^3 charges, from .*£20\.00$/, /^From .* on£25\.00 a month$/]);
+  await page.getByRole("radio", { name: "Large" }).check();
+  await expect(charges).toHaveText([/£32\.00$/, /£40\.00 a month$/]);
+  await page.getByRole("radio", { name: "Medium" }).check();
+  await expect(page.getByLabel("Your name")).toHaveValue("Typed early");
+  await subscribe(page, "first");
+  await expect(page.getByText(/^20% off, 2 of 3 periods left, £25\.00 from \d/)).toBeVisible();
+  await expect(page.getByRole("listitem").filter({ hasText: "Open invoice" })).toContainText("£20.00");
+
+  const link = await page.locator(".copyable code").innerText();
+  await page.getByRole("button", { name: "Sign out" }).click();
+  await page.getByRole("heading", { name: "Sign in" }).waitFor();
+  await open(page, link);
+  await expect(page.getByText("A friend sent you.")).toBeVisible();
+  await page.getByRole("link", { name: "Choose Medium" }).click();
+  await subscribe(page, "second");
+  await expect(page.getByRole("listitem").filter({ hasText: "Open invoice" })).toContainText("£22.50");
+
+  await page.getByRole("button", { name: "Sign out" }).click();
+  await page.getByLabel("E-mail").fill("first@home.example");
+  await page.getByLabel("Password").fill(PASSWORD);
+  await page.getByRole("button", { name: "Sign in" }).click();
+  await expect(page.getByRole("listitem").filter({ hasText: "joined on" })).toContainText("Reward ready");
+
+  await page.getByText("Change or cancel").click();
+  await page.getByRole("button", { name: "Change to Large" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "Change to Large" }).click();
+  await expect(page.getByText(/^Changes to Large, £40\.00 from/)).toBeVisible();
+  await page.getByText("Change or cancel").click();
+  await page.getByRole("button", { name: "Cancel the subscription" }).click();
+  await page.getByRole("button", { name: "Yes, end it" }).click();
+  await expect(page.getByText(/^Cancelled on/)).toBeVisible();
+});
+
+test.describe("without the script", () => {
+  test.use({ javaScriptEnabled: false });
+
+  test("sign-up takes a code, and says why it refuses", async ({ page, shop }) => {
+    await openClub(shop);
+    await shop.post("/api/customers", { name: "Known", email: "known@home.example" });
+    await page.goto(shop.portal("/account"));
+    await expect(page).toHaveURL(shop.portal("/sign-in"));
+    await page.goto(shop.portal("/sign-up?plan=L"));
+    await page.getByLabel("Your name").fill("Stranger");
+    await page.getByLabel("E-mail").fill("known@home.example");
+    await page.getByLabel("Choose a password").fill(PASSWORD);
+    await page.getByRole("button", { name: "Subscribe" }).click();
+    await expect(page.getByRole("alert")).toContainText("already");
+
+    await page.getByRole("radio", { name: "Medium" }).check();
+    await page.getByLabel("Promo code").fill("three");
+    await subscribe(page, "plain");
+    await expect(page.getByRole("listitem").filter({ hasText: "Open invoice" })).toContainText("£20.00");
+  });
+});
