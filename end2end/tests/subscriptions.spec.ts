@@ -14,6 +14,10 @@ test("an operator sells a plan to a customer who has an offer", async ({ page, s
   await page.getByLabel("Price", { exact: true }).fill("25");
   await page.getByLabel("Price", { exact: true }).press("Enter");
   await expect(page.getByText("TEA · £25.00 a month")).toBeVisible();
+  await page.getByRole("button", { name: "Add a price" }).click();
+  await page.getByLabel("Price in that time").fill("30");
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect.poll(() => shop.get("/api/plans/TEA")).toMatchObject({ prices: [{ price: expect.stringMatching(/^30/) }] });
 
   await open(page, "/admin/customers/new");
   await page.getByLabel("Name").fill("Member");
@@ -35,6 +39,11 @@ test("an operator sells a plan to a customer who has an offer", async ({ page, s
   await expect(page.getByRole("row", { name: "Period 1" })).toContainText(/Paid.*£20\.00/);
   await confirm(page, "Renew now");
   await expect(page.getByRole("row", { name: "Period 2" })).toContainText(/Open invoice.*£25\.00/);
+
+  await shop.post("/api/plans", { code: "COFFEE", name: "Coffee club", price: "32" });
+  await open(page, "/admin/subscriptions");
+  await confirm(page, "Change plan");
+  await expect(page.getByText(/^Changes to Coffee club, £32\.00 from/)).toBeVisible();
 });
 
 test("customers come in from a file, and the programme and billing are set", async ({ page, shop, expectedErrors }) => {
