@@ -48,6 +48,12 @@ permissions! {
     ReadPromotions = "promotions:read",
     WritePromotions = "promotions:write",
     DeletePromotions = "promotions:delete",
+    /// Offers in every status.
+    ReadOffers = "offers:read",
+    WriteOffers = "offers:write",
+    DeleteOffers = "offers:delete",
+    /// Only the offers that a customer may be told of now.
+    QuoteOffers = "offers:quote",
     ReadCustomers = "customers:read",
     /// Also makes links that sign a customer in.
     WriteCustomers = "customers:write",
@@ -55,6 +61,10 @@ permissions! {
     ReadSubscriptions = "subscriptions:read",
     WriteSubscriptions = "subscriptions:write",
     ReadReferrals = "referrals:read",
+    /// Every event, whatever it is about.
+    ReadEvents = "events:read",
+    /// A webhook can be sent every event, so making one needs `events:read` too.
+    ManageWebhooks = "webhooks:manage",
     ReadSettings = "settings:read",
     WriteSettings = "settings:write",
     ManageOperators = "operators:manage",

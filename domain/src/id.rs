@@ -49,8 +49,12 @@ ids!(
     ApiKeyId,
     ChargeId,
     CodeId,
+    DeliveryId,
+    EventId,
+    ImageId,
     InvitationId,
     JobId,
+    OfferId,
     OperatorId,
     OrganizationId,
     PlanId,
@@ -58,5 +62,6 @@ ids!(
     PromotionId,
     ReferralId,
     SubscriptionId,
-    TenantId
+    TenantId,
+    WebhookId
 );

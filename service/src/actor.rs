@@ -26,12 +26,23 @@ pub(crate) fn permissions_of(role: Role) -> Vec<Permission> {
         ReadCodes,
         ReadLedger,
         ReadSettings,
+        ReadOffers,
+        QuoteOffers,
         ReadCustomers,
         ReadSubscriptions,
         ReadReferrals,
     ];
-    let managing =
-        [Checkout, WritePromotions, DeletePromotions, WriteCodes, DeleteCodes, WriteCustomers, WriteSubscriptions];
+    let managing = [
+        Checkout,
+        WritePromotions,
+        DeletePromotions,
+        WriteCodes,
+        DeleteCodes,
+        WriteOffers,
+        DeleteOffers,
+        WriteCustomers,
+        WriteSubscriptions,
+    ];
     match role {
         Role::Admin => vec![Everything],
         Role::Manager => [&reading[..], &managing].concat(),

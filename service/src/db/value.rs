@@ -41,6 +41,7 @@ values! {
     Boolean: bool => Into::into;
     Uuid: Uuid, ApiKeyId, CodeId, InvitationId, JobId, OperatorId, OrganizationId, PromotionId, TenantId => Into::into;
     Uuid: ChargeId, PlanId, PlanOrderId, ReferralId, SubscriptionId => Into::into;
+    Uuid: DeliveryId, EventId, ImageId, OfferId, WebhookId => Into::into;
     Time: DateTime<Utc> => Into::into;
 }
 
