@@ -5,6 +5,7 @@ mod basket;
 use std::{collections::BTreeMap, fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use utoipa::ToSchema;
 
 pub(crate) use basket::{Basket, Line};
@@ -56,6 +57,9 @@ pub struct Cart {
     pub payment_method_code: Option<String>,
     pub shipping_address: Option<Address>,
     pub cart_weight: Option<Number>,
+    /// Data for extensions, under the `contextKeys` that `GET /api/promotions/extension-types` lists.
+    #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "BTreeMap::is_empty")]
+    pub extensions: BTreeMap<String, Value>,
     /// Price the cart as at this instant rather than now.
     pub at: Option<Moment>,
     /// Also say why each other promotion did not apply.
@@ -84,6 +88,7 @@ impl Cart {
             payment_method_code: None,
             shipping_address: None,
             cart_weight: None,
+            extensions: BTreeMap::new(),
             at: None,
             explain: false,
         }
