@@ -11,6 +11,7 @@ pub mod code;
 pub mod coupon;
 pub mod customer;
 pub mod evaluator;
+pub mod event;
 pub mod history;
 pub mod id;
 pub mod import;

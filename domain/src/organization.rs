@@ -29,6 +29,13 @@ pub struct Settings {
     pub billing_url: Option<String>,
     #[serde(default, deserialize_with = "crate::json::null_as_default")]
     pub referral_programme: Programme,
+    /// How long events are kept.
+    #[serde(default = "usual_retention")]
+    pub event_retention_days: u16,
+}
+
+fn usual_retention() -> u16 {
+    30
 }
 
 /// An organization's name together with its settings.
@@ -54,6 +61,7 @@ impl Settings {
             max_benefits_per_group: tree.max_benefits_per_group as u16,
             billing_url: None,
             referral_programme: Programme::default(),
+            event_retention_days: usual_retention(),
         }
     }
 
@@ -71,6 +79,7 @@ impl Settings {
     pub fn validate(&self, invalid: &mut Invalid) {
         for (field, value, most) in [
             ("reservation_ttl_seconds", self.reservation_ttl_seconds, 366 * 24 * 60 * 60),
+            ("event_retention_days", self.event_retention_days.into(), 3_650),
             // A group is two levels of JSON, and the parser stops at 128.
             ("max_tree_depth", self.max_tree_depth.into(), 50),
             ("max_nodes_per_promotion", self.max_nodes_per_promotion.into(), 5_000),

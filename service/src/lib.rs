@@ -11,6 +11,7 @@ pub mod code;
 pub mod coupon;
 pub mod demo;
 pub mod error;
+pub mod event;
 pub mod export;
 pub mod job;
 pub mod ledger;

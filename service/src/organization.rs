@@ -166,6 +166,11 @@ impl Service {
         Ok(sql("select count(*) from organizations").number(&mut self.db.read().await?).await? > 0)
     }
 
+    pub(crate) async fn organization_ids(&self) -> Result<Vec<OrganizationId>> {
+        let ids: Vec<(Uuid,)> = sql("select id from organizations").all(&mut self.db.read().await?).await?;
+        Ok(ids.into_iter().map(|(id,)| id.into()).collect())
+    }
+
     pub async fn organization(&self, actor: &Actor) -> Result<Organization> {
         actor.require(Permission::ReadSettings)?;
         Ok(self.read_for(actor).await?.0)

@@ -7,6 +7,7 @@ mod checkout;
 mod code;
 mod coupon;
 mod customer;
+mod event;
 mod health;
 mod ledger;
 mod notification;
@@ -58,6 +59,7 @@ pub fn router() -> Router<State> {
         ("Subscriptions", subscription::routes()),
         ("Referrals", referral::routes()),
         ("Ledger", ledger::routes()),
+        ("Events", event::routes()),
         ("Notifications", notification::routes()),
         ("Settings", settings::routes()),
         ("Operators", operator::routes()),

@@ -11,6 +11,8 @@ mod codes;
 mod commands;
 mod console;
 mod coupons;
+mod events;
+mod feed;
 mod guide;
 mod history;
 mod imports;

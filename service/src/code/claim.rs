@@ -20,7 +20,9 @@ use super::{Slot, Typed, lookup};
 use crate::{
     Actor, Error, Result, Service,
     db::{Connection, sql},
+    event::Events,
     ledger::{self, Envelope, Posting, Shopper},
+    notification,
 };
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]
@@ -125,8 +127,13 @@ impl Service {
             }
         }
         let typed = request.look_up(&mut shopper, now, &mut transaction).await?;
-        let posting = spend(&typed, &mut shopper, now, &mut transaction).await?;
-        ledger::post(&shopper, request.order_id.as_deref(), now, vec![posting], &mut transaction).await?;
+        let Spent { posting, low_pool } = spend(&typed, &mut shopper, now, &mut transaction).await?;
+        let (postings, order_id, mut events) = (vec![posting], request.order_id.as_deref(), Events::default());
+        ledger::codes_used(&postings, &shopper, order_id, &mut events)?;
+        notification::check_pools(shopper.organization, low_pool.as_slice(), &mut events, now, &mut transaction)
+            .await?;
+        ledger::post(&shopper, order_id, now, postings, &mut transaction).await?;
+        events.record(shopper.organization, now, &mut transaction).await?;
         transaction.commit().await
     }
 
@@ -153,28 +160,35 @@ enum Purpose {
     Use,
 }
 
-/// Takes a use of a code that was found usable, and gives its line for the ledger. After a refusal the
-/// transaction must be rolled back.
+pub(crate) struct Spent {
+    /// Its line for the ledger.
+    pub posting: Posting,
+    /// Its pool, if this may have been the last use that the pool had.
+    pub low_pool: Option<CodeId>,
+}
+
+/// Takes a use of a code that was found usable. After a refusal the transaction must be rolled back.
 pub(crate) async fn spend(
     typed: &Typed,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Posting> {
+) -> Result<Spent> {
     let (_, slot) = typed.usable()?;
-    take(slot, Purpose::Use, shopper, now, connection).await?;
-    Ok(Posting { uses: 1, ..Posting::of_code(Kind::CodeUse, slot, &typed.code) })
+    let low_pool = take(slot, Purpose::Use, shopper, now, connection).await?.then_some(slot.code_id);
+    Ok(Spent { posting: Posting { uses: 1, ..Posting::of_code(Kind::CodeUse, slot, &typed.code) }, low_pool })
 }
 
+/// Gives whether the string is now used up, in a pool that has had as many uses as it has strings.
 async fn take(
     slot: Slot,
     purpose: Purpose,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<()> {
+) -> Result<bool> {
     let (uses, holds) = if purpose == Purpose::Use { (1, 0) } else { (0, 1) };
-    count_on_code(slot.code_id, uses, connection).await?;
+    let surplus = count_on_code(slot.code_id, uses, connection).await?;
     // Whatever was read before the lock may be out of date.
     shopper.forget_history();
     let typed = lookup::by_slot(slot, shopper, now, connection).await?;
@@ -188,9 +202,11 @@ async fn take(
         .bind(uses)
         .bind(holds)
         .and("used + held < ?", found.max_uses)
-        .run(connection)
+        .then("returning used")
+        .optional::<(i64,)>(connection)
         .await?;
-    if taken == 0 { Err(typed.refused(Refusal::UsageLimitReached)) } else { Ok(()) }
+    let (used,) = taken.ok_or_else(|| typed.refused(Refusal::UsageLimitReached))?;
+    Ok(found.kind == CodeKind::Dynamic && surplus >= 0 && found.max_uses == Some(used.unsigned_abs()))
 }
 
 pub(crate) async fn give_back(slot: Slot, connection: &mut Connection) -> Result<()> {
@@ -199,9 +215,10 @@ pub(crate) async fn give_back(slot: Slot, connection: &mut Connection) -> Result
     query.bind(slot.code_id).bind(slot.serial).run(connection).await.map(drop)
 }
 
-/// Changes a code's total. Even by nothing, that locks it.
-pub(super) async fn count_on_code(id: CodeId, uses: i64, connection: &mut Connection) -> Result<()> {
-    sql("update codes set used = used + $2 where id = $1").bind(id).bind(uses).run(connection).await.map(drop)
+/// Changes a code's total. Even by nothing, that locks it. Gives its uses less the strings of its pool.
+pub(super) async fn count_on_code(id: CodeId, uses: i64, connection: &mut Connection) -> Result<i64> {
+    let count = sql("update codes set used = used + $2 where id = $1 returning used - generated - imported");
+    count.bind(id).bind(uses).number(connection).await
 }
 
 #[derive(sqlx::FromRow)]

@@ -59,7 +59,7 @@ impl Service {
                     .pattern()
                     .draw(done..amount.min(done + BATCH), amount, |range| random.random_range(range))
             };
-            add_generated(&pool, &codes, &mut transaction).await?;
+            add_generated(&pool, &codes, self.clock.now(), &mut transaction).await?;
             transaction.commit().await?;
         }
     }

@@ -4,16 +4,19 @@ use perkline_domain::{
     Invalid,
     access::Permission,
     code::{CodeRecord, CodeString, CodeTerms, MAX_POOL},
+    event::EventType,
     history::Action,
     id::CodeId,
     json::Patch,
     text::fold,
 };
+use serde_json::json;
 use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result,
     db::{Json, name_of, sql},
+    event,
     history::History,
     job::{self, Task},
     organization::Edit,
@@ -95,7 +98,17 @@ async fn write(
     .bind((action == Action::Archived).then_some(edit.now))
     .run(&mut edit.transaction)
     .await?;
-    History::of_code(id).record(edit, actor, revision, action, document).await
+    History::of_code(id).record(edit, actor, revision, action, document).await?;
+    let kind = match action {
+        Action::Created | Action::Restored => EventType::CodeCreated,
+        Action::Updated | Action::Reordered | Action::Undone => EventType::CodeUpdated,
+        Action::Archived => EventType::CodeDeleted,
+    };
+    let data = json!({
+        "codeId": id, "codeName": terms.name, "type": terms.kind, "active": terms.active,
+        "revision": revision, "action": action,
+    });
+    event::record(edit.organization.id, kind, &data, edit.now, &mut edit.transaction).await
 }
 
 /// Brings a code's strings into line with a change to its terms.

@@ -3,16 +3,19 @@
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     code::{CodeRecord, CodeString, CodeTerms, PoolCode},
+    event::EventType,
     id::CodeId,
     page::{Page, Paging},
     time::Window,
 };
+use serde_json::json;
 use sqlx::FromRow;
 
 use super::Stored;
 use crate::{
     Actor, Result, Service,
     db::{Connection, Json, Query, sql, time_text},
+    event,
     export::{self, Cell, Csv},
 };
 
@@ -37,16 +40,22 @@ pub(super) struct NewString {
 }
 
 /// Adds generated strings to a locked pool, less any that the organization has, and counts them.
-pub(super) async fn add_generated(pool: &Stored, codes: &[CodeString], connection: &mut Connection) -> Result<()> {
+pub(super) async fn add_generated(
+    pool: &Stored,
+    codes: &[CodeString],
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
     let rows = Json(codes.iter().map(|code| [code]).collect::<Vec<_>>()).text()?;
     let added = insert(pool, "", |query| query, rows, connection).run(connection).await?;
-    count(pool, codes.len(), (added, 0), connection).await
+    count(pool, codes.len(), (added, 0), now, connection).await
 }
 
 /// Adds imported strings to a locked pool, and gives those that the organization did not already have.
 pub(super) async fn add_imported(
     pool: &Stored,
     strings: &[&NewString],
+    now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<String>> {
     let row = |new: &&NewString| {
@@ -72,7 +81,7 @@ pub(super) async fn add_imported(
     let rows = Json(strings.iter().map(row).collect::<Vec<_>>()).text()?;
     let query = insert(pool, ", active, starts_at, ends_at, max_uses, recipient", values, rows, connection);
     let added: Vec<(String,)> = query.then("returning code").all(connection).await?;
-    count(pool, strings.len(), (0, added.len() as u64), connection).await?;
+    count(pool, strings.len(), (0, added.len() as u64), now, connection).await?;
     Ok(added.into_iter().map(|(code,)| code).collect())
 }
 
@@ -97,13 +106,23 @@ async fn count(
     pool: &Stored,
     serials: usize,
     (generated, imported): (u64, u64),
+    now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
     sql("update codes set last_serial = last_serial + $2, generated = generated + $3, imported = imported + $4 where id = $1")
         .bind(pool.record.id).bind(serials as u64).bind(generated).bind(imported)
         .run(connection)
-        .await
-        .map(drop)
+        .await?;
+    if generated + imported == 0 {
+        return Ok(());
+    }
+    // The strings are worth money, so the event only counts them.
+    let pool = &pool.record;
+    let data = json!({
+        "codeId": pool.id, "codeName": pool.terms.name, "source": if imported > 0 { "imported" } else { "generated" },
+        "count": generated + imported, "total": u64::from(pool.generated + pool.imported) + generated + imported,
+    });
+    event::record(pool.organization_id, EventType::GeneratedCodeCreated, &data, now, connection).await
 }
 
 #[derive(FromRow)]

@@ -171,6 +171,7 @@ impl Service {
             Task::Tidy => {
                 self.revive_renewals().await?;
                 self.tidy_codes().await?;
+                self.tidy_events().await?;
                 let old =
                     sql("delete from jobs where state <> 'pending' and run_at < $1").bind(self.clock.now() - KEPT);
                 old.run(&mut self.db.write().await?).await.map(drop)

@@ -9,11 +9,13 @@ use perkline_domain::{
     pricing::{AppliedPromotion, Effect, Pricing},
 };
 
-use super::{Posting, Shopper, counter, post, posting::signed};
+use super::{Posting, Shopper, announce, counter, post, posting::signed};
 use crate::{
     Result, audience,
     code::{self, Typed},
     db::{Connection, Json, name_of, sql},
+    event::Events,
+    notification,
     pricebook::Reading,
     referral::Introduction,
 };
@@ -67,9 +69,12 @@ impl Grant {
 impl Booking<'_> {
     /// Gives the counters' new readings. It gives none if the order exists, or has lost a promotion, a reward or its
     /// referral to another, and the transaction must then be rolled back. A lost code is an error.
+    ///
+    /// The caller records `events`, so that one statement has them and its own.
     pub async fn write(
         mut self,
         shopper: &mut Shopper,
+        events: &mut Events,
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<Option<Vec<Reading>>> {
@@ -81,11 +86,13 @@ impl Booking<'_> {
         codes.sort_by_key(|(slot, _)| *slot);
         self.grants.sort_by_key(|grant| grant.promotion);
 
-        let (mut postings, mut readings) = (Vec::new(), Vec::new());
+        let (mut postings, mut readings, mut low_pools) = (Vec::new(), Vec::new(), Vec::new());
         for (slot, typed) in codes {
             let unlocked = self.grants.iter().filter(|grant| grant.code_ids.contains(&slot.code_id));
             let amount = Some((currency, signed(unlocked.map(|grant| grant.discount).sum())?));
-            postings.push(Posting { amount, ..code::spend(typed, shopper, now, connection).await? });
+            let spent = code::spend(typed, shopper, now, connection).await?;
+            postings.push(Posting { amount, ..spent.posting });
+            low_pools.extend(spent.low_pool);
         }
         for Grant { promotion, revision, discount, effects, basis, .. } in &self.grants {
             readings.extend(match basis {
@@ -108,6 +115,10 @@ impl Booking<'_> {
                 return Ok(None);
             }
         }
+        announce::codes_used(&postings, shopper, Some(order_id), events)?;
+        announce::usage_registered(&postings, order_id, self.order_type, events)?;
+        notification::check_pools(shopper.organization, &low_pools, events, now, connection).await?;
+        notification::check_budgets(shopper.organization, &readings, events, now, connection).await?;
         post(shopper, Some(order_id), now, postings, connection).await?;
         Ok(Some(readings))
     }

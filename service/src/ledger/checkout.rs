@@ -7,7 +7,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::{
-    Basis, Booking, Grant, Shopper,
+    Basis, Booking, Grant, Shopper, announce,
     booking::cart_text,
     order::{OrderRow, check_reference, conflict},
     shopper::refuse_at,
@@ -16,6 +16,7 @@ use crate::{
     Actor, Error, Result, Service,
     cart::Prepared,
     db::{Json, name_of},
+    event::Events,
     referral,
 };
 
@@ -127,11 +128,16 @@ impl Service {
             introduction: prepared.introduction(),
         };
         let mut shopper = Shopper::new(book.organization.id, sale.cart.customer());
+        let mut events = Events::default();
+        announce::checkout_completed(sale, pricing, &shopper, &mut events)?;
         let mut transaction = self.db.begin().await?;
-        let Some(readings) = booking.write(&mut shopper, now, &mut transaction).await? else { return Ok(false) };
+        let Some(readings) = booking.write(&mut shopper, &mut events, now, &mut transaction).await? else {
+            return Ok(false);
+        };
         if prepared.introduction().is_some() {
-            referral::confirm(&book.organization, &sale.checkout.order_id, now, &mut transaction).await?;
+            referral::confirm(&book.organization, &sale.checkout.order_id, &mut events, now, &mut transaction).await?;
         }
+        events.record(book.organization.id, now, &mut transaction).await?;
         transaction.commit().await?;
         book.counters.note(readings);
         Ok(true)

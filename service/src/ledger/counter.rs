@@ -23,13 +23,12 @@ struct Counter {
     reading: Reading,
     max_uses: Option<i64>,
     max_uses_per_customer: Option<i64>,
-    max_budget: Option<i64>,
 }
 
 impl Counter {
     /// Only a promotion with a limit is followed in memory.
     fn followed(self) -> Option<Reading> {
-        self.max_uses.or(self.max_budget).map(|_| self.reading)
+        self.max_uses.or(self.reading.max_budget).map(|_| self.reading)
     }
 }
 
@@ -67,12 +66,12 @@ pub(super) async fn charge(
 }
 
 async fn why_not(promotion: PromotionId, connection: &mut Connection) -> Result<Refusal> {
-    let Counter { reading, max_uses, max_budget, .. } =
+    let Counter { reading, max_uses, .. } =
         sql("select * from promotion_counters where promotion_id = $1").bind(promotion).one(connection).await?;
     if reading.spent >= MAX_SPENT {
         return Err(Error::invalid("", format!("the total that promotion {promotion} has granted would overflow")));
     }
-    let used_up = max_budget.is_none() || max_uses.is_some_and(|most| reading.uses >= most);
+    let used_up = reading.max_budget.is_none() || max_uses.is_some_and(|most| reading.uses >= most);
     Ok(if used_up { Refusal::UsageLimitReached } else { Refusal::BudgetExhausted })
 }
 

@@ -3,6 +3,7 @@
 //! A transaction locks what it needs in one order, so that none waits for another in a circle: the order, then
 //! its codes, then its promotions' counters, each by id, then its referral and rewards.
 
+mod announce;
 mod booking;
 mod checkout;
 mod counter;
@@ -20,6 +21,7 @@ pub use register::{Registered, Registration};
 pub use shopper::Envelope;
 pub use undo::{Return, Reversal, Reverted};
 
+pub(crate) use announce::codes_used;
 pub(crate) use booking::{Basis, Booking, Grant};
 pub(crate) use checkout::Sale;
 pub(crate) use order::join_order;

@@ -15,8 +15,8 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Envelope, Posting, counter, join_order, order::conflict, post, posting::signed};
-use crate::{Actor, Error, Result, Service, audience, db::sql};
+use super::{Envelope, Posting, announce, counter, join_order, order::conflict, post, posting::signed};
+use crate::{Actor, Error, Result, Service, audience, db::sql, event::Events, notification};
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -99,7 +99,11 @@ impl Service {
                 audience::claim(id, &shopper, order_id, now, &mut transaction).await?;
             }
         }
+        let mut events = Events::default();
+        announce::usage_registered(&postings, order_id, order_type.unwrap_or_default(), &mut events)?;
+        notification::check_budgets(actor.organization_id, &readings, &mut events, now, &mut transaction).await?;
         post(&shopper, Some(order_id), now, postings, &mut transaction).await?;
+        events.record(actor.organization_id, now, &mut transaction).await?;
         transaction.commit().await?;
         self.pricebooks.note_readings(actor.organization_id, readings);
         Ok(Registered {

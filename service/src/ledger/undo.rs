@@ -4,11 +4,13 @@ use chrono::{DateTime, Utc};
 use perkline_domain::{
     cart::{Cart, MAX_LINES},
     customer::Customer,
+    event::EventType,
     id::{OrganizationId, PromotionId},
-    ledger::Kind,
+    ledger::{Kind, OrderType},
     refund::{Refund, ReturnedItem, refund},
 };
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use utoipa::ToSchema;
 
 use super::{
@@ -21,7 +23,8 @@ use super::{
 use crate::{
     Actor, Error, Result, Service, audience,
     code::{self, Slot},
-    db::{Connection, Json, sql},
+    db::{Connection, Json, from_name, sql},
+    event,
     pricebook::Reading,
     referral, subscription,
 };
@@ -103,26 +106,29 @@ pub(crate) async fn revert(
     connection: &mut Connection,
 ) -> Result<(Reverted, Vec<Reading>)> {
     let query = sql(
-        "update ledger_orders set reverted_at = $3 where organization_id = $1 and order_id = $2 and reverted_at is null",
+        "update ledger_orders set reverted_at = $3 where organization_id = $1 and order_id = $2 and reverted_at is null
+         returning order_type",
     );
-    if query.bind(organization).bind(order_id).bind(now).run(connection).await? == 0 {
+    let Some((order_type,)) =
+        query.bind(organization).bind(order_id).bind(now).optional::<(String,)>(connection).await?
+    else {
         return Ok(Default::default());
-    }
+    };
     let mut rows = rows_of_order(organization, order_id, connection).await?;
     rows.sort_by_key(|row| (row.promotion_id, row.code_id));
-    let (mut reverted, mut readings) = (Reverted::default(), Vec::new());
+    let (mut promotions, mut codes, mut readings) = (Vec::new(), Vec::new(), Vec::new());
     for row in rows.iter().filter(|row| row.uses > 0 || row.granted().is_some()) {
         let posting = match (row.granted().zip(row.currency()?), row.code_id.zip(row.serial).zip(row.code.clone())) {
             (Some((promotion, currency)), _) => {
                 let left = still_spent(&rows, promotion.0);
                 readings.extend(counter::adjust(promotion.0, -row.uses, currency, -left, connection).await?);
-                reverted.reverted_count += 1;
+                promotions.push(promotion.0);
                 Posting::of_promotion(Kind::Reversal, promotion, -row.uses, (currency, -left))
             }
             (None, Some(((code_id, serial), code))) => {
                 let slot = Slot { code_id: code_id.into(), serial };
                 code::give_back(slot, connection).await?;
-                reverted.released_codes += 1;
+                codes.push(code_id);
                 let amount = row.currency()?.zip(row.amount.map(|amount| -amount));
                 Posting { uses: -1, amount, ..Posting::of_code(Kind::Reversal, slot, &code.into()) }
             }
@@ -130,9 +136,18 @@ pub(crate) async fn revert(
         };
         post(&row.shopper(organization), Some(order_id), now, vec![posting], connection).await?;
     }
+    if !promotions.is_empty() || !codes.is_empty() {
+        let data = json!({"orderId": order_id, "promotionIds": promotions, "codeIds": codes});
+        event::record(organization, EventType::UsageReverted, &data, now, connection).await?;
+    }
+    // A plan's order and its renewals have events of their own.
+    if !matches!(from_name(&order_type)?, OrderType::Subscription | OrderType::Renewal) {
+        let data = json!({"orderId": order_id, "orderType": order_type});
+        event::record(organization, EventType::CheckoutReverted, &data, now, connection).await?;
+    }
     audience::give_back_rewards(organization, order_id, connection).await?;
     referral::undo(organization, order_id, now, connection).await?;
-    Ok((reverted, readings))
+    Ok((Reverted { reverted_count: promotions.len(), released_codes: codes.len() }, readings))
 }
 
 impl Service {
@@ -210,6 +225,11 @@ impl Service {
         sql("insert into ledger_returns (organization_id, order_id, return_id, items, refund, created_at) values ($1, $2, $3, $4, $5, $6)")
             .bind(organization).bind(order_id).bind(return_id).bind(Json(sorted).text()?).bind(Json(&refund).text()?).bind(now)
             .run(&mut transaction).await?;
+        let data = json!({
+            "orderId": order_id, "returnId": return_id, "items": items, "currency": cart.currency,
+            "refund": refund.refund, "discountReturned": refund.discount_returned,
+        });
+        event::record(organization, EventType::CheckoutReturned, &data, now, &mut transaction).await?;
         transaction.commit().await?;
         self.pricebooks.note_readings(organization, readings);
         Ok(refund)

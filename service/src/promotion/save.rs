@@ -3,18 +3,21 @@
 use std::collections::BTreeSet;
 
 use perkline_domain::{
+    event::EventType,
     history::Action,
     id::{CodeId, PromotionId},
     json::Patch,
     promotion::{Group, PromotionRecord, Terms},
     text::fold,
 };
+use serde_json::json;
 use uuid::Uuid;
 
 use super::load;
 use crate::{
     Actor, Error, Result, coupon,
     db::{Json, sql},
+    event,
     history::History,
     organization::Edit,
 };
@@ -108,7 +111,23 @@ async fn write(
     if action != Action::Reordered {
         write_limits(edit, id, &terms).await?;
     }
-    load(&edit.organization, id, edit.now, &mut edit.transaction).await
+    let record = load(&edit.organization, id, edit.now, &mut edit.transaction).await?;
+    announce(edit, &record, action).await?;
+    Ok(record)
+}
+
+async fn announce(edit: &mut Edit, promotion: &PromotionRecord, action: Action) -> Result<()> {
+    let kind = match action {
+        // Whoever heard that it was deleted no longer has it.
+        Action::Created | Action::Restored => EventType::PromotionCreated,
+        Action::Updated | Action::Reordered | Action::Undone => EventType::PromotionUpdated,
+        Action::Archived => EventType::PromotionDeleted,
+    };
+    let data = json!({
+        "promotionId": promotion.id, "name": promotion.terms.name, "active": promotion.terms.active,
+        "status": promotion.status, "revision": promotion.revision, "action": action,
+    });
+    event::record(edit.organization.id, kind, &data, edit.now, &mut edit.transaction).await
 }
 
 async fn require_room(edit: &mut Edit) -> Result<()> {

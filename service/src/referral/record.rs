@@ -4,15 +4,19 @@ use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     code::CodeString,
     customer::{Customer, mailbox},
+    event::EventType,
     id::{OrganizationId, PromotionId},
     promotion::Audience,
     referral::{Programme, ReferralRefusal, same_person},
 };
+use serde_json::{Value, json};
+use sqlx::FromRow;
 use uuid::Uuid;
 
 use crate::{
     Error, Result, customer,
     db::{Connection, sql},
+    event::{self, Events},
     job::{self, Task},
     ledger::Shopper,
     organization::{Edit, Organization},
@@ -123,21 +127,40 @@ async fn reward(
     .map(drop)
 }
 
+#[derive(FromRow)]
+struct Row {
+    id: Uuid,
+    referrer_id: String,
+    friend_id: Option<String>,
+    friend_email: Option<String>,
+    order_id: String,
+}
+
+impl Row {
+    fn event_data(&self) -> Value {
+        json!({
+            "referralId": self.id, "referrerId": self.referrer_id, "refereeId": self.friend_id,
+            "refereeEmail": self.friend_email, "orderId": self.order_id,
+        })
+    }
+}
+
 /// Once the friend's order has gone through: rewards the referrer, and tells them.
 pub(crate) async fn confirm(
     organization: &Organization,
     order_id: &str,
+    events: &mut Events,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
     let confirm = sql(
-        "update referrals set confirmed = true where organization_id = $1 and order_id = $2 and confirmed = false returning id, referrer_id",
+        "update referrals set confirmed = true where organization_id = $1 and order_id = $2 and confirmed = false returning *",
     );
-    let Some((id, referrer)) =
-        confirm.bind(organization.id).bind(order_id).optional::<(Uuid, String)>(connection).await?
-    else {
+    let Some(referral) = confirm.bind(organization.id).bind(order_id).optional::<Row>(connection).await? else {
         return Ok(());
     };
+    events.add(EventType::ReferralCreated, &referral.event_data())?;
+    let Row { id, referrer_id: referrer, .. } = referral;
     let programme = &organization.settings.referral_programme;
     if let Some(promotion) = programme.referrer_promotion_id {
         // With the referrer locked, every reward that they have earned can be counted.
@@ -148,6 +171,8 @@ pub(crate) async fn confirm(
         let earned = earned.bind(organization.id).bind(&referrer).number(connection).await?;
         if programme.max_rewards_per_referrer.is_none_or(|most| earned < most.into()) {
             let available_at = now + TimeDelta::days(programme.waiting_days.unwrap_or_default().into());
+            let data = json!({"referralId": id, "customerId": referrer, "promotionId": promotion, "availableAt": available_at});
+            events.add(EventType::RewardEarned, &data)?;
             let referrer = Customer { id: Some(referrer), email: None };
             reward(organization.id, (id, true), promotion, &referrer, available_at, connection).await?;
         }
@@ -168,10 +193,11 @@ pub(crate) async fn undo(
         .run(connection)
         .await?;
     let withdraw = of_order(
-        "update referrals set withdrawn_at = coalesce(withdrawn_at, $3) where organization_id = $1 and order_id = $2 returning id",
+        "update referrals set withdrawn_at = $3 where organization_id = $1 and order_id = $2 and withdrawn_at is null returning *",
     );
-    if let Some((id,)) = withdraw.bind(now).optional::<(Uuid,)>(connection).await? {
-        sql("update rewards set withdrawn = true where referral_id = $1").bind(id).run(connection).await?;
+    if let Some(referral) = withdraw.bind(now).optional::<Row>(connection).await? {
+        sql("update rewards set withdrawn = true where referral_id = $1").bind(referral.id).run(connection).await?;
+        event::record(organization, EventType::ReferralWithdrawn, &referral.event_data(), now, connection).await?;
     }
     Ok(())
 }

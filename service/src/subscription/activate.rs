@@ -5,6 +5,7 @@ use perkline_domain::{
     access::Permission,
     cart::Cart,
     code::Refusal,
+    event::EventType,
     id::{PlanOrderId, SubscriptionId},
     ledger::OrderType,
     subscription::{Agreement, Calendar, OrderStatus, PlanOrder},
@@ -12,6 +13,7 @@ use perkline_domain::{
 use uuid::Uuid;
 
 use super::{
+    announce,
     charge::{self, Bill},
     order,
     quote::Intent,
@@ -20,6 +22,7 @@ use super::{
 use crate::{
     Actor, Error, Result, Service, code, customer,
     db::{Connection, Json, sql},
+    event::Events,
     ledger::{Basis, Booking, Grant, Shopper},
     organization::Organization,
     pricebook::{Pricebook, Reading},
@@ -133,7 +136,8 @@ async fn claim(
         grants: grants.collect(),
         introduction: introduction.as_ref(),
     };
-    let booked = match booking.write(&mut shopper, now, connection).await {
+    let mut events = Events::default();
+    let booked = match booking.write(&mut shopper, &mut events, now, connection).await {
         Ok(Some(readings)) => Ok(readings),
         Ok(None) | Err(Error::Refused { reason: Refusal::UsageLimitReached | Refusal::CustomerLimitReached, .. }) => {
             Err(claimed_elsewhere())
@@ -154,6 +158,8 @@ async fn claim(
     {
         return Err(claimed_elsewhere());
     }
+
+    events.record(organization.id, now, connection).await?;
 
     let calendar = Calendar::starting(organization.local(now).naive_local(), deal);
     let promo_code = order.discount_code.clone().filter(|_| order.price.valid);
@@ -202,6 +208,10 @@ pub(super) async fn start(
         .bind(id)
         .run(connection)
         .await?;
-    referral::confirm(organization, &order.to_string(), now, connection).await?;
+    announce::order(organization.id, EventType::OrderActivated, order, now, connection).await?;
+    announce::subscription(organization.id, EventType::SubscriptionCreated, id, now, connection).await?;
+    let mut events = Events::default();
+    referral::confirm(organization, &order.to_string(), &mut events, now, connection).await?;
+    events.record(organization.id, now, connection).await?;
     Ok(id)
 }

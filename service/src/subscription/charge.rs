@@ -3,6 +3,7 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     access::Permission,
+    event::EventType,
     id::{ChargeId, OrganizationId, PlanOrderId, SubscriptionId},
     page::{Page, Paging},
     pricing::Totals,
@@ -11,7 +12,7 @@ use perkline_domain::{
 use sqlx::FromRow;
 use uuid::Uuid;
 
-use super::{activate, listed, order, renew, trial};
+use super::{activate, announce, listed, order, renew, trial};
 use crate::{
     Actor, Error, Result, Service,
     db::{Connection, Json, from_name, name_of, sql},
@@ -95,6 +96,7 @@ impl Bill<'_> {
         .bind(now)
         .run(connection)
         .await?;
+        announce::charge(organization, self.id, now, connection).await?;
         job::enqueue(Task::Settle { charge_id: self.id }, Some(organization), now + FIRST_RETRY, connection)
             .await
             .map(drop)
@@ -147,11 +149,13 @@ impl Service {
         {
             return Ok(());
         }
+        announce::charge(organization.id, id, now, connection).await?;
         let mut readings = Vec::new();
         match (status, row.subscription_id.map(SubscriptionId)) {
             (ChargeStatus::Declined, None) => {
                 readings = ledger::revert(organization.id, &order.to_string(), now, connection).await?.1;
                 order::set_status(order, OrderStatus::Declined, connection).await?;
+                announce::order(organization.id, EventType::OrderDeclined, order, now, connection).await?;
             }
             (ChargeStatus::Declined, Some(subscription)) => {
                 let subscription = super::load(organization.id, subscription, connection).await?;
@@ -170,7 +174,15 @@ impl Service {
             (_, Some(subscription)) => {
                 let subscription = super::load(organization.id, subscription, connection).await?;
                 readings = trial::convert(organization.id, &subscription, &agreement, now, connection).await?;
-                renew::advance(&organization, subscription.id, &agreement, row.period, connection).await?
+                renew::advance(&organization, subscription.id, &agreement, row.period, connection).await?;
+                announce::subscription(
+                    organization.id,
+                    EventType::SubscriptionRenewed,
+                    subscription.id,
+                    now,
+                    connection,
+                )
+                .await?;
             }
         }
         transaction.commit().await?;
@@ -207,10 +219,13 @@ impl Service {
     pub async fn mark_paid(&self, actor: &Actor, id: ChargeId) -> Result<Charge> {
         actor.require(Permission::WriteSubscriptions)?;
         self.close_charge(actor.organization_id, id, ChargeStatus::Paid).await?;
-        let mut connection = self.db.write().await?;
+        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
         let pay = sql("update charges set status = 'paid', paid_at = $2 where id = $1 and status = 'open'");
-        pay.bind(id).bind(self.clock.now()).run(&mut connection).await?;
-        match load(actor.organization_id, id, &mut connection).await?.read()? {
+        if pay.bind(id).bind(now).run(&mut transaction).await? > 0 {
+            announce::charge(actor.organization_id, id, now, &mut transaction).await?;
+        }
+        transaction.commit().await?;
+        match load(actor.organization_id, id, &mut self.db.read().await?).await?.read()? {
             charge if charge.status == ChargeStatus::Paid => Ok(charge),
             _ => Err(Error::conflict("charge_declined", "A declined charge cannot be paid. Renew its period again.")),
         }

@@ -7,6 +7,7 @@
 //! Each transaction first locks the row of the order that the subscription began with.
 
 mod activate;
+mod announce;
 mod billing;
 mod charge;
 mod order;
@@ -18,6 +19,7 @@ mod trial;
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     access::Permission,
+    event::EventType,
     id::{OrganizationId, SubscriptionId},
     page::{Page, Paging},
     subscription::{Agreement, Deal, SaleFilter, Subscription, SubscriptionStatus},
@@ -109,10 +111,18 @@ fn require_running(subscription: &Subscription) -> Result<()> {
     }
 }
 
-async fn cancel(id: SubscriptionId, now: DateTime<Utc>, connection: &mut Connection) -> Result<()> {
+async fn cancel(
+    organization: OrganizationId,
+    id: SubscriptionId,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
     let cancel =
-        sql("update subscriptions set status = 'cancelled', cancelled_at = coalesce(cancelled_at, $2) where id = $1");
-    cancel.bind(id).bind(now).run(connection).await.map(drop)
+        sql("update subscriptions set status = 'cancelled', cancelled_at = $2 where id = $1 and cancelled_at is null");
+    if cancel.bind(id).bind(now).run(connection).await? > 0 {
+        announce::subscription(organization, EventType::SubscriptionCancelled, id, now, connection).await?;
+    }
+    Ok(())
 }
 
 impl Service {
@@ -151,13 +161,17 @@ impl Service {
                 organization.settings.rounding,
             )),
         };
-        let agreement =
-            Agreement { next_deal: next_deal.filter(|next| next.offering != current.offering), ..current.agreement };
+        let next_deal = next_deal.filter(|next| next.offering != current.offering);
+        if next_deal == current.agreement.next_deal {
+            return Ok(current);
+        }
+        let agreement = Agreement { next_deal, ..current.agreement };
         sql("update subscriptions set agreement = $2 where id = $1")
             .bind(id)
             .bind(Json(agreement).text()?)
             .run(&mut transaction)
             .await?;
+        announce::subscription(organization.id, EventType::SubscriptionPlanChanged, id, now, &mut transaction).await?;
         let changed = load(organization.id, id, &mut transaction).await?;
         transaction.commit().await?;
         Ok(changed)
@@ -168,7 +182,7 @@ impl Service {
         actor.require(Permission::WriteSubscriptions)?;
         let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
         let subscription = lock(actor.organization_id, id, &mut transaction).await?;
-        cancel(id, now, &mut transaction).await?;
+        cancel(actor.organization_id, id, now, &mut transaction).await?;
         // A charge that is under way may yet pay for a trial, so that is left to its outcome.
         let readings = match charge::pending_of(subscription.order_id, &mut transaction).await? {
             None => trial::abandon(actor.organization_id, &subscription, now, &mut transaction).await?,

@@ -3,6 +3,7 @@
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     access::Permission,
+    event::EventType,
     id::{OrganizationId, PlanOrderId},
     page::{Page, Paging},
     subscription::{OrderStatus, PlanOrder, SaleFilter},
@@ -10,7 +11,7 @@ use perkline_domain::{
 use sqlx::FromRow;
 use uuid::Uuid;
 
-use super::{Buyer, NewOrder, Wish, listed, quote::Intent};
+use super::{Buyer, NewOrder, Wish, announce, listed, quote::Intent};
 use crate::{
     Actor, Error, Result, Service,
     db::{Connection, Json, from_name, name_of, sql},
@@ -144,15 +145,19 @@ impl Service {
             skip_assigned_offer: new.skip_assigned_offer,
         };
         let intent = self.quote(actor, &plan, &buyer, &wish).await?;
-        sql("insert into plan_orders (id, organization_id, customer_id, status, intent, created_at) values ($1, $2, $3, 'pending', $4, $5) returning *")
+        let mut transaction = self.db.begin().await?;
+        let order = sql("insert into plan_orders (id, organization_id, customer_id, status, intent, created_at) values ($1, $2, $3, 'pending', $4, $5) returning *")
             .bind(Uuid::now_v7())
             .bind(actor.organization_id)
             .bind(new.customer_id.trim())
             .bind(Json(intent).text()?)
             .bind(now)
-            .one::<Row>(&mut self.db.write().await?)
+            .one::<Row>(&mut transaction)
             .await?
-            .read()
+            .read()?;
+        announce::order(actor.organization_id, EventType::OrderCreated, order.id, now, &mut transaction).await?;
+        transaction.commit().await?;
+        Ok(order)
     }
 
     pub async fn plan_order(&self, actor: &Actor, id: PlanOrderId) -> Result<PlanOrder> {
@@ -189,6 +194,8 @@ impl Service {
                 ));
             }
         }
+        announce::order(actor.organization_id, EventType::OrderCancelled, id, self.clock.now(), &mut transaction)
+            .await?;
         transaction.commit().await?;
         Ok(PlanOrder { status: OrderStatus::Cancelled, ..order })
     }

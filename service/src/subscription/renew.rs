@@ -6,6 +6,7 @@ use perkline_domain::{
     access::Permission,
     audience::take_best,
     cart::Cart,
+    event::EventType,
     id::{ChargeId, OrganizationId, PromotionId, SubscriptionId},
     ledger::OrderType,
     promotion::Promotion,
@@ -15,6 +16,7 @@ use perkline_domain::{
 use uuid::Uuid;
 
 use super::{
+    announce,
     charge::{self, Bill},
     lock, require_running, trial,
 };
@@ -24,6 +26,7 @@ use crate::{
     code::Typed,
     customer,
     db::{Connection, Json, sql},
+    event::Events,
     job::{self, Task},
     ledger::{Basis, Booking, Grant, Shopper},
     organization::Organization,
@@ -91,11 +94,12 @@ pub(super) async fn fall_behind(
         return trial::abandon(organization, subscription, now, connection).await;
     }
     let Some(retry_at) = TRY_DAYS.map(|days| due_at + TimeDelta::days(days)).into_iter().find(|at| *at > now) else {
-        super::cancel(id, now, connection).await?;
+        super::cancel(organization, id, now, connection).await?;
         return trial::lapse(organization, subscription, now, connection).await;
     };
-    if now >= due_at {
+    if now >= due_at && subscription.status != SubscriptionStatus::PastDue {
         sql("update subscriptions set status = 'past_due' where id = $1").bind(id).run(connection).await?;
+        announce::subscription(organization, EventType::SubscriptionPastDue, id, now, connection).await?;
     }
     let retry = Task::Renew { subscription_id: id, period, declines: declines(id, period, connection).await? };
     job::enqueue(retry, Some(organization), retry_at, connection).await?;
@@ -187,11 +191,13 @@ async fn bill(
         grants: grants.collect(),
         introduction: None,
     };
-    let readings = match booking.write(&mut Shopper::new(organization, cart.customer()), now, connection).await {
+    let (mut shopper, mut events) = (Shopper::new(organization, cart.customer()), Events::default());
+    let readings = match booking.write(&mut shopper, &mut events, now, connection).await {
         Ok(Some(readings)) => readings,
         Ok(None) | Err(Error::Refused { .. }) => return Ok(None),
         Err(error) => return Err(error),
     };
+    events.record(organization, now, connection).await?;
     let bill = Bill {
         id,
         order: subscription.order_id,

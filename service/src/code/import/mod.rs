@@ -139,7 +139,7 @@ impl Service {
         if strings.len() > room_in(&pool) as usize {
             return Err(too_many());
         }
-        let added = add_imported(&pool, strings, &mut transaction).await?;
+        let added = add_imported(&pool, strings, self.clock.now(), &mut transaction).await?;
         transaction.commit().await?;
         Ok(added.into_iter().collect())
     }
