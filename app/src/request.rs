@@ -143,6 +143,9 @@ impl From<Error> for Failure {
             Error::NotFound(_) => (StatusCode::NOT_FOUND, Self::NotFound),
             Error::Invalid(invalid) => (StatusCode::UNPROCESSABLE_ENTITY, Self::Invalid(invalid)),
             Error::Conflict { code, detail } => (StatusCode::CONFLICT, Self::Conflict { code: code.into(), detail }),
+            Error::Vetoed(detail) => {
+                (StatusCode::UNPROCESSABLE_ENTITY, Self::Conflict { code: "vetoed".into(), detail })
+            }
             Error::Declined => (StatusCode::PAYMENT_REQUIRED, Self::Declined),
             Error::Throttled(wait) => {
                 (StatusCode::TOO_MANY_REQUESTS, Self::Throttled { minutes: wait.as_secs().div_ceil(60).max(1) })

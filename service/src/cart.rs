@@ -1,6 +1,6 @@
 //! Pricing carts and answering storefronts. Nothing here writes.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc, time::Instant};
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
@@ -48,7 +48,7 @@ impl Pricebook {
 impl Service {
     pub async fn price_cart(&self, actor: &Actor, cart: &Cart) -> Result<Pricing> {
         actor.require(Permission::PriceCarts)?;
-        self.prepare(actor, cart, true).await?.price(cart, None)
+        Ok(self.price(actor, cart, None).await?.pricing)
     }
 
     pub async fn free_products(&self, actor: &Actor, cart: &Cart) -> Result<FreeProducts> {
@@ -62,8 +62,17 @@ impl Service {
         choices: &DeliveryChoices,
     ) -> Result<DeliveryOffers> {
         actor.require(Permission::PriceCarts)?;
-        let Prepared { book, facts, .. } = self.prepare(actor, cart, true).await?;
-        Ok(storefront::delivery_offers(&book.snapshot, cart, choices, &facts)?)
+        let cart = self.hooks.before_evaluate(actor, cart).await?;
+        let prepared = self.prepare(actor, &cart, true).await?;
+        let mut offers = storefront::delivery_offers(&prepared.book.snapshot, &cart, choices, &prepared.facts)?;
+        if self.hooks.has_evaluation_middleware() {
+            for (offer, chosen) in offers.delivery_methods.iter_mut().zip(choices.carts(&cart)) {
+                let mut pricing = prepared.evaluate(&chosen, None)?;
+                self.hooks.after_resolve(actor, &chosen, &prepared, &mut pricing).await?;
+                offer.amend(&pricing, chosen.currency);
+            }
+        }
+        Ok(offers)
     }
 
     pub async fn product_page(&self, actor: &Actor, query: &ProductPageQuery) -> Result<ProductPage> {
@@ -94,6 +103,30 @@ impl Service {
             promotions: book.snapshot.promotions().map(|(id, terms)| Promotion { id, terms: terms.clone() }).collect(),
             usage: book.counters.usage(),
         })
+    }
+
+    /// Prices a cart inside the build's middleware. With `only`, no other promotion takes part.
+    pub(crate) async fn price<'a>(
+        &self,
+        actor: &Actor,
+        cart: &'a Cart,
+        only: Option<PromotionId>,
+    ) -> Result<Priced<'a>> {
+        let started = Instant::now();
+        let cart = self.hooks.before_evaluate(actor, cart).await?;
+        let prepared = self.prepare(actor, &cart, only.is_none()).await?;
+        let mut pricing = prepared.evaluate(&cart, only)?;
+        self.hooks.after_resolve(actor, &cart, &prepared, &mut pricing).await?;
+        self.note_evaluation(actor, &pricing, started);
+        Ok(Priced { cart, prepared, pricing })
+    }
+
+    pub(crate) fn note_evaluation(&self, actor: &Actor, pricing: &Pricing, started: Instant) {
+        let took = started.elapsed();
+        if let Some(metrics) = &self.metrics {
+            metrics.count_evaluation(took);
+        }
+        self.hooks.evaluation_completed(actor, pricing, took);
     }
 
     /// With `with_offer`, the customer's best targeted promotion applies without its code being typed.
@@ -136,6 +169,13 @@ impl Service {
     }
 }
 
+pub(crate) struct Priced<'a> {
+    /// As middleware left it.
+    pub cart: Cow<'a, Cart>,
+    pub prepared: Prepared,
+    pub pricing: Pricing,
+}
+
 /// All that a cart is priced from.
 pub(crate) struct Prepared {
     pub book: Arc<Pricebook>,
@@ -148,8 +188,7 @@ pub(crate) struct Prepared {
 }
 
 impl Prepared {
-    /// With `only`, no other promotion takes part.
-    pub fn price(&self, cart: &Cart, only: Option<PromotionId>) -> Result<Pricing> {
+    fn evaluate(&self, cart: &Cart, only: Option<PromotionId>) -> Result<Pricing> {
         let alone = only.map(|id| {
             Snapshot::new(
                 self.book.snapshot.terms(id).map(|terms| Promotion { id, terms: terms.clone() }).into_iter().collect(),

@@ -28,6 +28,9 @@ pub enum Error {
     /// A code cannot be used.
     #[error("The code {code} {reason}.")]
     Refused { code: CodeString, reason: Refusal },
+    /// A custom build's hook said no, in its own words.
+    #[error("{0}")]
+    Vetoed(String),
     #[error("The payment was declined. Nothing was charged, and no code was used.")]
     Declined,
     #[error("Too many attempts. Try again in {} seconds.", .0.as_secs().max(1))]
@@ -41,6 +44,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// For a hook to refuse with. The caller is shown `message`.
+    pub fn veto(message: impl Into<String>) -> Self {
+        Self::Vetoed(message.into())
+    }
+
     pub(crate) fn conflict(code: &'static str, detail: impl Into<String>) -> Self {
         Self::Conflict { code, detail: detail.into() }
     }
@@ -57,7 +65,8 @@ impl Error {
         }
     }
 
-    pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {
+    /// The caller is told only that something went wrong.
+    pub fn internal(cause: impl std::fmt::Display) -> Self {
         Self::Internal(cause.to_string())
     }
 }

@@ -13,6 +13,7 @@ pub mod demo;
 pub mod error;
 pub mod event;
 pub mod export;
+pub mod hook;
 pub mod job;
 pub mod ledger;
 pub mod operator;
@@ -29,6 +30,7 @@ mod customer;
 mod db;
 mod history;
 mod invitation;
+mod metrics;
 mod notification;
 mod password;
 mod plan;
@@ -54,6 +56,8 @@ pub struct Service {
     silences: Arc<subscription::Silences>,
     reach: Arc<reach::Reach>,
     caller: Arc<reach::Caller>,
+    hooks: Arc<hook::Hooks>,
+    metrics: Option<Arc<metrics::Metrics>>,
     /// Tells this node's workers of a new job, so that they need not wait for their next look.
     new_job: Arc<tokio::sync::Notify>,
 }
@@ -71,6 +75,8 @@ impl Service {
             silences: Arc::default(),
             reach: Arc::default(),
             caller: reach::Caller::new(&reach::Reach::default()).into(),
+            hooks: Arc::default(),
+            metrics: None,
             new_job: Arc::default(),
         })
     }
@@ -82,6 +88,7 @@ impl Service {
             self.follow_other_nodes(),
             self.run_jobs(),
             self.run_jobs(),
+            self.inform_subscribers(),
             self.watch_for_news(),
             self.guesses.keep_forgetting()
         );

@@ -1,5 +1,6 @@
 //! What the evaluator answers.
 
+mod amend;
 mod effect;
 mod explanation;
 

@@ -1,6 +1,7 @@
 //! Shop scenarios with exact totals. All but the properties also run in Chromium, as WebAssembly.
 #![cfg(test)]
 
+mod amendments;
 mod bad_input;
 mod benefits;
 mod codes;

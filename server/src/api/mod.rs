@@ -10,6 +10,7 @@ mod customer;
 mod event;
 mod health;
 mod ledger;
+mod metrics;
 mod notification;
 mod openapi;
 mod operator;
@@ -64,7 +65,7 @@ pub fn router() -> Router<State> {
         ("Settings", settings::routes()),
         ("Operators", operator::routes()),
         ("API keys", api_key::routes()),
-        ("Health", health::routes()),
+        ("Health", health::routes().merge(metrics::routes())),
     ];
     openapi::assemble(areas).method_not_allowed_fallback(async || {
         Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "This route does not take that method.")

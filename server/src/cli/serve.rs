@@ -45,6 +45,9 @@ pub struct Serve {
     /// The address that e-mails come from
     #[arg(long, env = "PERKLINE_MAIL_FROM")]
     mail_from: Option<String>,
+    /// Serve /metrics to whoever sends this as a bearer token
+    #[arg(long, env = "PERKLINE_METRICS_TOKEN", hide_env_values = true)]
+    metrics_token: Option<String>,
     /// What to log; perkline=debug adds every request
     #[arg(long, env = "PERKLINE_LOG", default_value = "info,sqlx=error")]
     log: String,
@@ -90,6 +93,9 @@ impl Serve {
             Reach { site: site.clone(), allow_private_targets: self.allow_private_targets, mailer, ..Reach::default() };
         let service = storage.open().await?.with_reach(reach);
         let demo = if self.demo { Some(open_demo(&service, &storage.data_dir).await?) } else { None };
+
+        // After the demo's orders, which nobody placed.
+        let service = service.with_metrics(self.metrics_token.as_deref().unwrap_or_default());
 
         println!("Perkline is running at {site}/admin\n");
         if let Some(demo) = demo {

@@ -35,7 +35,9 @@ pub(crate) async fn oversee(State(state): State<crate::State>, request: Request,
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
 
     let (route, status) = (route.as_ref().map_or("unmatched", MatchedPath::as_str), response.status());
-    let micros = started.elapsed().as_micros() as u64;
+    let took = started.elapsed();
+    state.service.count_request(route, method.as_str(), status.as_u16(), took);
+    let micros = took.as_micros() as u64;
     // Thousands of carts a second would drown the log, so what succeeds is logged only on request.
     if status.is_client_error() || status.is_server_error() {
         tracing::info!(%method, route, status = status.as_u16(), micros, "refused");

@@ -95,6 +95,7 @@ impl From<Error> for Problem {
                 let code = serde_json::json!(reason).as_str().unwrap_or_default().to_owned();
                 Self::new(StatusCode::UNPROCESSABLE_ENTITY, code, detail)
             }
+            Error::Vetoed(_) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, "vetoed", detail),
             Error::Throttled(wait) => Self {
                 retry_after: wait.as_secs().max(1).try_into().ok(),
                 ..Self::new(StatusCode::TOO_MANY_REQUESTS, "too_many_requests", detail)

@@ -129,12 +129,13 @@ impl Service {
         let typed = request.look_up(&mut shopper, now, &mut transaction).await?;
         let Spent { posting, low_pool } = spend(&typed, &mut shopper, now, &mut transaction).await?;
         let (postings, order_id, mut events) = (vec![posting], request.order_id.as_deref(), Events::default());
+        let used = self.hooks.before_code_use(&typed, &shopper, order_id, None).await?;
         ledger::codes_used(&postings, &shopper, order_id, &mut events)?;
         notification::check_pools(shopper.organization, low_pool.as_slice(), &mut events, now, &mut transaction)
             .await?;
         ledger::post(&shopper, order_id, now, postings, &mut transaction).await?;
         events.record(shopper.organization, now, &mut transaction).await?;
-        transaction.commit().await
+        self.hooks.commit(transaction, Vec::from_iter(used)).await
     }
 
     /// Ends the customer's hold on a code, if they have one.

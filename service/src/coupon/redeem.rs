@@ -116,7 +116,7 @@ impl Service {
         let (coupon, cart) = self.coupon_cart(actor, purchase).await?;
         // A code that is not a coupon's is priced with no promotion at all.
         let only = coupon.map_or(PromotionId(Uuid::nil()), |(_, promotion)| promotion);
-        let pricing = self.prepare(actor, &cart, false).await?.price(&cart, Some(only))?;
+        let pricing = self.price(actor, &cart, Some(only)).await?.pricing;
         let reason = coupon.map_or(Some(Refusal::NotFound), |_| pricing.codes.iter().find_map(|code| code.reason));
         Ok(CouponQuote { valid: reason.is_none(), reason, currency: cart.currency, totals: pricing.totals })
     }

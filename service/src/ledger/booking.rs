@@ -15,6 +15,7 @@ use crate::{
     code::{self, Typed},
     db::{Connection, Json, name_of, sql},
     event::Events,
+    hook::{CodeUse, Hooks},
     notification,
     pricebook::Reading,
     referral::Introduction,
@@ -30,6 +31,16 @@ pub(crate) struct Booking<'a> {
     pub codes: &'a [Typed],
     pub grants: Vec<Grant>,
     pub introduction: Option<&'a Introduction>,
+    /// Who is asked about each code, and the cart that they are shown.
+    pub hooks: (&'a Hooks, &'a Cart),
+}
+
+/// What is left to do when an order's transaction commits.
+#[derive(Default)]
+pub(crate) struct Booked {
+    /// Of its promotions' counters.
+    pub readings: Vec<Reading>,
+    pub code_uses: Vec<CodeUse>,
 }
 
 /// What one promotion gives an order.
@@ -67,8 +78,8 @@ impl Grant {
 }
 
 impl Booking<'_> {
-    /// Gives the counters' new readings. It gives none if the order exists, or has lost a promotion, a reward or its
-    /// referral to another, and the transaction must then be rolled back. A lost code is an error.
+    /// It gives nothing if the order exists, or has lost a promotion, a reward or its referral to another, and the
+    /// transaction must then be rolled back. A lost or vetoed code is an error.
     ///
     /// The caller records `events`, so that one statement has them and its own.
     pub async fn write(
@@ -77,7 +88,7 @@ impl Booking<'_> {
         events: &mut Events,
         now: DateTime<Utc>,
         connection: &mut Connection,
-    ) -> Result<Option<Vec<Reading>>> {
+    ) -> Result<Option<Booked>> {
         let (order_id, currency) = (self.order_id, self.currency);
         if !self.insert_order(shopper, now, connection).await? {
             return Ok(None);
@@ -87,12 +98,14 @@ impl Booking<'_> {
         self.grants.sort_by_key(|grant| grant.promotion);
 
         let (mut postings, mut readings, mut low_pools) = (Vec::new(), Vec::new(), Vec::new());
+        let ((hooks, cart), mut code_uses) = (self.hooks, Vec::new());
         for (slot, typed) in codes {
             let unlocked = self.grants.iter().filter(|grant| grant.code_ids.contains(&slot.code_id));
             let amount = Some((currency, signed(unlocked.map(|grant| grant.discount).sum())?));
             let spent = code::spend(typed, shopper, now, connection).await?;
             postings.push(Posting { amount, ..spent.posting });
             low_pools.extend(spent.low_pool);
+            code_uses.extend(hooks.before_code_use(typed, shopper, Some(order_id), Some(cart)).await?);
         }
         for Grant { promotion, revision, discount, effects, basis, .. } in &self.grants {
             readings.extend(match basis {
@@ -120,7 +133,7 @@ impl Booking<'_> {
         notification::check_pools(shopper.organization, &low_pools, events, now, connection).await?;
         notification::check_budgets(shopper.organization, &readings, events, now, connection).await?;
         post(shopper, Some(order_id), now, postings, connection).await?;
-        Ok(Some(readings))
+        Ok(Some(Booked { readings, code_uses }))
     }
 
     async fn insert_order(&self, shopper: &Shopper, now: DateTime<Utc>, connection: &mut Connection) -> Result<bool> {

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     Actor, Error, Result, Service,
-    cart::Prepared,
+    cart::Priced,
     db::{Json, name_of},
     event::Events,
     referral,
@@ -42,7 +42,18 @@ pub(crate) struct Sale<'a> {
     pub invoice_id: Option<&'a str>,
 }
 
+enum Sold {
+    Now(Pricing),
+    /// The request is a retry.
+    Before(Pricing),
+}
+
 impl Sale<'_> {
+    fn accept_priced(&self, priced: &Priced<'_>) -> Result<()> {
+        self.accept(&priced.pricing)?;
+        priced.prepared.codes.iter().try_for_each(|typed| typed.usable().map(drop))
+    }
+
     fn accept(&self, pricing: &Pricing) -> Result<()> {
         if let Some((code, reason)) =
             pricing.codes.iter().find_map(|outcome| Some((outcome.code.clone(), outcome.reason?)))
@@ -64,25 +75,38 @@ impl Service {
         self.sell(actor, &Sale { cart, checkout, only: None, invoice_id: None }).await
     }
 
+    pub(crate) async fn sell(&self, actor: &Actor, sale: &Sale<'_>) -> Result<Pricing> {
+        let sold = self.sell_once(actor, sale).await;
+        if let Some(metrics) = &self.metrics {
+            metrics.count_checkout(match &sold {
+                Ok(Sold::Now(_)) => "completed",
+                Ok(Sold::Before(_)) => "repeated",
+                Err(Error::Unavailable(_) | Error::Internal(_)) => "failed",
+                Err(_) => "refused",
+            });
+        }
+        sold.map(|(Sold::Now(pricing) | Sold::Before(pricing))| pricing)
+    }
+
     /// Prices outside the transaction, which then only has to confirm that each code and promotion still has
     /// room. If a promotion has none, the cart is priced again without it.
-    pub(crate) async fn sell(&self, actor: &Actor, sale: &Sale<'_>) -> Result<Pricing> {
+    async fn sell_once(&self, actor: &Actor, sale: &Sale<'_>) -> Result<Sold> {
         actor.require(Permission::Checkout)?;
         refuse_at(sale.cart.at)?;
         check_reference("orderId", &sale.checkout.order_id)?;
         for _ in 0..TRIES {
-            let prepared = self.prepare(actor, sale.cart, sale.only.is_none()).await?;
-            let pricing = prepared.price(sale.cart, sale.only)?;
-            let refusal = sale
-                .accept(&pricing)
-                .and_then(|()| prepared.codes.iter().try_for_each(|typed| typed.usable().map(drop)))
-                .err();
-            if refusal.is_none() && self.record(sale, &prepared, &pricing).await? {
-                return Ok(pricing);
-            }
+            let priced = match self.price(actor, sale.cart, sale.only).await {
+                // An order that has been made stands, whatever middleware would say of it now.
+                Err(veto @ Error::Vetoed(_)) => Err(veto),
+                priced => priced.map(|priced| sale.accept_priced(&priced).map(|()| priced))?,
+            };
+            let refusal = match priced {
+                Ok(priced) if self.record(sale, &priced).await? => return Ok(Sold::Now(priced.pricing)),
+                other => other.err(),
+            };
             // A retry finds its codes spent and its price changed, by none other than itself.
             if let Some(first_answer) = self.replay(actor, sale).await? {
-                return Ok(first_answer);
+                return Ok(Sold::Before(first_answer));
             }
             match refusal {
                 Some(refusal) => return Err(refusal),
@@ -110,7 +134,7 @@ impl Service {
     }
 
     /// Whether it was written. It is not if the order exists, or if something that it was priced with has gone.
-    async fn record(&self, sale: &Sale<'_>, prepared: &Prepared, pricing: &Pricing) -> Result<bool> {
+    async fn record(&self, sale: &Sale<'_>, Priced { cart, prepared, pricing }: &Priced<'_>) -> Result<bool> {
         let (book, now, currency) = (&prepared.book, prepared.facts.now.to_utc(), sale.cart.currency);
         let grants = pricing.applied_promotions.iter().map(|applied| {
             let basis =
@@ -126,20 +150,21 @@ impl Service {
             codes: prepared.codes_spent_by(pricing),
             grants: grants.collect(),
             introduction: prepared.introduction(),
+            hooks: (&self.hooks, cart),
         };
         let mut shopper = Shopper::new(book.organization.id, sale.cart.customer());
         let mut events = Events::default();
         announce::checkout_completed(sale, pricing, &shopper, &mut events)?;
         let mut transaction = self.db.begin().await?;
-        let Some(readings) = booking.write(&mut shopper, &mut events, now, &mut transaction).await? else {
+        let Some(booked) = booking.write(&mut shopper, &mut events, now, &mut transaction).await? else {
             return Ok(false);
         };
         if prepared.introduction().is_some() {
             referral::confirm(&book.organization, &sale.checkout.order_id, &mut events, now, &mut transaction).await?;
         }
         events.record(book.organization.id, now, &mut transaction).await?;
-        transaction.commit().await?;
-        book.counters.note(readings);
+        self.hooks.commit(transaction, booked.code_uses).await?;
+        book.counters.note(booked.readings);
         Ok(true)
     }
 }

@@ -22,7 +22,7 @@ pub use shopper::Envelope;
 pub use undo::{Return, Reversal, Reverted};
 
 pub(crate) use announce::codes_used;
-pub(crate) use booking::{Basis, Booking, Grant};
+pub(crate) use booking::{Basis, Booked, Booking, Grant};
 pub(crate) use checkout::Sale;
 pub(crate) use order::join_order;
 pub(crate) use posting::{Posting, post};

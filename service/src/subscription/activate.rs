@@ -23,9 +23,10 @@ use crate::{
     Actor, Error, Result, Service, code, customer,
     db::{Connection, Json, sql},
     event::Events,
-    ledger::{Basis, Booking, Grant, Shopper},
+    hook::Hooks,
+    ledger::{Basis, Booked, Booking, Grant, Shopper},
     organization::Organization,
-    pricebook::{Pricebook, Reading},
+    pricebook::Pricebook,
     referral,
 };
 
@@ -64,14 +65,16 @@ impl Service {
         let mut transaction = self.db.begin().await?;
         let row = order::lock(actor.organization_id, id, &mut transaction).await?;
         let (intent, order) = (row.intent()?, row.read()?);
-        let readings = match order.status {
-            OrderStatus::Pending => claim(&book, &order, &intent, same_plan, now, &mut transaction).await?,
-            _ => Vec::new(),
+        let booked = match order.status {
+            OrderStatus::Pending => {
+                claim(&book, &self.hooks, &order, &intent, same_plan, now, &mut transaction).await?
+            }
+            _ => Booked::default(),
         };
         let pending =
             charge::pending_of(id, &mut transaction).await?.filter(|_| order.status != OrderStatus::Activated);
-        transaction.commit().await?;
-        book.counters.note(readings);
+        self.hooks.commit(transaction, booked.code_uses).await?;
+        book.counters.note(booked.readings);
 
         if let Some(charge) = pending {
             self.settle(actor.organization_id, charge).await?;
@@ -87,12 +90,13 @@ impl Service {
 
 async fn claim(
     book: &Pricebook,
+    hooks: &Hooks,
     order: &PlanOrder,
     intent: &Intent,
     same_plan: SamePlan,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Vec<Reading>> {
+) -> Result<Booked> {
     let (organization, deal, order_id) = (&book.organization, &order.price.deal, order.id.to_string());
     let is_running = |promotion| book.snapshot.terms(promotion).is_some_and(|terms| terms.window().admits(now).is_ok());
     if !intent.claims.iter().all(|claim| is_running(claim.promotion)) {
@@ -135,10 +139,11 @@ async fn claim(
         codes: &codes,
         grants: grants.collect(),
         introduction: introduction.as_ref(),
+        hooks: (hooks, &cart),
     };
     let mut events = Events::default();
     let booked = match booking.write(&mut shopper, &mut events, now, connection).await {
-        Ok(Some(readings)) => Ok(readings),
+        Ok(Some(booked)) => Ok(booked),
         Ok(None) | Err(Error::Refused { reason: Refusal::UsageLimitReached | Refusal::CustomerLimitReached, .. }) => {
             Err(claimed_elsewhere())
         }
@@ -151,7 +156,7 @@ async fn claim(
     if same_plan == SamePlan::Refused {
         order::require_first_of_its_plan(organization.id, order, connection).await?;
     }
-    let readings = booked?;
+    let booked = booked?;
     // The count has this order in it by now.
     if let Some(earlier) = intent.earlier_orders
         && shopper.orders(connection).await? != earlier.saturating_add(1)
@@ -178,7 +183,7 @@ async fn claim(
         bill.open(organization.id, &order.customer_id, now, connection).await?;
         order::set_status(order.id, OrderStatus::Charging, connection).await?;
     }
-    Ok(readings)
+    Ok(booked)
 }
 
 /// Writes the subscription of a locked order, in its trial (period 0) or its first period.

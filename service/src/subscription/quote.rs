@@ -1,5 +1,7 @@
 //! Pricing a plan for a customer. Nothing here writes.
 
+use std::time::Instant;
+
 use perkline_domain::{
     access::Permission,
     cart::Cart,
@@ -158,9 +160,16 @@ impl Service {
     }
 
     async fn intent(&self, actor: &Actor, mut deal: Deal, cart: &Cart, with_offer: bool) -> Result<(Intent, Pricing)> {
-        let prepared = self.prepare(actor, cart, with_offer).await?;
+        let started = Instant::now();
+        let enriched = self.hooks.before_evaluate(actor, cart).await?;
+        let prepared = self.prepare(actor, &enriched, with_offer).await?;
         let Prepared { book, facts, codes, .. } = &prepared;
-        let pricing = deal.promise(&book.snapshot, cart, facts, 1, |id| book.revision(id))?;
+        let mut pricing = deal.promise(&book.snapshot, &enriched, facts, 1, |id| book.revision(id))?;
+        if self.hooks.has_evaluation_middleware() {
+            self.hooks.after_resolve(actor, &enriched, &prepared, &mut pricing).await?;
+            deal.amend(&pricing)?;
+        }
+        self.note_evaluation(actor, &pricing, started);
         let claims = pricing.applied_promotions.iter().map(|applied| Claim {
             promotion: applied.promotion_id,
             targeted: book

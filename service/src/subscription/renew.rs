@@ -27,8 +27,9 @@ use crate::{
     customer,
     db::{Connection, Json, sql},
     event::Events,
+    hook::Hooks,
     job::{self, Task},
-    ledger::{Basis, Booking, Grant, Shopper},
+    ledger::{Basis, Booked, Booking, Grant, Shopper},
     organization::Organization,
     pricebook::{Pricebook, Reading},
 };
@@ -152,14 +153,15 @@ async fn add_reward(
 }
 
 /// Writes the ledger and the charge for a locked subscription's next period. It gives nothing if its reward has just
-/// been lost, and the transaction must then be rolled back.
+/// been lost or its code vetoed, and the transaction must then be rolled back.
 async fn bill(
     book: &Pricebook,
+    hooks: &Hooks,
     subscription: &Subscription,
     with_reward: bool,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Option<(ChargeId, Vec<Reading>)>> {
+) -> Result<Option<(ChargeId, Booked)>> {
     let (period, organization, id) = (subscription.period + 1, book.organization.id, ChargeId(Uuid::now_v7()));
     let mut agreement = subscription.agreement.renewed(period);
     let customer = customer::find(organization, &subscription.customer_id, connection).await?;
@@ -190,11 +192,12 @@ async fn bill(
         codes: &codes,
         grants: grants.collect(),
         introduction: None,
+        hooks: (hooks, &cart),
     };
     let (mut shopper, mut events) = (Shopper::new(organization, cart.customer()), Events::default());
-    let readings = match booking.write(&mut shopper, &mut events, now, connection).await {
-        Ok(Some(readings)) => readings,
-        Ok(None) | Err(Error::Refused { .. }) => return Ok(None),
+    let booked = match booking.write(&mut shopper, &mut events, now, connection).await {
+        Ok(Some(booked)) => booked,
+        Ok(None) | Err(Error::Refused { .. } | Error::Vetoed(_)) => return Ok(None),
         Err(error) => return Err(error),
     };
     events.record(organization, now, connection).await?;
@@ -207,7 +210,7 @@ async fn bill(
         totals: pricing.totals,
     };
     bill.open(organization, &subscription.customer_id, now, connection).await?;
-    Ok(Some((id, readings)))
+    Ok(Some((id, booked)))
 }
 
 impl Service {
@@ -237,9 +240,9 @@ impl Service {
             let is_overtaken = standing.is_some()
                 || subscription.status == SubscriptionStatus::Cancelled
                 || after_declines != Some(declines(id, period, &mut transaction).await?);
-            let (charge, readings) = match standing {
+            let (charge, booked) = match standing {
                 _ if after_declines.is_some() && is_overtaken => return Ok(None),
-                Some((charge,)) => (charge.into(), Vec::new()),
+                Some((charge,)) => (charge.into(), Booked::default()),
                 None => {
                     require_running(&subscription)?;
                     if period != subscription.period + 1 {
@@ -248,14 +251,16 @@ impl Service {
                             format!("The next period is {}.", subscription.period + 1),
                         ));
                     }
-                    let Some(billed) = bill(&book, &subscription, with_reward, now, &mut transaction).await? else {
+                    let Some(billed) =
+                        bill(&book, &self.hooks, &subscription, with_reward, now, &mut transaction).await?
+                    else {
                         continue;
                     };
                     billed
                 }
             };
-            transaction.commit().await?;
-            book.counters.note(readings);
+            self.hooks.commit(transaction, booked.code_uses).await?;
+            book.counters.note(booked.readings);
             // A job leaves a silent endpoint to the charge's own job.
             if after_declines.is_none() || !self.silences.holds(organization, now) {
                 self.settle(organization, charge).await?;
