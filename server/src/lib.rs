@@ -15,6 +15,7 @@ use tokio::net::TcpListener;
 use tower_http::catch_panic::CatchPanicLayer;
 
 pub use http::Network;
+pub use site::Site;
 
 #[derive(Clone)]
 struct State {

@@ -1,6 +1,6 @@
 //! The stylesheet and the browser bundle, which `build.rs` puts in the binary.
 
-use std::io::Read;
+use std::{io::Read, sync::OnceLock};
 
 use axum::{
     extract::Path,
@@ -9,20 +9,54 @@ use axum::{
 };
 use leptos::prelude::{LeptosOptions, get_configuration};
 
-// `FILES`, each gzipped, and `VERSION`, which changes whenever they do.
-include!(concat!(env!("OUT_DIR"), "/site.rs"));
+/// The [`Site`] that the calling package's build script made with `perkline_bundle`.
+#[macro_export]
+macro_rules! include_site {
+    () => {
+        $crate::Site::new(include!(concat!(env!("OUT_DIR"), "/site.rs")))
+    };
+}
+
+type Files = &'static [(&'static str, &'static [u8])];
+
+#[derive(Clone, Copy)]
+pub struct Site {
+    /// Changes whenever the files do.
+    version: &'static str,
+    /// Each gzipped, by name.
+    files: Files,
+}
+
+static SERVED: OnceLock<Site> = OnceLock::new();
+
+impl Site {
+    #[doc(hidden)]
+    pub fn new((version, files): (&'static str, Files)) -> Self {
+        Self { version, files }
+    }
+
+    fn served() -> Self {
+        *SERVED.get_or_init(|| include_site!())
+    }
+
+    fn has_bundle(self) -> bool {
+        self.files.iter().any(|(name, _)| name.ends_with(".wasm"))
+    }
+}
 
 /// Where cargo-leptos leaves the bundle, for a binary that does not carry one.
 const WATCHED_BUNDLE: &str = "target/site/pkg";
 
 pub fn folder() -> String {
-    format!("/pkg/{VERSION}")
+    format!("/pkg/{}", Site::served().version)
 }
 
 pub fn leptos_options() -> LeptosOptions {
-    let embedded = LeptosOptions::builder().output_name("perkline").site_pkg_dir(format!("pkg/{VERSION}")).build();
+    let site = Site::served();
+    let embedded =
+        LeptosOptions::builder().output_name("perkline").site_pkg_dir(format!("pkg/{}", site.version)).build();
     // Only cargo-leptos sets this, and with it the rest of the configuration.
-    if cfg!(feature = "embed-site") || option_env!("LEPTOS_OUTPUT_NAME").is_none() {
+    if site.has_bundle() || option_env!("LEPTOS_OUTPUT_NAME").is_none() {
         return embedded;
     }
     get_configuration(None).map_or(embedded, |from_environment| from_environment.leptos_options)
@@ -36,8 +70,9 @@ pub async fn serve(Path(path): Path<String>, headers: HeaderMap) -> Response {
         Some("wasm") => "application/wasm",
         _ => return StatusCode::NOT_FOUND.into_response(),
     };
-    let name = path.strip_prefix(VERSION).and_then(|name| name.strip_prefix('/'));
-    let content = match FILES.iter().find(|(file, _)| Some(*file) == name) {
+    let Site { version, files } = Site::served();
+    let name = path.strip_prefix(version).and_then(|name| name.strip_prefix('/'));
+    let content = match files.iter().find(|(file, _)| Some(*file) == name) {
         Some((_, gzipped)) => embedded(gzipped, &headers),
         None => watched(&path).await,
     };
@@ -63,7 +98,7 @@ fn embedded(gzipped: &'static [u8], headers: &HeaderMap) -> Option<Response> {
 async fn watched(path: &str) -> Option<Response> {
     let stays_inside =
         std::path::Path::new(path).components().all(|part| matches!(part, std::path::Component::Normal(_)));
-    if cfg!(feature = "embed-site") || !stays_inside {
+    if Site::served().has_bundle() || !stays_inside {
         return None;
     }
     tokio::fs::read(format!("{WATCHED_BUNDLE}/{path}")).await.ok().map(IntoResponse::into_response)

@@ -13,6 +13,7 @@ use leptos::prelude::LeptosOptions;
 use perkline_app::{document::document, request};
 use perkline_service::Error;
 
+pub use self::assets::Site;
 use crate::http::{Answer, Id, Problem, Query, RawBody};
 
 pub fn router(state: &crate::State) -> Router<crate::State> {

@@ -1,0 +1,70 @@
+//! Compiling a package to WebAssembly, and making that loadable.
+
+use std::{
+    collections::BTreeSet,
+    env, fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use crate::{Result, is_release, watch};
+
+const WASM: &str = "wasm32-unknown-unknown";
+
+/// Gives the path of the WebAssembly module.
+pub fn compile(package: &str, out: &Path) -> Result<PathBuf> {
+    println!("cargo::rerun-if-env-changed=PERKLINE_WASM_TOOLCHAIN");
+    let rustc = match env::var_os("PERKLINE_WASM_TOOLCHAIN") {
+        Some(toolchain) => Path::new(&toolchain).join("bin/rustc"),
+        None => env::var("RUSTC")?.into(),
+    };
+    let library = Command::new(&rustc).args(["--print", "target-libdir", "--target", WASM]).output()?.stdout;
+    if !Path::new(String::from_utf8(library)?.trim()).exists() {
+        return Err(format!("Perkline's console needs the wasm32 target. Run: rustup target add {WASM}").into());
+    }
+
+    // The outer build has locked its own folder. `out` is PROFILE/build/PACKAGE/out.
+    let target_dir = out.ancestors().nth(3).unwrap_or(out).join("browser");
+    let (profile, folder) = if is_release() { ("wasm-release", "wasm-release") } else { ("dev", "debug") };
+    // Both halves must erase their view types, or neither. The server's other flags are not for the browser.
+    let flags = if env::var_os("CARGO_CFG_ERASE_COMPONENTS").is_some() { "--cfg\x1ferase_components" } else { "" };
+    let status = Command::new(env::var("CARGO")?)
+        // Asked for here, the package can be a plain library that the server links too.
+        .args(["rustc", "--lib", "--crate-type", "cdylib", "--package", package, "--target", WASM])
+        // A custom build's workspace need not define the profile.
+        .args(["--config", "profile.wasm-release.inherits='release'", "--profile", profile, "--target-dir"])
+        .arg(&target_dir)
+        .env("RUSTC", rustc)
+        .env("CARGO_ENCODED_RUSTFLAGS", flags)
+        .env_remove("RUSTC_WORKSPACE_WRAPPER")
+        .status()?;
+    if !status.success() {
+        return Err("the browser bundle did not compile".into());
+    }
+    let module = target_dir.join(WASM).join(folder).join(package.replace('-', "_")).with_extension("wasm");
+    watch_inputs(&fs::read_to_string(module.with_extension("d"))?, &target_dir);
+    Ok(module)
+}
+
+/// `rule` is cargo's list of a module's local sources, in Make's form. The manifests above them count too.
+fn watch_inputs(rule: &str, target_dir: &Path) {
+    let listed = rule.split_once(": ").map_or("", |(_, inputs)| inputs).trim_end().replace("\\ ", "\0");
+    let sources = listed.split(' ').map(|input| PathBuf::from(input.replace('\0', " ")));
+    let sources: Vec<PathBuf> = sources.filter(|source| !source.starts_with(target_dir)).collect();
+    let folders: BTreeSet<&Path> = sources.iter().flat_map(|source| source.ancestors().skip(1)).collect();
+    let manifests = folders.iter().flat_map(|folder| ["Cargo.toml", "Cargo.lock"].map(|name| folder.join(name)));
+    manifests.filter(|manifest| manifest.exists()).for_each(|manifest| watch(&manifest));
+    sources.iter().for_each(|source| watch(source));
+}
+
+pub fn bind(module: &Path, site: &Path) -> Result<()> {
+    wasm_bindgen_cli_support::Bindgen::new()
+        .input_path(module)
+        .out_name("perkline")
+        .web(true)?
+        .typescript(false)
+        .remove_name_section(true)
+        .remove_producers_section(true)
+        .generate(site)?;
+    Ok(())
+}
