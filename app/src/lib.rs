@@ -1,6 +1,8 @@
 //! Perkline's pages. They are rendered on the server and come alive in the browser.
 #![recursion_limit = "256"]
 
+pub mod extension;
+
 mod admin;
 mod failure;
 mod form;

@@ -107,7 +107,8 @@ impl Request {
     }
 }
 
-pub(crate) async fn signed_in() -> Result<(Service, SignedIn), Failure> {
+/// The operator who is calling a server function, and the service to call as them.
+pub async fn signed_in() -> Result<(Service, SignedIn), Failure> {
     let Request { service, token, .. } = Request::current()?;
     let session = service.session(&token.unwrap_or_default()).await?;
     Ok((service, session))

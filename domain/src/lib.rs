@@ -12,6 +12,7 @@ pub mod coupon;
 pub mod customer;
 pub mod evaluator;
 pub mod event;
+pub mod extension;
 pub mod history;
 pub mod id;
 pub mod import;
@@ -33,6 +34,8 @@ pub mod storefront;
 pub mod subscription;
 pub mod text;
 pub mod time;
+
+mod catalogue;
 
 pub use evaluator::{Facts, Snapshot, evaluate};
 pub use invalid::Invalid;

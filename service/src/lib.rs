@@ -28,6 +28,7 @@ pub mod table;
 mod audience;
 mod customer;
 mod db;
+mod extension;
 mod history;
 mod invitation;
 mod metrics;

@@ -10,6 +10,7 @@ use perkline_domain::{
 
 use super::{console::if_allowed, promotion};
 use crate::{
+    extension::{Slot, widget::widgets},
     failure::Failure,
     language::text,
     ui::{Bar, PageHeader, bar_chart, cell, link_button, loaded, meter, panel, use_url_query},
@@ -46,6 +47,7 @@ pub fn Dashboard() -> impl IntoView {
         view! {
             <div class="actions"><nav class="pills" aria-label=text!(dashboard.period)>{periods}</nav>{currencies}</div>
             {charts(&report, &shop)}
+            {widgets(Slot::DashboardStats, None)}
             <div class="split">{panel(text!(dashboard.top), top(&report, &shop))}{panel(text!(dashboard.running_out), running_out(&limited, &shop))}</div>
             <p class="faint">{text!(dashboard.method, zone = shop.zone_name())}</p>
         }

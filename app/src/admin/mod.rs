@@ -30,6 +30,7 @@ use leptos_router::{
 };
 
 pub use join::JoinPage;
+pub use promotion::Configuration;
 pub use sign_in::{SignInPage, sign_in_url};
 
 pub const HOME: &str = "/admin";

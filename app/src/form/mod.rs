@@ -4,6 +4,7 @@
 mod control;
 mod field;
 mod filters;
+mod json;
 mod kind;
 mod list;
 pub mod path;
@@ -15,6 +16,7 @@ use serde_json::Value;
 
 pub use field::{Field, fields};
 pub use filters::{filter_bar, use_filters};
+pub use json::json_area;
 pub use kind::Kind;
 
 use crate::{
@@ -131,6 +133,20 @@ impl Form {
     /// What is wrong with a list or a group as such, leaving its parts to speak for themselves.
     pub fn error_of_whole(self, path: &str) -> Signal<Option<String>> {
         self.shown_error(Place { path: path.into(), and_below: false }, false)
+    }
+
+    /// Everything that is wrong below `path`, field by field, for one control that holds them all.
+    pub fn named_errors(self, path: &str) -> Signal<Option<String>> {
+        let (any, path) = (self.error(path, false), path.to_owned());
+        Signal::derive(move || {
+            any.get()?;
+            let within = self.faults().errors.into_iter().filter(|error| path::is_within(&error.field, &path));
+            let named = within.map(|error| match error.field[path.len()..].trim_start_matches('.') {
+                "" => fault(&error.message),
+                field => format!("{field}: {}", fault(&error.message)),
+            });
+            Some(named.collect::<Vec<_>>().join(" "))
+        })
     }
 
     fn shown_error(self, place: Place, required: bool) -> Signal<Option<String>> {

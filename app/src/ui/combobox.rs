@@ -11,11 +11,13 @@ pub struct Choice {
     pub value: String,
     pub label: String,
     pub note: String,
+    /// A heading for it and the neighbours that have the same one.
+    pub group: Option<String>,
 }
 
 impl Choice {
     pub fn new(value: impl ToString, label: String, note: String) -> Self {
-        Self { value: value.to_string(), label, note }
+        Self { value: value.to_string(), label, note, group: None }
     }
 }
 
@@ -97,6 +99,17 @@ pub fn Combobox(
             </li>
         }
     };
+    let section = move |choices: &[(usize, Choice)]| {
+        let options = choices.iter().cloned().map(option).collect_view();
+        let Some(heading) = choices[0].1.group.clone() else { return options.into_any() };
+        let label = heading.clone();
+        view! {
+            <li role="presentation">
+                <ul role="group" aria-label=label><li class="heading" role="presentation">{heading}</li>{options}</ul>
+            </li>
+        }
+        .into_any()
+    };
     let instead = move || match choices.get() {
         None => text!(loading),
         Some(Ok(_)) => text!(list.no_match),
@@ -111,9 +124,11 @@ pub fn Combobox(
                 .then(|| view! { <p class="options faint" role="status">{instead}</p> })
                 .into_any();
         }
+        let choices: Vec<_> = choices.into_iter().enumerate().collect();
+        let sections: Vec<_> = choices.chunk_by(|(_, one), (_, next)| one.group == next.group).map(section).collect();
         view! {
             <ul class="options" role="listbox" id=format!("{}-list", id.read_value()) aria-label=label on:mousedown=|event| event.prevent_default()>
-                {choices.into_iter().enumerate().map(option).collect_view()}
+                {sections}
             </ul>
         }
         .into_any()

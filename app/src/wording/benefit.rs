@@ -42,6 +42,7 @@ impl Words<'_> {
                     td_string!(locale, benefit.more_of_cheapest, units = number(config.quantity), category = category)
                 }
             },
+            Benefit::Extension(benefit) => self.extension_benefit(benefit),
             Benefit::BuyXGetY(deal) => self.capped(self.deal(deal), deal.max_discount),
             Benefit::TieredDiscount(config) => self.capped(self.tiers(config), config.max_discount),
         }

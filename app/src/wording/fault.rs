@@ -64,6 +64,8 @@ faults! {
     "has {} benefits, past the limit of {} (max_benefits_per_group)" => group_full(found, most),
     "is nested past the depth limit of {} (max_tree_depth)" => depth(most),
     "has a code rule whose code_id, {}, is not a code" => deleted_code[_],
+    "unknown type `{}`, expected one of {}" => unknown_type(name)[_],
+    "unknown field `{}`" => unknown_field[_],
     "is not among the exclusion_flags of the settings" => unknown_flag,
     "is past the limit of {} active promotions in an organization" => active_limit(most),
     "must be exclude_ and then the items' flag, in lower case" => flag,

@@ -3,6 +3,7 @@
 mod benefit;
 #[cfg(feature = "ssr")]
 pub mod change;
+mod extension;
 mod fault;
 mod format;
 mod reason;

@@ -65,12 +65,14 @@ impl Words<'_> {
             Missing::Amount(amount) => self.money(amount),
             Missing::Units(count) | Missing::Orders(count) => number(count),
             Missing::Weight(weight) => number(weight),
+            Missing::Extension => return td_string!(locale, extension.unavailable).into(),
             Missing::Fact(fact) => {
                 return match fact {
                     CartFact::CartWeight => td_string!(locale, missing.weight),
                     CartFact::CustomerOrderCount => td_string!(locale, missing.order_count),
                     CartFact::DeliveryCost => td_string!(locale, missing.delivery_cost),
                     CartFact::DeliveryMethodCode | CartFact::PaymentMethodCode => td_string!(locale, missing.method),
+                    CartFact::Extensions => td_string!(locale, missing.extensions),
                     CartFact::ShippingAddress => td_string!(locale, missing.address),
                     CartFact::UnitPriceIncTax => td_string!(locale, missing.gross_price),
                 }

@@ -87,6 +87,7 @@ impl Words<'_> {
             Rule::ConsentFlag(rule) => td_string!(locale, rule.consent, name = &rule.flag_key),
             Rule::DeliveryMethod(rule) => td_string!(locale, rule.delivery_method, name = &rule.delivery_method_code),
             Rule::PaymentMethod(rule) => td_string!(locale, rule.payment_method, name = &rule.payment_method_code),
+            Rule::Extension(rule) => self.extension_rule(rule),
             Rule::Code(rule) => match self.shop.codes.get(&rule.code_id) {
                 Some(name) => td_string!(locale, rule.code, name = name),
                 None => td_string!(locale, rule.deleted_code).into(),

@@ -50,6 +50,7 @@ pub fn warning(warning: &Warning) -> String {
         Warning::Unconditional => text!(warning.unconditional),
         Warning::FixedWithoutCurrency => text!(warning.fixed),
         Warning::UncappedFree => text!(warning.uncapped),
+        Warning::UnavailableTypes { types } => text!(warning.unavailable, types = types.join(", ")),
         Warning::AlwaysBlocked { by } => text!(warning.blocked, name = by),
     }
 }

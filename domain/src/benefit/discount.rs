@@ -21,6 +21,14 @@ pub struct Discount {
 }
 
 impl Discount {
+    pub fn percentage(value: Number) -> Self {
+        Self { kind: DiscountType::Percentage, value, cap: None }
+    }
+
+    pub fn fixed(value: Number) -> Self {
+        Self { kind: DiscountType::Fixed, value, cap: None }
+    }
+
     pub fn is_free(self) -> bool {
         self.kind == DiscountType::Percentage && self.value == Number::HUNDRED
     }

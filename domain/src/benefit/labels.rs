@@ -26,7 +26,7 @@ impl Labels {
     }
 
     /// Labels are repeated on every effect, so their size multiplies that of an answer.
-    pub(super) fn validate(&self, invalid: &mut Invalid) {
+    pub(crate) fn validate(&self, invalid: &mut Invalid) {
         const LOCALES: usize = 50;
         invalid.require(self.0.len() <= LOCALES, "labels", format_args!("must have at most {LOCALES} locales"));
         for (locale, label) in self.0.iter().take(LOCALES) {

@@ -4,10 +4,6 @@ mod discount;
 mod labels;
 mod selector;
 
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use utoipa::ToSchema;
-
 pub use delivery_discount::DeliveryScope;
 pub use discount::{Discount, DiscountType};
 pub use labels::Labels;
@@ -16,8 +12,8 @@ pub use tiered_discount::{Tier, TierScope};
 
 use crate::{
     Invalid,
+    catalogue::catalogue,
     evaluator::{Key, Till},
-    rule::catalogue,
 };
 
 pub(crate) trait Reward {

@@ -59,9 +59,7 @@ pub(crate) fn evaluate_with_benefits(
 ) -> Result<(Pricing, Earned), Invalid> {
     let mut earned = Earned::new();
     let pricing = evaluate_watched(promotions, cart, facts, |run, rivals| {
-        earned.extend(
-            rivals.iter().filter_map(|entry| Some((entry.id, run.qualify(entry).ok()?.into_iter().cloned().collect()))),
-        );
+        earned.extend(rivals.iter().filter_map(|entry| Some((entry.id, run.earned(entry)?))));
     })?;
     earned.retain(|(id, _)| pricing.applied_promotions.iter().any(|applied| applied.promotion_id == *id));
     Ok((pricing, earned))

@@ -99,8 +99,18 @@ impl<'a> Run<'a> {
         checks
     }
 
+    /// Like [`Self::qualify`], with each of an extension's as the built-in ones that it comes to. Those mean the same
+    /// without this cart's `extensions`, and in any build.
+    pub fn earned(&self, entry: &'a Entry) -> Option<Vec<Benefit>> {
+        let built_in = |benefit: &Benefit| match benefit.extension() {
+            Some(extension) => extension.resolve(self.view(entry)).unwrap_or_default(),
+            None => vec![benefit.clone()],
+        };
+        Some(self.qualify(entry).ok()?.into_iter().flat_map(built_in).collect())
+    }
+
     /// The benefits that the cart has earned from a promotion.
-    pub fn qualify(&self, entry: &'a Entry) -> Result<Benefits<'a>, Reason> {
+    fn qualify(&self, entry: &'a Entry) -> Result<Benefits<'a>, Reason> {
         admit(entry, self.basket.cart, self.facts)?;
         if let Some(by) = self.stopped_by {
             return Err(Reason::Stopped { by });

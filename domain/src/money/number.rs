@@ -22,6 +22,9 @@ pub struct Number(Decimal);
 impl Number {
     pub const HUNDRED: Self = Self(Decimal::ONE_HUNDRED);
 
+    /// The largest that can be read back, in millionths.
+    pub(crate) const MOST_MICROS: u128 = LIMIT as u128 * 10u128.pow(PLACES) - 1;
+
     pub fn is_zero(self) -> bool {
         self.0.is_zero()
     }

@@ -122,6 +122,8 @@ pub enum Missing {
     Orders(u64),
     /// A field that the cart did not send.
     Fact(CartFact),
+    /// The extension that a rule or a benefit is from. This build lacks its type, or that refuses its config.
+    Extension,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -131,6 +133,8 @@ pub enum CartFact {
     CustomerOrderCount,
     DeliveryCost,
     DeliveryMethodCode,
+    /// One of the `contextKeys` of an extension's type.
+    Extensions,
     PaymentMethodCode,
     ShippingAddress,
     UnitPriceIncTax,

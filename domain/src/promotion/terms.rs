@@ -106,7 +106,7 @@ impl Terms {
     pub fn revised(&self, mut patch: Patch, policy: &Policy, zone: &impl TimeZone) -> Result<Self, Invalid> {
         let mut invalid = Invalid::default();
         let window = invalid.take("", self.window().revised(&mut patch, zone)).unwrap_or_default();
-        let tree = patch.0.remove("tree").and_then(|tree| invalid.take("tree", Group::from_json(tree, policy.tree)));
+        let tree = patch.0.remove("tree").and_then(|tree| invalid.take("tree", self.tree.revised(tree, policy.tree)));
         let Some(mut terms) = invalid.take("", patch.apply_to(self)) else { return Err(invalid) };
 
         terms.name = terms.name.trim().into();

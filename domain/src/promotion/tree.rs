@@ -1,5 +1,7 @@
 //! Groups of rules and benefits, nested with AND and OR.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
@@ -8,6 +10,7 @@ use super::TreeLimits;
 use crate::{
     Invalid,
     benefit::Benefit,
+    extension::{Extension, Family},
     id::CodeId,
     invalid::join_path,
     json::{self, null_as_default},
@@ -37,6 +40,11 @@ pub enum Operator {
 impl Group {
     /// Reads a tree, naming every fault in its configs and any limit that it passes.
     pub fn from_json(tree: Value, limits: TreeLimits) -> Result<Self, Invalid> {
+        Self::default().revised(tree, limits)
+    }
+
+    /// Reads a tree to replace this one. It may keep this one's unavailable rules and benefits, as they are.
+    pub fn revised(&self, tree: Value, limits: TreeLimits) -> Result<Self, Invalid> {
         let written: WrittenGroup = json::read(tree)?;
         let (nodes, most) = (written.nodes(), limits.max_nodes_per_promotion);
         if nodes > most {
@@ -46,7 +54,7 @@ impl Group {
             ));
         }
         let mut invalid = Invalid::default();
-        let group = written.check("", 1, limits, &mut invalid);
+        let group = written.check("", 1, limits, &self.unavailable().collect::<Vec<_>>(), &mut invalid);
         invalid.into_result().map(|()| group)
     }
 
@@ -81,6 +89,18 @@ impl Group {
     /// Every code that a rule in the tree names.
     pub fn code_ids(&self) -> impl Iterator<Item = CodeId> {
         self.groups().flat_map(|group| &group.rules).filter_map(Rule::code_id)
+    }
+
+    /// The extension types of its rules and benefits that this build cannot run.
+    pub fn unavailable_types(&self) -> BTreeSet<&str> {
+        self.unavailable().map(|(_, extension)| extension.name()).collect()
+    }
+
+    fn unavailable(&self) -> impl Iterator<Item = (Family, &Extension)> {
+        let rules = self.groups().flat_map(|group| &group.rules).filter_map(Rule::extension);
+        let benefits = self.all_benefits().filter_map(Benefit::extension);
+        let all = rules.map(|rule| (Family::Rule, rule)).chain(benefits.map(|benefit| (Family::Benefit, benefit)));
+        all.filter(|(_, extension)| !extension.is_available())
     }
 
     /// Whether a rule in the tree asks how many orders the customer has placed.
@@ -133,7 +153,14 @@ impl WrittenGroup {
         1 + self.rules.len() + self.benefits.len() + self.children.iter().map(Self::nodes).sum::<usize>()
     }
 
-    fn check(self, path: &str, depth: usize, limits: TreeLimits, invalid: &mut Invalid) -> Group {
+    fn check(
+        self,
+        path: &str,
+        depth: usize,
+        limits: TreeLimits,
+        excused: &[(Family, &Extension)],
+        invalid: &mut Invalid,
+    ) -> Group {
         let mut group = Group { operator: self.operator, ..Group::default() };
         if depth > limits.max_tree_depth {
             invalid.add(path, format!("is nested past the depth limit of {} (max_tree_depth)", limits.max_tree_depth));
@@ -147,15 +174,22 @@ impl WrittenGroup {
             invalid.require(count <= most, &join_path(path, field), message);
         }
         let at = |field: &str, index: usize| join_path(path, &format!("{field}[{index}]"));
-        for (index, rule) in self.rules.into_iter().enumerate() {
-            group.rules.extend(invalid.take(&at("rules", index), Rule::from_config(&rule.rule_type, rule.config)));
+        let kept = |family: Family, name: &str, config: &Map<String, Value>| {
+            let written = (!excused.is_empty()).then(|| Extension::new(family, name, config.clone()));
+            written.filter(|written| excused.contains(&(family, written)))
+        };
+        for (index, WrittenRule { rule_type, config }) in self.rules.into_iter().enumerate() {
+            let kept = kept(Family::Rule, &rule_type, &config).map(Rule::Extension);
+            let checked = kept.map_or_else(|| Rule::from_config(&rule_type, config), Ok);
+            group.rules.extend(invalid.take(&at("rules", index), checked));
         }
-        for (index, benefit) in self.benefits.into_iter().enumerate() {
-            let checked = Benefit::from_config(&benefit.benefit_type, benefit.config);
+        for (index, WrittenBenefit { benefit_type, config }) in self.benefits.into_iter().enumerate() {
+            let kept = kept(Family::Benefit, &benefit_type, &config).map(Benefit::Extension);
+            let checked = kept.map_or_else(|| Benefit::from_config(&benefit_type, config), Ok);
             group.benefits.extend(invalid.take(&at("benefits", index), checked));
         }
         for (index, child) in self.children.into_iter().enumerate() {
-            group.children.push(child.check(&at("children", index), depth + 1, limits, invalid));
+            group.children.push(child.check(&at("children", index), depth + 1, limits, excused, invalid));
         }
         group
     }

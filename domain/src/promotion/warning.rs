@@ -21,6 +21,8 @@ pub enum Warning {
     UncappedFree,
     /// An earlier promotion applies to every cart that this one would, and shuts it out.
     AlwaysBlocked { by: String },
+    /// This build cannot run its rules or benefits of these extension types.
+    UnavailableTypes { types: Vec<String> },
 }
 
 impl Terms {
@@ -38,7 +40,9 @@ impl Terms {
         let blocker = others
             .promotions()
             .find(|(other, terms)| *other != id && (terms.order, *other) < (self.order, id) && terms.blocks(self, now));
+        let types: Vec<String> = self.tree.unavailable_types().into_iter().map(Into::into).collect();
         [
+            (!types.is_empty()).then_some(Warning::UnavailableTypes { types }),
             unconditional.then_some(Warning::Unconditional),
             fixed.then_some(Warning::FixedWithoutCurrency),
             uncapped.then_some(Warning::UncappedFree),
@@ -105,6 +109,7 @@ fn implies(rule: &Rule, other: &Rule) -> bool {
 fn has_own_condition(benefit: &Benefit) -> bool {
     match benefit {
         Benefit::BuyXGetY(_) => true,
+        Benefit::Extension(extension) => !extension.is_for_anyone(),
         Benefit::TieredDiscount(config) => config.tiers.iter().all(|tier| !tier.threshold.is_zero()),
         _ => false,
     }
@@ -115,7 +120,7 @@ fn discounts(benefit: &Benefit) -> Vec<Discount> {
         Benefit::BuyXGetY(deal) => vec![deal.discount()],
         Benefit::CartDiscount(config) => vec![config.discount()],
         Benefit::DeliveryDiscount(config) => vec![config.discount()],
-        Benefit::FreeProduct(_) => Vec::new(),
+        Benefit::FreeProduct(_) | Benefit::Extension(_) => Vec::new(),
         Benefit::ProductDiscount(config) => vec![config.discount()],
         Benefit::TieredDiscount(config) => config.tiers.iter().map(|tier| tier.discount(config.max_discount)).collect(),
     }

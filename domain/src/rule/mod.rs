@@ -2,15 +2,12 @@
 
 mod compare;
 
-use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use utoipa::ToSchema;
-
 pub use compare::{Compare, TextMatch};
 pub use shipping_address::AddressField;
 
 use crate::{
     Invalid,
+    catalogue::catalogue,
     evaluator::{Key, View},
     pricing::{CartFact, Missing},
 };
@@ -38,49 +35,6 @@ fn verdict(holds: bool) -> Verdict {
 fn known<T>(fact: Option<T>, name: CartFact) -> Result<T, Option<Missing>> {
     fact.ok_or(Some(Missing::Fact(name)))
 }
-
-/// Declares the enum of some types. Each is tagged with the name of its module.
-macro_rules! catalogue {
-    ($(#$attribute:tt)* $name:ident: $behaviour:ident, tagged $tag:tt { $($module:ident::$kind:ident,)* }) => {
-        $(pub use $module::$kind;)*
-
-        $(#$attribute)*
-        #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-        #[serde(tag = $tag, content = "config", rename_all = "snake_case")]
-        pub enum $name {
-            $($kind($kind),)*
-        }
-
-        impl $name {
-            pub const TYPES: &[&str] = &[$(stringify!($module)),*];
-
-            /// Reads and checks a config. A field that is `null` counts as left out.
-            pub fn from_config(kind: &str, mut config: serde_json::Map<String, Value>) -> Result<Self, Invalid> {
-                config.retain(|_, value| !value.is_null());
-                let parsed = match kind {
-                    $(stringify!($module) => $crate::json::read(Value::Object(config)).map(Self::$kind),)*
-                    _ => {
-                        let known = Self::TYPES.join(", ");
-                        return Err(Invalid::field($tag, format!("unknown type `{kind}`, expected one of {known}")));
-                    }
-                };
-                let checked = parsed.and_then(|parsed| {
-                    let mut invalid = Invalid::default();
-                    parsed.config().validate(&mut invalid);
-                    invalid.into_result().map(|()| parsed)
-                });
-                checked.map_err(|invalid| invalid.under("config"))
-            }
-
-            pub(crate) fn config(&self) -> &dyn $behaviour {
-                match self {
-                    $(Self::$kind(config) => config,)*
-                }
-            }
-        }
-    };
-}
-pub(crate) use catalogue;
 
 mod cart_weight;
 mod category;

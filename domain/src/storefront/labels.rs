@@ -63,7 +63,7 @@ fn summarize(entry: &Entry, anyone: &Cart, facts: &Facts) -> Option<DynamicLabel
             }
             Benefit::FreeProduct(config) => (Vec::new(), &config.category_slug),
             Benefit::TieredDiscount(config) => (Vec::new(), &config.limit_to_category),
-            Benefit::CartDiscount(_) | Benefit::DeliveryDiscount(_) => continue,
+            Benefit::CartDiscount(_) | Benefit::DeliveryDiscount(_) | Benefit::Extension(_) => continue,
         };
         skus.extend(named.into_iter().flatten().cloned());
         categories.extend(category.as_ref().map(ToString::to_string));

@@ -26,6 +26,7 @@ use crate::{
     benefit::{Benefit, Labels},
     cart::Cart,
     evaluator::{Entry, admit},
+    extension::Extension,
     id::PromotionId,
     pricing::Reason,
     rule::Rule,
@@ -48,11 +49,12 @@ impl Source {
 }
 
 /// Whether a rule is one that this visitor could come to meet. A code stays a secret, and so does another
-/// group's discount.
+/// group's discount, which is what a rule on a cart's `extensions` may be.
 fn within_reach(rule: &Rule, visitor: &Cart) -> bool {
     match rule {
         Rule::Code(_) => false,
         Rule::UserGroup(group) => group.includes(visitor),
+        Rule::Extension(extension) => extension.is_for_anyone(),
         _ => true,
     }
 }
@@ -65,5 +67,6 @@ fn public_benefits<'a>(entry: &'a Entry, visitor: &Cart, facts: &Facts) -> Vec<&
     if running && entry.terms.tree.holds(&possible) {
         entry.terms.tree.collect_benefits(&possible, &mut benefits);
     }
+    benefits.retain(|benefit: &&Benefit| benefit.extension().is_none_or(Extension::is_for_anyone));
     benefits
 }

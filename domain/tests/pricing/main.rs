@@ -4,9 +4,11 @@
 mod amendments;
 mod bad_input;
 mod benefits;
+mod club;
 mod codes;
 mod drafts;
 mod explanations;
+mod extensions;
 mod rules;
 mod shop;
 mod stacking;

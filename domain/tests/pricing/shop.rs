@@ -98,6 +98,7 @@ pub fn spend(amount: &str) -> Value {
 }
 
 pub fn terms(fields: Value) -> Result<Terms, Invalid> {
+    crate::club::install();
     let patch = json::read(json!({"name": "Sale", "active": true}).with(fields))?;
     Terms::default().revised(patch, &Policy::default(), facts_at(NOON).now.offset())
 }

@@ -1,5 +1,6 @@
 use axum::{Json, extract::State};
 use perkline_domain::{
+    extension::ExtensionTypes,
     history::Revision,
     id::PromotionId,
     json::Patch,
@@ -22,6 +23,15 @@ pub fn routes() -> Routes {
         .routes(routes!(list_revisions))
         .routes(routes!(undo_promotion))
         .routes(routes!(reorder_promotions))
+        .routes(routes!(list_extension_types))
+}
+
+/// List extension types
+///
+/// The rule and benefit types that a custom build adds, and what each needs in a cart's `extensions`.
+#[utoipa::path(get, path = "/api/promotions/extension-types", responses((status = OK, body = ExtensionTypes)))]
+async fn list_extension_types(State(service): State<Service>, caller: Caller) -> Answer<Json<ExtensionTypes>> {
+    Ok(Json(service.extension_types(&caller)?))
 }
 
 /// List promotions in running order

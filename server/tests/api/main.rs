@@ -12,6 +12,7 @@ mod commands;
 mod console;
 mod coupons;
 mod events;
+mod extensions;
 mod feed;
 mod guide;
 mod history;

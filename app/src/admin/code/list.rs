@@ -13,6 +13,7 @@ use perkline_domain::{
 use super::{LIST, href, kind_name, pool, status, title};
 use crate::{
     admin::{console::if_allowed, promotion},
+    extension::{Slot, widget::widgets},
     failure::Failure,
     form::{Field, Form, Kind, filter_bar, use_filters},
     language::text,
@@ -79,7 +80,10 @@ pub fn CodeList() -> impl IntoView {
         .into_any()
     };
     view! {
-        <PageHeader title=text!(codes.title) summary=text!(codes.summary)>{if_allowed(Permission::WriteCodes, actions)}</PageHeader>
+        <PageHeader title=text!(codes.title) summary=text!(codes.summary)>
+            {widgets(Slot::CodeListToolbar, None)}
+            {if_allowed(Permission::WriteCodes, actions)}
+        </PageHeader>
         {filters}
         {content}
     }

@@ -114,7 +114,7 @@ fn editor(
     let save = may_write.then(|| view! { <button class="button primary">{text!(action.save)}</button> }.into_any());
     view! {
         {(!may_write).then(read_only_notice)}
-        <div class="editor">{draft.view(panels(draft.form, &shop), save, submit)}{trial.view()}</div>
+        <div class="editor">{draft.view(panels(draft.form, &shop), save, submit)}{trial.view(None)}</div>
     }
     .into_any()
 }

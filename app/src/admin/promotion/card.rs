@@ -80,6 +80,7 @@ pub fn card(promotion: &PromotionRecord, shop: &Shop, arrangement: Arrangement, 
                 {editable.then(|| drag_handle(arrangement.dragged, id))}
                 <h2><a href=href(id)>{terms.name.clone()}</a></h2>
                 {badge(tone, status)}
+                {(!terms.tree.unavailable_types().is_empty()).then(|| badge(Tone::Warning, text!(extension.unavailable)))}
                 {times.map(|time| badge(Tone::Plain, time)).collect_view()}
                 {terms.tags.iter().map(|tag| view! { <span class="chip tag">{tag.to_string()}</span> }).collect_view()}
             </header>

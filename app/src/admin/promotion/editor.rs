@@ -19,6 +19,7 @@ use crate::{
         draft::{Draft, Subject, read_only_notice},
         simulator::{Candidate, Catalogue, NEW_CODE, Trial},
     },
+    extension::{Slot, widget::widgets},
     failure::Failure,
     form::path::json_of,
     language::text,
@@ -146,7 +147,7 @@ fn editor(
     let may_write = shop.may(Permission::WritePromotions);
     let draft =
         Draft::new(shop, promotion.map(|promotion| (Subject::Promotion(promotion.id), promotion.revision)), value);
-    let panels = panels::all(draft, &policy, tags, coupon.is_none());
+    let panels = (panels::all(draft, &policy, tags, coupon.is_none()), widgets(Slot::PromotionPanels, id)).into_any();
 
     let base = Memo::new(move |_| draft.base::<Terms>().unwrap_or_default());
     let checked = Memo::new(move |_| check(draft, &base.read(), &policy));
@@ -172,7 +173,7 @@ fn editor(
         {of_coupon}
         <div class="editor">
             {draft.view(panels, (may_write && !is_archived).then(|| buttons.into_any()), Callback::new(move |()| save(false)))}
-            {trial.view()}
+            {trial.view(Some(widgets(Slot::PromotionSidebar, id)))}
         </div>
     }
     .into_any()

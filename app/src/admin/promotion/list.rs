@@ -14,6 +14,7 @@ use super::{
 };
 use crate::{
     admin::console::if_allowed,
+    extension::{Slot, widget::widgets},
     failure::Failure,
     form::{Kind, filter_bar, use_filters},
     language::text,
@@ -101,6 +102,7 @@ pub fn PromotionList() -> impl IntoView {
     });
     view! {
         <PageHeader title=text!(promotions.title) summary=text!(promotions.summary)>
+            {widgets(Slot::PromotionListToolbar, None)}
             {if_allowed(Permission::WritePromotions, || link_button(NEW, text!(promotions.new)))}
         </PageHeader>
         {filters}

@@ -23,6 +23,7 @@ pub use editor::{NewPromotion, PromotionPage};
 pub use list::PromotionList;
 pub use panels::item_sets;
 pub use picker::promotion_picker;
+pub use tree::Configuration;
 
 use super::{
     draft::Subject,

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use leptos::prelude::*;
-use perkline_domain::id::CodeId;
+use perkline_domain::{extension::Registry, id::CodeId};
 use serde_json::json;
 
 use crate::{
-    form::{Form, Kind, fields},
+    form::{Form, Kind, fields, json_area},
     language::text,
     ui::{Symbol, button, icon, icon_button},
     wording::Shop,
@@ -105,6 +105,18 @@ pub fn customer(form: Form, codes: &BTreeMap<CodeId, String>) -> AnyView {
     let codes = (!codes.is_empty()).then(|| form.several("codeIds", text!(simulator.field.codes), codes.clone()));
     view! { {fields("", facts.into_iter().chain(codes))}<p class="faint">{text!(simulator.customer_note)}</p> }
         .into_any()
+}
+
+/// Only in a build with types that could read them.
+pub fn extensions(form: Form) -> Option<AnyView> {
+    let registry = Some(Registry::installed()).filter(|registry| !registry.is_empty())?;
+    let area = move |caption| {
+        let set = Callback::new(move |value| form.set("extensions", value));
+        json_area(caption, Signal::derive(move || form.get("extensions")), set)
+    };
+    let field = form.other("extensions", text!(extension.data), area);
+    let keys: Vec<String> = registry.example_context().into_keys().collect();
+    Some(if keys.is_empty() { field } else { field.hint(text!(extension.keys, keys = keys.join(", "))) }.view())
 }
 
 pub fn circumstances(form: Form, shop: &Shop) -> AnyView {

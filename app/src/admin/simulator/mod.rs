@@ -61,6 +61,7 @@ fn workbench(catalogue: Catalogue, given: Option<Value>) -> AnyView {
         {panel(text!(simulator.delivery), form::delivery(form))}
         {panel(text!(simulator.customer), form::customer(form, &shop.codes))}
         {panel(text!(simulator.order), form::circumstances(form, &shop))}
+        {form::extensions(form).map(|fields| panel(text!(extension.title), fields))}
         <RunningTotal engine shown />
     };
     view! {

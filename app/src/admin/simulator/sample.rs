@@ -2,6 +2,7 @@
 
 use perkline_domain::{
     benefit::Benefit,
+    extension::Registry,
     money::Currency,
     promotion::Terms,
     rule::{Rule, TextMatch},
@@ -83,7 +84,7 @@ fn of_benefit(benefit: &Benefit) -> Vec<Mention<'_>> {
             (Some(&deal.reward_sku), None, deal.reward_quantity),
         ],
         Benefit::FreeProduct(gift) => vec![(None, gift.category_slug.as_ref(), 1)],
-        Benefit::CartDiscount(_) | Benefit::DeliveryDiscount(_) => Vec::new(),
+        Benefit::CartDiscount(_) | Benefit::DeliveryDiscount(_) | Benefit::Extension(_) => Vec::new(),
     }
 }
 
@@ -100,5 +101,11 @@ fn cart<'a>(mentions: impl Iterator<Item = Mention<'a>>, currency: Currency) -> 
     let items = lines.into_iter().zip(PRICES).map(|((sku, category, quantity), price)| {
         json!({"sku": sku, "categorySlug": category, "quantity": quantity, "unitPrice": currency.money(price)})
     });
-    json!({"currency": currency, "deliveryCost": currency.money(495), "items": items.collect::<Vec<_>>()})
+    let mut cart =
+        json!({"currency": currency, "deliveryCost": currency.money(495), "items": items.collect::<Vec<_>>()});
+    let extensions = Registry::installed().example_context();
+    if !extensions.is_empty() {
+        cart["extensions"] = json!(extensions);
+    }
+    cart
 }

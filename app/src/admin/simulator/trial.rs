@@ -92,7 +92,7 @@ impl Trial {
         self.warnings_of(&self.tried.read().0)
     }
 
-    pub fn view(self) -> AnyView {
+    pub fn view(self, below: Option<AnyView>) -> AnyView {
         let sample =
             Memo::new(move |_| self.tried.with(|tried| sample::for_promotion(&tried.0, tried.1.shop.currency)));
         let cart = Form::new("cart-", sample.get_untracked());
@@ -127,7 +127,7 @@ impl Trial {
             {cart.switch("entersCode", text!(trial.enters_code)).when(move || needs_code.get()).view()}
             <details>
                 <summary>{text!(trial.more)}</summary>
-                <div class="stack">{form::delivery(cart)}{form::customer(cart, &Default::default())}{form::circumstances(cart, &shop)}</div>
+                <div class="stack">{form::delivery(cart)}{form::customer(cart, &Default::default())}{form::circumstances(cart, &shop)}{form::extensions(cart)}</div>
             </details>
         };
         view! {
@@ -143,6 +143,7 @@ impl Trial {
                     {cart.element("stack", false.into(), Callback::new(|()| ()), cart_fields.into_any())}
                     {outcome}
                 </section>
+                {below}
             </aside>
         }
         .into_any()

@@ -91,6 +91,7 @@ impl Dice {
             "customerOrderCount": self.maybe(2, &[0, 1, 3]), "userGroupIds": [self.pick(NAMES)], "consentFlags": [self.pick(NAMES)],
             "deliveryMethodCode": self.maybe(2, NAMES), "deliveryCost": self.maybe(2, PRICES), "paymentMethodCode": self.maybe(2, NAMES),
             "shippingAddress": {"country": self.maybe(2, NAMES)}, "cartWeight": self.maybe(2, AMOUNTS),
+            "extensions": {"club.level": self.maybe(2, &[0, 1]), "club.points": self.maybe(2, &[0, 7, 1234, 999_999])},
         })
     }
 
@@ -122,7 +123,7 @@ impl Dice {
         let units = json!({"operator": self.pick(COMPARE), "quantity": count});
         let text = json!({"operator": self.pick(TEXT), "value": self.pick(&["x", "Y", "x, z"])});
         let medicine = json!({"exclude_pharmaceutical": self.one_in(3)});
-        match self.up_to(16) {
+        match self.up_to(18) {
             0 => rule("order_date", json!({"operator": self.pick(COMPARE), "date": self.pick(&["2026-12-04", "2026-12-05"])})),
             1 => rule("product_count", json!({"operator": self.pick(COMPARE), "value": count * 3}).with(medicine)),
             2 => rule("cart_weight", amount),
@@ -138,6 +139,8 @@ impl Dice {
             12 => rule("delivery_method", json!({"delivery_method_code": name})),
             13 => rule("payment_method", json!({"payment_method_code": name})),
             14 => rule("shipping_address", text.with(json!({"field": "country"}))),
+            15 => rule("club.level", json!({"not": self.up_to(1)})),
+            16 => rule("club.lines", json!({"least": count})),
             _ => rule("order_value", amount.with(json!({
                 "tax_inclusive": self.one_in(4), "after_discounts": self.one_in(2), "limit_to_category": self.maybe(4, NAMES),
             }))),
@@ -152,7 +155,7 @@ impl Dice {
             "selector": selector, "nth_position": (selector == "nth").then(|| 1 + self.up_to(4)), "pcs_limit": self.maybe(3, &[1, 2, 4]),
         });
         let category = json!({"limit_to_category": self.maybe(4, NAMES)});
-        match self.up_to(9) {
+        match self.up_to(11) {
             0 | 1 => benefit("cart_discount", discount.with(cap)),
             2 => benefit("delivery_discount", discount.with(json!({"scope": self.pick(&["any", "method"]), "delivery_method_code": self.pick(NAMES)}))),
             3 => benefit("free_product", json!({"sku": self.maybe(2, SKUS), "category_slug": self.pick(NAMES), "quantity": 2})),
@@ -164,6 +167,11 @@ impl Dice {
                 let tiers = ["5", "60"].map(|threshold| off(self.pick(DISCOUNTS)).with(json!({"threshold": threshold})));
                 let scope = if self.one_in(2) { json!({"scope": "cart"}) } else { selection.with(json!({"scope": "line"})) };
                 benefit("tiered_discount", json!({"tiers": tiers}).with(scope).with(category).with(cap))
+            }
+            7 => benefit("club.points", json!({"cap": self.maybe(2, AMOUNTS)})),
+            8 => {
+                let items = self.many(0, 2, |dice| json!({"sku": dice.pick(SKUS), "units": dice.up_to(3)}));
+                benefit("club.hamper", json!({"percent": self.pick(&["12.5", "100", "150"]), "items": items}))
             }
             _ => benefit("product_discount", discount.with(cap).with(selection).with(category).with(json!({
                 "sku": self.maybe(4, SKUS), "excluded_producers": Vec::from_iter(self.maybe(5, NAMES)),

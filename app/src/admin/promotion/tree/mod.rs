@@ -1,6 +1,7 @@
 //! The builder of a promotion's tree: groups, with their rules and benefits as cards.
 
 mod benefit;
+mod extension;
 mod node;
 mod rule;
 mod slot;
@@ -8,6 +9,7 @@ mod slot;
 use leptos::{ev::DragEvent, prelude::*};
 use serde_json::{Value, json};
 
+pub use self::extension::Configuration;
 use self::slot::{List, Slot};
 use crate::{
     admin::draft::Draft,

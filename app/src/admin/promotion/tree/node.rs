@@ -1,11 +1,11 @@
 //! The card of one rule or benefit: its type, and the fields of that type.
 
 use leptos::prelude::*;
-use perkline_domain::text::fold;
+use perkline_domain::{extension::is_namespaced, text::fold};
 use serde_json::{Value, json};
 
 use super::{
-    Builder, benefit, rule,
+    Builder, benefit, extension, rule,
     slot::{List, Slot},
 };
 use crate::{
@@ -32,8 +32,8 @@ impl NodeType {
 /// The commonest comes first, and is what Add adds.
 pub fn types(list: List) -> Vec<NodeType> {
     match list {
-        List::Rules => rule::types(),
-        List::Benefits => benefit::types(),
+        List::Rules => rule::types().into_iter().chain(extension::types(list)).collect(),
+        List::Benefits => benefit::types().into_iter().chain(extension::types(list)).collect(),
         List::Children => Vec::new(),
     }
 }
@@ -87,9 +87,16 @@ impl Config {
 pub(super) fn card(builder: Builder, slot: Slot) -> AnyView {
     let (form, list, at) = (builder.form, slot.list, slot.path());
     let tag = format!("{at}.{}", list.tag());
-    let kind = types(list).into_iter().find(|kind| form.get(&tag) == kind.name);
+    let name = form.text_at(&tag);
+    let kind = types(list).into_iter().find(|kind| kind.name == name);
     let config = Config { form, shop: builder.draft.shop, path: StoredValue::new(format!("{at}.config")) };
-    let title = kind.as_ref().map(|kind| kind.title.clone()).unwrap_or_default();
+    let title = kind.as_ref().map_or(&name, |kind| &kind.title).clone();
+    let body = if is_namespaced(&name) {
+        extension::body(list, &name, &at, config)
+    } else {
+        let own = kind.map(|kind| fields("three", (kind.fields)(config)));
+        view! { {own}{(list == List::Benefits).then(|| benefit::labels(config))} }.into_any()
+    };
     let (class, label) =
         if list == List::Rules { ("node", text!(tree.rule_type)) } else { ("node benefit", text!(tree.benefit_type)) };
     let content = view! {
@@ -98,8 +105,7 @@ pub(super) fn card(builder: Builder, slot: Slot) -> AnyView {
             {picker(form, &slot, label, title.clone())}
             {builder.tools(slot.clone())}
         </div>
-        {kind.map(|kind| fields("three", (kind.fields)(config)))}
-        {(list == List::Benefits).then(|| benefit::labels(config))}
+        {body}
     };
     // It takes the place of the node that it is dropped on.
     builder.drop_zone(class, title, at, content.into_any(), move |dragged| {
@@ -114,7 +120,11 @@ fn picker(form: Form, slot: &Slot, label: String, picked: String) -> AnyView {
     let choices = Signal::derive(move || {
         let typed = query.get()?;
         let matching = types(list).into_iter().filter(|kind| fold(&kind.title).contains(&*fold(&typed)));
-        Some(Ok(matching.map(|kind| Choice::new(kind.name, kind.title, String::new())).collect()))
+        let choice = |kind: NodeType| Choice {
+            group: is_namespaced(kind.name).then(|| text!(extension.title)),
+            ..Choice::new(kind.name, kind.title, String::new())
+        };
+        Some(Ok(matching.map(choice).collect()))
     });
     let field = tag.clone();
     let on_pick = Callback::new(move |choice: Choice| {

@@ -4,9 +4,12 @@ use num_rational::BigRational;
 use perkline_domain::{
     benefit::{Benefit, BuyXGetY, DeliveryScope, Discount, DiscountType, Selector, TierScope},
     cart::{Item, PriceBasis},
+    json::read,
     money::{Number, Rounding},
     promotion::DiscountBase,
+    text::Sku,
 };
+use serde_json::Value;
 
 use super::{Attempt, delivery_of, exact, in_minor, round, same, value_of, whole};
 
@@ -45,11 +48,7 @@ impl Attempt<'_> {
                 if config.scope == DeliveryScope::Any
                     || same(config.delivery_method_code.as_ref().unwrap(), &self.cart.delivery_method_code)
                 {
-                    let exactly =
-                        self.discount_on(config.discount(), whole(delivery_of(self.cart)), whole(self.left.delivery));
-                    let amount = round(&exactly, self.facts.rounding);
-                    self.left.delivery -= amount;
-                    self.grant.delivery += amount;
+                    self.off_delivery(config.discount());
                 }
             }
             Benefit::FreeProduct(config) => {
@@ -59,7 +58,34 @@ impl Attempt<'_> {
                 self.grant.gifts.extend(sku.map(|sku| (sku, config.quantity.into())));
             }
             Benefit::BuyXGetY(config) => self.buy_x_get_y(config),
+            Benefit::Extension(own) if own.name() == "club.points" => {
+                let Some(points) = self.cart.extensions["club.points"].as_u64() else { return };
+                let worth = self.cart.currency.money(points).to_string().parse().unwrap();
+                let cap = own.config().get("cap").map(|cap| read(cap).unwrap());
+                self.off_cart(self.lines(&None, &None), Discount { cap, ..Discount::fixed(worth) });
+            }
+            Benefit::Extension(own) => self.hamper(&own.config()["percent"], own.config()["items"].as_array().unwrap()),
         }
+    }
+
+    fn hamper(&mut self, percent: &Value, items: &[Value]) {
+        let discount = Discount::percentage(read(percent).unwrap());
+        for item in items.iter().filter(|item| item["units"] != 0) {
+            let (sku, units): (Sku, u32) = (read(&item["sku"]).unwrap(), read(&item["units"]).unwrap());
+            self.off_units(
+                self.select(self.lines(&Some(sku.clone()), &None), Selector::All, None, Some(units)),
+                discount,
+            );
+            self.grant.gifts.push((sku, units.into()));
+        }
+        self.off_delivery(discount);
+    }
+
+    fn off_delivery(&mut self, discount: Discount) {
+        let exactly = self.discount_on(discount, whole(delivery_of(self.cart)), whole(self.left.delivery));
+        let amount = round(&exactly, self.facts.rounding);
+        self.left.delivery -= amount;
+        self.grant.delivery += amount;
     }
 
     /// Plays the deal out a round at a time.

@@ -68,6 +68,10 @@ impl Attempt<'_> {
             Rule::Code(rule) => self.facts.codes.iter().any(|code| code.found == Ok(rule.code_id)),
             Rule::DeliveryMethod(rule) => same(&rule.delivery_method_code, &cart.delivery_method_code),
             Rule::PaymentMethod(rule) => same(&rule.payment_method_code, &cart.payment_method_code),
+            Rule::Extension(rule) if rule.name() == "club.level" => {
+                !cart.extensions["club.level"].is_null() && cart.extensions["club.level"] != rule.config()["not"]
+            }
+            Rule::Extension(rule) => all.len() as u64 >= rule.config()["least"].as_u64().unwrap(),
         }
     }
 }
