@@ -21,6 +21,7 @@ pub mod json;
 pub mod ledger;
 pub mod money;
 pub mod notification;
+pub mod offer;
 pub mod organization;
 pub mod page;
 pub mod plan;

@@ -26,10 +26,15 @@ impl Paging {
 
     /// How many items come before this page.
     pub fn offset(self) -> Result<u64, Invalid> {
+        self.offset_up_to(Self::LARGEST)
+    }
+
+    /// The same, for a list with a `largest` page of its own.
+    pub fn offset_up_to(self, largest: u32) -> Result<u64, Invalid> {
         let mut invalid = Invalid::default();
         invalid.require(self.page >= 1, "page", "must be 1 or more");
-        let sized = (1..=Self::LARGEST).contains(&self.page_size);
-        invalid.require(sized, "pageSize", format_args!("must be from 1 to {}", Self::LARGEST));
+        let sized = (1..=largest).contains(&self.page_size);
+        invalid.require(sized, "pageSize", format_args!("must be from 1 to {largest}"));
         invalid.into_result().map(|()| u64::from(self.page - 1) * u64::from(self.page_size))
     }
 

@@ -5,11 +5,12 @@ pub mod cli;
 
 mod api;
 mod http;
+mod mcp;
 mod site;
 
 use std::{net::SocketAddr, sync::Arc};
 
-use axum::{Router, extract::FromRef, middleware};
+use axum::{Router, extract::FromRef, middleware, routing};
 use perkline_service::Service;
 use tokio::net::TcpListener;
 use tower_http::catch_panic::CatchPanicLayer;
@@ -39,6 +40,7 @@ pub async fn serve(
     let state = State { service: service.clone(), network: Arc::new(network) };
     let router = Router::new()
         .merge(api::router())
+        .route("/mcp", routing::any(mcp::over_http))
         .merge(site::router(&state))
         .layer(CatchPanicLayer::custom(|_| http::Problem::internal("a request panicked").into_answer()))
         .layer(middleware::from_fn_with_state(state.clone(), http::oversee))

@@ -13,10 +13,15 @@ use crate::{Error, Result};
 pub struct Actor {
     pub(crate) organization_id: OrganizationId,
     pub(crate) tenant_id: TenantId,
+    /// That of the operator or the API key.
+    pub(crate) id: Option<uuid::Uuid>,
     /// How history names them.
     pub(crate) name: String,
     pub(crate) permissions: Vec<Permission>,
 }
+
+/// Either lets its holder tell of the current offers.
+pub(crate) const QUOTING: &[Permission] = &[Permission::QuoteOffers, Permission::ReadOffers];
 
 pub(crate) fn permissions_of(role: Role) -> Vec<Permission> {
     use Permission::*;
@@ -69,6 +74,16 @@ impl Actor {
             return Ok(());
         }
         Err(Error::Forbidden(format!("This needs the permission {}.", permission.name())))
+    }
+
+    /// A refusal names the first.
+    pub(crate) fn require_any(&self, permissions: &[Permission]) -> Result<()> {
+        let held = permissions.iter().find(|permission| self.may(**permission));
+        held.or(permissions.first()).map_or(Ok(()), |permission| self.require(*permission))
+    }
+
+    pub(crate) fn require_quoting(&self) -> Result<()> {
+        self.require_any(QUOTING)
     }
 
     /// Nobody hands out, or takes away, more than they hold.

@@ -91,18 +91,19 @@ impl Service {
         {
             return Ok(actor);
         }
-        let found: Option<(Uuid, Uuid, i64, String, String)> =
-            sql("select organizations.id, tenant_id, version, api_keys.name, scopes
+        let found: Option<(Uuid, Uuid, i64, Uuid, String, String)> =
+            sql("select organizations.id, tenant_id, version, api_keys.id, api_keys.name, scopes
                  from api_keys join organizations on organizations.id = organization_id
                  where secret_hash = $1 and revoked_at is null")
             .bind(&hash)
             .optional(&mut self.db.read().await?)
             .await?;
-        let (organization, tenant, version, name, scopes) =
+        let (organization, tenant, version, id, name, scopes) =
             found.ok_or(Error::Unauthenticated("The API key is wrong or has been revoked."))?;
         let actor = Arc::new(Actor {
             organization_id: organization.into(),
             tenant_id: tenant.into(),
+            id: Some(id),
             name: format!("{name} (API key)"),
             permissions: Json::parse(&scopes)?,
         });

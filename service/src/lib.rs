@@ -4,6 +4,7 @@
 //! functions and commands only call them.
 
 pub mod actor;
+pub mod agent;
 pub mod api_key;
 pub mod cart;
 pub mod clock;
@@ -16,6 +17,7 @@ pub mod export;
 pub mod hook;
 pub mod job;
 pub mod ledger;
+pub mod offer;
 pub mod operator;
 pub mod organization;
 pub mod portal;
@@ -54,6 +56,7 @@ pub struct Service {
     pricebooks: Arc<pricebook::Pricebooks>,
     known_keys: Arc<api_key::KnownKeys>,
     guesses: Arc<code::Guesses>,
+    images: offer::ImageStore,
     silences: Arc<subscription::Silences>,
     reach: Arc<reach::Reach>,
     caller: Arc<reach::Caller>,
@@ -73,6 +76,7 @@ impl Service {
             pricebooks: Arc::default(),
             known_keys: Arc::default(),
             guesses: Arc::default(),
+            images: offer::ImageStore::folder(location.folder().join("images")),
             silences: Arc::default(),
             reach: Arc::default(),
             caller: reach::Caller::new(&reach::Reach::default()).into(),

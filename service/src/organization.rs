@@ -80,7 +80,7 @@ impl Organization {
     /// Perkline itself, acting for the organization.
     pub(crate) fn system_actor(&self) -> Actor {
         let permissions = vec![Permission::Everything];
-        Actor { organization_id: self.id, tenant_id: self.tenant_id, name: "Perkline".into(), permissions }
+        Actor { organization_id: self.id, tenant_id: self.tenant_id, id: None, name: "Perkline".into(), permissions }
     }
 }
 

@@ -180,7 +180,8 @@ impl Service {
         tokio::task::spawn_blocking(compile).await.map_err(Error::internal)?
     }
 
-    pub(crate) async fn follow_other_nodes(&self) {
+    /// Keeps this node's memory fresh. It never ends; drop it to stop.
+    pub async fn follow_other_nodes(&self) {
         let mut failing = false;
         loop {
             tokio::time::sleep(POLL).await;

@@ -97,6 +97,7 @@ impl Service {
         let organization = Organization::load(row.organization_id.into(), &mut connection).await?;
         let operator = row.read()?;
         let actor = Actor {
+            id: Some(operator.id.into()),
             name: operator.name.clone(),
             permissions: permissions_of(operator.role),
             ..organization.system_actor()

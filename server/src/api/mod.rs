@@ -1,5 +1,6 @@
 //! The REST API. Each handler reads a request, calls one use case and gives its answer.
 
+mod agent;
 mod api_key;
 mod audience;
 mod cart;
@@ -12,6 +13,8 @@ mod health;
 mod ledger;
 mod metrics;
 mod notification;
+mod offer;
+mod offer_image;
 mod openapi;
 mod operator;
 mod order;
@@ -42,6 +45,8 @@ use crate::{
     http::{Answer, Problem},
 };
 
+pub(crate) use offer::PromptQuery;
+
 type Routes = OpenApiRouter<State>;
 
 pub fn router() -> Router<State> {
@@ -53,6 +58,8 @@ pub fn router() -> Router<State> {
         ("Codes", code::routes().merge(pool::routes())),
         ("Promo codes", promo_code::routes()),
         ("Coupons", coupon::routes()),
+        ("Offers", offer::routes().merge(offer_image::routes())),
+        ("Agents", agent::routes()),
         ("Customers", customer::routes()),
         ("Targeted promotions", audience::routes()),
         ("Plans", plan::routes()),

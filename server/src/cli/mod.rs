@@ -1,5 +1,6 @@
 //! The command line.
 
+mod mcp;
 mod operator;
 mod org;
 mod serve;
@@ -25,6 +26,8 @@ struct Cli {
 enum Command {
     /// Serve the console and the API
     Serve(serve::Serve),
+    /// Serve the agents' tools over MCP, on standard input and output
+    Mcp(mcp::Mcp),
     /// Manage organizations
     #[command(subcommand)]
     Org(org::Org),
@@ -68,6 +71,7 @@ fn run(Cli { command, storage }: Cli) -> Outcome {
     runtime.block_on(async {
         match command {
             Command::Serve(serve) => serve.run(&storage).await,
+            Command::Mcp(mcp) => mcp.run(&storage).await,
             Command::Org(org) => org.run(&storage).await,
             Command::Operator(operator) => operator.run(&storage).await,
         }

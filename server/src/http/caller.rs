@@ -15,7 +15,7 @@ use crate::State;
 /// The holder of an API key, or else of a console session.
 pub struct Caller(Arc<Actor>);
 
-pub(super) fn api_key(headers: &HeaderMap) -> Option<&str> {
+pub fn api_key(headers: &HeaderMap) -> Option<&str> {
     let bearer = || {
         let (scheme, key) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
         scheme.eq_ignore_ascii_case("bearer").then_some(key)

@@ -7,17 +7,21 @@ use axum::{
     http::{StatusCode, request::Parts},
 };
 use futures::StreamExt;
-use perkline_domain::{Invalid, json, page::Paging};
+use perkline_domain::{
+    Invalid,
+    json::{self, Patch},
+    page::Paging,
+};
 use perkline_service::{Error, table::MAX_FILE_MEGABYTES};
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::{Answer, Problem};
 
-const MEGABYTE: usize = 1024 * 1024;
+pub(super) const MEGABYTE: usize = 1024 * 1024;
 const JSON_MEGABYTES: usize = 2;
 
 /// Hands a body to `take` a chunk at a time, up to a limit.
-async fn read_chunks(
+pub(super) async fn read_chunks(
     body: axum::body::Body,
     megabytes: usize,
     mut take: impl FnMut(&[u8]) -> Answer<()>,
@@ -60,6 +64,11 @@ impl<S: Sync> FromRequest<S> for RawBody {
 }
 
 impl RawBody {
+    /// For a call in which every field is optional, and so is the body.
+    pub fn fields(&self) -> Answer<Patch> {
+        if self.0.trim_ascii().is_empty() { Ok(Patch::default()) } else { self.parse() }
+    }
+
     pub fn parse<T: DeserializeOwned>(&self) -> Answer<T> {
         // Windows editors put a byte-order mark before JSON too.
         let bytes = self.0.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.0).trim_ascii_start();
@@ -148,6 +157,21 @@ impl<T: FromStr, S: Send + Sync> FromRequestParts<S> for Id<T> {
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Answer<Self> {
         let id = Path::<String>::from_request_parts(parts, state).await.ok().and_then(|Path(id)| id.parse().ok());
-        id.map(Self).ok_or_else(|| Problem::new(StatusCode::NOT_FOUND, "not_found", "No record has that id."))
+        id.map(Self).ok_or_else(no_such_id)
     }
+}
+
+/// The same for a path with several, as a tuple.
+pub struct Ids<T>(pub T);
+
+impl<T: DeserializeOwned + Send, S: Send + Sync> FromRequestParts<S> for Ids<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Answer<Self> {
+        Path::from_request_parts(parts, state).await.map(|Path(ids)| Self(ids)).map_err(|_| no_such_id())
+    }
+}
+
+fn no_such_id() -> Problem {
+    Problem::new(StatusCode::NOT_FOUND, "not_found", "No record has that id.")
 }

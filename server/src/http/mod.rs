@@ -2,6 +2,7 @@
 
 mod caller;
 mod extract;
+pub(crate) mod image;
 mod network;
 mod problem;
 
@@ -14,8 +15,8 @@ use axum::{
     response::Response,
 };
 
-pub(crate) use caller::{Caller, Me};
-pub(crate) use extract::{Body, Id, Listing, Query, RawBody, upload};
+pub(crate) use caller::{Caller, Me, api_key};
+pub(crate) use extract::{Body, Id, Ids, Listing, Query, RawBody, upload};
 pub use network::Network;
 pub(crate) use problem::{Answer, Problem};
 

@@ -55,8 +55,16 @@ impl Problem {
         )
     }
 
+    pub fn status(&self) -> StatusCode {
+        StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR)
+    }
+
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
     pub fn into_answer(self) -> Response {
-        let status = StatusCode::from_u16(self.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let status = self.status();
         let mut response = (status, [(header::CONTENT_TYPE, "application/problem+json")], Json(&self)).into_response();
         if let Some(seconds) = self.retry_after {
             response.headers_mut().insert(header::RETRY_AFTER, seconds.into());
@@ -101,8 +109,8 @@ impl From<Error> for Problem {
                 ..Self::new(StatusCode::TOO_MANY_REQUESTS, "too_many_requests", detail)
             },
             Error::Unavailable(cause) => {
-                tracing::error!(cause, "the database is unavailable");
-                let detail = "The database is unavailable. Try again shortly.";
+                tracing::error!(cause, "storage is unavailable");
+                let detail = "The database or the file store is unavailable. Try again shortly.";
                 Self { retry_after: Some(1), ..Self::new(StatusCode::SERVICE_UNAVAILABLE, "unavailable", detail) }
             }
             _ => Self::internal(detail),

@@ -5,16 +5,17 @@ mod assets;
 use axum::{
     Router,
     extract::{FromRequest, Request, State},
-    http::{HeaderValue, Method, StatusCode, header, request::Parts},
+    http::{HeaderMap, HeaderValue, Method, StatusCode, header, request::Parts},
     response::{IntoResponse, Redirect, Response},
     routing::{get, post},
 };
 use leptos::prelude::LeptosOptions;
 use perkline_app::{document::document, request};
+use perkline_domain::id::{ImageId, OfferId};
 use perkline_service::Error;
 
 pub use self::assets::Site;
-use crate::http::{Answer, Id, Problem, Query, RawBody};
+use crate::http::{Answer, Id, Ids, Me, Problem, Query, RawBody, image};
 
 pub fn router(state: &crate::State) -> Router<crate::State> {
     // Walking the routes is also what starts the executor that Leptos renders on.
@@ -39,7 +40,18 @@ pub fn router(state: &crate::State) -> Router<crate::State> {
         .route("/pkg/{*path}", get(assets::serve))
         .route("/rpc/{name}", post(call))
         .route("/portal/{slug}/enter", get(enter))
+        .route("/portal/{slug}/offers/{offer}/images/{image}", get(gallery_image))
         .fallback(page)
+}
+
+async fn gallery_image(
+    State(state): State<crate::State>,
+    Ids((slug, offer, id)): Ids<(String, OfferId, ImageId)>,
+    me: Answer<Me>,
+    headers: HeaderMap,
+) -> Answer<Response> {
+    let (organization, member) = (state.service.portal(&slug).await?, me.ok().map(|Me(member)| member));
+    Ok(image::send(state.service.gallery_image(&organization, member.as_ref(), offer, id).await?, &headers))
 }
 
 #[derive(serde::Deserialize)]

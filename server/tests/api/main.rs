@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod access;
+mod agents;
 mod audiences;
 mod billing;
 mod carts;
@@ -20,10 +21,13 @@ mod hooks;
 mod imports;
 mod jobs;
 mod metrics;
+mod offer_images;
+mod offers;
 mod openapi;
 mod outside;
 mod portal;
 mod promotions;
+mod quoting;
 mod races;
 mod referrals;
 mod shop;

@@ -23,7 +23,9 @@ async fn every_described_route_exists_and_wants_credentials_unless_it_says_not()
     let description = shop.get("/api/openapi.json").await.ok();
     for (pattern, operations) in description["paths"].as_object().unwrap() {
         for (method, operation) in operations.as_object().unwrap() {
-            let path = pattern.replace("{id}", &uuid::Uuid::nil().to_string());
+            let path = ["{id}", "{image_id}", "{name}"]
+                .iter()
+                .fold(pattern.clone(), |path, part| path.replace(part, &uuid::Uuid::nil().to_string()));
             let method: Method = method.to_uppercase().parse().unwrap();
             let status = shop.anonymous().send(method.clone(), &path, "{}").await.status;
             let expected: &[u16] = if operation["security"] == json!([{}]) { &[200, 422] } else { &[401] };

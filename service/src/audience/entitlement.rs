@@ -134,7 +134,7 @@ pub(crate) async fn give_back_rewards(
 impl Service {
     /// The targeted promotions that are waiting for a customer.
     pub async fn customer_offers(&self, actor: &Actor, customer_id: &str) -> Result<Vec<CustomerOffer>> {
-        actor.require(Permission::PriceCarts).or_else(|_| actor.require(Permission::ReadCustomers))?;
+        actor.require_any(&[Permission::ReadCustomers, Permission::PriceCarts])?;
         let (book, now) = (self.pricebook(actor.organization_id).await?, self.clock.now());
         let mut connection = self.db.read().await?;
         let customer = customer::find(actor.organization_id, customer_id, &mut connection).await?;

@@ -5,7 +5,7 @@ use perkline_domain::{
     cart::Cart,
     code::{CodeKind, CodeString, CodeTerms, Refusal, Standing},
     evaluator::CodeFact,
-    id::CodeId,
+    id::{CodeId, OrganizationId},
     time::Window,
 };
 use sqlx::FromRow;
@@ -78,7 +78,19 @@ fn strings_of(shopper: &Shopper) -> Query {
         .bind(shopper.organization)
 }
 
-pub(super) async fn by_string(
+/// The static code or the pool that a string belongs to, whether or not it may be used.
+pub(crate) async fn owner_of(
+    organization: OrganizationId,
+    code: &CodeString,
+    connection: &mut Connection,
+) -> Result<Option<CodeId>> {
+    let query = sql(
+        "select id from code_strings join codes on id = code_id where code_strings.organization_id = $1 and code = $2",
+    );
+    Ok(query.bind(organization).bind(code).optional::<(Uuid,)>(connection).await?.map(|(id,)| id.into()))
+}
+
+pub(crate) async fn by_string(
     code: &CodeString,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
@@ -108,7 +120,7 @@ pub(super) async fn by_slot(
 }
 
 /// A static code by its id, or the code of a pool that the customer holds, or else the pool as a whole.
-pub(super) async fn by_id(
+pub(crate) async fn by_id(
     id: CodeId,
     shopper: &mut Shopper,
     now: DateTime<Utc>,

@@ -23,7 +23,7 @@ pub use claim::{CodeRequest, Held, Validity};
 pub use promo::{PromoCode, PublicValidity};
 
 pub(crate) use claim::{give_back, spend};
-pub(crate) use lookup::{Slot, Typed, first_usable, look_up_all};
+pub(crate) use lookup::{Slot, Typed, by_id, by_string, first_usable, look_up_all, owner_of};
 pub(crate) use promo::Guesses;
 pub(crate) use read::{Stored, load, lock, page_of};
 pub(crate) use save::{insert, insert_static, remove, update};

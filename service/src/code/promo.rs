@@ -15,10 +15,9 @@ use perkline_domain::{
 };
 use serde::Serialize;
 use utoipa::ToSchema;
-use uuid::Uuid;
 
 use super::lookup;
-use crate::{Actor, Error, Result, Service, db::sql, ledger::Shopper, organization::Organization, session::network_of};
+use crate::{Actor, Error, Result, Service, ledger::Shopper, organization::Organization, session::network_of};
 
 /// A promo code's fields, each with the field of the code that it is.
 const FIELDS: &[(&str, &str)] = &[
@@ -140,8 +139,7 @@ impl Service {
             Ok(found) => found.code_id,
             // Nothing else is wrong with it, and who the customer is will be checked with their cart.
             Err(Refusal::CustomerRequired) => {
-                let query = sql("select code_id from code_strings where organization_id = $1 and code = $2");
-                query.bind(organization.id).bind(code).one::<(Uuid,)>(&mut connection).await?.0.into()
+                lookup::owner_of(organization.id, code, &mut connection).await?.ok_or(Error::NotFound("code"))?
             }
             Err(refusal) => return Ok(Err(refusal)),
         };

@@ -6,7 +6,7 @@ mod value;
 
 use std::{
     ops::{Deref, DerefMut},
-    path::PathBuf,
+    path::{Path, PathBuf},
     str::FromStr,
     time::Duration,
 };
@@ -30,6 +30,16 @@ pub enum Location {
     Folder(PathBuf),
     /// A `postgres://` or `sqlite:` URL.
     Url(String),
+}
+
+impl Location {
+    /// Where files go that are given no place of their own.
+    pub(crate) fn folder(&self) -> &Path {
+        match self {
+            Self::Folder(folder) => folder,
+            Self::Url(_) => Path::new("perkline-data"),
+        }
+    }
 }
 
 #[derive(Clone)]

@@ -162,7 +162,18 @@ impl Query {
         paging: Paging,
         connection: &mut Connection,
     ) -> Result<Page<T>> {
-        let offset = paging.offset()?;
+        self.page_up_to(Paging::LARGEST, order, paging, connection).await
+    }
+
+    /// The same, for a list with a `largest` page of its own.
+    pub async fn page_up_to<T: Row>(
+        self,
+        largest: u32,
+        order: &'static str,
+        paging: Paging,
+        connection: &mut Connection,
+    ) -> Result<Page<T>> {
+        let offset = paging.offset_up_to(largest)?;
         let counting =
             Self { text: format!("select count(*) from ({}) as listed", self.text), values: self.values.clone() };
         let total = counting.number(connection).await?;

@@ -1,6 +1,6 @@
 //! What can be bound to a query.
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, Utc};
 use perkline_domain::{code::CodeString, id::*, money::Currency};
 use serde::{Serialize, de::DeserializeOwned};
 use uuid::Uuid;
@@ -35,7 +35,7 @@ macro_rules! values {
 
 values! {
     Text: String, &String, &str => Into::into;
-    Text: &CodeString, Currency => |value| value.to_string();
+    Text: &CodeString, Currency, NaiveDate => |value| value.to_string();
     Integer: i64, i32, u32 => Into::into;
     Integer: u64 => |value| i64::try_from(value).unwrap_or(i64::MAX);
     Boolean: bool => Into::into;

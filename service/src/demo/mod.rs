@@ -1,6 +1,7 @@
 //! A tea and coffee shop to look around in, set up through the real use cases.
 
 mod members;
+mod offers;
 mod orders;
 
 use chrono::{DateTime, TimeDelta, Utc};
@@ -54,6 +55,7 @@ impl Service {
         let vouchers = past.stock_demo(&actor, today).await?;
         past.open_club(&actor).await?;
         past.trade(&actor, vouchers, today).await?;
+        self.advertise(&actor, today).await?;
         self.look_for_news(founded.organization_id).await?;
         Ok(Founded { customer: self.demo_customer(founded.organization_id).await?, ..founded })
     }

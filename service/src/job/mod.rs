@@ -8,7 +8,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     access::Permission,
-    id::{ChargeId, CodeId, JobId, OrganizationId, ReferralId, SubscriptionId},
+    id::{ChargeId, CodeId, ImageId, JobId, OrganizationId, ReferralId, SubscriptionId},
 };
 use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
@@ -36,6 +36,8 @@ pub(crate) enum Task {
     Settle { charge_id: ChargeId },
     MailPasswordLink { email: String, language: String },
     MailReferrer { referral_id: ReferralId },
+    SweepImages { image_ids: Vec<ImageId> },
+    ExpireOffers,
     Tidy,
 }
 
@@ -168,6 +170,8 @@ impl Service {
                 self.mail_password_link(organization, &email, &language).await
             }
             Task::MailReferrer { referral_id } => self.mail_referrer(organization, referral_id).await,
+            Task::SweepImages { image_ids } => self.sweep_images(organization, &image_ids).await,
+            Task::ExpireOffers => self.expire_offers().await,
             Task::Tidy => {
                 self.revive_renewals().await?;
                 self.tidy_codes().await?;

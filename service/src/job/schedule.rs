@@ -6,7 +6,7 @@ use super::{Task, enqueue};
 use crate::{Result, Service, db::sql};
 
 /// Each runs daily, so many minutes after midnight UTC.
-const DAILY: &[(&str, i64, Task)] = &[("tidy", 3 * 60, Task::Tidy)];
+const DAILY: &[(&str, i64, Task)] = &[("expire_offers", 10, Task::ExpireOffers), ("tidy", 3 * 60, Task::Tidy)];
 
 impl Service {
     pub(super) async fn enqueue_scheduled(&self) -> Result<()> {

@@ -1,0 +1,79 @@
+//! The tools for an operator's own assistant.
+
+use perkline_domain::{
+    access::Permission,
+    audience::{Assigned, Selection},
+    id::PromotionId,
+    json::Patch,
+    page::Paging,
+    promotion::{PromotionFilter, PromotionRecord, Terms},
+};
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
+
+use super::schema;
+use crate::{Actor, Error, Result, Service};
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct WhichPromotion {
+    /// The promotion's id, or its exact name.
+    #[serde(alias = "id", alias = "promotion_id", alias = "name")]
+    promotion: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Assignment {
+    /// The promotion's id, or its exact name.
+    #[serde(alias = "id", alias = "promotion_id", alias = "name")]
+    promotion: String,
+    /// Ids or e-mail addresses.
+    #[serde(default)]
+    customers: Vec<String>,
+    /// Also everyone who has this tag now.
+    tag: Option<String>,
+}
+
+pub(super) fn promotion_schema() -> Map<String, Value> {
+    let mut terms = schema::of::<Terms>();
+    schema::edit(&mut terms, &["name"], |fields| {
+        fields.remove("active");
+        let code = json!({"type": "string", "description": "A new code, which customers must type to get it."});
+        fields.insert("code".into(), code);
+    });
+    terms
+}
+
+impl Service {
+    /// Whatever it is sent, it is a draft: a person decides what costs money.
+    pub(super) async fn draft_promotion(&self, actor: &Actor, mut given: Patch) -> Result<PromotionRecord> {
+        let code = given.take("code")?;
+        given.0.insert("active".into(), false.into());
+        self.save_promotion(actor, None, given, code).await.map_err(|error| error.named(&[("code", "new_code")]))
+    }
+
+    pub(super) async fn assign_by_name(&self, actor: &Actor, asked: Assignment) -> Result<Assigned> {
+        let Assignment { promotion, customers, tag } = asked;
+        self.assign(actor, self.promotion_called(actor, &promotion).await?, &Selection { customers, tag }).await
+    }
+
+    pub(super) async fn show_by_name(&self, actor: &Actor, asked: WhichPromotion) -> Result<PromotionRecord> {
+        self.promotion(actor, self.promotion_called(actor, &asked.promotion).await?).await
+    }
+
+    async fn promotion_called(&self, actor: &Actor, name: &str) -> Result<PromotionId> {
+        if let Ok(id) = name.trim().parse() {
+            return Ok(id);
+        }
+        actor.require(Permission::ReadPromotions)?;
+        let filter = PromotionFilter { search: Some(name.into()), ..PromotionFilter::default() };
+        let found = self.promotions(actor, &filter, Paging { page: 1, page_size: Paging::LARGEST }).await?.items;
+        match found.iter().filter(|found| found.terms.name == name.trim()).collect::<Vec<_>>()[..] {
+            [only] => Ok(only.id),
+            [] => Err(Error::NotFound("promotion")),
+            _ => Err(Error::invalid("promotion", "is the name of several promotions: give the id")),
+        }
+    }
+}
