@@ -95,6 +95,7 @@ pub fn Console() -> impl IntoView {
                     {link("/admin/promotions", Symbol::Tag, text!(promotions.title))}
                     {link("/admin/codes", Symbol::Hash, text!(codes.title))}
                     {link("/admin/coupons", Symbol::Ticket, text!(coupons.title))}
+                    {link("/admin/offers", Symbol::Gift, text!(offers.title))}
                     {link("/admin/customers", Symbol::Person, text!(customers.title))}
                     {link("/admin/plans", Symbol::Layers, text!(plans.title))}
                     {link("/admin/subscriptions", Symbol::Repeat, text!(subscriptions.title))}

@@ -2,17 +2,13 @@
 
 use leptos::prelude::*;
 use perkline_domain::{
-    Invalid,
     id::CodeId,
     import::{DateOrder, ImportReport},
-    invalid::FieldError,
 };
-use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::json;
 
-use super::{code, customer};
+use super::{code, customer, upload::upload};
 use crate::{
-    failure::Failure,
     form::{Field, Form, fields},
     language::text,
     ui::{Caption, Column, Tone, UrlQuery, button, cell, notice, panel, table},
@@ -27,32 +23,6 @@ const LISTED: usize = 200;
 pub enum Target {
     Pool(CodeId),
     Customers,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Problem {
-    code: String,
-    detail: String,
-    errors: Vec<FieldError>,
-}
-
-/// Through the API, which streams a file of any size to disk. A server function would hold it in memory.
-pub async fn upload<T: DeserializeOwned>(url: String, file: web_sys::File) -> Result<T, Failure> {
-    let request = gloo_net::http::Request::post(&url).body(file);
-    let response = request.map_err(|_| Failure::Unavailable)?.send().await.map_err(|_| Failure::Unavailable)?;
-    let body = response.text().await.map_err(|_| Failure::Unavailable)?;
-    let problem = || serde_json::from_str::<Problem>(&body).unwrap_or_default();
-    match response.status() {
-        200 => serde_json::from_str(&body).map_err(|_| Failure::Unavailable),
-        401 => Err(Failure::SignedOut),
-        403 => Err(Failure::Forbidden),
-        404 => Err(Failure::NotFound),
-        409 => Err(Failure::Conflict { code: problem().code, detail: problem().detail }),
-        413 => Err(Failure::Invalid(Invalid::field("file", text!(import.too_large)))),
-        422 => Err(Failure::Invalid(Invalid { errors: problem().errors })),
-        _ => Err(Failure::Unavailable),
-    }
 }
 
 /// A form's file input.

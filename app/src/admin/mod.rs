@@ -12,6 +12,7 @@ mod join;
 mod ledger;
 mod lookup;
 mod notification;
+mod offer;
 mod plan;
 mod promotion;
 mod referral;
@@ -20,6 +21,7 @@ mod settings;
 mod sign_in;
 mod simulator;
 mod subscription;
+mod upload;
 
 use leptos::prelude::*;
 use leptos_router::{
@@ -54,16 +56,28 @@ pub fn ConsoleRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
             <Route path=path!("coupons/new") view=coupon::NewCoupon />
             <Route path=path!("coupons/:id") view=coupon::CouponPage />
             <Route path=path!("coupons/:id/redemptions") view=coupon::Redemptions />
+            <Route path=path!("offers") view=offer::OfferList />
+            <Route path=path!("offers/new") view=offer::NewOffer />
+            <Route path=path!("offers/:id") view=offer::OfferPage />
             <SaleRoutes />
             <Route path=path!("ledger") view=ledger::Ledger />
             <Route path=path!("lookup") view=lookup::Lookup />
             <Route path=path!("simulator") view=simulator::Simulator />
             <Route path=path!("notifications") view=notification::Notifications />
-            <Route path=path!("settings") view=settings::OrganizationPage />
-            <Route path=path!("settings/team") view=settings::TeamPage />
-            <Route path=path!("settings/keys") view=settings::KeysPage />
-            <Route path=path!("settings/account") view=settings::AccountPage />
+            <SettingsRoutes />
         </ParentRoute>
+    }
+    .into_inner()
+    .into_any_nested_route()
+}
+
+#[component(transparent)]
+fn SettingsRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
+    view! {
+        <Route path=path!("settings") view=settings::OrganizationPage />
+        <Route path=path!("settings/team") view=settings::TeamPage />
+        <Route path=path!("settings/keys") view=settings::KeysPage />
+        <Route path=path!("settings/account") view=settings::AccountPage />
     }
     .into_inner()
     .into_any_nested_route()

@@ -1,4 +1,4 @@
-//! Finding a promotion or a code from anywhere, on Ctrl or Cmd+K.
+//! Finding a promotion, a code or an offer from anywhere, on Ctrl or Cmd+K.
 
 use leptos::{ev, prelude::*, server_fn::codec::Json};
 
@@ -10,9 +10,9 @@ use crate::{
 
 #[server(prefix = "/rpc", endpoint = "search", input = Json)]
 async fn search_console(text: String) -> Result<Vec<Choice>, Failure> {
-    use perkline_domain::{code::CodeFilter, page::Paging, promotion::PromotionFilter};
+    use perkline_domain::{code::CodeFilter, offer::OfferFilter, page::Paging, promotion::PromotionFilter};
 
-    use super::{code, lookup, promotion};
+    use super::{code, lookup, offer, promotion};
     let (service, session) = crate::request::signed_in().await?;
     let (search, few) =
         (Some(text.trim().to_owned()).filter(|text| !text.is_empty()), Paging { page: 1, page_size: 6 });
@@ -24,9 +24,12 @@ async fn search_console(text: String) -> Result<Vec<Choice>, Failure> {
     let codes =
         service.codes(&session.actor, &CodeFilter { search: search.clone(), ..CodeFilter::default() }, few).await?;
     let codes = codes.items.iter().map(|found| Choice { value: code::href(found.id), ..code::choice(found) });
+    let offers = OfferFilter { search: search.clone(), ..OfferFilter::default() };
+    let offers = service.offers(&session.actor, &offers, few).await?.items.into_iter();
+    let offers = offers.map(|found| Choice::new(offer::href(found.id), found.offer.name, text!(search.offer)));
     let lookup = search
         .map(|text| Choice::new(lookup::href(&text), text!(search.look_up, text = &text), text!(search.code_or_order)));
-    Ok(promotions.chain(codes).chain(lookup).collect())
+    Ok(promotions.chain(codes).chain(offers).chain(lookup).collect())
 }
 
 #[component]

@@ -8,6 +8,7 @@ mod json;
 mod kind;
 mod list;
 pub mod path;
+mod picker;
 mod window;
 
 use leptos::{ev::SubmitEvent, prelude::*};

@@ -2,6 +2,7 @@
 
 mod access;
 mod account;
+mod gallery;
 mod plans;
 mod price;
 mod sign_up;
@@ -28,6 +29,7 @@ pub fn PortalRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
     view! {
         <ParentRoute path=path!("/portal/:slug") view=Portal ssr=SsrMode::Async>
             <Route path=path!("") view=plans::Plans />
+            <Route path=path!("offers") view=gallery::Gallery />
             <Route path=path!("sign-up") view=sign_up::SignUpPage />
             <Route path=path!("sign-in") view=access::SignInPage />
             <Route path=path!("forgot") view=access::ForgotPage />
@@ -93,11 +95,12 @@ fn header(slug: &str, visit: Visit) -> AnyView {
         Some(_) => ("/account", text!(portal.account)),
         None => ("/sign-in", text!(sign_in.title)),
     };
-    let (home, own) = (href(slug, ""), href(slug, page));
+    let (home, offers, own) = (href(slug, ""), href(slug, "/offers"), href(slug, page));
     view! {
         <strong>{visit.shop}</strong>
         <nav aria-label=text!(portal.navigation)>
             <A href=home exact=true>{text!(portal.plans)}</A>
+            <A href=offers>{text!(offers.title)}</A>
             <A href=own>{name}</A>
         </nav>
     }

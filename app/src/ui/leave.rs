@@ -4,15 +4,16 @@ use leptos::{ev, prelude::*, wasm_bindgen::JsValue};
 
 use crate::language::text;
 
-/// The address of the page, while it has unsaved work.
+/// The address of the page, for each part of it that has unsaved work.
 #[derive(Clone, Copy, Default)]
-struct Unsaved(StoredValue<Option<String>>);
+struct Unsaved(StoredValue<Vec<(Signal<bool>, String)>>);
 
 impl Unsaved {
     fn may_leave(self) -> bool {
-        let agreed = self.0.read_value().is_none() || window().confirm_with_message(&text!(form.leave)).unwrap_or(true);
+        let agreed =
+            self.0.read_value().is_empty() || window().confirm_with_message(&text!(form.leave)).unwrap_or(true);
         if agreed {
-            self.0.set_value(None);
+            self.0.write_value().clear();
         }
         agreed
     }
@@ -23,7 +24,7 @@ pub fn watch_for_leaving() {
     let unsaved = Unsaved::default();
     provide_context(unsaved);
     window_event_listener(ev::beforeunload, move |event| {
-        if unsaved.0.read_value().is_some() {
+        if !unsaved.0.read_value().is_empty() {
             event.prevent_default();
         }
     });
@@ -36,7 +37,7 @@ pub fn watch_for_leaving() {
         }
     });
     window_event_listener(ev::popstate, move |event| {
-        let Some(page) = unsaved.0.get_value() else { return };
+        let Some((_, page)) = unsaved.0.get_value().pop() else { return };
         let same_page = location().href().is_ok_and(|now| now.split('#').next() == page.split('#').next());
         if !same_page && !unsaved.may_leave() {
             event.stop_immediate_propagation();
@@ -45,11 +46,14 @@ pub fn watch_for_leaving() {
     });
 }
 
-/// A page may have one of these.
 pub fn guard_unsaved(dirty: Signal<bool>) {
-    let Unsaved(page) = use_context().unwrap_or_default();
-    Effect::new(move || page.set_value(dirty.get().then(|| location().href().unwrap_or_default())));
-    on_cleanup(move || drop(page.try_set_value(None)));
+    let Unsaved(parts) = use_context().unwrap_or_default();
+    let forget = move || _ = parts.try_update_value(|parts| parts.retain(|(part, _)| *part != dirty));
+    Effect::new(move || {
+        forget();
+        parts.write_value().extend(dirty.get().then(|| (dirty, location().href().unwrap_or_default())));
+    });
+    on_cleanup(forget);
 }
 
 /// For leaving a page by something other than a link.

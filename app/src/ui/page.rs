@@ -80,6 +80,22 @@ pub fn loaded<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static>(
     resource: Resource<Result<T, Failure>>,
     render: impl Fn(T) -> AnyView + Copy + Send + Sync + 'static,
 ) -> AnyView {
+    show(resource, render, true)
+}
+
+/// The same for a part of a page on which another part already says that the record is missing or forbidden.
+pub fn if_loaded<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static>(
+    resource: Resource<Result<T, Failure>>,
+    render: impl Fn(T) -> AnyView + Copy + Send + Sync + 'static,
+) -> AnyView {
+    show(resource, render, false)
+}
+
+fn show<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static>(
+    resource: Resource<Result<T, Failure>>,
+    render: impl Fn(T) -> AnyView + Copy + Send + Sync + 'static,
+    is_main: bool,
+) -> AnyView {
     // What is on show stays there during a reload, so it must not belong to the effect that the reload disposes of.
     let page = Owner::current().unwrap_or_default().downgrade();
     let content = move || {
@@ -87,11 +103,12 @@ pub fn loaded<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static>(
         Suspend::new(async move {
             match resource.await {
                 Ok(data) => OwnedView::new_with_owner(anew(Box::new(move || render(data.clone()))), owner).into_any(),
+                Err(Failure::NotFound | Failure::Forbidden | Failure::SignedOut) if !is_main => ().into_any(),
                 Err(failure) => failed(failure, Callback::new(move |()| resource.refetch())),
             }
         })
     };
-    let loading = || view! { <p class="loading" role="status">{text!(loading)}</p> };
+    let loading = move || is_main.then(|| view! { <p class="loading" role="status">{text!(loading)}</p> });
     view! { <Transition fallback=loading>{content}</Transition> }.into_any()
 }
 

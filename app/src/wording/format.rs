@@ -89,7 +89,11 @@ impl Words<'_> {
     }
 
     pub fn window(self, window: Window) -> String {
-        match (window.starts_at.map(|start| self.start(start)), window.ends_at.map(|end| self.end(end))) {
+        self.span(window.starts_at.map(|start| self.start(start)), window.ends_at.map(|end| self.end(end)))
+    }
+
+    pub(super) fn span(self, start: Option<String>, end: Option<String>) -> String {
+        match (start, end) {
             (None, None) => td_string!(self.locale, window.always).into(),
             (Some(start), None) => td_string!(self.locale, window.from, start = start),
             (None, Some(end)) => td_string!(self.locale, window.until, end = end),

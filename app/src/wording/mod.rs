@@ -6,6 +6,7 @@ pub mod change;
 mod extension;
 mod fault;
 mod format;
+pub mod offer;
 mod reason;
 mod rule;
 pub mod sale;

@@ -15,7 +15,8 @@ use super::heading;
 use crate::{
     admin::{
         customer::{identity, list_customers},
-        import::{Chooser, upload},
+        import::Chooser,
+        upload::upload,
     },
     failure::Failure,
     form::{Form, Kind, fields, filter_bar, use_filters},

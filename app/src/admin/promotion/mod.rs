@@ -22,7 +22,7 @@ pub use audience::PromotionAudience;
 pub use editor::{NewPromotion, PromotionPage};
 pub use list::PromotionList;
 pub use panels::item_sets;
-pub use picker::promotion_picker;
+pub use picker::{find_promotions, promotion_picker};
 pub use tree::Configuration;
 
 use super::{

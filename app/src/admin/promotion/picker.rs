@@ -5,11 +5,11 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use crate::{
     failure::Failure,
     form::{Field, Form},
-    ui::{Choice, Combobox, fetched_choices},
+    ui::Choice,
 };
 
 #[server(prefix = "/rpc", endpoint = "find-promotions", input = Json)]
-async fn find_promotions(text: String) -> Result<Vec<Choice>, Failure> {
+pub async fn find_promotions(text: String) -> Result<Vec<Choice>, Failure> {
     use perkline_domain::{page::Paging, promotion::PromotionFilter};
     let (service, session) = crate::request::signed_in().await?;
     let filter = PromotionFilter { search: Some(text), ..PromotionFilter::default() };
@@ -20,17 +20,5 @@ async fn find_promotions(text: String) -> Result<Vec<Choice>, Failure> {
 }
 
 pub fn promotion_picker(form: Form, path: &'static str, label: String) -> Field {
-    form.other(path, label, move |caption| {
-        let (query, last) = (RwSignal::new(None::<String>), RwSignal::new(None::<Choice>));
-        let picked = Signal::derive(move || {
-            last.get().filter(|choice| form.get(path) == choice.value).map(|choice| choice.label).unwrap_or_default()
-        });
-        let on_pick = Callback::new(move |choice: Choice| {
-            form.set(path, choice.value.clone().into());
-            last.set(Some(choice));
-        });
-        let on_clear = Callback::new(move |()| form.set(path, serde_json::Value::Null));
-        view! { <Combobox caption picked query choices=fetched_choices(query, find_promotions) on_pick on_clear /> }
-            .into_any()
-    })
+    form.picker(path, label, None, find_promotions)
 }

@@ -66,6 +66,7 @@ fn panels(form: Form, zones: Vec<String>) -> AnyView {
             form.text("time_zone", Kind::Text, text!(settings.time_zone)).suggest(zones),
             form.choice("rounding", text!(settings.rounding), roundings),
             form.text("reservation_ttl_seconds", Kind::Minutes, text!(settings.hold)).hint(text!(settings.hold_hint)),
+            form.text("event_retention_days", Kind::Count, text!(settings.retention)),
         ]))}
         {super::billing::billing(form)}
         {panel(text!(settings.flags), flags(form))}
