@@ -114,6 +114,17 @@ need_node() {
   have npm || install_packages nodejs npm
 }
 
+# moto stands in for S3.
+need_s3() {
+  have moto_server && return
+  python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+  say "Installing moto"
+  python3 -m venv "$CACHE/moto"
+  "$CACHE/moto/bin/pip" install --quiet 'moto[s3]==5.*' flask flask-cors >&2
+  mkdir -p "$CACHE/bin"
+  ln -sf "$CACHE/moto/bin/moto_server" "$CACHE/bin/moto_server"
+}
+
 need_browser() {
   { [ -n "${CHROMIUM:-}" ] || have chromium; } && have chromedriver || install_packages chromium chromium-driver
   CHROMIUM=${CHROMIUM:-$(command -v chromium)}
