@@ -35,6 +35,7 @@ pub mod storefront;
 pub mod subscription;
 pub mod text;
 pub mod time;
+pub mod webhook;
 
 mod catalogue;
 

@@ -26,6 +26,7 @@ pub mod reach;
 pub mod session;
 pub mod subscription;
 pub mod table;
+pub mod tmf;
 
 mod audience;
 mod customer;
@@ -40,6 +41,7 @@ mod plan;
 mod pricebook;
 mod referral;
 mod secret;
+mod webhook;
 
 use std::sync::Arc;
 
@@ -95,6 +97,7 @@ impl Service {
             self.run_jobs(),
             self.inform_subscribers(),
             self.watch_for_news(),
+            self.run_webhooks(),
             self.guesses.keep_forgetting()
         );
     }

@@ -26,6 +26,8 @@ mod referral;
 mod settings;
 mod storefront;
 mod subscription;
+mod tmf;
+mod webhook;
 
 use axum::{
     Json, Router,
@@ -68,6 +70,8 @@ pub fn router() -> Router<State> {
         ("Referrals", referral::routes()),
         ("Ledger", ledger::routes()),
         ("Events", event::routes()),
+        ("Webhooks", webhook::routes()),
+        ("TMF671", tmf::routes()),
         ("Notifications", notification::routes()),
         ("Settings", settings::routes()),
         ("Operators", operator::routes()),

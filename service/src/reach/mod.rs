@@ -1,6 +1,7 @@
 //! How this node reaches the world, and is reached by it.
 
 mod call;
+mod guard;
 mod mail;
 
 use std::time::Duration;
