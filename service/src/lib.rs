@@ -27,8 +27,10 @@ pub mod session;
 pub mod subscription;
 pub mod table;
 pub mod tmf;
+pub mod transfer;
 
 mod audience;
+mod command;
 mod customer;
 mod db;
 mod extension;

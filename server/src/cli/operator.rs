@@ -1,6 +1,9 @@
 use clap::Subcommand;
 
-use super::{Outcome, Storage};
+use super::{
+    Outcome, Storage,
+    output::{answer, plain},
+};
 
 #[derive(Subcommand)]
 pub enum Operator {
@@ -11,26 +14,19 @@ pub enum Operator {
         /// The organization's slug, if the address is in several
         #[arg(long)]
         org: Option<String>,
-        /// Print the result as JSON
-        #[arg(long)]
-        json: bool,
     },
 }
 
 impl Operator {
-    pub(super) async fn run(self, storage: &Storage) -> Outcome {
-        let Self::ResetPassword { email, org, json } = self;
+    pub(super) async fn run(self, storage: &Storage, json: bool) -> Outcome {
+        let Self::ResetPassword { email, org } = self;
         let service = storage.open().await?;
         let password = service.reset_password(&email, org.as_deref()).await;
         service.close().await;
         let password = password?;
-        if json {
-            println!("{}", serde_json::json!({"email": email, "password": password}));
-        } else {
-            println!(
-                "Sign in with this, and change it under Account.\n\n  E-mail:    {email}\n  Password:  {password}"
-            );
-        }
-        Ok(())
+        answer(json, &serde_json::json!({"email": email, "password": password}), |_| {
+            let email = plain(&email);
+            format!("Sign in with this, and change it under Account.\n\n  E-mail:    {email}\n  Password:  {password}")
+        })
     }
 }

@@ -2,7 +2,10 @@ use clap::Subcommand;
 use perkline_domain::money::Currency;
 use perkline_service::organization::{Founded, NewOrganization};
 
-use super::{Outcome, Storage};
+use super::{
+    Outcome, Storage,
+    output::{answer, plain, print},
+};
 
 #[derive(Subcommand)]
 pub enum Org {
@@ -21,33 +24,27 @@ pub enum Org {
         time_zone: String,
         #[arg(long)]
         admin_email: String,
-        /// Print the result as JSON
-        #[arg(long)]
-        json: bool,
     },
 }
 
 impl Org {
-    pub(super) async fn run(self, storage: &Storage) -> Outcome {
-        let Self::Create { name, slug, currency, time_zone, admin_email, json } = self;
+    pub(super) async fn run(self, storage: &Storage, json: bool) -> Outcome {
+        let Self::Create { name, slug, currency, time_zone, admin_email } = self;
         let service = storage.open().await?;
         let founded =
             service.create_organization(NewOrganization { name, slug, currency, time_zone, admin_email }).await;
         service.close().await;
-        let founded = founded?;
-        if json {
-            println!("{}", serde_json::to_string(&founded)?);
-        } else {
-            println!("Created {}. Keep the password and the key: they cannot be shown again.\n", founded.slug);
-            print_credentials(&founded);
-        }
-        Ok(())
+        answer(json, &founded?, |founded| {
+            let (slug, credentials) = (&founded.slug, credentials(founded));
+            format!("Created {slug}. Keep the password and the key: they cannot be shown again.\n\n{credentials}")
+        })
     }
 }
 
 pub fn print_credentials(founded: &Founded) {
-    println!(
-        "  E-mail:    {}\n  Password:  {}\n  API key:   {}",
-        founded.admin_email, founded.admin_password, founded.api_key
-    );
+    let _ = print(&credentials(founded));
+}
+
+fn credentials(Founded { admin_email, admin_password, api_key, .. }: &Founded) -> String {
+    format!("  E-mail:    {}\n  Password:  {admin_password}\n  API key:   {api_key}", plain(admin_email))
 }

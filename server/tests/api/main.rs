@@ -7,6 +7,7 @@ mod audiences;
 mod billing;
 mod carts;
 mod checkout;
+mod cli;
 mod club;
 mod codes;
 mod commands;
