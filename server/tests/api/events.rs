@@ -62,6 +62,18 @@ async fn every_save_of_a_promotion_is_told_and_a_refused_one_is_not() {
 }
 
 #[tokio::test]
+async fn a_reorder_tells_only_of_the_promotions_that_moved() {
+    let shop = Shop::open().await;
+    let (first, second) =
+        (shop.create("/api/promotions", off_cart("1")).await, shop.create("/api/promotions", off_cart("2")).await);
+    let mut reader = Reader::from_now(&shop).await;
+    let items = json!([{"id": first["id"], "order": 9}, {"id": second["id"], "order": second["order"]}]);
+    shop.patch("/api/promotions/order", json!({"items": items})).await.ok();
+    let told = reader.expect(&["promotion.updated"]).await;
+    assert_eq!(json!([told[0]["promotionId"], told[0]["action"]]), json!([first["id"], "reordered"]));
+}
+
+#[tokio::test]
 async fn a_coupon_is_told_as_its_code_and_its_promotion() {
     let shop = Shop::open().await;
     let mut reader = Reader::from_now(&shop).await;

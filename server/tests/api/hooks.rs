@@ -214,6 +214,21 @@ async fn a_veto_is_a_422_with_its_message_and_writes_nothing_whichever_way_the_c
 }
 
 #[tokio::test]
+async fn a_renewal_goes_on_without_a_reward_whose_code_is_vetoed() {
+    let shop = Shop::club().await;
+    let subscription = shop.subscribe("b", json!({})).await;
+    let reward = shop.code_for(off_cart("4").with(json!({"audience": "targeted"})), json!({"code": "THANKS"})).await;
+    let programme = json!({"referrer_promotion_id": reward["promotion_ids"][0]});
+    shop.patch("/api/settings", json!({"referral_programme": programme})).await.ok();
+    let referral_code = shop.get("/api/customers/b").await.ok()["referral_code"].clone();
+    shop.checkout(1, cart_of("c").with(json!({"referralCode": referral_code}))).await.ok();
+
+    let node = shop.hooked(Hooks::default().with_code_middleware(Doorman::default())).await;
+    node.renew(&subscription, 2).await.ok();
+    assert_eq!(shop.amounts_through(&subscription, 3).await, json!(["25.00", "25.00", "21.00"]));
+}
+
+#[tokio::test]
 async fn after_code_use_runs_once_for_each_use_even_if_another_hook_fails() {
     struct Broken;
     impl CodeMiddleware for Broken {
