@@ -77,6 +77,8 @@ fn SettingsRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
         <Route path=path!("settings") view=settings::OrganizationPage />
         <Route path=path!("settings/team") view=settings::TeamPage />
         <Route path=path!("settings/keys") view=settings::KeysPage />
+        <Route path=path!("settings/webhooks") view=settings::WebhooksPage />
+        <Route path=path!("settings/webhooks/:id") view=settings::WebhookPage />
         <Route path=path!("settings/account") view=settings::AccountPage />
     }
     .into_inner()

@@ -96,6 +96,8 @@ faults! {
     "must not start or end with a space" => outer_space,
     "cannot change" => unchangeable,
     "must be a targeted promotion" => targeted,
+    "must name at least one type of event, or `*`" => no_topics,
+    "is past the limit of {} webhooks" => too_many_webhooks(most),
     "must be an http or https URL" => url,
     "is a private address, which needs {}" => private_address(setting),
     // A whole file.

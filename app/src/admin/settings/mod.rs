@@ -1,10 +1,12 @@
-//! The organization, its team and its keys, and one's own account.
+//! The organization, its team, its keys and its webhooks, and one's own account.
 
 mod account;
 mod billing;
+mod deliveries;
 mod keys;
 mod organization;
 mod team;
+mod webhooks;
 
 use leptos::prelude::*;
 use perkline_domain::access::Permission;
@@ -13,6 +15,7 @@ pub use account::AccountPage;
 pub use keys::KeysPage;
 pub use organization::{OrganizationPage, save_settings};
 pub use team::TeamPage;
+pub use webhooks::{WebhookPage, WebhooksPage};
 
 use super::console::if_allowed;
 use crate::{
@@ -27,6 +30,7 @@ fn heading() -> AnyView {
             {tab("/admin/settings".into(), text!(settings.organization))}
             {if_allowed(Permission::ManageOperators, || tab("/admin/settings/team".into(), text!(team.title)))}
             {if_allowed(Permission::ManageKeys, || tab("/admin/settings/keys".into(), text!(keys.title)))}
+            {if_allowed(Permission::ManageWebhooks, || tab(webhooks::LIST.into(), text!(webhooks.title)))}
             {tab("/admin/settings/account".into(), text!(account.title))}
         </nav>
     }
