@@ -9,7 +9,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 
-const BINARY: string = process.env.PERKLINE_BIN ?? "../target/debug/perkline";
+export const BINARY: string = process.env.PERKLINE_BIN ?? "../target/debug/perkline";
 
 interface Credentials {
   admin_email: string;
@@ -42,6 +42,17 @@ export class Shop {
 
   patch<T>(path: string, body: object): Promise<T> {
     return this.send("PATCH", path, body);
+  }
+
+  delete(path: string): Promise<unknown> {
+    return this.send("DELETE", path);
+  }
+
+  /** Adds an image to the offer at `path`. */
+  upload(path: string, file: File): Promise<Response> {
+    const body = new FormData();
+    body.set("file", file);
+    return fetch(`${this.url}${path}/images/upload`, { method: "POST", headers: { "X-Module-Key": this.credentials.api_key }, body });
   }
 
   private async send<T>(method: string, path: string, body?: object): Promise<T> {
@@ -82,7 +93,7 @@ export async function open(page: Page, path: string): Promise<void> {
   await page.locator("body[data-hydrated]").waitFor();
 }
 
-interface Server {
+export interface Server {
   url: string;
   env: NodeJS.ProcessEnv;
   demo: Credentials;
@@ -95,12 +106,17 @@ interface Fixtures {
   expectedErrors: RegExp[];
 }
 
-export const test = base.extend<Fixtures, { server: Server }>({
+export const test = base.extend<Fixtures, { binary: string; settings: Record<string, string>; server: Server }>({
+  binary: [BINARY, { scope: "worker", option: true }],
+
+  /** More of the server's environment. */
+  settings: [{}, { scope: "worker", option: true }],
+
   server: [
-    async ({}, use) => {
+    async ({ binary, settings }, use) => {
       const folder = mkdtempSync(join(tmpdir(), "perkline-"));
-      const env = { PERKLINE_DATA_DIR: folder, PERKLINE_LOG: "warn" };
-      const server = spawn(BINARY, ["serve", "--demo", "--listen", "127.0.0.1:0"], { env, stdio: ["ignore", "pipe", "inherit"] });
+      const env = { PERKLINE_DATA_DIR: folder, PERKLINE_LOG: "warn", ...settings };
+      const server = spawn(binary, ["serve", "--demo", "--listen", "127.0.0.1:0"], { env, stdio: ["ignore", "pipe", "inherit"] });
       let printed = "";
       for await (const line of createInterface(server.stdout)) {
         printed += `${line}\n`;
@@ -123,10 +139,10 @@ export const test = base.extend<Fixtures, { server: Server }>({
 
   demo: ({ server }, use) => use(new Shop(server.url, server.demo)),
 
-  shop: async ({ server }, use) => {
+  shop: async ({ binary, server }, use) => {
     const slug = randomUUID();
     const flags = `--name Shop --slug ${slug} --currency GBP --time-zone Europe/London --admin-email ${slug}@shop.example`;
-    const printed = execFileSync(BINARY, ["org", "create", "--json", ...flags.split(" ")], { env: server.env, encoding: "utf8" });
+    const printed = execFileSync(binary, ["org", "create", "--json", ...flags.split(" ")], { env: server.env, encoding: "utf8" });
     await use(new Shop(server.url, JSON.parse(printed) as Credentials));
   },
 
@@ -142,6 +158,9 @@ export const test = base.extend<Fixtures, { server: Server }>({
     { auto: true },
   ],
 });
+
+/** For tests with no page. The usual watch on the console would start a browser. */
+export const withoutBrowser = test.extend({ expectedErrors: ({}, use) => use([]) });
 
 export { expect };
 

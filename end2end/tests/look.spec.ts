@@ -5,13 +5,14 @@ import { expect, open, percent, promotion, test, type Saved, type Shop } from ".
 async function pagesOf(shop: Shop, text: string[]): Promise<string[]> {
   const first = async (list: string): Promise<string> => (await shop.get<{ items: Saved[] }>(`/api/${list}`)).items[0]?.id ?? "";
   const [promotion, pool, coupon] = [await first("promotions"), await first("codes?type=dynamic"), await first("coupons")];
-  const customer = await first("customers");
+  const [customer, offer, webhook] = [await first("customers"), await first("offers"), await first("webhooks")];
   const plan = (await shop.get<{ items: { code: string }[] }>("/api/plans")).items[0]?.code ?? "";
   const promotions = (await shop.get<{ items: (Saved & { audience: string })[] }>("/api/promotions?pageSize=100")).items;
   const targeted = promotions.find(({ audience }) => audience === "targeted")?.id;
   const pages = [
     ["", "/new", "/import", `/${encodeURIComponent(customer)}`].map((page) => `/customers${page}`),
     ["", "/new", `/${encodeURIComponent(plan)}`].map((page) => `/plans${page}`),
+    ["", "/new", `/${offer}`].map((page) => `/offers${page}`),
     ["", "/orders", "/charges"].map((page) => `/subscriptions${page}`),
     ["", "/leaderboard", "/programme"].map((page) => `/referrals${page}`),
     [`/promotions/${targeted}/audience`],
@@ -19,16 +20,27 @@ async function pagesOf(shop: Shop, text: string[]): Promise<string[]> {
     ["", "/new", "/new?template=spend-tiers", `/${promotion}`, `/${promotion}/history`].map((page) => `/promotions${page}`),
     ["", "/new", `/${pool}`, `/${pool}/import`, `/${pool}/history`].map((page) => `/codes${page}`),
     ["", "/new", `/${coupon}`, `/${coupon}/redemptions`].map((page) => `/coupons${page}`),
-    ["", "/team", "/keys", "/account"].map((page) => `/settings${page}`),
+    ["", "/team", "/keys", "/webhooks", `/webhooks/${webhook}`, "/account"].map((page) => `/settings${page}`),
     text.map((q) => `/lookup?${new URLSearchParams({ q })}`),
   ];
-  const portal = ["", "/sign-up?code=UNKNOWN", "/sign-in?link=used", "/forgot", "/password?token=old"].map((page) => shop.portal(page));
+  const portal = ["", "/offers", "/sign-up?code=UNKNOWN", "/sign-in?link=used", "/forgot", "/password?token=old"].map((page) => shop.portal(page));
   const referrer = (await shop.get<{ items: { referrer_id: string }[] }>("/api/referrals")).items[0]?.referrer_id;
   return [...pages.flat().map((page) => `/admin${page}`), ...portal, await shop.portalLink(referrer ?? customer)];
 }
 
+// The only address that a webhook here is given is this machine's, and it is paused.
+test.use({ settings: { PERKLINE_ALLOW_PRIVATE_TARGETS: "true" } });
+
+async function furnish(shop: Shop, url: string, name: string): Promise<void> {
+  await shop.post("/api/webhooks", { url: `${url}/${encodeURIComponent(name)}`, events: ["*"], active: false });
+  const words = { name, value: name, description: name, eligibility_notes: name, terms_conditions: name };
+  await shop.post("/api/offers", { ...words, status: "draft", target_tags: [name] });
+  const { id } = await shop.post<Saved>("/api/offers", { ...words, status: "active", promo_code: "W".repeat(64) });
+  await shop.upload(`/api/offers/${id}`, new File(["GIF89a"], name));
+}
+
 for (const [colorScheme, width, locale] of [["light", 1440, "en-GB"], ["dark", 390, "pl-PL"]] as const) {
-  test(`every page is accessible and fits ${width} pixels in ${colorScheme}, in ${locale}`, async ({ page, context, demo, shop }) => {
+  test(`every page is accessible and fits ${width} pixels in ${colorScheme}, in ${locale}`, async ({ page, context, server, demo, shop }) => {
     test.setTimeout(360_000);
     const check = async (path: string): Promise<void> => {
       await open(page, path);
@@ -37,6 +49,7 @@ for (const [colorScheme, width, locale] of [["light", 1440, "en-GB"], ["dark", 3
       const { violations } = await new AxeBuilder({ page }).analyze();
       expect.soft(violations.map(({ id, nodes }) => `${path} ${id} ${nodes[0]?.html}`)).toEqual([]);
     };
+    await furnish(demo, server.url, "Sample");
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 900 });
     await demo.visit(page, "/admin");
@@ -51,7 +64,7 @@ for (const [colorScheme, width, locale] of [["light", 1440, "en-GB"], ["dark", 3
   });
 }
 
-test("stored markup stays text, and long words stay on the page", async ({ page, shop }) => {
+test("stored markup stays text, and long words stay on the page", async ({ page, server, shop }) => {
   test.setTimeout(360_000);
   const markup = `</textarea></title></script><!--"'><img/src=x>`;
   const name = `${markup}${"W".repeat(60)}`;
@@ -71,6 +84,7 @@ test("stored markup stays text, and long words stay on the page", async ({ page,
     const order = await shop.post<Saved>("/api/orders", { ...buyer, offering: name });
     await shop.post(`/api/orders/${order.id}/activate`, {});
   }
+  await furnish(shop, server.url, name);
   const items = [{ sku: name, categorySlug: name, quantity: 1, unitPrice: "10" }];
   await shop.post("/api/cart/checkout", { currency: "GBP", orderId: name, customerId: name, codes: [markup], items });
 
@@ -80,7 +94,7 @@ test("stored markup stays text, and long words stay on the page", async ({ page,
   await expect(page).toHaveTitle(`${name} · Perkline`);
   for (const path of [...(await pagesOf(shop, [markup, name])), "/admin/notifications"]) {
     await open(page, path);
-    await expect(page.locator("img"), path).toHaveCount(0);
+    await expect(page.locator("img:not(.picture > img)"), path).toHaveCount(0);
     expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), path).toBeLessThanOrEqual(390);
   }
 });

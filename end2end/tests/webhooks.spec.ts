@@ -1,10 +1,8 @@
-// Signatures, checked by the Standard Webhooks project's own library. No browser is started.
+// Deliveries to a receiver on loopback, with signatures checked by the Standard Webhooks project's own library.
 
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { Webhook, WebhookVerificationError } from "standardwebhooks";
 import { expect, percent, promotion, test as base, type Saved } from "./fixtures.js";
@@ -20,23 +18,6 @@ interface Receiver {
 }
 
 const test = base.extend<{ receiver: Receiver }>({
-  /** The usual server may not call loopback. This one may, and keeps its data in a folder inside the other's. */
-  server: [
-    async ({ server }, use) => {
-      const env = { ...server.env, PERKLINE_DATA_DIR: `${server.env.PERKLINE_DATA_DIR}/webhooks` };
-      const flags = ["serve", "--allow-private-targets", "--listen", "127.0.0.1:0"];
-      const node = spawn(process.env.PERKLINE_BIN ?? "../target/debug/perkline", flags, { env, stdio: ["ignore", "pipe", "inherit"] });
-      const [line] = (await once(createInterface(node.stdout), "line")) as [string];
-      await use({ ...server, env, url: /(http:\S+)\/admin/.exec(line)?.[1] ?? "" });
-      node.kill();
-      await once(node, "exit");
-    },
-    { scope: "worker" },
-  ],
-
-  // The usual one watches a browser, and so would start one.
-  expectedErrors: ({}, use) => use([]),
-
   /** It fails the first call and takes the rest. */
   receiver: async ({}, use) => {
     const calls: Call[] = [];
@@ -49,6 +30,8 @@ const test = base.extend<{ receiver: Receiver }>({
     server.close();
   },
 });
+
+test.use({ settings: { PERKLINE_ALLOW_PRIVATE_TARGETS: "true" } });
 
 test("a delivery and its retry each verify, and only with their own secret and body", async ({ shop, receiver }) => {
   const type = "promotions.promotion.created";
@@ -65,4 +48,37 @@ test("a delivery and its retry each verify, and only with their own secret and b
   }
   const distinct = (header: string): number => new Set(receiver.calls.map((call) => call.headers[header])).size;
   expect([distinct("webhook-id"), distinct("webhook-timestamp")]).toEqual([1, 2]);
+});
+
+test("an operator adds a webhook, reads what it was sent, and sends that again", async ({ page, shop, receiver, expectedErrors }) => {
+  expectedErrors.push(/status of 422/);
+  await shop.visit(page, "/admin/settings/webhooks");
+  await page.getByLabel("Address").fill("nowhere");
+  await page.getByRole("button", { name: "Create webhook" }).click();
+  await expect(page.getByLabel("Address")).toHaveAttribute("aria-invalid", "true");
+  await page.getByLabel("Address").fill(receiver.url);
+  await page.getByRole("button", { name: "Create webhook" }).click();
+  const secret = await page.getByRole("dialog").locator("code").innerText();
+  await page.getByRole("button", { name: "Done" }).click();
+
+  const { id } = await shop.post<Saved>("/api/offers", { name: "Spring", description: "For all", value: "A gift" });
+  await expect.poll(() => receiver.calls.length).toBe(2);
+  await page.getByRole("link", { name: receiver.url }).click();
+  const row = page.getByRole("row", { name: "offers.offer.created" });
+  await expect(row).toContainText(/Delivered.*HTTP 204/);
+  await row.getByRole("button", { name: "Message" }).click();
+  await expect(page.getByRole("dialog")).toContainText(id);
+  await page.keyboard.press("Escape");
+  await row.getByRole("button", { name: "Send again" }).click();
+  await expect.poll(() => receiver.calls.length).toBe(3);
+  const { headers, body } = receiver.calls[2] as Call;
+  expect(new Webhook(secret).verify(body, headers)).toMatchObject({ data: { offerId: id } });
+
+  await page.getByRole("heading", { name: "Settings" }).click();
+  await page.getByLabel("Send events", { exact: true }).uncheck();
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect(page.getByText("Paused")).toBeVisible();
+  await page.getByRole("button", { name: "Delete" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "Delete" }).click();
+  await expect(page.getByText("No webhooks yet")).toBeVisible();
 });
