@@ -4,6 +4,7 @@
 pub mod cli;
 
 mod api;
+mod custom;
 mod http;
 mod mcp;
 mod site;
@@ -15,6 +16,7 @@ use perkline_service::Service;
 use tokio::net::TcpListener;
 use tower_http::catch_panic::CatchPanicLayer;
 
+pub use custom::Custom;
 pub use http::Network;
 pub use site::Site;
 

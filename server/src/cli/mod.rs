@@ -82,6 +82,7 @@ impl Storage {
         let url = self.database_url.clone().filter(|url| !url.is_empty());
         Service::open(&url.map_or_else(|| Location::Folder(self.data_dir.clone()), Location::Url), Clock::default())
             .await
+            .map(|service| service.with_hooks(crate::custom::hooks()))
     }
 }
 

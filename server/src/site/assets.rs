@@ -35,6 +35,11 @@ impl Site {
         Self { version, files }
     }
 
+    /// Serves this one in place of Perkline's own. Call it before serving.
+    pub(crate) fn install(self) {
+        SERVED.get_or_init(|| self);
+    }
+
     fn served() -> Self {
         *SERVED.get_or_init(|| include_site!())
     }
