@@ -72,6 +72,7 @@ permissions! {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[schema(as = TeamMember)]
 pub struct Operator {
     pub id: OperatorId,
     pub email: String,

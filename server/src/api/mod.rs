@@ -22,6 +22,7 @@ mod plan;
 mod pool;
 mod promo_code;
 mod promotion;
+mod reference;
 mod referral;
 mod settings;
 mod storefront;

@@ -144,6 +144,6 @@ fn lack(missing: Missing) -> String {
         Missing::Orders(orders) => count(orders, "more order"),
         Missing::Weight(weight) => format!("{weight} more weight"),
         Missing::Fact(field) => wording::name(&field),
-        Missing::Extension => "this build has no such rule type".into(),
+        Missing::Extension => "its extension".into(),
     }
 }

@@ -39,5 +39,6 @@ mod subscriptions;
 mod team;
 mod tmf;
 mod tmf_patterns;
+mod tour;
 mod watching;
 mod webhooks;
