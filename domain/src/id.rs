@@ -47,6 +47,7 @@ macro_rules! ids {
 
 ids!(
     ApiKeyId,
+    BacktestId,
     ChargeId,
     CodeId,
     DeliveryId,
@@ -56,6 +57,7 @@ ids!(
     JobId,
     OfferId,
     OperatorId,
+    OrderHistoryId,
     OrganizationId,
     PlanId,
     PlanOrderId,

@@ -5,6 +5,7 @@
 
 pub mod access;
 pub mod audience;
+pub mod backtest;
 pub mod benefit;
 pub mod cart;
 pub mod code;

@@ -6,6 +6,7 @@
 pub mod actor;
 pub mod agent;
 pub mod api_key;
+pub mod backtest;
 pub mod cart;
 pub mod clock;
 pub mod code;
@@ -14,6 +15,7 @@ pub mod demo;
 pub mod error;
 pub mod event;
 pub mod export;
+pub mod files;
 pub mod hook;
 pub mod job;
 pub mod ledger;
@@ -60,7 +62,7 @@ pub struct Service {
     pricebooks: Arc<pricebook::Pricebooks>,
     known_keys: Arc<api_key::KnownKeys>,
     guesses: Arc<code::Guesses>,
-    images: offer::ImageStore,
+    files: files::FileStore,
     silences: Arc<subscription::Silences>,
     reach: Arc<reach::Reach>,
     caller: Arc<reach::Caller>,
@@ -80,7 +82,7 @@ impl Service {
             pricebooks: Arc::default(),
             known_keys: Arc::default(),
             guesses: Arc::default(),
-            images: offer::ImageStore::folder(location.folder().join("images")),
+            files: files::FileStore::folder(location.folder().join("files")),
             silences: Arc::default(),
             reach: Arc::default(),
             caller: reach::Caller::new(&reach::Reach::default()).into(),

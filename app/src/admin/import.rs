@@ -46,6 +46,17 @@ impl Chooser {
     }
 }
 
+pub fn date_order_field(form: Form, path: &str) -> Field {
+    let orders = [("", text!(import.detect)), ("dmy", text!(import.day_first)), ("mdy", text!(import.month_first))];
+    form.choice(path, text!(import.dates), orders)
+}
+
+pub fn encoding_field(form: Form, path: &str) -> Field {
+    let others = ["windows-1250", "windows-1251", "windows-1252", "iso-8859-2", "shift_jis", "gbk"];
+    let others = others.map(|name| (name, name.into()));
+    form.choice(path, text!(import.encoding), [("", text!(import.detect))].into_iter().chain(others))
+}
+
 pub fn importer(target: Target) -> AnyView {
     let (form, chooser) = (Form::new("", json!({})), Chooser::default());
     let report = RwSignal::new(None::<ImportReport>);
@@ -65,14 +76,11 @@ pub fn importer(target: Target) -> AnyView {
     let is_pool = target != Target::Customers;
     let advice = if is_pool { text!(import.advice) } else { text!(customers.import_advice) };
     form.show_every_fault();
-    let orders = [("", text!(import.detect)), ("dmy", text!(import.day_first)), ("mdy", text!(import.month_first))];
-    let others = ["windows-1250", "windows-1251", "windows-1252", "iso-8859-2", "shift_jis", "gbk"]
-        .map(|name| (name, name.into()));
     let controls = view! {
         {fields("", [
             chooser.field(form, move || send(true)).hint(advice),
-            form.choice("date_order", text!(import.dates), orders).on_change(move |_, _| send(true)).when(move || is_pool),
-            form.choice("encoding", text!(import.encoding), [("", text!(import.detect))].into_iter().chain(others)).on_change(move |_, _| send(true)),
+            date_order_field(form, "date_order").on_change(move |_, _| send(true)).when(move || is_pool),
+            encoding_field(form, "encoding").on_change(move |_, _| send(true)),
         ])}
         {move || form.task.pending.get().then(|| view! { <div class="usage" role="status"><span>{text!(import.working)}</span><progress aria-label=text!(import.working)></progress></div> })}
         {form.summary()}

@@ -1,5 +1,6 @@
 //! The operators' console.
 
+mod backtest;
 mod code;
 mod console;
 mod coupon;

@@ -3,6 +3,7 @@
 mod agent;
 mod api_key;
 mod audience;
+mod backtest;
 mod cart;
 mod checkout;
 mod code;
@@ -58,6 +59,7 @@ pub fn router() -> Router<State> {
         ("Checkout", checkout::routes()),
         ("Storefront", storefront::routes()),
         ("Promotions", promotion::routes()),
+        ("Backtests", backtest::routes()),
         ("Codes", code::routes().merge(pool::routes())),
         ("Promo codes", promo_code::routes()),
         ("Coupons", coupon::routes()),

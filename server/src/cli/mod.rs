@@ -1,5 +1,6 @@
 //! The command line.
 
+mod backtest;
 mod codes;
 mod failure;
 mod input;
@@ -58,6 +59,8 @@ enum Command {
     Codes(In<codes::Codes>),
     /// Price a cart, without using anything up
     Price(In<price::Price>),
+    /// See what a promotion would have cost on past orders
+    Backtest(In<backtest::Backtest>),
     /// Write an organization's promotions as a file
     Export(In<transfer::Export>),
     /// Make an organization's promotions as a file has them
@@ -112,6 +115,7 @@ fn run(Cli { command, json, storage }: Cli) -> Outcome {
             Command::Promo(promo) => promo.run(&storage, json, promo::Promo::run).await,
             Command::Codes(codes) => codes.run(&storage, json, codes::Codes::run).await,
             Command::Price(price) => price.run(&storage, json, price::Price::run).await,
+            Command::Backtest(backtest) => backtest.run(&storage, json, backtest::Backtest::run).await,
             Command::Export(export) => export.run(&storage, json, transfer::Export::run).await,
             Command::Import(import) => import.run(&storage, json, transfer::Import::run).await,
             Command::Completions { shell } => print_completions(shell, json),

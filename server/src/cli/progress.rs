@@ -8,17 +8,23 @@ const TICK: Duration = Duration::from_millis(200);
 
 /// With no `total` it is a spinner and a count. It clears itself when dropped.
 pub fn bar(doing: &'static str, total: Option<u64>) -> ProgressBar {
-    let (bar, template) = match total {
-        Some(total) => (ProgressBar::new(total), "{msg} {wide_bar} {human_pos}/{human_len}, {eta} left"),
-        None => (ProgressBar::new_spinner(), "{spinner} {msg} {human_pos}"),
-    };
-    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = bar.with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear);
+    let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
+    show(&bar, doing, total);
     bar.enable_steady_tick(TICK);
     bar
 }
 
-/// Shows how far `work` has come, which `done` reads from the database.
+/// Moves a bar on to another stage of its work.
+pub fn show(bar: &ProgressBar, doing: &'static str, total: Option<u64>) {
+    let template = total.map_or("{spinner} {msg} {human_pos}", |total| {
+        bar.set_length(total);
+        "{msg} {wide_bar} {human_pos}/{human_len}, {eta} left"
+    });
+    bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()));
+    bar.set_message(doing);
+}
+
+/// Shows how far `work` has come, which `done` finds out.
 pub async fn follow<T>(bar: ProgressBar, work: impl Future<Output = T>, done: impl AsyncFn() -> Option<u64>) -> T {
     if bar.is_hidden() {
         return work.await;

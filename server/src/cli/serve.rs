@@ -11,7 +11,7 @@ use futures::FutureExt;
 use ipnet::IpNet;
 use perkline_service::{
     Service,
-    offer::ImageStore,
+    files::FileStore,
     organization::Founded,
     reach::{Mailer, Reach},
 };
@@ -40,9 +40,9 @@ pub struct Serve {
     /// Let the billing URL be a private, loopback or link-local address
     #[arg(long, env = "PERKLINE_ALLOW_PRIVATE_TARGETS", value_parser = BoolishValueParser::new())]
     allow_private_targets: bool,
-    /// Where offers' images are kept: a folder, or s3://bucket/prefix with the AWS_* variables [default: images in the data folder]
-    #[arg(long, env = "PERKLINE_IMAGE_STORE")]
-    image_store: Option<String>,
+    /// Where images and uploads are kept: a folder, or s3://bucket/prefix with the AWS_* variables [default: files in the data folder]
+    #[arg(long, env = "PERKLINE_FILE_STORE")]
+    file_store: Option<String>,
     /// The mail server for customers' e-mails: smtps://user:password@host, or smtp://host:587?tls=required
     #[arg(long, env = "PERKLINE_SMTP_URL", hide_env_values = true, requires = "mail_from")]
     smtp_url: Option<String>,
@@ -95,11 +95,11 @@ impl Serve {
             .transpose()?;
         let reach =
             Reach { site: site.clone(), allow_private_targets: self.allow_private_targets, mailer, ..Reach::default() };
-        let images = match self.image_store.as_deref().filter(|place| !place.is_empty()) {
-            Some(place) => ImageStore::at(place)?,
-            None => ImageStore::folder(storage.data_dir.join("images")),
+        let files = match self.file_store.as_deref().filter(|place| !place.is_empty()) {
+            Some(place) => FileStore::at(place)?,
+            None => FileStore::folder(storage.data_dir.join("files")),
         };
-        let service = storage.open().await?.with_reach(reach).with_images(images);
+        let service = storage.open().await?.with_reach(reach).with_files(files);
         let demo = if self.demo { Some(open_demo(&service, &storage.data_dir).await?) } else { None };
 
         // After the demo's orders, which nobody placed.

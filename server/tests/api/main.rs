@@ -4,6 +4,7 @@
 mod access;
 mod agents;
 mod audiences;
+mod backtests;
 mod billing;
 mod carts;
 mod checkout;

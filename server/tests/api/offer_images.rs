@@ -35,7 +35,7 @@ impl Caller {
 
 impl Shop {
     fn image_folder(&self) -> std::path::PathBuf {
-        self.database.folder.path().join("images").join(self.founded.organization_id.to_string())
+        self.database.folder.path().join("files").join(self.founded.organization_id.to_string())
     }
 
     fn stored_files(&self) -> usize {
@@ -166,7 +166,7 @@ async fn a_file_that_could_not_be_deleted_goes_later_and_a_kept_one_stays() {
     let shop = Shop::open().await;
     let offer = shop.advertise("Pictured", json!({})).await;
     let (kept, gone) = (shop.attach(&offer, "kept").await, shop.attach(&offer, "gone").await);
-    let (store, aside) = (shop.database.folder.path().join("images"), shop.database.folder.path().join("aside"));
+    let (store, aside) = (shop.database.folder.path().join("files"), shop.database.folder.path().join("aside"));
     std::fs::rename(&store, &aside).unwrap();
     std::fs::write(&store, "not a folder").unwrap();
     shop.send_form(&offer, "file", "a", PNG).await.problem(503, "unavailable");

@@ -5,7 +5,7 @@ use std::{net::Ipv4Addr, ops::Deref, sync::Arc};
 use perkline::Network;
 use perkline_service::{
     Clock, Location, Service,
-    offer::ImageStore,
+    files::FileStore,
     organization::{Founded, NewOrganization},
     reach::{Mailer, Reach, choose_cryptography},
 };
@@ -139,7 +139,7 @@ async fn start(database: &Database, clock: &Clock, network: Network, reach: Reac
     let service = Service::open(&database.location(), clock.clone())
         .await
         .unwrap()
-        .with_images(ImageStore::folder(database.folder.path().join("images")))
+        .with_files(FileStore::folder(database.folder.path().join("files")))
         .with_reach(Reach { site: url.clone(), ..reach });
     tokio::spawn(perkline::serve(listener, service.clone(), network, std::future::pending()));
     (service, url)

@@ -41,7 +41,7 @@ values! {
     Boolean: bool => Into::into;
     Uuid: Uuid, ApiKeyId, CodeId, InvitationId, JobId, OperatorId, OrganizationId, PromotionId, TenantId => Into::into;
     Uuid: ChargeId, PlanId, PlanOrderId, ReferralId, SubscriptionId => Into::into;
-    Uuid: DeliveryId, EventId, ImageId, OfferId, WebhookId => Into::into;
+    Uuid: BacktestId, DeliveryId, EventId, ImageId, OfferId, OrderHistoryId, WebhookId => Into::into;
     Time: DateTime<Utc> => Into::into;
 }
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     access::Permission,
-    id::{ChargeId, CodeId, ImageId, JobId, OrganizationId, ReferralId, SubscriptionId},
+    id::{BacktestId, ChargeId, CodeId, ImageId, JobId, OrderHistoryId, OrganizationId, ReferralId, SubscriptionId},
 };
 use serde::{Deserialize, Serialize};
 use sqlx::FromRow;
@@ -37,6 +37,8 @@ pub(crate) enum Task {
     MailPasswordLink { email: String, language: String },
     MailReferrer { referral_id: ReferralId },
     SweepImages { image_ids: Vec<ImageId> },
+    Backtest { backtest_id: BacktestId },
+    DropOrderHistory { history_id: OrderHistoryId },
     ExpireOffers,
     Tidy,
 }
@@ -171,10 +173,13 @@ impl Service {
             }
             Task::MailReferrer { referral_id } => self.mail_referrer(organization, referral_id).await,
             Task::SweepImages { image_ids } => self.sweep_images(organization, &image_ids).await,
+            Task::Backtest { backtest_id } => self.run_backtest(organization, backtest_id).await,
+            Task::DropOrderHistory { history_id } => self.drop_order_history(organization, history_id).await,
             Task::ExpireOffers => self.expire_offers().await,
             Task::Tidy => {
                 self.revive_renewals().await?;
                 self.tidy_codes().await?;
+                self.tidy_backtests().await?;
                 self.tidy_events().await?;
                 let old =
                     sql("delete from jobs where state <> 'pending' and run_at < $1").bind(self.clock.now() - KEPT);

@@ -11,13 +11,20 @@ use perkline_domain::{
 };
 use uuid::Uuid;
 
-use super::{ImageFile, Wanted, read, write};
+use super::{Wanted, read, write};
 use crate::{
     Actor, Error, Result, Service,
     db::{Connection, sql},
+    files::Content,
     organization::Organization,
     portal::Member,
 };
+
+/// An image that is ready to be sent.
+pub struct ImageFile {
+    pub image: Image,
+    pub content: Content,
+}
 
 pub struct Upload {
     pub file_name: Option<String>,
@@ -90,7 +97,7 @@ impl Service {
         self.check_upload(actor, offer).await?;
         let (organization, id, content_type) = (actor.organization_id, ImageId(Uuid::now_v7()), upload.content_type()?);
         self.sweep_later(organization, vec![id], &mut self.db.write().await?).await?;
-        self.images.put(organization, id, upload.content.clone()).await?;
+        self.files.put(organization, id.0, upload.content.clone()).await?;
         let keep = async {
             let mut transaction = self.db.begin().await?;
             let record = read::lock(organization, offer, &mut transaction).await?;
@@ -181,7 +188,8 @@ impl Service {
                 .quoted_image(actor.organization_id, offer, id, Wanted { customer_id, ..Wanted::default() })
                 .await;
         }
-        self.images.get(actor.organization_id, find(self.offer(actor, offer).await?.images, id)?).await
+        let image = find(self.offer(actor, offer).await?.images, id)?;
+        Ok(ImageFile { image, content: self.files.get(actor.organization_id, id.0).await? })
     }
 
     /// An image of an offer in this visitor's gallery.
@@ -203,6 +211,7 @@ impl Service {
         wanted: Wanted<'_>,
     ) -> Result<ImageFile> {
         let quote = self.quote_offers(organization, Wanted { id: Some(offer), most: 1, ..wanted }).await?.pop();
-        self.images.get(organization, find(quote.ok_or(Error::NotFound("offer"))?.images, id)?).await
+        let image = find(quote.ok_or(Error::NotFound("offer"))?.images, id)?;
+        Ok(ImageFile { image, content: self.files.get(organization, id.0).await? })
     }
 }

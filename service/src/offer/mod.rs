@@ -4,7 +4,7 @@ mod audience;
 mod image;
 mod quote;
 mod read;
-mod store;
+mod sweep;
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
@@ -18,9 +18,8 @@ use perkline_domain::{
 use serde_json::json;
 use uuid::Uuid;
 
-pub use image::Upload;
+pub use image::{ImageFile, Upload};
 pub use read::MOST_LISTED;
-pub use store::{ImageFile, ImageStore};
 
 pub(crate) use audience::Listener;
 pub(crate) use quote::Wanted;

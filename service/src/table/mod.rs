@@ -1,6 +1,7 @@
 //! Reads a table from a file as people save them: CSV, TSV, xlsx or a plain list, in the usual encodings, with
 //! or without a title above the header. It knows nothing of what the table holds.
 
+mod amount;
 mod cell;
 mod date;
 mod import;
@@ -13,6 +14,7 @@ use std::{
     ops::ControlFlow,
 };
 
+pub use amount::AmountSurvey;
 pub use cell::{check_identifier, heading, is_null, read_boolean, read_count};
 pub use date::{DateSurvey, read_date};
 pub use import::{ImportOptions, MAX_FILE_MEGABYTES};

@@ -4,6 +4,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use perkline_domain::{
     Invalid,
     access::Permission,
+    backtest::Replay,
     code::CodeString,
     id::{CodeId, PromotionId},
     json::Patch,
@@ -15,6 +16,7 @@ use serde_json::Value;
 use super::{LIST, heading, href, panels, template};
 use crate::{
     admin::{
+        backtest::{Tried, backtester},
         coupon,
         draft::{Draft, Subject, read_only_notice},
         simulator::{Candidate, Catalogue, NEW_CODE, Trial},
@@ -154,6 +156,16 @@ fn editor(
     draft.form.check_with(move || Some(checked.read().1.clone()));
     let trial = Trial::new(catalogue, draft.shop, id, Memo::new(move |_| checked.read().0.clone()));
 
+    let backtest = backtester(Tried {
+        id,
+        changes: Signal::derive(move || patch_of(draft)),
+        needs_share: Signal::derive(move || {
+            checked.read().0.as_ref().is_some_and(|whole| Replay::needs_share(&whole.terms))
+        }),
+        is_ready: Callback::new(move |()| draft.form.is_ready()),
+        shop: draft.shop,
+    });
+
     let is_on = Memo::new(move |_| draft.form.get("active") == true);
     let save = move |switch_on: bool| {
         let mut patch = patch_of(draft);
@@ -171,6 +183,7 @@ fn editor(
         {(!may_write).then(read_only_notice)}
         {is_archived.then(|| notice(Tone::Info, text!(failure.archived)))}
         {of_coupon}
+        <div class="actions between"><p class="faint">{text!(backtest.invitation)}</p>{backtest}</div>
         <div class="editor">
             {draft.view(panels, (may_write && !is_archived).then(|| buttons.into_any()), Callback::new(move |()| save(false)))}
             {trial.view(Some(widgets(Slot::PromotionSidebar, id)))}

@@ -1,0 +1,232 @@
+//! Pricing each past order twice: among the live promotions with the draft, and without it.
+
+use std::{cmp::Reverse, collections::BTreeMap, sync::Arc};
+
+use chrono::{DateTime, FixedOffset, NaiveDate, Utc};
+use foldhash::HashMap;
+
+use super::{CostlyOrder, Day, Displaced, Outcome, Skipped, Takings, tally::Tally};
+use crate::{
+    Facts, Invalid,
+    cart::Cart,
+    code::CodeString,
+    evaluate,
+    evaluator::{CodeFact, Usage, Usages},
+    id::{CodeId, PromotionId},
+    money::{Currency, Minor, Money, Number, Rounding},
+    pricing::{AppliedPromotion, Effect},
+    promotion::{Audience, Promotion, Terms},
+};
+
+const COSTLIEST: usize = 10;
+
+pub struct Scenario {
+    pub draft: Promotion,
+    /// The organization's active promotions, with their counters as they stand.
+    pub live: Vec<Promotion>,
+    pub usage: Usages,
+    /// The percentage of customers who type the draft's code, or are given it if it is targeted.
+    pub code_share: Number,
+    pub currency: Currency,
+    pub rounding: Rounding,
+    pub now: DateTime<Utc>,
+}
+
+pub struct PastOrder {
+    pub id: String,
+    /// On the organization's clocks.
+    pub at: DateTime<FixedOffset>,
+    pub cart: Cart,
+    /// Those that were used on it.
+    pub codes: Vec<CodeId>,
+}
+
+#[derive(Clone, Copy)]
+struct Customer {
+    has_code: bool,
+    is_reached: bool,
+}
+
+pub struct Replay {
+    id: PromotionId,
+    draft: Terms,
+    code_share: Number,
+    currency: Currency,
+    with: Tally,
+    without: Tally,
+    customers: Vec<Customer>,
+    /// Their numbers by id, and by address.
+    known: [HashMap<String, usize>; 2],
+    /// Each day's orders, and what the draft gave on it.
+    days: BTreeMap<NaiveDate, (u64, Usage)>,
+    costliest: Vec<(Minor, CostlyOrder)>,
+    free_items: u64,
+    last_given_on: Option<NaiveDate>,
+    /// The first order since then that its budget alone kept it from.
+    unpaid_on: Option<NaiveDate>,
+}
+
+fn typed(code: CodeId) -> CodeFact {
+    CodeFact { code: CodeString::new(&code.to_string()), found: Ok(code) }
+}
+
+impl Replay {
+    /// The orders are in the past, so no promotion keeps its dates. The draft runs beside those that will be running
+    /// when it starts. Its own counters start from nothing.
+    pub fn new(Scenario { draft, live, mut usage, code_share, currency, rounding, now }: Scenario) -> Self {
+        let launch = draft.terms.starts_at.map_or(now, |start| start.max(now));
+        let timeless = |Promotion { id, terms }| Promotion {
+            id,
+            terms: Terms { active: true, starts_at: None, ends_at: None, ..terms },
+        };
+        let beside =
+            live.into_iter().filter(|other| other.id != draft.id && other.terms.window().admits(launch).is_ok());
+        let (others, draft): (Vec<Promotion>, _) = (beside.map(timeless).collect(), timeless(draft));
+        usage.remove(&draft.id);
+        let (customers, known, days, costliest, free_items, last_given_on, unpaid_on) = Default::default();
+        Self {
+            id: draft.id,
+            draft: draft.terms.clone(),
+            with: Tally::new(others.iter().cloned().chain([draft]).collect(), usage.clone(), rounding),
+            without: Tally::new(others, usage, rounding),
+            code_share,
+            currency,
+            customers,
+            known,
+            days,
+            costliest,
+            free_items,
+            last_given_on,
+            unpaid_on,
+        }
+    }
+
+    /// Whether only some customers would get a promotion, so that a share must be given.
+    pub fn needs_share(terms: &Terms) -> bool {
+        terms.audience == Audience::Targeted || terms.tree.code_ids().next().is_some()
+    }
+
+    /// Orders must come in date order. One that cannot be priced changes nothing.
+    pub fn take(&mut self, PastOrder { id, at, mut cart, mut codes }: PastOrder) -> Result<(), Invalid> {
+        if cart.currency != self.currency {
+            return Err(Invalid::field("", format!("is in {}, not {}", cart.currency, self.currency)));
+        }
+        cart.explain = false;
+        let who = cart.customer();
+        let names = [who.id, who.email];
+        let known = names.iter().zip(&self.known).find_map(|(name, known)| known.get(name.as_ref()?)).copied();
+        let number = known.unwrap_or(self.customers.len());
+        let mut customer = self.customers.get(number).copied().unwrap_or_else(|| self.newcomer());
+
+        self.without.facts.codes = codes.iter().copied().map(typed).collect();
+        // Only the share decides who has the draft's own code.
+        codes.retain(|code| self.draft.tree.code_ids().all(|own| own != *code));
+        codes.extend(self.draft.tree.code_ids().filter(|_| customer.has_code));
+        self.with.facts.codes = codes.into_iter().map(typed).collect();
+        self.with.facts.assigned = customer.has_code.then_some(self.id).into_iter().collect();
+        (self.with.facts.now, self.without.facts.now) = (at, at);
+        let (with, without) = (self.with.price(&cart, known)?, self.without.price(&cart, known)?);
+
+        let date = at.date_naive();
+        self.days.entry(date).or_default().0 += 1;
+        if let Some(applied) = with.applied_promotions.iter().find(|applied| applied.promotion_id == self.id) {
+            let (customer, subtotal) = (names.iter().flatten().next().cloned(), with.totals.subtotal);
+            self.count(applied, CostlyOrder { order_id: id, date, customer, subtotal, discount: Money::default() });
+        } else if self.unpaid_on.is_none() && self.lacks_only_budget(&cart)? {
+            self.unpaid_on = Some(date);
+        }
+        customer.is_reached |= with.applied_promotions.iter().any(|applied| applied.promotion_id == self.id);
+        self.with.record(&cart, number, &with);
+        self.without.record(&cart, number, &without);
+        self.customers.resize(self.customers.len().max(number + 1), customer);
+        self.customers[number] = customer;
+        for (name, known) in names.into_iter().zip(&mut self.known) {
+            name.into_iter().for_each(|name| _ = known.entry(name).or_insert(number));
+        }
+        Ok(())
+    }
+
+    /// Those who have the code are spread evenly, so that the share is exact and each run gives the same answer.
+    fn newcomer(&self) -> Customer {
+        let among = |count: usize| count as u128 * self.code_share.micros() / Number::HUNDRED.micros();
+        Customer { has_code: among(self.customers.len() + 1) > among(self.customers.len()), is_reached: false }
+    }
+
+    fn count(&mut self, applied: &AppliedPromotion, order: CostlyOrder) {
+        let (discount, (_, day)) = (applied.discount(self.currency), self.days.entry(order.date).or_default());
+        *day = Usage { uses: day.uses + 1, spent: day.spent.saturating_add(discount) };
+        for effect in &applied.effects {
+            if let Effect::AddFreeItem { quantity, .. } = effect {
+                self.free_items = self.free_items.saturating_add(u64::from(*quantity));
+            }
+        }
+        (self.last_given_on, self.unpaid_on) = (Some(order.date), None);
+        let place = self.costliest.partition_point(|(other, _)| *other >= discount);
+        self.costliest.insert(place, (discount, CostlyOrder { discount: self.currency.money(discount), ..order }));
+        self.costliest.truncate(COSTLIEST);
+    }
+
+    fn lacks_only_budget(&self, cart: &Cart) -> Result<bool, Invalid> {
+        let Some(budget) = self.draft.budget().filter(|budget| budget.currency == self.currency) else {
+            return Ok(false);
+        };
+        let (spent, basket) = (self.with.facts.usage_of(self.id).spent, crate::cart::Basket::new(cart)?);
+        if budget.limit.saturating_sub(spent) >= basket.subtotal + basket.delivery {
+            return Ok(false);
+        }
+        let mut facts: Facts = self.with.facts.clone();
+        Arc::make_mut(&mut facts.usage).entry(self.id).or_default().spent = 0;
+        let refilled = evaluate(&self.with.promotions, cart, &facts)?;
+        Ok(refilled.applied_promotions.iter().any(|applied| applied.promotion_id == self.id))
+    }
+
+    pub fn finish(self, skipped: Skipped) -> Outcome {
+        let (currency, Self { with, without, .. }) = (self.currency, &self);
+        let money = |minor| currency.money(minor);
+        let less = |one: Minor, other: Minor| if one >= other { money(one - other) } else { -money(other - one) };
+        let takings = |tally: &Tally| Takings { discount: money(tally.discount), revenue: money(tally.revenue) };
+        let given = with.given.get(&self.id).copied().unwrap_or_default();
+        let hundredths = Rounding::HalfUp.divide(u128::from(given.spent) * 10_000, without.revenue.max(1).into());
+        let is_spent = self.draft.budget().is_some_and(|budget| with.facts.usage_of(self.id).spent >= budget.limit);
+        let is_used_up = self.draft.max_uses.is_some_and(|most| given.uses >= most.into());
+
+        let mut displaced: Vec<(Minor, Displaced)> = Vec::new();
+        for (promotion_id, terms) in without.promotions.promotions() {
+            let [before, after] =
+                [without, with].map(|tally| tally.given.get(&promotion_id).copied().unwrap_or_default());
+            let (orders, lost) = (before.uses.saturating_sub(after.uses), before.spent.saturating_sub(after.spent));
+            let loser = || (lost, Displaced { promotion_id, name: terms.name.clone(), orders, discount: money(lost) });
+            displaced.extend((orders > 0 || lost > 0).then(loser));
+        }
+        displaced.sort_by_key(|(lost, loser)| Reverse((*lost, loser.orders)));
+        let day = |(date, (orders, given)): (&NaiveDate, &(u64, Usage))| Day {
+            date: *date,
+            orders: *orders,
+            orders_reached: given.uses,
+            discount: money(given.spent),
+        };
+        Outcome {
+            currency,
+            orders: self.days.values().map(|(orders, _)| orders).sum(),
+            customers: self.customers.len() as u64,
+            orders_reached: given.uses,
+            customers_reached: self.customers.iter().filter(|customer| customer.is_reached).count() as u64,
+            discount: money(given.spent),
+            average_discount: money(Rounding::HalfUp.divide(given.spent.into(), given.uses.max(1).into())),
+            free_items: self.free_items,
+            share_of_revenue: Number::from_micros(u128::from(hundredths) * 10_000),
+            with: takings(with),
+            without: takings(without),
+            change: Takings {
+                discount: less(with.discount, without.discount),
+                revenue: less(with.revenue, without.revenue),
+            },
+            budget_runs_out_on: self.last_given_on.filter(|_| is_spent || self.unpaid_on.is_some()),
+            uses_run_out_on: self.last_given_on.filter(|_| is_used_up),
+            displaced: displaced.into_iter().map(|(_, loser)| loser).collect(),
+            days: self.days.iter().map(day).collect(),
+            costliest: self.costliest.into_iter().map(|(_, order)| order).collect(),
+            skipped,
+        }
+    }
+}

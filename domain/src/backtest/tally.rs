@@ -1,0 +1,68 @@
+//! One line of history: a set of promotions, and what they have given so far.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::{
+    Facts, Invalid, Snapshot,
+    cart::Cart,
+    evaluate,
+    evaluator::{Usage, Usages},
+    id::PromotionId,
+    money::{Minor, Rounding},
+    pricing::Pricing,
+    promotion::Promotion,
+};
+
+pub(super) struct Tally {
+    pub promotions: Snapshot,
+    /// Its counters carry over from one order to the next.
+    pub facts: Facts,
+    /// By the customer's number, and only of promotions with a limit per customer.
+    customer_uses: HashMap<usize, HashMap<PromotionId, u64>>,
+    /// What each promotion has given in this replay.
+    pub given: Usages,
+    pub discount: Minor,
+    pub revenue: Minor,
+}
+
+impl Tally {
+    pub fn new(promotions: Vec<Promotion>, usage: Usages, rounding: Rounding) -> Self {
+        let facts = Facts { rounding, usage: Arc::new(usage), ..Facts::at(Default::default()) };
+        let (customer_uses, given, discount, revenue) = Default::default();
+        Self { promotions: Snapshot::new(promotions), facts, customer_uses, given, discount, revenue }
+    }
+
+    pub fn price(&mut self, cart: &Cart, customer: Option<usize>) -> Result<Pricing, Invalid> {
+        self.facts.customer_uses =
+            customer.and_then(|customer| self.customer_uses.get(&customer)).cloned().unwrap_or_default();
+        evaluate(&self.promotions, cart, &self.facts)
+    }
+
+    /// Counts an order as a checkout would.
+    pub fn record(&mut self, cart: &Cart, customer: usize, pricing: &Pricing) {
+        let add = |usage: &mut Usage, spent: Minor| {
+            *usage = Usage { uses: usage.uses + 1, spent: usage.spent.saturating_add(spent) }
+        };
+        for applied in &pricing.applied_promotions {
+            let (id, discount) = (applied.promotion_id, applied.discount(cart.currency));
+            let Some(entry) = self.promotions.entry(id) else { continue };
+            add(self.given.entry(id).or_default(), discount);
+            if entry.budget.is_some() || entry.terms.max_uses.is_some() {
+                let is_budgeted = entry.budget.is_some_and(|budget| budget.currency == cart.currency);
+                add(
+                    Arc::make_mut(&mut self.facts.usage).entry(id).or_default(),
+                    if is_budgeted { discount } else { 0 },
+                );
+            }
+            if entry.terms.max_uses_per_customer.is_some() {
+                *self.customer_uses.entry(customer).or_default().entry(id).or_default() += 1;
+            }
+        }
+        for (sum, amount) in [(&mut self.discount, pricing.totals.discount), (&mut self.revenue, pricing.totals.total)]
+        {
+            *sum = sum.saturating_add(amount.magnitude(cart.currency).unwrap_or_default());
+        }
+    }
+}

@@ -1,0 +1,22 @@
+-- Each one's file is in the file store, under its id.
+create table order_histories (
+  id uuid primary key,
+  organization_id uuid not null references organizations,
+  name text not null,
+  created_at timestamptz not null
+);
+create index order_histories_by_time on order_histories (organization_id, created_at);
+
+create table backtests (
+  id uuid primary key,
+  organization_id uuid not null references organizations,
+  -- What was asked, with the promotion as it was then.
+  trial text not null,
+  state text not null,
+  done bigint not null default 0,
+  total bigint,
+  outcome text,
+  errors text,
+  created_at timestamptz not null
+);
+create index backtests_by_time on backtests (organization_id, created_at);
