@@ -1,6 +1,9 @@
 use perkline_bundle::Bundle;
 
 fn main() {
-    let bundle = Bundle::default();
-    if cfg!(feature = "embed-site") { bundle.frontend("perkline-frontend") } else { bundle }.build();
+    let mut bundle = Bundle::default();
+    if cfg!(feature = "embed-site") {
+        bundle = bundle.frontend("perkline-frontend").portal("perkline-portal");
+    }
+    bundle.build();
 }

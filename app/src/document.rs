@@ -5,10 +5,9 @@ use leptos::{nonce::use_nonce, prelude::*};
 use leptos_axum::ResponseOptions;
 use leptos_meta::MetaTags;
 
-use crate::App;
-
-/// `assets` is the path under which the stylesheet and the icon are served.
-pub fn document(options: LeptosOptions, assets: &str) -> impl IntoView + use<> {
+/// `assets` is the path under which the stylesheet and the icon are served. `app` must be what the bundle that
+/// `options` names will hydrate.
+pub fn document(options: LeptosOptions, assets: &str, app: fn() -> AnyView) -> impl IntoView + use<> {
     if let (Some(nonce), Some(response)) = (use_nonce(), use_context::<ResponseOptions>()) {
         // cargo-leptos reloads the page over a socket of its own.
         let reload = if std::env::var_os("LEPTOS_WATCH").is_some() { " ws:" } else { "" };
@@ -32,9 +31,7 @@ pub fn document(options: LeptosOptions, assets: &str) -> impl IntoView + use<> {
                 <HydrationScripts options />
                 <MetaTags />
             </head>
-            <body>
-                <App />
-            </body>
+            <body>{app()}</body>
         </html>
     }
 }

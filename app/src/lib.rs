@@ -36,11 +36,28 @@ use crate::{
     ui::{NotFound, watch_for_leaving},
 };
 
-#[component]
-pub fn App() -> impl IntoView {
+fn begin() {
     provide_meta_context();
     watch_for_leaving();
     Effect::new(|| drop(document().body().map(|body| body.set_attribute("data-hydrated", ""))));
+}
+
+/// Only the customers' pages, so that a bundle of it leaves the console out.
+#[component]
+pub fn PortalApp() -> impl IntoView {
+    begin();
+    view! {
+        <Router>
+            <Routes fallback=NotFound>
+                <PortalRoutes />
+            </Routes>
+        </Router>
+    }
+}
+
+#[component]
+pub fn App() -> impl IntoView {
+    begin();
     // Each page is sent whole, so that it can still redirect and reads the same before the script arrives.
     view! {
         <Router>

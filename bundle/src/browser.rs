@@ -57,10 +57,10 @@ fn watch_inputs(rule: &str, target_dir: &Path) {
     sources.iter().for_each(|source| watch(source));
 }
 
-pub fn bind(module: &Path, site: &Path) -> Result<()> {
+pub fn bind(module: &Path, name: &str, site: &Path) -> Result<()> {
     wasm_bindgen_cli_support::Bindgen::new()
         .input_path(module)
-        .out_name("perkline")
+        .out_name(name)
         .web(true)?
         .typescript(false)
         .remove_name_section(true)

@@ -27,6 +27,7 @@ const STYLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../style");
 #[must_use]
 pub struct Bundle {
     frontend: Option<String>,
+    portal: Option<String>,
     stylesheets: Vec<PathBuf>,
 }
 
@@ -34,6 +35,11 @@ impl Bundle {
     /// The package of this workspace whose library exports `hydrate` to the browser.
     pub fn frontend(self, package: &str) -> Self {
         Self { frontend: Some(package.into()), ..self }
+    }
+
+    /// A second such package, which hydrates `PortalApp`. Without one, customers download the console too.
+    pub fn portal(self, package: &str) -> Self {
+        Self { portal: Some(package.into()), ..self }
     }
 
     /// Goes after Perkline's own. The path is from the build script's folder.
@@ -67,8 +73,10 @@ impl Bundle {
         }
         fs::write(site.join("perkline.css"), css)?;
         fs::copy(style.join("icon.svg"), site.join("icon.svg"))?;
-        if let Some(package) = &self.frontend {
-            browser::bind(&browser::compile(package, &out)?, &site)?;
+        for (name, package) in [("perkline", &self.frontend), ("portal", &self.portal)] {
+            if let Some(package) = package {
+                browser::bind(&browser::compile(package, &out)?, name, &site)?;
+            }
         }
         write_listing(&site, &out.join("site.rs"))
     }

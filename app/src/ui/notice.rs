@@ -53,7 +53,7 @@ pub fn NotFound() -> impl IntoView {
     view! {
         <main class="lone">
             <PageHeader title=text!(not_found.title) summary=text!(not_found.advice) />
-            <a class="button" href=HOME>{text!(not_found.home)}</a>
+            <a class="button" rel="external" href=HOME>{text!(not_found.home)}</a>
         </main>
     }
     .into_any()

@@ -67,6 +67,16 @@ pub fn leptos_options() -> LeptosOptions {
     get_configuration(None).map_or(embedded, |from_environment| from_environment.leptos_options)
 }
 
+/// Of the bundle that has only the portal, if this build has one.
+pub fn portal_options() -> Option<LeptosOptions> {
+    let has_own = Site::served().files.iter().any(|(name, _)| *name == "portal.js");
+    has_own.then(|| {
+        let mut options = leptos_options();
+        options.output_name = "portal".into();
+        options
+    })
+}
+
 pub async fn serve(Path(path): Path<String>, headers: HeaderMap) -> Response {
     let content_type = match path.rsplit('.').next() {
         Some("css") => "text/css; charset=utf-8",

@@ -9,8 +9,8 @@ use axum::{
     response::{IntoResponse, Redirect, Response},
     routing::{get, post},
 };
-use leptos::prelude::LeptosOptions;
-use perkline_app::{document::document, request};
+use leptos::prelude::{AnyView, IntoAny, LeptosOptions};
+use perkline_app::{App, PortalApp, document::document, request};
 use perkline_domain::id::{ImageId, OfferId};
 use perkline_service::Error;
 
@@ -19,13 +19,16 @@ use crate::http::{Answer, Id, Ids, Me, Problem, Query, RawBody, image};
 
 pub fn router(state: &crate::State) -> Router<crate::State> {
     // Walking the routes is also what starts the executor that Leptos renders on.
-    drop(leptos_axum::generate_route_list(perkline_app::App));
-    let options = assets::leptos_options();
-    let service = state.service.clone();
-    let render = leptos_axum::render_app_async_with_context(
-        move || request::provide(service.clone()),
-        move || document(LeptosOptions::clone(&options), &assets::folder()),
-    );
+    drop(leptos_axum::generate_route_list(App));
+    let renderer = |options: LeptosOptions, app: fn() -> AnyView| {
+        let service = state.service.clone();
+        leptos_axum::render_app_async_with_context(
+            move || request::provide(service.clone()),
+            move || document(options.clone(), &assets::folder(), app),
+        )
+    };
+    let whole = renderer(assets::leptos_options(), || App().into_any());
+    let portal = assets::portal_options().map(|options| renderer(options, || PortalApp().into_any()));
     // The app's own router tells its pages apart, and answers 404 for any other path.
     let page = move |State(state): State<crate::State>, mut request: Request| async move {
         if request.uri().path().starts_with("/api/") || !request.method().is_safe() {
@@ -34,6 +37,7 @@ pub fn router(state: &crate::State) -> Router<crate::State> {
         }
         // Leptos redirects only a client that asks for HTML, and HTML is all that a page can be.
         request.headers_mut().insert(header::ACCEPT, HeaderValue::from_static("text/html"));
+        let render = portal.filter(|_| request.uri().path().starts_with("/portal/")).unwrap_or(whole);
         render(with_visitor(&state, request)).await
     };
     Router::new()
