@@ -55,6 +55,8 @@ impl Failure {
                 "already_subscribed" => text!(failure.already_subscribed),
                 "promo.claimed_elsewhere" | "promo.unavailable" => text!(failure.discount_gone),
                 "charge_pending" => text!(failure.charge_pending),
+                "still_subscribed" => text!(failure.still_subscribed),
+                "webhook_paused" => text!(failure.webhook_paused),
                 "subscription_running" => text!(failure.subscription_running),
                 "order_activated"
                 | "order_cancelled"

@@ -15,7 +15,7 @@ pub enum Role {
 }
 
 macro_rules! permissions {
-    ($($(#[$doc:meta])* $variant:ident = $name:literal),* $(,)?) => {
+    ($($(#[$doc:meta])* $variant:ident = $name:tt),* $(,)?) => {
         /// Something that a role allows, or that an API key has among its scopes.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
         pub enum Permission {
@@ -57,6 +57,8 @@ permissions! {
     ReadCustomers = "customers:read",
     /// Also makes links that sign a customer in.
     WriteCustomers = "customers:write",
+    /// It cannot be undone, and starts that person's limits afresh.
+    EraseCustomers = "customers:erase",
     /// Plans, their orders, subscriptions and charges.
     ReadSubscriptions = "subscriptions:read",
     WriteSubscriptions = "subscriptions:write",

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use crate::id::EventId;
 
 macro_rules! event_types {
-    ($($variant:ident = $name:literal),* $(,)?) => {
+    ($($variant:ident = $name:tt),* $(,)?) => {
         /// What an event is about. Later releases add types.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, ToSchema)]
         #[non_exhaustive]

@@ -88,7 +88,7 @@ impl Invalid {
     }
 }
 
-pub(crate) fn join_path(parent: &str, child: &str) -> String {
+pub fn join_path(parent: &str, child: &str) -> String {
     let dot = if parent.is_empty() || child.is_empty() || child.starts_with('[') { "" } else { "." };
     format!("{parent}{dot}{child}")
 }

@@ -39,6 +39,7 @@ pub struct Entry {
     pub kind: Kind,
     pub at: DateTime<Utc>,
     pub order_id: Option<String>,
+    pub order_type: Option<OrderType>,
     pub invoice_id: Option<String>,
     /// When its order was reverted.
     pub reverted_at: Option<DateTime<Utc>>,
@@ -74,6 +75,8 @@ pub struct LedgerFilter {
     #[serde(alias = "customer_id")]
     pub customer: Option<String>,
     pub order_id: Option<String>,
+    #[param(inline)]
+    pub order_type: Option<OrderType>,
     #[param(inline)]
     pub from: Option<Moment>,
     /// A date includes that whole day.

@@ -28,7 +28,8 @@ test("unsaved changes are tried on recorded checkouts, and then on files whose c
   await expect(dialog.getByLabel("Order", { exact: true })).toHaveAttribute("aria-invalid", "true");
   await dialog.getByLabel("Order", { exact: true }).selectOption("Numer");
   await run.click();
-  await expect(outcome).toContainText(/Discount given£15.00.*Orders reached2of 3.*uses would have run out on 4 Mar/);
+  await expect(outcome).toContainText(/Discount given£15.00.*Orders reached2of 3.*uses would have run out on 4\sMar/);
+  await expect(outcome.getByText("assumes the same purchases")).toBeInViewport();
   await outcome.getByText("Rows left out: 1 cancelled, 0 unusable").click();
   await expect(outcome.getByRole("row").last()).toContainText(/one.csv.*Quantity: It is below zero/);
   expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);

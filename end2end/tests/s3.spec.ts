@@ -22,7 +22,7 @@ const test = withoutBrowser.extend<object, { endpoint: string }>({
 
   settings: [
     ({ endpoint }, use) =>
-      use({ PERKLINE_IMAGE_STORE: "s3://pictures/shop", AWS_ENDPOINT: endpoint, AWS_ALLOW_HTTP: "true", AWS_ACCESS_KEY_ID: "test", AWS_SECRET_ACCESS_KEY: "test" }),
+      use({ PERKLINE_FILE_STORE: "s3://pictures/shop", AWS_ENDPOINT: endpoint, AWS_ALLOW_HTTP: "true", AWS_ACCESS_KEY_ID: "test", AWS_SECRET_ACCESS_KEY: "test" }),
     { scope: "worker" },
   ],
 });

@@ -46,6 +46,14 @@ test("an operator sells a plan to a customer who has an offer", async ({ page, s
   await expect(page.getByText(/^Changes to Coffee club, £32\.00 from/)).toBeVisible();
 });
 
+test("a customer is erased, after a question", async ({ page, shop }) => {
+  await shop.post("/api/customers", { id: "gone", name: "Leaving Soon", email: "leaving@home.example" });
+  await shop.visit(page, "/admin/customers/gone");
+  await confirm(page, "Erase");
+  await expect(page.getByText("No customers yet")).toBeVisible();
+  expect(await shop.get("/api/customers")).toMatchObject({ total: 0 });
+});
+
 test("customers come in from a file, and the programme and billing are set", async ({ page, shop, expectedErrors }) => {
   expectedErrors.push(/422/);
   const reward = await shop.post<Saved>("/api/promotions", { ...promotion("Thanks", "cart_discount", percent("5")), audience: "targeted" });

@@ -45,6 +45,7 @@ pub async fn serve(
         .route("/mcp", routing::any(mcp::over_http))
         .merge(site::router(&state))
         .layer(CatchPanicLayer::custom(|_| http::Problem::internal("a request panicked").into_answer()))
+        .layer(middleware::from_fn_with_state(http::load::Load::default(), http::load::shed))
         .layer(middleware::from_fn_with_state(state.clone(), http::oversee))
         .with_state(state);
     let listener = axum::serve::ListenerExt::tap_io(listener, |stream| drop(stream.set_nodelay(true)));

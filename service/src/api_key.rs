@@ -84,7 +84,25 @@ pub(crate) async fn insert(
 
 impl Service {
     pub async fn authenticate_key(&self, key: &str) -> Result<Arc<Actor>> {
-        let hash = secret::digest(key);
+        self.authenticate_hash(secret::digest(key)).await
+    }
+
+    /// Looks again at each known key whose organization has changed.
+    pub(crate) async fn confirm_known_keys(&self) -> Result<()> {
+        let hashes: Vec<String> =
+            self.known_keys.0.read().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect();
+        for hash in hashes {
+            match self.authenticate_hash(hash.clone()).await {
+                Err(Error::Unauthenticated(_)) => {
+                    self.known_keys.0.write().unwrap_or_else(PoisonError::into_inner).remove(&hash);
+                }
+                other => drop(other?),
+            }
+        }
+        Ok(())
+    }
+
+    async fn authenticate_hash(&self, hash: String) -> Result<Arc<Actor>> {
         let known = self.known_keys.0.read().unwrap_or_else(PoisonError::into_inner).get(&hash).cloned();
         if let Some((actor, version)) = known
             && self.pricebooks.is_current(actor.organization_id, version)

@@ -38,6 +38,9 @@ pub enum Error {
     /// Trying again later may work. The cause is for the log.
     #[error("the database is unavailable: {0}")]
     Unavailable(String),
+    /// This node has more work waiting than it will keep in memory.
+    #[error("Perkline is too busy. Try again shortly.")]
+    Overloaded,
     /// A fault of ours. The cause is for the log.
     #[error("{0}")]
     Internal(String),

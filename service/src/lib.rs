@@ -30,6 +30,7 @@ pub mod subscription;
 pub mod table;
 pub mod tmf;
 pub mod transfer;
+pub mod upkeep;
 
 mod audience;
 mod command;
@@ -94,11 +95,12 @@ impl Service {
 
     /// Does what a serving node does besides answering. It never ends; drop it to stop.
     pub async fn work(&self) {
-        // Two workers, so that one long job does not hold up the rest.
+        // Two workers, so that one long job does not hold up the rest. Backtests could fill both, so only one takes them.
         tokio::join!(
             self.follow_other_nodes(),
-            self.run_jobs(),
-            self.run_jobs(),
+            self.keep_warm(),
+            self.run_jobs(true),
+            self.run_jobs(false),
             self.inform_subscribers(),
             self.watch_for_news(),
             self.run_webhooks(),

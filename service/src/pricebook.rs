@@ -125,6 +125,11 @@ impl Pricebooks {
             .unwrap_or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner).entry(id).or_default().clone())
     }
 
+    fn in_use(&self) -> Vec<OrganizationId> {
+        let shelves = self.0.read().unwrap_or_else(PoisonError::into_inner);
+        shelves.iter().filter(|(_, shelf)| shelf.book_since(0).is_some()).map(|(id, _)| *id).collect()
+    }
+
     pub fn note_readings(&self, id: OrganizationId, readings: Vec<Reading>) {
         self.shelf(id).counters.note(readings);
     }
@@ -190,6 +195,18 @@ impl Service {
                 tracing::warn!(%error, "pricing from memory until the database answers again");
             }
             failing = outcome.is_err();
+        }
+    }
+
+    /// Reloads what an edit has made stale without waiting for a cart to need it, so that pricing goes on if the
+    /// database then fails. It never ends; drop it to stop.
+    pub(crate) async fn keep_warm(&self) {
+        loop {
+            tokio::time::sleep(POLL).await;
+            for id in self.pricebooks.in_use() {
+                let _ = self.pricebook(id).await;
+            }
+            let _ = self.confirm_known_keys().await;
         }
     }
 

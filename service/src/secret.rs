@@ -36,6 +36,8 @@ pub(crate) async fn verify_password(password: String, hash: String) -> Result<bo
 /// Argon2 takes 19 MB and a core, so only a few run at once, and never on a request thread.
 async fn slowly<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
     static TURNS: Semaphore = Semaphore::const_new(2);
+    static QUEUE: Semaphore = Semaphore::const_new(256);
+    let _place = QUEUE.try_acquire().map_err(|_| Error::Overloaded)?;
     let turn = TURNS.acquire().await.map_err(Error::internal)?;
     let done = tokio::task::spawn_blocking(move || {
         let _turn = turn;

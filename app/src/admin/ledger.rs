@@ -64,6 +64,7 @@ fn read_filter(query: &UrlQuery) -> LedgerFilter {
         code: query.get::<String>("code").map(CodeString::from),
         customer: query.get("customer"),
         order_id: query.get("order_id"),
+        order_type: None,
         from: query.get("from"),
         to: query.get("to"),
     }

@@ -60,6 +60,7 @@ faults! {
     "is negative" => below_zero,
     "is zero" => zero,
     "is of a cancelled order" => cancelled_order,
+    "is in an earlier file too" => in_earlier_file,
     "was recorded without its cart" => no_cart,
     "is in {}, not {}" => other_currency(found, wanted),
     "is not an amount of {}" => not_in_currency(currency),

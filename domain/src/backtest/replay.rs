@@ -157,7 +157,7 @@ impl Replay {
         *day = Usage { uses: day.uses + 1, spent: day.spent.saturating_add(discount) };
         for effect in &applied.effects {
             if let Effect::AddFreeItem { quantity, .. } = effect {
-                self.free_items = self.free_items.saturating_add(u64::from(*quantity));
+                self.free_items = self.free_items.saturating_add(*quantity);
             }
         }
         (self.last_given_on, self.unpaid_on) = (Some(order.date), None);

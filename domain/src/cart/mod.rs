@@ -117,6 +117,7 @@ pub fn stated(field: &Option<String>) -> Option<&str> {
     field.as_deref().map(str::trim).filter(|text| !text.is_empty())
 }
 
+// What is not said is not written out either, which makes a stored order a third of the size.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Item {
@@ -124,22 +125,28 @@ pub struct Item {
     pub quantity: u32,
     /// Without tax.
     pub unit_price: Number,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub unit_price_inc_tax: Option<Number>,
     /// What the line is worth, where that is not the unit price times the quantity.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub row_total: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub row_total_inc_tax: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub category_slug: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub producer_code: Option<String>,
     /// Of one unit.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub weight: Option<Number>,
-    #[serde(default, deserialize_with = "null_as_default")]
+    #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "BTreeMap::is_empty")]
     #[schema(value_type = BTreeMap<String, AttributeValue>)]
     pub attributes: BTreeMap<String, Option<AttributeValue>>,
     /// Such as `medicine` or `outlet`, for promotions that exclude them.
-    #[serde(default, deserialize_with = "null_as_default")]
+    #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "Vec::is_empty")]
     pub flags: Vec<String>,
     /// A line that the cart added for an `ADD_FREE_ITEM`. It is ignored.
-    #[serde(default, deserialize_with = "null_as_default")]
+    #[serde(default, deserialize_with = "null_as_default", skip_serializing_if = "std::ops::Not::not")]
     pub gift: bool,
 }
 

@@ -119,7 +119,10 @@ impl LineBalance {
         let partial =
             picked.last().map(|(batch, units)| (self.0[*batch].units, *units)).filter(|(all, units)| units < all);
         let part_of = u128::from(partial.map_or(1, |(all, _)| all));
-        let quantity = u128::from(line.units);
+        // Only a share of the line as it was sent is divided by its units. Otherwise they would just make the fraction
+        // too large for the quick, 64-bit division.
+        let of_original = (discount.kind, maths.base) == (DiscountType::Percentage, DiscountBase::Original);
+        let quantity = if of_original { u128::from(line.units) } else { 1 };
         let denominator = part_of * quantity * WHOLE;
 
         let mut exact = 0;

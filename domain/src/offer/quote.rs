@@ -107,7 +107,7 @@ pub fn obstacle_to(
         Some(Obstacle::Promotion(reason))
     } else if code.is_some_and(|code| tree.code_ids().all(|accepted| accepted != code)) {
         Some(Obstacle::CodeNotAccepted)
-    } else if tree.all_benefits().next().is_none() {
+    } else if tree.all_benefits().next().is_none() || !tree.unavailable_types().is_empty() {
         Some(Obstacle::Promotion(Reason::NothingToDiscount { missing: None }))
     } else if tree.given_code(code).is_none_or(|left| left.all_benefits().next().is_none()) {
         Some(Obstacle::CodeRequired)

@@ -38,12 +38,8 @@ pub enum Operator {
 }
 
 impl Group {
-    /// Reads a tree, naming every fault in its configs and any limit that it passes.
-    pub fn from_json(tree: Value, limits: TreeLimits) -> Result<Self, Invalid> {
-        Self::default().revised(tree, limits)
-    }
-
-    /// Reads a tree to replace this one. It may keep this one's unavailable rules and benefits, as they are.
+    /// Reads a tree to replace this one, naming every fault in its configs and any limit that it passes. It may keep
+    /// this one's unavailable rules and benefits, as they are.
     pub fn revised(&self, tree: Value, limits: TreeLimits) -> Result<Self, Invalid> {
         let written: WrittenGroup = json::read(tree)?;
         let (nodes, most) = (written.nodes(), limits.max_nodes_per_promotion);
@@ -132,6 +128,7 @@ struct WrittenGroup {
     benefits: Vec<WrittenBenefit>,
     #[serde(deserialize_with = "null_as_default")]
     children: Vec<WrittenGroup>,
+    sort_order: Option<i32>,
 }
 
 #[derive(Deserialize)]
@@ -139,6 +136,7 @@ struct WrittenGroup {
 struct WrittenRule {
     rule_type: String,
     config: Map<String, Value>,
+    sort_order: Option<i32>,
 }
 
 #[derive(Deserialize)]
@@ -146,6 +144,14 @@ struct WrittenRule {
 struct WrittenBenefit {
     benefit_type: String,
     config: Map<String, Value>,
+    sort_order: Option<i32>,
+}
+
+/// Each with the index that it was sent at. Those without a `sort_order` come last, as they were sent.
+fn in_order<T>(nodes: Vec<T>, sort_order: fn(&T) -> Option<i32>) -> Vec<(usize, T)> {
+    let mut nodes: Vec<(usize, T)> = nodes.into_iter().enumerate().collect();
+    nodes.sort_by_key(|(_, node)| sort_order(node).unwrap_or(i32::MAX));
+    nodes
 }
 
 impl WrittenGroup {
@@ -178,17 +184,19 @@ impl WrittenGroup {
             let written = (!excused.is_empty()).then(|| Extension::new(family, name, config.clone()));
             written.filter(|written| excused.contains(&(family, written)))
         };
-        for (index, WrittenRule { rule_type, config }) in self.rules.into_iter().enumerate() {
+        for (index, WrittenRule { rule_type, config, .. }) in in_order(self.rules, |rule| rule.sort_order) {
             let kept = kept(Family::Rule, &rule_type, &config).map(Rule::Extension);
             let checked = kept.map_or_else(|| Rule::from_config(&rule_type, config), Ok);
             group.rules.extend(invalid.take(&at("rules", index), checked));
         }
-        for (index, WrittenBenefit { benefit_type, config }) in self.benefits.into_iter().enumerate() {
+        for (index, WrittenBenefit { benefit_type, config, .. }) in
+            in_order(self.benefits, |benefit| benefit.sort_order)
+        {
             let kept = kept(Family::Benefit, &benefit_type, &config).map(Benefit::Extension);
             let checked = kept.map_or_else(|| Benefit::from_config(&benefit_type, config), Ok);
             group.benefits.extend(invalid.take(&at("benefits", index), checked));
         }
-        for (index, child) in self.children.into_iter().enumerate() {
+        for (index, child) in in_order(self.children, |child| child.sort_order) {
             group.children.push(child.check(&at("children", index), depth + 1, limits, excused, invalid));
         }
         group

@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict, verdict};
-use crate::evaluator::View;
+use crate::evaluator::{Facts, View};
 
 /// The day of the order, in the organization's time zone.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -13,8 +13,14 @@ pub struct OrderDate {
     pub date: NaiveDate,
 }
 
+impl OrderDate {
+    pub(crate) fn admits(&self, facts: &Facts) -> bool {
+        self.operator.accepts(facts.now.date_naive().cmp(&self.date))
+    }
+}
+
 impl Condition for OrderDate {
     fn check(&self, view: &View<'_>) -> Verdict {
-        verdict(self.operator.accepts(view.facts.now.date_naive().cmp(&self.date)))
+        verdict(self.admits(view.facts))
     }
 }

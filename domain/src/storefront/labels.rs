@@ -68,7 +68,7 @@ fn summarize(entry: &Entry, anyone: &Cart, facts: &Facts) -> Option<DynamicLabel
         skus.extend(named.into_iter().flatten().cloned());
         categories.extend(category.as_ref().map(ToString::to_string));
     }
-    let possible = |rule: &Rule| within_reach(rule, anyone);
+    let possible = |rule: &Rule| within_reach(rule, anyone, facts);
     let open_groups = terms.tree.groups().filter(|group| group.holds(&possible));
     Some(DynamicLabel {
         source: Source::new(entry.id, &entry.name, labelled.labels()),

@@ -50,8 +50,9 @@ impl Source {
 
 /// Whether a rule is one that this visitor could come to meet. A code stays a secret, and so does another
 /// group's discount, which is what a rule on a cart's `extensions` may be.
-fn within_reach(rule: &Rule, visitor: &Cart) -> bool {
+fn within_reach(rule: &Rule, visitor: &Cart, facts: &Facts) -> bool {
     match rule {
+        Rule::OrderDate(date) => date.admits(facts),
         Rule::Code(_) => false,
         Rule::UserGroup(group) => group.includes(visitor),
         Rule::Extension(extension) => extension.is_for_anyone(),
@@ -61,7 +62,7 @@ fn within_reach(rule: &Rule, visitor: &Cart) -> bool {
 
 /// The benefits of a running promotion that may be advertised to this visitor.
 fn public_benefits<'a>(entry: &'a Entry, visitor: &Cart, facts: &Facts) -> Vec<&'a Benefit> {
-    let possible = |rule: &Rule| within_reach(rule, visitor);
+    let possible = |rule: &Rule| within_reach(rule, visitor, facts);
     let running = matches!(admit(entry, visitor, facts), Ok(()) | Err(Reason::CustomerRequired));
     let mut benefits = Vec::new();
     if running && entry.terms.tree.holds(&possible) {

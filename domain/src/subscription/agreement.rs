@@ -10,7 +10,8 @@ use crate::{code::CodeString, plan::Interval};
 /// When periods start, on the organization's clocks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Calendar {
-    /// When `anchor_period` starts.
+    /// When `anchor_period` starts, on the organization's clocks and with no offset.
+    #[schema(value_type = String)]
     pub anchor: NaiveDateTime,
     pub anchor_period: u32,
     pub interval: Interval,

@@ -112,8 +112,11 @@ impl Window {
 
     /// This window with the `starts_at` and `ends_at` that it takes out of `patch`.
     pub fn revised(self, patch: &mut Patch, zone: &impl TimeZone) -> Result<Self, Invalid> {
-        let start = patch.take::<Option<Moment>>("starts_at")?;
-        let end = patch.take::<Option<Moment>>("ends_at")?;
+        // Both are taken out before either fails, so that neither is read again as a bare instant.
+        let [start, end] = ["starts_at", "ends_at"].map(|field| patch.take::<Option<Moment>>(field));
+        let mut invalid = Invalid::default();
+        let (start, end) = (invalid.take("", start).flatten(), invalid.take("", end).flatten());
+        invalid.into_result()?;
         let starts_at = start.map_or(self.starts_at, |start| start.map(|moment| moment.start(zone)));
         let ends_at = end.map_or(self.ends_at, |end| end.map(|moment| moment.end(zone)));
         match (starts_at, ends_at) {

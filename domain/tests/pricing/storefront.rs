@@ -15,6 +15,7 @@ fn secrets() -> Vec<Value> {
         half_off().when("user_group", json!({"user_group_id": "staff"})),
         half_off().with(json!({"audience": "targeted"})),
         half_off().with(json!({"starts_at": "2027-01-01"})),
+        half_off().when("order_date", json!({"operator": "lt", "date": "2020-01-01"})),
     ]
 }
 

@@ -9,13 +9,13 @@ use perkline_service::{Service, portal::PortalLink, table::ImportOptions};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Created, Routes, Saved, created, saved};
+use super::{Created, DONE, Done, Routes, Saved, created, saved};
 use crate::http::{Answer, Body, Caller, Id, Listing, Query, upload};
 
 pub fn routes() -> Routes {
     Routes::new()
         .routes(routes!(list_customers, create_customer))
-        .routes(routes!(get_customer, update_customer))
+        .routes(routes!(get_customer, update_customer, erase_customer))
         .routes(routes!(import_customers))
         .routes(routes!(create_portal_link))
 }
@@ -66,6 +66,18 @@ async fn get_customer(
     Id(id): Id<String>,
 ) -> Answer<Json<CustomerRecord>> {
     Ok(Json(service.customer(&caller, &id).await?))
+}
+
+/// Erase a customer's personal data
+///
+/// `id` may also be an e-mail address, or a `customerId` that only carts have named. Their orders and charges stay,
+/// under an id that leads to nobody. It succeeds even if nothing is known of them.
+#[utoipa::path(
+    delete, path = "/api/customers/{id}", params(("id" = String, Path)), responses((status = OK, body = Done)),
+)]
+async fn erase_customer(State(service): State<Service>, caller: Caller, Id(id): Id<String>) -> Answer<Json<Done>> {
+    service.erase_customer(&caller, &id).await?;
+    Ok(DONE)
 }
 
 /// Change a customer

@@ -99,7 +99,7 @@ struct Viewer {
 #[utoipa::path(
     get, path = "/api/offers/{id}/images/{image_id}/serve",
     params(("id" = OfferId, Path), ("image_id" = ImageId, Path), Viewer),
-    responses((status = OK, content_type = "image/*", body = [u8]), (status = NOT_MODIFIED)),
+    responses((status = OK, content_type = "image/*", body = String), (status = NOT_MODIFIED)),
 )]
 async fn serve_image(
     State(service): State<Service>,

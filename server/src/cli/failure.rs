@@ -16,9 +16,9 @@ Exit codes:
   3  A value or a file is invalid
   4  There is no such record or file
   5  A record is in the way, or a name fits several
-  6  Done, except for some rows or customers that were refused
+  6  Done, except for some rows, customers or images that it lists
   7  The database is unavailable
-  8  `import --check` found differences";
+  8  `check` or `import --check` found differences";
 
 #[derive(Debug, Clone, Copy)]
 pub enum Exit {

@@ -12,17 +12,19 @@ mod price;
 mod progress;
 mod promo;
 mod serve;
+mod storage;
 mod transfer;
+mod upkeep;
 mod wording;
 mod workspace;
 
-use std::{path::PathBuf, process::ExitCode};
+use std::process::ExitCode;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
-use perkline_service::{Clock, Location, Service};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use self::{
     failure::{Exit, Failure},
+    storage::Storage,
     workspace::In,
 };
 
@@ -65,28 +67,10 @@ enum Command {
     Export(In<transfer::Export>),
     /// Make an organization's promotions as a file has them
     Import(In<transfer::Import>),
+    #[command(flatten)]
+    Upkeep(upkeep::Upkeep),
     /// Print a script that completes commands and flags in a shell
     Completions { shell: clap_complete::Shell },
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Storage")]
-struct Storage {
-    /// The folder for the SQLite database
-    #[arg(long, global = true, env = "PERKLINE_DATA_DIR", default_value = "./perkline-data")]
-    data_dir: PathBuf,
-    /// Use PostgreSQL instead: postgres://user:password@host/database
-    #[arg(long, global = true, env = "DATABASE_URL", hide_env_values = true)]
-    database_url: Option<String>,
-}
-
-impl Storage {
-    async fn open(&self) -> perkline_service::Result<Service> {
-        let url = self.database_url.clone().filter(|url| !url.is_empty());
-        Service::open(&url.map_or_else(|| Location::Folder(self.data_dir.clone()), Location::Url), Clock::default())
-            .await
-            .map(|service| service.with_hooks(crate::custom::hooks()))
-    }
 }
 
 pub fn main() -> ExitCode {
@@ -118,6 +102,7 @@ fn run(Cli { command, json, storage }: Cli) -> Outcome {
             Command::Backtest(backtest) => backtest.run(&storage, json, backtest::Backtest::run).await,
             Command::Export(export) => export.run(&storage, json, transfer::Export::run).await,
             Command::Import(import) => import.run(&storage, json, transfer::Import::run).await,
+            Command::Upkeep(upkeep) => upkeep.run(&storage, json).await,
             Command::Completions { shell } => print_completions(shell, json),
         }
     })

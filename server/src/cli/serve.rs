@@ -11,12 +11,12 @@ use futures::FutureExt;
 use ipnet::IpNet;
 use perkline_service::{
     Service,
-    files::FileStore,
     organization::Founded,
     reach::{Mailer, Reach},
 };
 use tokio::net::TcpListener;
-use tracing_subscriber::EnvFilter;
+use tracing::Level;
+use tracing_subscriber::{EnvFilter, filter::filter_fn, prelude::*};
 
 use super::{Outcome, Storage, org::print_credentials};
 use crate::Network;
@@ -37,12 +37,9 @@ pub struct Serve {
     /// The addresses or networks of proxies whose X-Forwarded-For is believed, separated by commas
     #[arg(long, env = "PERKLINE_TRUSTED_PROXIES", value_delimiter = ',', value_parser = network)]
     trusted_proxies: Vec<IpNet>,
-    /// Let the billing URL be a private, loopback or link-local address
+    /// Let a webhook or the billing URL be a private, loopback or link-local address
     #[arg(long, env = "PERKLINE_ALLOW_PRIVATE_TARGETS", value_parser = BoolishValueParser::new())]
     allow_private_targets: bool,
-    /// Where images and uploads are kept: a folder, or s3://bucket/prefix with the AWS_* variables [default: files in the data folder]
-    #[arg(long, env = "PERKLINE_FILE_STORE")]
-    file_store: Option<String>,
     /// The mail server for customers' e-mails: smtps://user:password@host, or smtp://host:587?tls=required
     #[arg(long, env = "PERKLINE_SMTP_URL", hide_env_values = true, requires = "mail_from")]
     smtp_url: Option<String>,
@@ -95,11 +92,7 @@ impl Serve {
             .transpose()?;
         let reach =
             Reach { site: site.clone(), allow_private_targets: self.allow_private_targets, mailer, ..Reach::default() };
-        let files = match self.file_store.as_deref().filter(|place| !place.is_empty()) {
-            Some(place) => FileStore::at(place)?,
-            None => FileStore::folder(storage.data_dir.join("files")),
-        };
-        let service = storage.open().await?.with_reach(reach).with_files(files);
+        let service = storage.open().await?.with_reach(reach);
         let demo = if self.demo { Some(open_demo(&service, &storage.data_dir).await?) } else { None };
 
         // After the demo's orders, which nobody placed.
@@ -138,10 +131,12 @@ impl Serve {
 
     fn start_logging(&self) -> Outcome {
         let filter = EnvFilter::try_new(&self.log).map_err(|error| format!("--log: {error}"))?;
+        // Below that, libraries tell of whole requests, with their keys and codes.
+        let discreet = filter_fn(|line| line.target().starts_with("perkline") || *line.level() <= Level::WARN);
         let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
         match self.log_format {
-            LogFormat::Text => logger.with_ansi(std::io::stderr().is_terminal()).init(),
-            LogFormat::Json => logger.json().flatten_event(true).init(),
+            LogFormat::Text => logger.with_ansi(std::io::stderr().is_terminal()).finish().with(discreet).init(),
+            LogFormat::Json => logger.json().flatten_event(true).finish().with(discreet).init(),
         }
         Ok(())
     }

@@ -34,14 +34,7 @@ impl<T: Args> In<T> {
         run: impl AsyncFnOnce(T, &Workspace) -> Outcome,
     ) -> Outcome {
         let missing = |detail: String| Failure::new(Exit::NotFound, "not_found", detail);
-        // Opening would create one, in what is most likely the wrong folder.
-        if storage.database_url.as_ref().is_none_or(String::is_empty) && !storage.data_dir.join("perkline.db").exists()
-        {
-            let folder = storage.data_dir.display();
-            let advice = "Give --data-dir or --database-url, or run `perkline org create`.";
-            return Err(missing(format!("There is no database in {folder}. {advice}")).into());
-        }
-        let (service, slug) = (storage.open().await?, self.org.filter(|slug| !slug.is_empty()));
+        let (service, slug) = (storage.open_existing().await?, self.org.filter(|slug| !slug.is_empty()));
         let outcome = match (service.command_line_actor(slug.as_deref()).await, &slug) {
             (Ok(actor), _) => run(self.command, &Workspace { service: service.clone(), actor, json }).await,
             (Err(Error::NotFound(_)), None) => {

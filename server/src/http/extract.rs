@@ -18,7 +18,9 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use super::{Answer, Problem};
 
 pub(super) const MEGABYTE: usize = 1024 * 1024;
-const JSON_MEGABYTES: usize = 2;
+pub(super) const JSON_MEGABYTES: usize = 2;
+/// This much of a refused body is read and dropped, because most clients hear no answer until they finish sending.
+pub(super) const MOST_DROPPED: usize = 32 * MEGABYTE;
 
 /// Hands a body to `take` a chunk at a time, up to a limit.
 pub(super) async fn read_chunks(
@@ -34,8 +36,7 @@ pub(super) async fn read_chunks(
         size += chunk.len();
         if size <= limit {
             take(&chunk)?;
-        } else if size > limit + 32 * MEGABYTE {
-            // Some excess is read and dropped first, because most clients hear no answer until they finish sending.
+        } else if size > limit + MOST_DROPPED {
             break;
         }
     }

@@ -3,6 +3,7 @@
 mod caller;
 mod extract;
 pub(crate) mod image;
+pub(crate) mod load;
 mod network;
 mod problem;
 

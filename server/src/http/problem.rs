@@ -113,6 +113,9 @@ impl From<Error> for Problem {
                 let detail = "The database or the file store is unavailable. Try again shortly.";
                 Self { retry_after: Some(1), ..Self::new(StatusCode::SERVICE_UNAVAILABLE, "unavailable", detail) }
             }
+            Error::Overloaded => {
+                Self { retry_after: Some(1), ..Self::new(StatusCode::SERVICE_UNAVAILABLE, "overloaded", detail) }
+            }
             _ => Self::internal(detail),
         }
     }

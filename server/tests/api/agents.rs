@@ -123,6 +123,12 @@ async fn a_customer_facing_key_learns_of_no_draft_and_no_hidden_code() {
     assert_eq!(column(&explained.body["notApplied"], "promotionName"), json!(["Sale"]));
     assert!(explained.text.contains("12.00"), "{}", explained.text);
     agent.tool("price_cart", spend("50").with(json!({"at": "2999-01-02"}))).await.invalid("at", "not an argument");
+    for (field, slip) in [
+        ("items[0].category", json!({"items": [{"sku": "A", "quantity": 1, "unitPrice": 20, "category": "tea"}]})),
+        ("shippingAddress.zip", json!({"shippingAddress": {"zip": "N1"}})),
+    ] {
+        agent.tool("price_cart", spend("50").with(slip)).await.invalid(field, "not an argument");
+    }
     agent
         .tool("price_cart", spend("50").with(json!({"code": {"id": hidden["id"]}})))
         .await
@@ -156,6 +162,6 @@ async fn an_operators_agent_makes_only_drafts_and_assigns_them_by_name() {
     assert_eq!(assigned, json!({"assigned": ["a"], "already": [], "unknown": ["zed"]}));
     assert_eq!(shop.tool("promo_show", json!({"promotion": "VIP"})).await.ok(), created);
     shop.tool("promo_create", json!({"name": "VIP"})).await.ok();
-    shop.tool("promo_show", json!({"promotion": "VIP"})).await.invalid("promotion", "several");
+    shop.tool("promo_show", json!({"promotion": "VIP"})).await.problem(409, "ambiguous");
     assert_eq!(shop.tool("promo_show", json!({"promotion": created["id"]})).await.ok(), created);
 }

@@ -272,3 +272,28 @@ async fn the_command_reads_several_files_as_one() {
             && String::from_utf8_lossy(&refused.stderr).contains("--column sku: must be the heading")
     );
 }
+
+#[tokio::test]
+async fn an_order_before_the_period_still_makes_its_customer_a_returning_one() {
+    let mut first_order = tenth(json!({})).with(json!({"from": "2010-12-02", "to": "2010-12-04"}));
+    first_order["promotion"]["tree"]["rules"] =
+        json!([{"rule_type": "customer_order_history", "config": {"operator": "eq", "value": 0}}]);
+    let outcome = Shop::open().await.backtest_on(RETAIL, first_order).await;
+    assert_eq!(pick(&outcome, &["orders", "orders_reached"]), json!([1, 0]));
+}
+
+#[tokio::test]
+async fn files_that_overlap_count_an_order_once_and_a_date_of_zeros_is_no_cancellation() {
+    let shop = Shop::open().await;
+    let header = "Order ID,Order date,SKU,Quantity,Price,Cancelled at\n";
+    let row = |order| format!("{order},2026-01-05,TEA,1,10.00,0000-00-00 00:00:00\n");
+    let mut files = Vec::new();
+    for rows in [row(1) + &row(2) + &row(2), row(2) + &row(2) + &row(3)] {
+        files.push(shop.upload_history(format!("{header}{rows}")).await.expect(201)["id"].clone());
+    }
+    let outcome = &shop.finish_backtest(tenth(json!({})).with(json!({"history_ids": files}))).await["outcome"];
+    assert_eq!(
+        (pick(outcome, &["orders", "discount"]), &outcome["skipped"]["unusable"]),
+        (json!([3, "4.00"]), &json!(2))
+    );
+}

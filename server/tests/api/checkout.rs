@@ -157,7 +157,7 @@ async fn the_ledger_is_filtered_and_exported_as_text() {
 
     let export = shop.get("/api/ledger/export?kind=code_use").await.text;
     let rows: Vec<&str> = export.lines().skip(1).map(|row| row.split_once(',').unwrap().1).collect();
-    assert_eq!(rows, ["code_use,'@order;'=2,,'-ada,ada@example.com,'=1+1,,,1,10.00,GBP,"]);
+    assert_eq!(rows, ["code_use,'@order;'=2,,'-ada,ada@example.com,'=1+1,,,1,10.00,GBP,,order"]);
 
     let neighbour = shop.neighbour().await;
     assert_eq!(neighbour.get("/api/ledger").await.ok()["total"], 0);

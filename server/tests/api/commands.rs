@@ -58,6 +58,12 @@ impl Running {
         running
     }
 
+    /// All that it logs, once it has stopped.
+    pub fn follow_log(&mut self) -> std::thread::JoinHandle<String> {
+        let log = self.process.stderr.take().unwrap();
+        std::thread::spawn(move || std::io::read_to_string(log).unwrap())
+    }
+
     pub fn word_after(&self, label: &str) -> &str {
         self.printed.split(label).nth(1).unwrap().split_whitespace().next().unwrap()
     }

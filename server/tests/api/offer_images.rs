@@ -18,7 +18,7 @@ impl Caller {
             .await
     }
 
-    async fn attach(&self, offer: &str, name: &str) -> Value {
+    pub async fn attach(&self, offer: &str, name: &str) -> Value {
         self.send_form(offer, "file", name, PNG).await.expect(201)
     }
 

@@ -183,3 +183,20 @@ async fn settings_govern_rounding_trees_and_flags() {
     shop.patch("/api/settings", json!({"roundng": "down"})).await.invalid("roundng", "unknown field");
     assert_eq!(shop.get("/api/settings").await.ok(), settings);
 }
+
+#[tokio::test]
+async fn two_bad_dates_are_each_told_how_a_date_is_written() {
+    let shop = Shop::open().await;
+    for field in ["starts_at", "ends_at"] {
+        let dates = json!({"name": "Sale", "starts_at": "soon", "ends_at": "later"});
+        shop.post("/api/promotions", dates).await.invalid(field, "such as 2026-12-05");
+    }
+}
+
+#[tokio::test]
+async fn a_trees_nodes_are_put_in_their_sort_order() {
+    let rule = |value, order| json!({"rule_type": "product_count", "config": {"value": value}, "sort_order": order});
+    let tree = json!({"rules": [rule(1, json!(null)), rule(2, json!(7)), rule(3, json!(0))], "sort_order": 0});
+    let saved = Shop::open().await.create("/api/promotions", json!({"name": "Sale", "tree": tree})).await;
+    assert_eq!(column(&column(&saved["tree"]["rules"], "config"), "value"), json!([3, 2, 1]));
+}

@@ -184,3 +184,12 @@ async fn a_cancelled_trial_withdraws_its_referral_and_keeps_its_code_spent() {
     assert_eq!(shop.discount_on(cart_of("a")).await, "0.00");
     assert_eq!(shop.order("c", with_code("ONCE")).await["reason"], "usage_limit_reached");
 }
+
+#[tokio::test]
+async fn a_friends_code_works_in_the_box_for_a_discount_code() {
+    let shop = Shop::club().await;
+    let code = programme(&shop, json!({})).await;
+    let subscription = shop.subscribe("b", with_code(&text(&code).to_lowercase())).await;
+    assert_eq!(shop.amounts_through(&subscription, 1).await, json!(["15.00"]));
+    assert_eq!(shop.get("/api/referrals?referrer_id=a").await.ok()["total"], 1);
+}

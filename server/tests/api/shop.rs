@@ -87,6 +87,14 @@ impl Shop {
         Self { owner: Caller::new(url).with("x-module-key", &founded.api_key), service, clock, founded, database }
     }
 
+    /// A shop that is in the database already. `kept` has what it was `founded` with, and the time `at` which to go on.
+    pub async fn resume(database: Arc<Database>, kept: &Value) -> Self {
+        let (clock, founded) = (Clock::default(), serde_json::from_value::<Founded>(kept["founded"].clone()).unwrap());
+        clock.advance(text(&kept["at"]).parse::<chrono::DateTime<chrono::Utc>>().unwrap() - clock.now());
+        let (service, url) = start(&database, &clock, Network::default(), Reach::default()).await;
+        Self { owner: Caller::new(url).with("x-module-key", &founded.api_key), service, clock, founded, database }
+    }
+
     /// The same shop on a second server.
     pub async fn second_node(&self) -> Self {
         let (service, url) = start(&self.database, &self.clock, Network::default(), on_loopback()).await;
@@ -97,6 +105,13 @@ impl Shop {
     /// The owner of another organization on the same server.
     pub async fn neighbour(&self) -> Caller {
         self.anonymous().with("x-module-key", &found(&self.service, "neighbour").await.api_key)
+    }
+
+    /// The owner of yet another, with both their key and their session.
+    pub async fn signed_in_neighbour(&self) -> Caller {
+        let slug = Uuid::now_v7().simple().to_string();
+        let founded = found_for(&self.service, &slug, &format!("{slug}@shop.example")).await;
+        self.browser(&founded.admin_email, &founded.admin_password).await.with("x-module-key", &founded.api_key)
     }
 
     pub fn anonymous(&self) -> Caller {
@@ -146,12 +161,16 @@ async fn start(database: &Database, clock: &Clock, network: Network, reach: Reac
 }
 
 async fn found(service: &Service, slug: &str) -> Founded {
+    found_for(service, slug, "owner@shop.example").await
+}
+
+async fn found_for(service: &Service, slug: &str, admin_email: &str) -> Founded {
     let new = NewOrganization {
         name: slug.into(),
         slug: slug.into(),
         currency: "GBP".parse().unwrap(),
         time_zone: "Europe/London".into(),
-        admin_email: "owner@shop.example".into(),
+        admin_email: admin_email.into(),
     };
     service.create_organization(new).await.unwrap()
 }

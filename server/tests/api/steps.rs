@@ -96,3 +96,29 @@ async fn a_budget_refuses_only_its_own_promotion() {
     register(&shop, "1", &altered).await.problem(409, "order_conflict");
     register(&shop.neighbour().await, "1", &applied).await.problem(404, "not_found");
 }
+
+#[tokio::test]
+async fn a_customer_holds_no_more_of_a_pool_than_they_could_use_and_a_spent_pool_gives_nothing_by_its_id() {
+    let shop = Shop::open().await;
+    let pool = shop.code_for(off_cart("10"), json!({"amount": 0, "usage_per_customer": 1})).await;
+    shop.send(reqwest::Method::POST, &format!("{}/import", path_of(&pool)), "code\nONE\nTWO").await.ok();
+    for (code, customer) in [("ONE", "ada"), ("TWO", "ada"), ("ONE", "bob")] {
+        shop.step("add-code", code, customer).await.ok();
+    }
+    let by_id = spend("50").with(json!({"customerId": "cy", "code": {"id": pool["id"], "type": "dynamic"}}));
+    for (code, customer) in [("TWO", "ada"), ("ONE", "bob")] {
+        assert_eq!(shop.discount_on(by_id.clone()).await, "10.00");
+        shop.step("use-code", code, customer).await.ok();
+    }
+    assert_eq!(shop.reason_on(by_id).await, "usage_limit_reached");
+}
+
+#[tokio::test]
+async fn the_ledger_tells_a_tills_orders_from_the_rest() {
+    let shop = Shop::open().await;
+    shop.promote(off_cart("1")).await;
+    shop.checkout("web", spend("5")).await.ok();
+    shop.checkout("till", spend("5").with(json!({"orderType": "pos_cart"}))).await.ok();
+    let entries = &shop.get("/api/ledger?order_type=pos_cart").await.ok()["items"];
+    assert_eq!((column(entries, "order_id"), column(entries, "order_type")), (json!(["till"]), json!(["pos_cart"])));
+}

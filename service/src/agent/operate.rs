@@ -1,19 +1,16 @@
 //! The tools for an operator's own assistant.
 
 use perkline_domain::{
-    access::Permission,
     audience::{Assigned, Selection},
-    id::PromotionId,
     json::Patch,
-    page::Paging,
-    promotion::{PromotionFilter, PromotionRecord, Terms},
+    promotion::{PromotionRecord, Terms},
 };
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
 use super::schema;
-use crate::{Actor, Error, Result, Service};
+use crate::{Actor, Result, Service};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -56,24 +53,15 @@ impl Service {
 
     pub(super) async fn assign_by_name(&self, actor: &Actor, asked: Assignment) -> Result<Assigned> {
         let Assignment { promotion, customers, tag } = asked;
-        self.assign(actor, self.promotion_called(actor, &promotion).await?, &Selection { customers, tag }).await
+        // An id takes no permission to read.
+        let id = match promotion.trim().parse() {
+            Ok(id) => id,
+            Err(_) => self.find_promotion(actor, &promotion).await?.id,
+        };
+        self.assign(actor, id, &Selection { customers, tag }).await
     }
 
     pub(super) async fn show_by_name(&self, actor: &Actor, asked: WhichPromotion) -> Result<PromotionRecord> {
-        self.promotion(actor, self.promotion_called(actor, &asked.promotion).await?).await
-    }
-
-    async fn promotion_called(&self, actor: &Actor, name: &str) -> Result<PromotionId> {
-        if let Ok(id) = name.trim().parse() {
-            return Ok(id);
-        }
-        actor.require(Permission::ReadPromotions)?;
-        let filter = PromotionFilter { search: Some(name.into()), ..PromotionFilter::default() };
-        let found = self.promotions(actor, &filter, Paging { page: 1, page_size: Paging::LARGEST }).await?.items;
-        match found.iter().filter(|found| found.terms.name == name.trim()).collect::<Vec<_>>()[..] {
-            [only] => Ok(only.id),
-            [] => Err(Error::NotFound("promotion")),
-            _ => Err(Error::invalid("promotion", "is the name of several promotions: give the id")),
-        }
+        self.find_promotion(actor, &asked.promotion).await
     }
 }

@@ -138,9 +138,7 @@ impl Service {
     pub(super) async fn price_for_agent(&self, actor: &Actor, mut given: Patch) -> Result<PricedCart> {
         given.rename(&[("customer_id", "customerId")]);
         // A cart ignores what it does not know, but a model's slip must not become a wrong price.
-        let schema = cart_schema(actor);
-        let is_known = |field: &&String| schema.get("properties").and_then(|known| known.get(field)).is_some();
-        if let Some(unknown) = given.0.keys().find(|field| !is_known(field)) {
+        if let Some(unknown) = schema::unknown_field(&given.0.clone().into(), &cart_schema(actor).into(), "") {
             return Err(Error::invalid(unknown, "is not an argument of price_cart"));
         }
         let book = self.pricebook(actor.organization_id).await?;

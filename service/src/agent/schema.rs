@@ -1,5 +1,6 @@
 //! A type's JSON Schema in the plain form that every model's platform takes: no references, and no `null` types.
 
+use perkline_domain::invalid::join_path;
 use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
@@ -54,5 +55,25 @@ fn simplify(schema: &mut Value, named: &Map<String, Value>, within: &mut Vec<Str
     }
     if let Some(Value::Object(inner)) = inner {
         inner.into_iter().for_each(|(keyword, value)| _ = fields.entry(keyword).or_insert(value));
+    }
+}
+
+/// The path of the first field, at any depth, that a schema with no references does not list.
+pub(super) fn unknown_field(value: &Value, schema: &Value, path: &str) -> Option<String> {
+    let choices = ["oneOf", "anyOf"].iter().filter_map(|list| schema[list].as_array()).flatten();
+    let mut forms = [schema].into_iter().chain(choices);
+    match value {
+        Value::Object(fields) => {
+            let known = forms.find_map(|form| form["properties"].as_object())?;
+            fields.iter().find_map(|(name, inner)| match known.get(name) {
+                Some(schema) => unknown_field(inner, schema, &join_path(path, name)),
+                None => Some(join_path(path, name)),
+            })
+        }
+        Value::Array(list) => {
+            let items = forms.find_map(|form| form.get("items"))?;
+            list.iter().enumerate().find_map(|(place, inner)| unknown_field(inner, items, &format!("{path}[{place}]")))
+        }
+        _ => None,
     }
 }

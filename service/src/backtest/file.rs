@@ -81,15 +81,23 @@ pub(super) fn unusable(column: Column) -> impl Fn(String) -> Fault {
     move |reason| (Skip::Unusable, Some(column), reason)
 }
 
-/// A spreadsheet or a data frame makes `17850.0` of an id.
+/// A spreadsheet or a data frame makes `17850.0` or `17850,0` of an id.
 fn whole(id: &str) -> &str {
-    id.strip_suffix(".0").filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit())).unwrap_or(id)
+    id.strip_suffix(".0")
+        .or(id.strip_suffix(",0"))
+        .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))
+        .unwrap_or(id)
+}
+
+/// Such as `0.0`, or the `0000-00-00` that MySQL has for no date.
+fn is_zero(text: &str) -> bool {
+    !text.contains(|letter| matches!(letter, '1'..='9'))
 }
 
 /// The column may hold a time, a yes or a no, or a status.
 fn says_cancelled(text: &str) -> bool {
     let text = text.to_lowercase();
-    text.contains(['-', '/', '.']) && text.starts_with(|first: char| first.is_ascii_digit()) && text != "0.0"
+    text.contains(['-', '/', '.']) && text.starts_with(|first: char| first.is_ascii_digit()) && !is_zero(&text)
         || ["true", "t", "yes", "y", "1"].contains(&text.as_str())
         || ["cancel", "void", "refunded", "failed"].iter().any(|word| text.trim_start_matches("wc-").starts_with(word))
 }
@@ -164,7 +172,13 @@ impl Rows {
         let sku = self.texts.keep(required(Column::Sku).or_else(|fault| cell(Column::Product).ok_or(fault))?);
         let (category, price) = (cell(Column::Category).map(|name| self.texts.keep(name)), required(Column::Price)?);
         let (file, line) = (self.files.len() as u16, row.line as u32);
-        lines.push(Line { file, line, sku, category, quantity, price: self.prices.keep(price) });
+        let price = self.prices.keep(price);
+        // Exports of periods that overlap both have the orders in between.
+        let mut earlier = lines.iter().take_while(|other| other.file != file);
+        if earlier.any(|other| (other.sku, other.quantity, other.price) == (sku, quantity, price)) {
+            return Err((Skip::Unusable, None, "is in an earlier file too".into()));
+        }
+        lines.push(Line { file, line, sku, category, quantity, price });
         Ok(())
     }
 }

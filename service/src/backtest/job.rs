@@ -18,7 +18,7 @@ use crate::{
     job::{self, Task},
 };
 
-/// For each organization. More would keep renewals and mail waiting for a worker.
+/// For each organization. More would keep other organizations' waiting.
 const MOST_UNFINISHED: i64 = 3;
 const KEPT: TimeDelta = TimeDelta::days(7);
 const REPORTED_EVERY: Duration = Duration::from_millis(400);

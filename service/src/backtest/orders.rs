@@ -45,10 +45,11 @@ impl Rows {
         organization: &Organization,
         progress: &Progress,
     ) -> Result<Outcome> {
-        let dated = self.dated(trial, organization)?;
+        let mut earlier = HashMap::<Text, u32>::default();
+        let dated = self.dated(trial, organization, &mut earlier)?;
         progress.begin(BacktestState::Replaying, Some(dated.len() as u64));
         let prices: Vec<_> = self.prices.all.iter().map(|price| self.amounts.read(price, trial.currency)).collect();
-        let (countries, mut earlier) = (countries(), HashMap::<Text, u32>::default());
+        let countries = countries();
         for (at, place) in dated {
             let order = std::mem::take(&mut self.orders[place]);
             let (mut cart, mut used) = match self.empty_cart(&order, trial.currency, &countries) {
@@ -82,8 +83,14 @@ impl Rows {
         Ok(replay.finish(self.skipped))
     }
 
-    /// The time and the place of each order that is wanted, earliest first.
-    fn dated(&mut self, trial: &Trial, organization: &Organization) -> Result<Vec<(DateTime<Utc>, usize)>> {
+    /// The time and the place of each order that is wanted, earliest first. Those before the period are counted in
+    /// `earlier`, by customer.
+    fn dated(
+        &mut self,
+        trial: &Trial,
+        organization: &Organization,
+        earlier: &mut HashMap<Text, u32>,
+    ) -> Result<Vec<(DateTime<Utc>, usize)>> {
         let mut survey = DateSurvey::default();
         for order in &self.orders {
             if let Some((date, line)) = order.date.zip(order.lines.first()) {
@@ -100,6 +107,11 @@ impl Rows {
                 .and_then(|date| read_date(self.texts.get(date), date_order))
                 .map(|date| date.start(&organization.zone))
             {
+                Ok(at) if trial.from.is_some_and(|from| at < from) => {
+                    let Order { customer, email, is_cancelled, lines, .. } = &self.orders[place];
+                    let buyer = customer.or(*email).filter(|_| !is_cancelled && !lines.is_empty());
+                    buyer.into_iter().for_each(|buyer| *earlier.entry(buyer).or_default() += 1);
+                }
                 Ok(at) => dated.extend(trial.period().admits(at).ok().map(|()| (at, place))),
                 Err(reason) => {
                     let lines = std::mem::take(&mut self.orders[place].lines);

@@ -7,6 +7,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     Invalid,
     access::Permission,
+    cart::Cart,
     code::{CodeKind, CodeString, Refusal},
     customer::Customer,
     id::CodeId,
@@ -16,7 +17,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Slot, Typed, lookup};
+use super::{
+    Slot, Typed,
+    lookup::{self, Found},
+};
 use crate::{
     Actor, Error, Result, Service,
     db::{Connection, sql},
@@ -36,6 +40,8 @@ pub struct CodeRequest {
     pub code_id: Option<CodeId>,
     /// For `use-code`. It makes the call safe to retry, and lets `revert-usage` give the use back.
     pub order_id: Option<String>,
+    /// For `use-code`. Only a custom build's hooks read it.
+    pub cart: Option<Cart>,
 }
 
 #[derive(Debug, Clone, Serialize, ToSchema)]
@@ -80,7 +86,15 @@ impl Service {
             return Err(typed.refused(Refusal::CustomerRequired));
         }
         let mut transaction = self.db.begin().await?;
-        take(slot, Purpose::Hold, &mut shopper, now, &mut transaction).await?;
+        take(&typed, Purpose::Hold, &mut shopper, now, &mut transaction).await?;
+        if let Some(most) = found.max_uses_per_customer {
+            // Nobody keeps more of a pool from others than they could use, so their oldest holds make way.
+            let theirs = shopper.narrow(sql("select serial from code_holds where code_id = $1 and").bind(slot.code_id));
+            let held: Vec<(i64,)> = theirs.then("order by id desc").all(&mut transaction).await?;
+            for (serial,) in held.into_iter().skip(most.saturating_sub(1) as usize) {
+                end_holds(Slot { serial, ..slot }, &shopper, now, &mut transaction).await?;
+            }
+        }
         sql("insert into code_holds (id, code_id, serial, code, customer_id, customer_email, expires_at)")
             .row(
                 true,
@@ -129,7 +143,7 @@ impl Service {
         let typed = request.look_up(&mut shopper, now, &mut transaction).await?;
         let Spent { posting, low_pool } = spend(&typed, &mut shopper, now, &mut transaction).await?;
         let (postings, order_id, mut events) = (vec![posting], request.order_id.as_deref(), Events::default());
-        let used = self.hooks.before_code_use(&typed, &shopper, order_id, None).await?;
+        let used = self.hooks.before_code_use(&typed, &shopper, order_id, request.cart.as_ref()).await?;
         ledger::codes_used(&postings, &shopper, order_id, &mut events)?;
         notification::check_pools(shopper.organization, low_pool.as_slice(), &mut events, now, &mut transaction)
             .await?;
@@ -176,38 +190,44 @@ pub(crate) async fn spend(
     connection: &mut Connection,
 ) -> Result<Spent> {
     let (_, slot) = typed.usable()?;
-    let low_pool = take(slot, Purpose::Use, shopper, now, connection).await?.then_some(slot.code_id);
+    let low_pool = take(typed, Purpose::Use, shopper, now, connection).await?.then_some(slot.code_id);
     Ok(Spent { posting: Posting { uses: 1, ..Posting::of_code(Kind::CodeUse, slot, &typed.code) }, low_pool })
 }
 
 /// Gives whether the string is now used up, in a pool that has had as many uses as it has strings.
 async fn take(
-    slot: Slot,
+    typed: &Typed,
     purpose: Purpose,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<bool> {
     let (uses, holds) = if purpose == Purpose::Use { (1, 0) } else { (0, 1) };
-    let surplus = count_on_code(slot.code_id, uses, connection).await?;
-    // Whatever was read before the lock may be out of date.
+    let (seen, slot) = typed.usable()?;
+    let (surplus, revision) = count_on_code(slot.code_id, uses, connection).await?;
+    let update = |found: Found| {
+        let count = "update code_strings set used = used + $3, held = held + $4 where code_id = $1 and serial = $2";
+        sql(count).bind(slot.code_id).bind(slot.serial).bind(uses).bind(holds).and("used + held < ?", found.max_uses)
+    };
+    let ends_pool = |found: Found, used: i64| {
+        found.kind == CodeKind::Dynamic && surplus >= 0 && found.max_uses == Some(used.unsigned_abs())
+    };
     shopper.forget_history();
+    // What was read before the lock still stands if the code is unedited and only its count matters.
+    if revision == seen.revision
+        && seen.max_uses_per_customer.is_none()
+        && let Some((used,)) = update(seen).then("and held = 0 returning used").optional(connection).await?
+    {
+        return Ok(ends_pool(seen, used));
+    }
     let typed = lookup::by_slot(slot, shopper, now, connection).await?;
     let (found, _) = typed.usable()?;
     if found.has_holds {
         end_holds(slot, shopper, now, connection).await?;
     }
-    let taken = sql("update code_strings set used = used + $3, held = held + $4 where code_id = $1 and serial = $2")
-        .bind(slot.code_id)
-        .bind(slot.serial)
-        .bind(uses)
-        .bind(holds)
-        .and("used + held < ?", found.max_uses)
-        .then("returning used")
-        .optional::<(i64,)>(connection)
-        .await?;
+    let taken = update(found).then("returning used").optional::<(i64,)>(connection).await?;
     let (used,) = taken.ok_or_else(|| typed.refused(Refusal::UsageLimitReached))?;
-    Ok(found.kind == CodeKind::Dynamic && surplus >= 0 && found.max_uses == Some(used.unsigned_abs()))
+    Ok(ends_pool(found, used))
 }
 
 pub(crate) async fn give_back(slot: Slot, connection: &mut Connection) -> Result<()> {
@@ -216,10 +236,11 @@ pub(crate) async fn give_back(slot: Slot, connection: &mut Connection) -> Result
     query.bind(slot.code_id).bind(slot.serial).run(connection).await.map(drop)
 }
 
-/// Changes a code's total. Even by nothing, that locks it. Gives its uses less the strings of its pool.
-pub(super) async fn count_on_code(id: CodeId, uses: i64, connection: &mut Connection) -> Result<i64> {
-    let count = sql("update codes set used = used + $2 where id = $1 returning used - generated - imported");
-    count.bind(id).bind(uses).number(connection).await
+/// Changes a code's total. Even by nothing, that locks it. Gives its uses less the strings of its pool, and its
+/// revision.
+pub(super) async fn count_on_code(id: CodeId, uses: i64, connection: &mut Connection) -> Result<(i64, i64)> {
+    let count = sql("update codes set used = used + $2 where id = $1 returning used - generated - imported, revision");
+    count.bind(id).bind(uses).one(connection).await
 }
 
 #[derive(sqlx::FromRow)]

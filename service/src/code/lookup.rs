@@ -28,10 +28,12 @@ pub(crate) struct Slot {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Found {
     pub code_id: CodeId,
+    pub revision: i64,
     pub kind: CodeKind,
     /// Unknown only for a pool that a cart names by id without holding one of its codes.
     pub serial: Option<i64>,
     pub max_uses: Option<u64>,
+    pub max_uses_per_customer: Option<u32>,
     pub has_holds: bool,
 }
 
@@ -61,6 +63,7 @@ impl Typed {
 #[derive(FromRow, Default)]
 struct Row {
     terms: String,
+    revision: i64,
     code_id: Uuid,
     code: String,
     serial: Option<i64>,
@@ -74,7 +77,7 @@ struct Row {
 }
 
 fn strings_of(shopper: &Shopper) -> Query {
-    sql("select terms, code_strings.* from code_strings join codes on id = code_id where code_strings.organization_id = $1")
+    sql("select terms, revision, code_strings.* from code_strings join codes on id = code_id where code_strings.organization_id = $1")
         .bind(shopper.organization)
 }
 
@@ -127,13 +130,15 @@ pub(crate) async fn by_id(
     connection: &mut Connection,
 ) -> Result<Typed> {
     let name = CodeString::new(&id.to_string());
-    let query =
-        sql("select terms from codes where id = $1 and organization_id = $2").bind(id).bind(shopper.organization);
-    let Some((terms,)) = query.optional::<(String,)>(connection).await? else {
+    let query = sql("select terms, used >= generated + imported from codes where id = $1 and organization_id = $2")
+        .bind(id)
+        .bind(shopper.organization);
+    let Some((terms, may_be_spent)) = query.optional::<(String, bool)>(connection).await? else {
         return Ok(Typed { code: name, found: Err(Refusal::NotFound) });
     };
     let held = sql("select serial from code_holds where code_id = $1 and expires_at > $2").bind(id).bind(now);
-    let serial = match Json::<CodeTerms>::parse(&terms)?.kind {
+    let pool: CodeTerms = Json::parse(&terms)?;
+    let serial = match pool.kind {
         CodeKind::Static => Some((0,)),
         CodeKind::Dynamic => {
             shopper.narrow(held.then("and")).then("order by id desc limit 1").optional(connection).await?
@@ -141,6 +146,9 @@ pub(crate) async fn by_id(
     };
     match serial {
         Some((serial,)) => by_slot(Slot { code_id: id, serial }, shopper, now, connection).await,
+        None if may_be_spent && !has_room(id, &pool, connection).await? => {
+            Ok(Typed { code: name, found: Err(Refusal::UsageLimitReached) })
+        }
         None => {
             judge(
                 &name,
@@ -152,6 +160,12 @@ pub(crate) async fn by_id(
             .await
         }
     }
+}
+
+async fn has_room(id: CodeId, pool: &CodeTerms, connection: &mut Connection) -> Result<bool> {
+    let unspent = sql("select serial from code_strings where code_id = $1
+                       and (coalesce(max_uses, $2) = 0 or used < coalesce(max_uses, $2)) order by serial desc limit 1");
+    Ok(unspent.bind(id).bind(pool.max_uses().unwrap_or(0)).optional::<(i64,)>(connection).await?.is_some())
 }
 
 /// Of these codes, the first that is static and that the customer may use. A pool has no one string to give.
@@ -226,6 +240,14 @@ async fn judge(
         max_uses_per_customer: terms.usage_per_customer.map(Into::into),
         customer_uses,
     };
-    let found = Found { code_id, kind: terms.kind, serial: row.serial, max_uses, has_holds: row.held > 0 };
+    let found = Found {
+        code_id,
+        revision: row.revision,
+        kind: terms.kind,
+        serial: row.serial,
+        max_uses,
+        max_uses_per_customer: terms.usage_per_customer,
+        has_holds: row.held > 0,
+    };
     Ok(Typed { code: row.code.into(), found: standing.check(&shopper.customer, now).map(|()| found) })
 }

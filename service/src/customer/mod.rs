@@ -1,5 +1,6 @@
 //! The shop's customers.
 
+mod erase;
 mod import;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -192,7 +193,7 @@ impl Service {
     ) -> Result<Page<CustomerRecord>> {
         actor.require(Permission::ReadCustomers)?;
         let (organization, mut connection) = self.read_for(actor).await?;
-        let query = customers_of(organization.id)
+        let query = erase::without_erased(customers_of(organization.id))
             .and_search("search_text", filter.search.as_deref())
             .and(
                 "id in (select customer_id from customer_tags where organization_id = $1 and tag = ?)",

@@ -1,27 +1,25 @@
 //! SQLite and PostgreSQL behind one interface. Every difference between them lives in this module.
 
+mod batch;
+mod copy;
 mod failure;
+mod pool;
 mod query;
+mod transaction;
 mod value;
 
-use std::{
-    ops::{Deref, DerefMut},
-    path::{Path, PathBuf},
-    str::FromStr,
-    time::Duration,
-};
+use std::path::{Path, PathBuf};
 
-use sqlx::{
-    PgPool, Postgres, Sqlite, SqlitePool,
-    pool::PoolConnection,
-    postgres::PgPoolOptions,
-    sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous},
-};
+use sqlx::{Postgres, Sqlite, pool::PoolConnection};
 
-pub(crate) use query::{Query, Row, sql};
-pub(crate) use value::{Json, from_name, name_of};
+pub(crate) use copy::copy_all;
+pub(crate) use pool::Database;
+pub(crate) use query::{Query, Row, insert_all, sql};
+pub(crate) use transaction::Transaction;
+pub(crate) use value::{Json, Value, from_name, name_of};
 
-use crate::{Error, Result};
+/// What a SQLite database is called in its folder.
+pub(crate) const FILE_NAME: &str = "perkline.db";
 
 /// Where the data is kept.
 #[derive(Clone)]
@@ -32,97 +30,21 @@ pub enum Location {
     Url(String),
 }
 
+pub(crate) fn is_postgres_url(url: &str) -> bool {
+    url.starts_with("postgres://") || url.starts_with("postgresql://")
+}
+
 impl Location {
+    /// Whether opening it would create a database.
+    pub fn is_vacant(&self) -> bool {
+        matches!(self, Self::Folder(folder) if !folder.join(FILE_NAME).exists())
+    }
+
     /// Where files go that are given no place of their own.
     pub(crate) fn folder(&self) -> &Path {
         match self {
             Self::Folder(folder) => folder,
             Self::Url(_) => Path::new("perkline-data"),
-        }
-    }
-}
-
-#[derive(Clone)]
-pub(crate) enum Database {
-    /// SQLite allows one writer. Queueing for its one connection is fair, where waiting on its lock is not.
-    Sqlite {
-        readers: SqlitePool,
-        writer: SqlitePool,
-    },
-    Postgres(PgPool),
-}
-
-/// How long a request waits for its turn before it is told to come back.
-const PATIENCE: Duration = Duration::from_secs(30);
-
-impl Database {
-    pub async fn open(location: &Location) -> Result<Self> {
-        match location {
-            Location::Folder(folder) => {
-                std::fs::create_dir_all(folder)
-                    .map_err(|error| Error::Unavailable(format!("cannot create {}: {error}", folder.display())))?;
-                Self::open_sqlite(SqliteConnectOptions::new().filename(folder.join("perkline.db"))).await
-            }
-            Location::Url(url) if url.starts_with("sqlite:") => {
-                Self::open_sqlite(SqliteConnectOptions::from_str(url)?).await
-            }
-            Location::Url(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
-                Self::open_postgres(url).await
-            }
-            Location::Url(_) => Err(Error::invalid("DATABASE_URL", "must start with postgres:// or sqlite:")),
-        }
-    }
-
-    async fn open_sqlite(options: SqliteConnectOptions) -> Result<Self> {
-        let options = options.synchronous(SqliteSynchronous::Full).busy_timeout(PATIENCE);
-        let pool =
-            |size| SqlitePoolOptions::new().max_connections(size).acquire_timeout(PATIENCE).test_before_acquire(false);
-        let writer =
-            pool(1).connect_with(options.clone().create_if_missing(true).journal_mode(SqliteJournalMode::Wal)).await?;
-        sqlx::migrate!("../migrations/sqlite").run(&writer).await?;
-        Ok(Self::Sqlite { readers: pool(8).connect_lazy_with(options.pragma("query_only", "on")), writer })
-    }
-
-    async fn open_postgres(url: &str) -> Result<Self> {
-        // A pool would keep trying and then report only a time-out, so the first connection is a plain one.
-        let mut first = <sqlx::PgConnection as sqlx::Connection>::connect(url).await?;
-        sqlx::migrate!("../migrations/postgres").run(&mut first).await?;
-        sqlx::Connection::close(first).await?;
-        Ok(Self::Postgres(PgPoolOptions::new().max_connections(16).acquire_timeout(PATIENCE).connect_lazy(url)?))
-    }
-
-    /// A connection for reading. Never take a second connection while holding one: pools are finite.
-    pub async fn read(&self) -> Result<Connection> {
-        Ok(match self {
-            Self::Sqlite { readers, .. } => Connection::Sqlite(readers.acquire().await?),
-            Self::Postgres(pool) => Connection::Postgres(pool.acquire().await?),
-        })
-    }
-
-    /// A connection on which each statement commits by itself.
-    pub async fn write(&self) -> Result<Connection> {
-        match self {
-            Self::Sqlite { writer, .. } => Ok(Connection::Sqlite(writer.acquire().await?)),
-            Self::Postgres(_) => self.read().await,
-        }
-    }
-
-    /// A transaction, which rolls back unless it is committed. On SQLite it excludes all other writers. On
-    /// PostgreSQL it excludes them only from the rows that it has updated, so update a row before relying on it.
-    pub async fn begin(&self) -> Result<Transaction> {
-        Ok(Transaction(match self {
-            Self::Sqlite { writer, .. } => Connection::SqliteTransaction(writer.begin_with("begin immediate").await?),
-            Self::Postgres(pool) => Connection::PostgresTransaction(pool.begin().await?),
-        }))
-    }
-
-    pub async fn close(&self) {
-        match self {
-            Self::Sqlite { readers, writer } => {
-                readers.close().await;
-                writer.close().await;
-            }
-            Self::Postgres(pool) => pool.close().await,
         }
     }
 }
@@ -135,7 +57,7 @@ pub(crate) enum Connection {
 }
 
 impl Connection {
-    fn is_sqlite(&self) -> bool {
+    pub fn is_sqlite(&self) -> bool {
         matches!(self, Self::Sqlite(_) | Self::SqliteTransaction(_))
     }
 
@@ -158,30 +80,4 @@ impl Connection {
 /// A time as sqlx writes it to SQLite, which PostgreSQL reads too.
 pub(crate) fn time_text(time: chrono::DateTime<chrono::Utc>) -> String {
     time.to_rfc3339_opts(chrono::SecondsFormat::AutoSi, false)
-}
-
-pub(crate) struct Transaction(Connection);
-
-impl Transaction {
-    pub async fn commit(self) -> Result<()> {
-        match self.0 {
-            Connection::SqliteTransaction(transaction) => Ok(transaction.commit().await?),
-            Connection::PostgresTransaction(transaction) => Ok(transaction.commit().await?),
-            Connection::Sqlite(_) | Connection::Postgres(_) => Ok(()),
-        }
-    }
-}
-
-impl Deref for Transaction {
-    type Target = Connection;
-
-    fn deref(&self) -> &Connection {
-        &self.0
-    }
-}
-
-impl DerefMut for Transaction {
-    fn deref_mut(&mut self) -> &mut Connection {
-        &mut self.0
-    }
 }

@@ -34,6 +34,13 @@ pub(crate) fn sql(text: &'static str) -> Query {
     Query { text: text.into(), values: Vec::new() }
 }
 
+pub(crate) async fn insert_all(inserts: Vec<Query>, connection: &mut Connection) -> Result<()> {
+    for insert in inserts {
+        insert.run(connection).await?;
+    }
+    Ok(())
+}
+
 /// Runs `$call` with `$query` and `$executor` set up for whichever database the connection is to.
 macro_rules! on_either {
     ($self:ident, $connection:ident, |$text:ident, $arguments:ident, $executor:ident| $call:expr) => {{
@@ -55,6 +62,7 @@ macro_rules! on_either {
                 Value::Boolean(value) => $arguments.add(value),
                 Value::Uuid(value) => $arguments.add(value),
                 Value::Time(value) => $arguments.add(value),
+                Value::Bytes(value) => $arguments.add(value),
             }
             .map_err(Error::internal)?;
         }
@@ -64,6 +72,11 @@ macro_rules! on_either {
 }
 
 impl Query {
+    /// For text that is made of the names in the database's own catalogue.
+    pub(super) fn of_schema(text: String) -> Self {
+        Self { text, values: Vec::new() }
+    }
+
     pub fn bind(mut self, value: impl Into<Value>) -> Self {
         self.values.push(value.into());
         self
@@ -92,10 +105,14 @@ impl Query {
 
     /// Narrows the query to rows in which a folded column has each word of a search.
     pub fn and_search(self, column: &'static str, search: Option<&str>) -> Self {
-        fold(search.unwrap_or_default()).split_whitespace().take(10).fold(self, |query, word| {
-            let literal = word.replace('!', "!!").replace('%', "!%").replace('_', "!_");
-            query.then("and").then(column).with("like ? escape '!'", format!("%{literal}%"))
-        })
+        let search = fold(search.unwrap_or_default());
+        search.split_whitespace().take(10).fold(self, |query, word| query.then("and").containing(column, word))
+    }
+
+    /// Appends the condition that a column has this text in it. SQLite ignores the case of ASCII letters.
+    pub fn containing(self, column: &'static str, text: &str) -> Self {
+        let literal = text.replace('!', "!!").replace('%', "!%").replace('_', "!_");
+        self.then(column).with("like ? escape '!'", format!("%{literal}%"))
     }
 
     /// Narrows the query to rows in which a time column is within two moments, each included.
@@ -133,6 +150,20 @@ impl Query {
         Ok(on_either!(self, connection, |text, arguments, executor| {
             sqlx::query_with(text, arguments).execute(executor).await?.rows_affected()
         }))
+    }
+
+    /// Runs two inserts in one round trip. Neither may read what the other writes.
+    pub async fn run_with(mut self, other: Self, connection: &mut Connection) -> Result<()> {
+        let (first, earlier) = (self.text, self.values.len());
+        self.text = if connection.is_sqlite() { format!("{first}; ") } else { format!("with earlier as ({first}) ") };
+        let mut parts = other.text.split('$');
+        self.text.extend(parts.next());
+        for part in parts {
+            let (number, rest) = part.split_at(part.bytes().take_while(u8::is_ascii_digit).count());
+            let _ = write!(self.text, "${}{rest}", earlier + number.parse::<usize>().map_err(Error::internal)?);
+        }
+        self.values.extend(other.values);
+        self.run(connection).await.map(drop)
     }
 
     pub async fn all<T: Row>(self, connection: &mut Connection) -> Result<Vec<T>> {

@@ -15,6 +15,7 @@ pub(crate) enum Value {
     Boolean(Option<bool>),
     Uuid(Option<Uuid>),
     Time(Option<DateTime<Utc>>),
+    Bytes(Option<Vec<u8>>),
 }
 
 macro_rules! values {
@@ -43,6 +44,7 @@ values! {
     Uuid: ChargeId, PlanId, PlanOrderId, ReferralId, SubscriptionId => Into::into;
     Uuid: BacktestId, DeliveryId, EventId, ImageId, OfferId, OrderHistoryId, WebhookId => Into::into;
     Time: DateTime<Utc> => Into::into;
+    Bytes: Vec<u8> => Into::into;
 }
 
 /// A document kept as text on both databases, so that it reads back digit for digit.

@@ -59,6 +59,7 @@ impl Shoppers {
             "deliveryCost": if abroad { "9.50" } else { "3.95" }, "shippingAddress": {"country": if abroad { "IE" } else { "GB" }},
             "customerId": format!("C-{}", 1000 + customer), "customerOrderCount": self.orders[customer] - 1,
             "userGroupIds": Vec::from_iter(trade.then_some("trade")),
+            "consentFlags": Vec::from_iter((customer % 4 == 1).then_some("newsletter")),
         })
     }
 }

@@ -15,7 +15,7 @@ pub use read::{EventPage, EventQuery};
 
 use crate::{
     Result,
-    db::{Connection, Json, sql},
+    db::{Connection, Json, Query, insert_all, sql},
 };
 
 /// `data` is an object. `organizationId` and `tenantId` are added to it when it is read.
@@ -48,15 +48,20 @@ impl Events {
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<()> {
-        // Few sizes of statement, so that each stays prepared.
-        for some in self.0.chunks(32) {
+        insert_all(self.inserts(organization, now), connection).await
+    }
+
+    /// The statements that [`Self::record`] would run.
+    pub fn inserts(self, organization: OrganizationId, now: DateTime<Utc>) -> Vec<Query> {
+        let insert = |some: &[(EventType, String)]| {
             let mut query = sql("insert into events (id, organization_id, kind, at, data)");
             for (index, (kind, data)) in some.iter().enumerate() {
                 let values = [Uuid::now_v7().into(), organization.into(), kind.name().into(), now.into(), data.into()];
                 query = query.row(index == 0, values);
             }
-            query.run(connection).await?;
-        }
-        Ok(())
+            query
+        };
+        // Few sizes of statement, so that each stays prepared.
+        self.0.chunks(32).map(insert).collect()
     }
 }

@@ -23,7 +23,7 @@ pub struct CodeUse {
     pub customer: Customer,
     /// `use-code` need not name one.
     pub order_id: Option<String>,
-    /// `use-code` has none. A checkout's is as `before_evaluate` left it.
+    /// `use-code` need not send one. A checkout's is as `before_evaluate` left it.
     pub cart: Option<Cart>,
 }
 

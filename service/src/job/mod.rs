@@ -92,9 +92,9 @@ impl Service {
         Ok(Job { id, state: from_name(&row.state)?, attempts: row.attempts, created_at: row.created_at })
     }
 
-    pub(crate) async fn run_jobs(&self) {
+    pub(crate) async fn run_jobs(&self, takes_backtests: bool) {
         loop {
-            if let Err(error) = self.run_due_jobs().await {
+            if let Err(error) = self.run_due(takes_backtests).await {
                 tracing::debug!(%error, "could not look for jobs");
             }
             let _ = tokio::time::timeout(POLL, self.new_job.notified()).await;
@@ -103,11 +103,17 @@ impl Service {
 
     /// Runs jobs until none is due that another worker has not claimed.
     pub async fn run_due_jobs(&self) -> Result<()> {
+        self.run_due(true).await
+    }
+
+    async fn run_due(&self, takes_backtests: bool) -> Result<()> {
         self.enqueue_scheduled().await?;
         // Looking is a read, so that an idle node never takes the write lock.
         let next = || {
-            sql("select id from jobs where state = 'pending' and run_at <= $1 order by run_at limit 1")
+            sql("select id from jobs where state = 'pending' and run_at <= $1")
                 .bind(self.clock.now())
+                .and("task not like ?", (!takes_backtests).then_some(r#"{"task":"backtest"%"#))
+                .then("order by run_at limit 1")
         };
         loop {
             let due = next().optional::<(Uuid,)>(&mut self.db.read().await?).await?;
@@ -151,7 +157,9 @@ impl Service {
         let ending = match outcome {
             Ok(()) => update("done", TimeDelta::zero(), None),
             Err(error) => {
-                tracing::error!(job = %job.id, task = job.task, attempt = job.attempts, %error, "a job failed");
+                // Only its kind, because a task can hold an e-mail address.
+                let task = job.task.split('"').nth(3);
+                tracing::error!(job = %job.id, task, attempt = job.attempts, %error, "a job failed");
                 // 5 seconds, then three times as long each time: an hour and a half in all.
                 let pause = TimeDelta::seconds(5 * 3i64.pow(job.attempts.min(MAX_ATTEMPTS) as u32 - 1));
                 update(if job.attempts < MAX_ATTEMPTS { "pending" } else { "failed" }, pause, Some(error.to_string()))

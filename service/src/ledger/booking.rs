@@ -6,10 +6,13 @@ use perkline_domain::{
     id::{CodeId, PromotionId},
     ledger::OrderType,
     money::{Currency, Minor},
-    pricing::{AppliedPromotion, Effect, Pricing},
+    pricing::{AppliedPromotion, Effect, Pricing, Totals},
 };
 
-use super::{Posting, Shopper, announce, counter, post, posting::signed};
+use super::{
+    Posting, Shopper, announce, counter,
+    posting::{post_with, signed},
+};
 use crate::{
     Result, audience,
     code::{self, Typed},
@@ -27,12 +30,25 @@ pub(crate) struct Booking<'a> {
     pub invoice_id: Option<&'a str>,
     pub currency: Currency,
     /// A trial has neither, since nothing is sold until it ends.
-    pub priced: Option<(&'a Cart, &'a Pricing)>,
+    pub priced: Option<Receipt>,
     pub codes: &'a [Typed],
     pub grants: Vec<Grant>,
     pub introduction: Option<&'a Introduction>,
     /// Who is asked about each code, and the cart that they are shown.
     pub hooks: (&'a Hooks, &'a Cart),
+}
+
+/// A priced cart as its order keeps it. It is written out before the transaction, which others wait for.
+pub(crate) struct Receipt {
+    cart: String,
+    pricing: String,
+    totals: Totals,
+}
+
+impl Receipt {
+    pub fn of(cart: &Cart, pricing: &Pricing) -> Result<Self> {
+        Ok(Self { cart: cart_text(cart)?, pricing: Json(pricing).text()?, totals: pricing.totals })
+    }
 }
 
 /// What is left to do when an order's transaction commits.
@@ -81,11 +97,11 @@ impl Booking<'_> {
     /// It gives nothing if the order exists, or has lost a promotion, a reward or its referral to another, and the
     /// transaction must then be rolled back. A lost or vetoed code is an error.
     ///
-    /// The caller records `events`, so that one statement has them and its own.
+    /// It records the caller's `events` with its own.
     pub async fn write(
         mut self,
         shopper: &mut Shopper,
-        events: &mut Events,
+        mut events: Events,
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<Option<Booked>> {
@@ -128,16 +144,22 @@ impl Booking<'_> {
                 return Ok(None);
             }
         }
-        announce::codes_used(&postings, shopper, Some(order_id), events)?;
-        announce::usage_registered(&postings, order_id, self.order_type, events)?;
-        notification::check_pools(shopper.organization, &low_pools, events, now, connection).await?;
-        notification::check_budgets(shopper.organization, &readings, events, now, connection).await?;
-        post(shopper, Some(order_id), now, postings, connection).await?;
+        announce::codes_used(&postings, shopper, Some(order_id), &mut events)?;
+        announce::usage_registered(&postings, order_id, self.order_type, &mut events)?;
+        notification::check_pools(shopper.organization, &low_pools, &mut events, now, connection).await?;
+        notification::check_budgets(shopper.organization, &readings, &mut events, now, connection).await?;
+        post_with(shopper, Some(order_id), now, postings, events, connection).await?;
         Ok(Some(Booked { readings, code_uses }))
     }
 
-    async fn insert_order(&self, shopper: &Shopper, now: DateTime<Utc>, connection: &mut Connection) -> Result<bool> {
-        let (cart, pricing) = self.priced.unzip();
+    async fn insert_order(
+        &mut self,
+        shopper: &Shopper,
+        now: DateTime<Utc>,
+        connection: &mut Connection,
+    ) -> Result<bool> {
+        let totals = self.priced.as_ref().map(|receipt| receipt.totals);
+        let (cart, pricing) = self.priced.take().map(|receipt| (receipt.cart, receipt.pricing)).unzip();
         let inserted = sql(
             "insert into ledger_orders (organization_id, order_id, order_type, invoice_id, customer_id, customer_email,
                                                        currency, cart, pricing, discount, total, created_at)
@@ -150,10 +172,10 @@ impl Booking<'_> {
         .bind(shopper.customer.id.clone())
         .bind(shopper.customer.email.clone())
         .bind(self.currency)
-        .bind(cart.map(cart_text).transpose()?)
-        .bind(pricing.map(|pricing| Json(pricing).text()).transpose()?)
-        .bind(pricing.and_then(|pricing| pricing.totals.discount.magnitude(self.currency)))
-        .bind(pricing.and_then(|pricing| pricing.totals.total.magnitude(self.currency)))
+        .bind(cart)
+        .bind(pricing)
+        .bind(totals.and_then(|totals| totals.discount.magnitude(self.currency)))
+        .bind(totals.and_then(|totals| totals.total.magnitude(self.currency)))
         .bind(now);
         Ok(inserted.run(connection).await? > 0)
     }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::{
-    Basis, Booking, Grant, Shopper, announce,
+    Basis, Booking, Grant, Receipt, Shopper, announce,
     booking::cart_text,
     order::{OrderRow, check_reference, conflict},
     shopper::refuse_at,
@@ -81,7 +81,7 @@ impl Service {
             metrics.count_checkout(match &sold {
                 Ok(Sold::Now(_)) => "completed",
                 Ok(Sold::Before(_)) => "repeated",
-                Err(Error::Unavailable(_) | Error::Internal(_)) => "failed",
+                Err(Error::Unavailable(_) | Error::Overloaded | Error::Internal(_)) => "failed",
                 Err(_) => "refused",
             });
         }
@@ -146,7 +146,7 @@ impl Service {
             order_type: sale.checkout.order_type.unwrap_or_default(),
             invoice_id: sale.invoice_id,
             currency,
-            priced: Some((sale.cart, pricing)),
+            priced: Some(Receipt::of(sale.cart, pricing)?),
             codes: prepared.codes_spent_by(pricing),
             grants: grants.collect(),
             introduction: prepared.introduction(),
@@ -155,14 +155,15 @@ impl Service {
         let mut shopper = Shopper::new(book.organization.id, sale.cart.customer());
         let mut events = Events::default();
         announce::checkout_completed(sale, pricing, &shopper, &mut events)?;
-        let mut transaction = self.db.begin().await?;
-        let Some(booked) = booking.write(&mut shopper, &mut events, now, &mut transaction).await? else {
+        let mut transaction = self.db.begin_batched().await?;
+        let Some(booked) = booking.write(&mut shopper, events, now, &mut transaction).await? else {
             return Ok(false);
         };
         if prepared.introduction().is_some() {
+            let mut events = Events::default();
             referral::confirm(&book.organization, &sale.checkout.order_id, &mut events, now, &mut transaction).await?;
+            events.record(book.organization.id, now, &mut transaction).await?;
         }
-        events.record(book.organization.id, now, &mut transaction).await?;
         self.hooks.commit(transaction, booked.code_uses).await?;
         book.counters.note(booked.readings);
         Ok(true)

@@ -36,6 +36,16 @@ impl OrderRow {
             .await
     }
 
+    pub async fn lock(
+        organization: OrganizationId,
+        order_id: &str,
+        connection: &mut Connection,
+    ) -> Result<Option<Self>> {
+        let lock =
+            "update ledger_orders set order_type = order_type where organization_id = $1 and order_id = $2 returning *";
+        sql(lock).bind(organization).bind(order_id).optional(connection).await
+    }
+
     /// A reverted order stays so. Taking a repeated call for a retry would promise a discount that nothing counts.
     pub fn require_standing(&self) -> Result<()> {
         let reverted = |_| {

@@ -13,7 +13,8 @@ use super::Shopper;
 use crate::{
     Error, Result,
     code::Slot,
-    db::{Connection, Json, name_of, sql},
+    db::{Connection, Json, insert_all, name_of, sql},
+    event::Events,
 };
 
 /// An entry to be written.
@@ -60,6 +61,19 @@ pub(crate) async fn post(
     postings: Vec<Posting>,
     connection: &mut Connection,
 ) -> Result<()> {
+    post_with(shopper, order_id, at, postings, Events::default(), connection).await
+}
+
+/// Records the events too, most often in the same round trip.
+pub(crate) async fn post_with(
+    shopper: &Shopper,
+    order_id: Option<&str>,
+    at: DateTime<Utc>,
+    postings: Vec<Posting>,
+    events: Events,
+    connection: &mut Connection,
+) -> Result<()> {
+    let mut announcements = events.inserts(shopper.organization, at);
     // Few sizes of statement, so that each stays prepared.
     for some in postings.chunks(16) {
         let mut query = sql("insert into ledger (organization_id, at, order_id, customer_id, customer_email, kind, promotion_id,
@@ -84,7 +98,10 @@ pub(crate) async fn post(
             ];
             query = query.row(index == 0, values);
         }
-        query.run(connection).await?;
+        match announcements.is_empty() {
+            true => drop(query.run(connection).await?),
+            false => query.run_with(announcements.remove(0), connection).await?,
+        }
     }
-    Ok(())
+    insert_all(announcements, connection).await
 }

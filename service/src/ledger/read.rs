@@ -27,6 +27,7 @@ pub(super) struct Row {
     pub kind: String,
     at: DateTime<Utc>,
     order_id: Option<String>,
+    order_type: Option<String>,
     invoice_id: Option<String>,
     reverted_at: Option<DateTime<Utc>>,
     pub customer_id: Option<String>,
@@ -69,6 +70,7 @@ impl Row {
         Ok(Entry {
             id,
             kind: from_name(&self.kind)?,
+            order_type: self.order_type.as_deref().map(from_name).transpose()?,
             at,
             order_id,
             invoice_id,
@@ -88,7 +90,8 @@ impl Row {
 }
 
 fn entries_of(organization: OrganizationId) -> Query {
-    sql("select ledger.*, invoice_id, reverted_at from ledger left join ledger_orders using (organization_id, order_id)
+    sql("select ledger.*, order_type, invoice_id, reverted_at
+         from ledger left join ledger_orders using (organization_id, order_id)
          where ledger.organization_id = $1")
     .bind(organization)
 }
@@ -100,6 +103,7 @@ fn entries_matching(filter: &LedgerFilter, organization: &Organization) -> Resul
         .and("code_id = ?", filter.code_id)
         .and("code = ?", filter.code.as_ref())
         .and("ledger.order_id = ?", filter.order_id.as_ref())
+        .and("order_type = ?", filter.order_type.map(name_of).transpose()?)
         .and_between("at", filter.from, filter.to, &organization.zone);
     if let Some(customer) = &filter.customer {
         query = query
@@ -150,6 +154,7 @@ impl Service {
             "amount",
             "currency",
             "reverted_at",
+            "order_type",
         ];
         Ok(export::stream(self, header, query, "id", |row: Row| {
             let entry = Row { effects: None, ..row }.read()?;
@@ -167,6 +172,7 @@ impl Service {
                 Cell::optional(entry.amount),
                 Cell::optional(entry.currency),
                 Cell::time(entry.reverted_at),
+                Cell::optional(entry.order_type.map(name_of).transpose()?),
             ];
             Ok((entry.id, cells))
         }))

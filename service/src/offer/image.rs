@@ -33,15 +33,16 @@ pub struct Upload {
 
 impl Upload {
     fn content_type(&self) -> Result<&'static str> {
-        const ACCEPTED: &str = "must be a JPEG, PNG, WebP, GIF or HEIC image";
         let fault = match infer::get(&self.content).map(|kind| (kind.mime_type(), kind.extension())) {
             _ if self.content.is_empty() => "is empty".into(),
             _ if self.content.len() > IMAGE_MEGABYTES << 20 => format!("is past the limit of {IMAGE_MEGABYTES} MB"),
             Some((kind @ ("image/jpeg" | "image/png" | "image/webp" | "image/gif"), _)) => return Ok(kind),
             // Only HEIF with HEVC inside is recognised, and browsers know that by this name.
             Some(("image/heif", _)) => return Ok("image/heic"),
-            Some((_, other)) => format!("{ACCEPTED}, but its content is {}", other.to_uppercase()),
-            None => ACCEPTED.into(),
+            Some((_, other)) => {
+                format!("must be a JPEG, PNG, WebP, GIF or HEIC image, but its content is {}", other.to_uppercase())
+            }
+            None => "must be a JPEG, PNG, WebP, GIF or HEIC image".into(),
         };
         Err(Error::invalid("file", fault))
     }

@@ -52,6 +52,9 @@ impl Service {
             return Ok(());
         };
         let referrer = customer::find(organization, &referrer, &mut connection).await?;
+        if referrer.stands_for_nobody() {
+            return Ok(());
+        }
         let organization = Organization::load(organization, &mut connection).await?;
         drop(connection);
         let (language, name, link) =

@@ -24,7 +24,7 @@ use crate::{
     db::{Connection, Json, sql},
     event::Events,
     hook::Hooks,
-    ledger::{Basis, Booked, Booking, Grant, Shopper},
+    ledger::{Basis, Booked, Booking, Grant, Receipt, Shopper},
     organization::Organization,
     pricebook::Pricebook,
     referral,
@@ -135,14 +135,13 @@ async fn claim(
         order_type: OrderType::Subscription,
         invoice_id: None,
         currency: deal.currency,
-        priced: (!has_trial).then_some((&cart, &pricing)),
+        priced: (!has_trial).then(|| Receipt::of(&cart, &pricing)).transpose()?,
         codes: &codes,
         grants: grants.collect(),
         introduction: introduction.as_ref(),
         hooks: (hooks, &cart),
     };
-    let mut events = Events::default();
-    let booked = match booking.write(&mut shopper, &mut events, now, connection).await {
+    let booked = match booking.write(&mut shopper, Events::default(), now, connection).await {
         Ok(Some(booked)) => Ok(booked),
         Ok(None) | Err(Error::Refused { reason: Refusal::UsageLimitReached | Refusal::CustomerLimitReached, .. }) => {
             Err(claimed_elsewhere())
@@ -163,8 +162,6 @@ async fn claim(
     {
         return Err(claimed_elsewhere());
     }
-
-    events.record(organization.id, now, connection).await?;
 
     let calendar = Calendar::starting(organization.local(now).naive_local(), deal);
     let promo_code = order.discount_code.clone().filter(|_| order.price.valid);

@@ -31,7 +31,7 @@ use uuid::Uuid;
 pub use quote::{NewOrder, PreviewQuery};
 
 pub(crate) use activate::SamePlan;
-pub(crate) use order::require_ended;
+pub(crate) use order::{require_ended, wind_up};
 pub(crate) use quote::{Buyer, Wish};
 pub(crate) use silence::Silences;
 

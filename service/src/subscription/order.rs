@@ -86,6 +86,27 @@ pub(super) async fn set_status(id: PlanOrderId, status: OrderStatus, connection:
         .map(drop)
 }
 
+/// Cancels a customer's pending orders, and fails if they are still paying for anything. Their orders must be locked.
+pub(crate) async fn wind_up(
+    organization: OrganizationId,
+    customer: &str,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
+    let theirs =
+        |start| sql(start).then("and organization_id = $1 and customer_id = $2").bind(organization).bind(customer);
+    if theirs("select count(*) from charges where status = 'pending'").number(connection).await? > 0 {
+        return Err(super::charge::under_way());
+    } else if theirs("select count(*) from subscriptions where cancelled_at is null").number(connection).await? > 0 {
+        return Err(Error::conflict("still_subscribed", "They have a subscription that is running. Cancel it first."));
+    }
+    let pending = theirs("update plan_orders set status = 'cancelled' where status = 'pending'").then("returning id");
+    for (id,) in pending.all::<(Uuid,)>(connection).await? {
+        announce::order(organization, EventType::OrderCancelled, id.into(), now, connection).await?;
+    }
+    Ok(())
+}
+
 /// The customer must be locked.
 pub(super) async fn require_first_of_its_plan(
     organization: OrganizationId,

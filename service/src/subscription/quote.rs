@@ -127,8 +127,15 @@ impl Service {
 
     /// A code that gives nothing is reported, and the plan is priced without it.
     pub(crate) async fn quote(&self, actor: &Actor, plan: &Plan, buyer: &Buyer, wish: &Wish) -> Result<Intent> {
-        let [code, referral_code] =
+        let [mut code, mut referral_code] =
             [&wish.code, &wish.referral_code].map(|code| code.clone().filter(|code| !code.as_str().is_empty()));
+        // A customer has one box for a code, and may type a friend's into it. No string is of both kinds.
+        if let Some(typed) = code.as_ref().filter(|code| code.check().is_ok()) {
+            let referrer = customer::customers_of(actor.organization_id).with("and referral_code = ?", typed);
+            if referrer.optional::<customer::Row>(&mut self.db.read().await?).await?.is_some() {
+                referral_code = code.take();
+            }
+        }
         let Customer { id: customer_id, email: customer_email } = buyer.customer.clone();
         let bare = Deal::of(
             plan,

@@ -29,7 +29,7 @@ use crate::{
     event::Events,
     hook::Hooks,
     job::{self, Task},
-    ledger::{Basis, Booked, Booking, Grant, Shopper},
+    ledger::{Basis, Booked, Booking, Grant, Receipt, Shopper},
     organization::Organization,
     pricebook::{Pricebook, Reading},
 };
@@ -188,19 +188,18 @@ async fn bill(
         order_type: OrderType::Renewal,
         invoice_id: None,
         currency: deal.currency,
-        priced: Some((&cart, &pricing)),
+        priced: Some(Receipt::of(&cart, &pricing)?),
         codes: &codes,
         grants: grants.collect(),
         introduction: None,
         hooks: (hooks, &cart),
     };
-    let (mut shopper, mut events) = (Shopper::new(organization, cart.customer()), Events::default());
-    let booked = match booking.write(&mut shopper, &mut events, now, connection).await {
+    let mut shopper = Shopper::new(organization, cart.customer());
+    let booked = match booking.write(&mut shopper, Events::default(), now, connection).await {
         Ok(Some(booked)) => booked,
         Ok(None) | Err(Error::Refused { .. } | Error::Vetoed(_)) => return Ok(None),
         Err(error) => return Err(error),
     };
-    events.record(organization, now, connection).await?;
     let bill = Bill {
         id,
         order: subscription.order_id,

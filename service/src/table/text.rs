@@ -1,6 +1,7 @@
 //! Delimited text: finding its encoding and its separator.
 
 use std::{
+    cmp::Reverse,
     fs::File,
     io::{self, Read, Seek},
 };
@@ -23,14 +24,15 @@ pub struct Text {
 impl Text {
     pub fn open(file: File, head: &[u8], named: Option<&str>) -> Result<Self> {
         let mut text = Self { encoding: detect_encoding(&file, head, named)?, file, separator: b',' };
-        // The separator that divides the most rows, and then into the most cells.
-        let mut best = (0, 0, b',');
+        // The separator that leaves the fewest rows undivided, and then gives the most cells. Counting divided rows
+        // instead would favour a wrong one, which makes several rows of a quoted cell with line breaks in it.
+        let mut best = (Reverse(usize::MAX), 0, b',');
         for separator in *b",;\t|" {
             text.separator = separator;
             let mut widths = Vec::new();
             let _ = sample_of(|visit| text.read_records(&mut |width| widths.push(width), visit));
-            let score = (widths.iter().filter(|width| **width > 1).count(), widths.iter().sum());
-            if score > (best.0, best.1) {
+            let score = (Reverse(widths.iter().filter(|width| **width <= 1).count()), widths.iter().sum());
+            if widths.iter().any(|width| *width > 1) && score > (best.0, best.1) {
                 best = (score.0, score.1, separator);
             }
         }

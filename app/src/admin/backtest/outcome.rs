@@ -42,8 +42,11 @@ pub fn view(outcome: &Outcome, shop: &Shop) -> AnyView {
         (outcome.free_items > 0).then(|| text!(backtest.free_items, items = number(outcome.free_items))),
         (outcome.orders_reached == 0).then(|| text!(backtest.unreached)),
     ];
+    // The form above it can fill the dialog.
+    let section = NodeRef::<leptos::html::Section>::new();
+    section.on_load(|section| section.scroll_into_view());
     view! {
-        <section class="stack" aria-label=text!(backtest.outcome)>
+        <section class="stack" aria-label=text!(backtest.outcome) node_ref=section>
             <dl class="totals-row">{figures.map(figure)}</dl>
             {notice(Tone::Info, text!(backtest.assumption))}
             {warnings.into_iter().flatten().map(|warning| notice(Tone::Warning, warning)).collect_view()}

@@ -21,8 +21,8 @@ use crate::{
     failure::Failure,
     language::text,
     ui::{
-        Column, PageHeader, Task, Tone, UrlQuery, badge, button, cell, copy_button, loaded, panel, table, two_lines,
-        use_id,
+        Column, Overlay, PageHeader, Question, Symbol, Task, Tone, UrlQuery, badge, button, cell, copy_button, loaded,
+        panel, table, two_lines, use_go, use_id,
     },
     wording::{Shop, number},
 };
@@ -71,6 +71,12 @@ async fn create_sign_in_link(id: String) -> Result<(String, DateTime<Utc>), Fail
     Ok((link.url, link.expires_at))
 }
 
+#[server(prefix = "/rpc", endpoint = "erase-customer", input = Json)]
+async fn erase_customer(id: String) -> Result<(), Failure> {
+    let (service, session) = crate::request::signed_in().await?;
+    Ok(service.erase_customer(&session.actor, &id).await?)
+}
+
 #[component]
 pub fn CustomerPage() -> impl IntoView {
     let id = use_id::<String>();
@@ -83,15 +89,36 @@ pub fn CustomerPage() -> impl IntoView {
         dealings.refetch();
     });
     let who = loaded(customer, move |(shop, customer)| {
-        let status = (!customer.email_confirmed).then(|| badge(Tone::Warning, text!(customers.unconfirmed)));
-        let (title, portal) = (customer.details.name.clone(), portal(&customer, shop.clone()));
+        let (heading, portal) = (heading(&customer, &shop), portal(&customer, shop.clone()));
         view! {
-            <PageHeader title parent=(LIST, text!(customers.title)) status />
+            {heading}
             <div class="split"><div>{editor(shop, Some(&customer), saved)}</div>{portal}</div>
         }
         .into_any()
     });
     view! { {who}{desk.notice()}{loaded(dealings, move |dealings| dealings.view(desk))} }.into_any()
+}
+
+fn heading(customer: &CustomerRecord, shop: &Shop) -> AnyView {
+    let (id, task, overlay, go) =
+        (StoredValue::new(customer.id.clone()), Task::default(), Overlay::current(), use_go());
+    let title = customer.details.name.clone();
+    let question = Question {
+        title: text!(customers.erase_named, name = &title),
+        lines: vec![text!(customers.erase_advice)],
+        action: text!(customers.erase),
+    };
+    let erased = move |()| {
+        overlay.tell(text!(customers.erased));
+        go.run(LIST.into());
+    };
+    let erase = move || overlay.ask(question.clone(), move || task.run(erase_customer(id.get_value()), erased));
+    let erase = shop
+        .may(Permission::EraseCustomers)
+        .then(|| button("button", Some(Symbol::Bin), text!(customers.erase), erase));
+    let status = (!customer.email_confirmed).then(|| badge(Tone::Warning, text!(customers.unconfirmed)));
+    view! { <PageHeader title parent=(LIST, text!(customers.title)) status>{erase}</PageHeader>{task.notice()} }
+        .into_any()
 }
 
 fn portal(customer: &CustomerRecord, shop: Shop) -> AnyView {

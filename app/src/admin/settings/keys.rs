@@ -52,6 +52,7 @@ fn scope(permission: Permission) -> String {
         Permission::DeletePromotions => text!(scope.delete_promotions),
         Permission::ReadCustomers => text!(scope.read_customers),
         Permission::WriteCustomers => text!(scope.write_customers),
+        Permission::EraseCustomers => text!(scope.erase_customers),
         Permission::ReadSubscriptions => text!(scope.read_subscriptions),
         Permission::WriteSubscriptions => text!(scope.write_subscriptions),
         Permission::ReadReferrals => text!(scope.read_referrals),

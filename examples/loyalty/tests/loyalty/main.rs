@@ -99,4 +99,9 @@ async fn the_veto_refuses_a_members_code_to_a_stranger_and_spends_nothing() {
     assert_eq!(refused["detail"], "This code is for members of the loyalty programme.");
     let accepted = shop.post("/api/cart/checkout", order(json!({"tier": "bronze"})), 200).await;
     assert_eq!(accepted["totals"]["discount"], "5.00");
+
+    shop.post("/api/codes", json!({"code": "MEMBER20"}), 201).await;
+    let step = |membership| json!({"codeString": "MEMBER20", "cart": cart(membership)});
+    shop.post("/api/cart/use-code", step(Value::Null), 422).await;
+    shop.post("/api/cart/use-code", step(json!({"tier": "bronze"})), 200).await;
 }

@@ -9,6 +9,7 @@ const PREFIX: &str = "#/components/schemas/";
 pub fn mend(document: &mut Value) {
     document["components"]["schemas"]["Duration"] = json!(Duration::schema());
     visit(document, &name_duration);
+    visit(document, &allow_no_previous);
     let schemas = document["components"]["schemas"].clone();
     visit(document, &|schema| join_parts(schema, &schemas));
     describe_updates(document);
@@ -32,6 +33,13 @@ fn name_duration(schema: &mut Value) {
     if let Some(Value::Object(duration)) = duration {
         duration.remove("type");
         duration.insert("$ref".into(), format!("{PREFIX}Duration").into());
+    }
+}
+
+/// utoipa forgets that an `Option` of a type parameter can be null.
+fn allow_no_previous(schema: &mut Value) {
+    if let Some(previous) = schema.pointer_mut("/properties/previous") {
+        *previous = json!({"oneOf": [{"type": "null"}, previous.take()]});
     }
 }
 

@@ -60,7 +60,8 @@ pub struct Create {
     ends_at: Option<Moment>,
     #[arg(long, value_name = "ORDERS")]
     max_uses: Option<u32>,
-    #[arg(long, value_name = "ORDERS")]
+    /// [default: 1 with --audience targeted, or else no limit]
+    #[arg(long, value_name = "ORDERS", default_value_if("audience", "targeted", "1"))]
     max_uses_per_customer: Option<u32>,
     /// Separated by commas
     #[arg(long, value_delimiter = ',')]

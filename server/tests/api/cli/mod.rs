@@ -5,6 +5,7 @@ mod price;
 mod promo;
 mod terminal;
 mod transfer;
+mod upkeep;
 
 use std::{io::Write, path::PathBuf, process::Stdio, sync::Arc};
 

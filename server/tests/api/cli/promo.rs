@@ -13,6 +13,7 @@ async fn a_targeted_promotion_made_and_assigned_beside_a_server_reaches_its_cart
     let line = "promo create --id PROMO_VIP --type percent --value 20 --duration single --audience targeted --json";
     let created = shell.run(line).await.json();
     assert_eq!(created, shop.get(&format!("/api/promotions/{}", id(&created))).await.ok());
+    assert_eq!(created["max_uses_per_customer"], 1);
 
     let first = shell.run("promo assign --promo PROMO_VIP --customers C-1").await.ok();
     assert_eq!(first, "Assigned PROMO_VIP to 1 customer; 0 had it already.\n");

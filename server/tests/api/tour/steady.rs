@@ -43,7 +43,9 @@ impl Steady {
     }
 
     pub fn apply(&self, text: &str) -> String {
-        let times = words(text).filter_map(|word| Some((word.to_owned(), self.time(word.parse().ok()?))));
+        let local = |word: &str| Some(self.time(format!("{word}Z").parse().ok()?).replace('Z', ""));
+        let steadied = |word: &str| word.parse().ok().map(|time| self.time(time)).or_else(|| local(word));
+        let times = words(text).filter_map(|word| Some((word.to_owned(), steadied(word)?)));
         let mut stand_ins: Vec<(String, String)> = self.stand_ins.clone().into_iter().chain(times).collect();
         // A key before its own first characters.
         stand_ins.sort_by_key(|(random, _)| (usize::MAX - random.len(), random.clone()));
@@ -51,15 +53,15 @@ impl Steady {
         stand_ins.iter().fold(text.into(), |text, (random, shown)| text.replace(random, shown))
     }
 
-    /// The clock runs on during the tour, so times go back to the last five minutes.
+    /// The clock runs on during the tour, so times go to the nearest five minutes.
     fn time(&self, time: DateTime<Utc>) -> String {
         let at_opening = time <= self.opened && self.opened - time < TimeDelta::minutes(10);
         let time = if at_opening { START.parse().unwrap() } else { time };
-        time.duration_trunc(TimeDelta::minutes(5)).unwrap().to_rfc3339_opts(SecondsFormat::Secs, true)
+        time.duration_round(TimeDelta::minutes(5)).unwrap().to_rfc3339_opts(SecondsFormat::Secs, true)
     }
 }
 
 /// The runs of characters that an id or a time can have.
-fn words(text: &str) -> impl Iterator<Item = &str> {
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|letter: char| !(letter.is_ascii_alphanumeric() || "-:.".contains(letter)))
 }

@@ -1,0 +1,50 @@
+//! Where every command finds its data.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use perkline_service::{Clock, Location, Service, files::FileStore};
+
+use super::failure::{Exit, Failure};
+
+#[derive(Args)]
+#[command(next_help_heading = "Storage")]
+pub(super) struct Storage {
+    /// The folder for the SQLite database
+    #[arg(long, global = true, env = "PERKLINE_DATA_DIR", default_value = "./perkline-data")]
+    pub data_dir: PathBuf,
+    /// Use PostgreSQL instead: postgres://user:password@host/database
+    #[arg(long, global = true, env = "DATABASE_URL", hide_env_values = true)]
+    database_url: Option<String>,
+    /// Where images and uploads are kept: a folder, or s3://bucket/prefix with the AWS_* variables [default: files in the data folder]
+    #[arg(long, global = true, env = "PERKLINE_FILE_STORE")]
+    file_store: Option<String>,
+}
+
+impl Storage {
+    fn location(&self) -> Location {
+        let url = self.database_url.clone().filter(|url| !url.is_empty());
+        url.map_or_else(|| Location::Folder(self.data_dir.clone()), Location::Url)
+    }
+
+    pub async fn open(&self) -> perkline_service::Result<Service> {
+        let files = match self.file_store.as_deref().filter(|place| !place.is_empty()) {
+            Some(place) => FileStore::at(place)?,
+            None => FileStore::folder(self.data_dir.join("files")),
+        };
+        Ok(Service::open(&self.location(), Clock::default())
+            .await?
+            .with_files(files)
+            .with_hooks(crate::custom::hooks()))
+    }
+
+    /// For a command that would otherwise create a database, in what is most likely the wrong folder.
+    pub async fn open_existing(&self) -> Result<Service, Failure> {
+        if self.location().is_vacant() {
+            let advice = "Give --data-dir or --database-url, or run `perkline org create`.";
+            let detail = format!("There is no database in {}. {advice}", self.data_dir.display());
+            return Err(Failure::new(Exit::NotFound, "not_found", detail));
+        }
+        Ok(self.open().await?)
+    }
+}
