@@ -2,7 +2,7 @@ SHELL := bash
 .SHELLFLAGS := -eu -o pipefail -c
 TOOLS := source scripts/tools.sh; need_rust; need_wasm
 
-.PHONY: run test dev dist
+.PHONY: run test dev dist bench drills
 
 # Serve the demo shop on SQLite. More flags for `perkline serve` go in ARGS.
 run:
@@ -16,7 +16,14 @@ test:
 dev:
 	@$(TOOLS); need_wasm_bindgen; need_cargo_leptos; with_wasm cargo leptos watch -- serve --demo
 
-# One optimized binary with the site inside.
+# One optimized binary with the site inside, and a tarball of it.
 dist:
-	@$(TOOLS); cargo build --locked --release --package perkline; \
-	mkdir -p dist; install "$$TARGET_DIR/release/perkline" dist/perkline; echo "Built dist/perkline"
+	@scripts/dist
+
+# The figures in docs/performance.md. Flags for scripts/bench go in ARGS.
+bench: dist
+	@$(TOOLS); cargo build --locked --release --package perkline --package perkline-bench; scripts/bench $(ARGS)
+
+# Kill, starve and flood the optimized binary.
+drills: dist
+	@scripts/drills $(ARGS)

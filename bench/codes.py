@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 """Generates a million codes beside a bare SQLite insert of as many, and times checkouts and look-ups."""
 
 import random
@@ -8,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 
-from harness import Client, serve
+from harness import Client, report, serve
 
 MILLION = 1_000_000
 CART = {"currency": "GBP", "items": [{"sku": "A", "quantity": 1, "unitPrice": "50"}]}
@@ -45,7 +44,7 @@ def look_ups(client: Client, pool: str, amount: int) -> Iterator[float]:
         yield time.perf_counter() - start
 
 
-def main() -> None:
+def run() -> None:
     bare = bare_insert()
     with serve() as server:
         client = server.client()
@@ -57,11 +56,7 @@ def main() -> None:
         pool = fill(client, MILLION, waits)
         seconds, after = time.perf_counter() - start, server.peak_megabytes()
         among_many = statistics.median(look_ups(client, pool, MILLION))
-    print(f"generate: {seconds:.1f} s; bare insert: {bare:.1f} s; ratio {seconds / bare:.2f}")
-    print(f"peak memory: {before} MB before, {after} MB after")
-    print(f"{len(waits)} checkouts meanwhile: median {statistics.median(waits) * 1e3:.0f} ms, slowest {max(waits) * 1e3:.0f} ms")
-    print(f"look-up: {among_few * 1e6:.0f} µs among 1,000; {among_many * 1e6:.0f} µs among 1,000,000")
-
-
-if __name__ == "__main__":
-    main()
+    report("Generating 1,000,000 codes", f"{seconds:.1f} s, against {bare:.1f} s for a bare insert")
+    report("  peak server memory", f"{before} MB before, {after} MB after")
+    report(f"  {len(waits)} checkouts meanwhile", f"{statistics.median(waits) * 1e3:.0f} ms median, {max(waits) * 1e3:.0f} ms slowest")
+    report("  a look-up", f"{among_few * 1e3:.2f} ms among 1,000; {among_many * 1e3:.2f} ms among 1,000,000")

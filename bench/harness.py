@@ -1,4 +1,4 @@
-"""What the benchmarks share: a throwaway Perkline on loopback, and a client for it."""
+"""What the benchmarks share: a throwaway Perkline on loopback, a client for it, and ways to load and time it."""
 
 import http.client
 import json
@@ -11,22 +11,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-BINARY = Path(__file__).resolve().parent.parent / "dist" / "perkline"
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = ROOT / "dist" / "perkline"
+TIMER = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "perkline-bench"
+LOAD_SECONDS = 10
+
+Json = dict[str, Any]
 
 
-@dataclass
-class Server:
-    address: str
-    key: str
-    pid: int
+def report(what: str, figure: str) -> None:
+    print(f"{what:<58}{figure}", flush=True)
 
-    def client(self) -> "Client":
-        return Client(http.client.HTTPConnection(self.address), self.key)
 
-    def peak_megabytes(self) -> int:
-        """Linux only."""
-        status = Path(f"/proc/{self.pid}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) // 1024
+def time_alone(job: str, path: Path) -> float:
+    """In seconds. The jobs are in src/main.rs."""
+    return int(subprocess.check_output([TIMER, job, path])) / 1e9
 
 
 @dataclass
@@ -44,16 +43,59 @@ class Client:
         return answer
 
 
+@dataclass
+class Load:
+    rate: float
+    median_ms: float
+    p99_ms: float
+
+    def __str__(self) -> str:
+        return f"{self.rate:,.0f} a second; {self.median_ms:.1f} ms median, {self.p99_ms:.1f} ms p99"
+
+
+@dataclass
+class Server:
+    address: str
+    key: str
+    pid: int
+    folder: Path
+    env: dict[str, str]
+
+    def client(self) -> Client:
+        return Client(http.client.HTTPConnection(self.address), self.key)
+
+    def promote(self, promotions: list[Json]) -> None:
+        client = self.client()
+        for promotion in promotions:
+            client.call("promotions", promotion)
+
+    def peak_megabytes(self) -> int:
+        """Linux only."""
+        status = Path(f"/proc/{self.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) // 1024
+
+    def load(self, path: str, bodies: list[Json], connections: int) -> Load:
+        """Has wrk post the bodies in turn. Each `{unique}` in one becomes a text that no other request has."""
+        file = self.folder / "bodies.jsonl"
+        file.write_text("".join(json.dumps(body, separators=(",", ":")) + "\n" for body in bodies))
+        wrk = ["wrk", "-t1", f"-c{connections}", f"-d{LOAD_SECONDS}s", "--timeout", "10s", "-s", str(ROOT / "bench/post.lua")]
+        printed = subprocess.check_output([*wrk, f"http://{self.address}/api/{path}", "--", str(file), self.key], text=True)
+        figures = json.loads(printed.splitlines()[-1])
+        if figures.pop("failed"):
+            raise RuntimeError(f"{path} failed under load:\n{printed}")
+        return Load(**figures)
+
+
 @contextmanager
-def serve() -> Iterator[Server]:
+def serve(database_url: str | None = None) -> Iterator[Server]:
     with tempfile.TemporaryDirectory() as folder:
-        env = {"PERKLINE_DATA_DIR": folder, "PATH": os.defpath}
+        env = {"PERKLINE_DATA_DIR": folder, "PATH": os.defpath} | ({"DATABASE_URL": database_url} if database_url else {})
         flags = "--name Bench --slug bench --currency GBP --time-zone UTC --admin-email a@bench.example --json"
         founded = json.loads(subprocess.check_output([BINARY, "org", "create", *flags.split()], env=env))
         command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--log", "warn"]
         with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
             try:
                 assert process.stdout is not None
-                yield Server(process.stdout.readline().split("/")[2], founded["api_key"], process.pid)
+                yield Server(process.stdout.readline().split("/")[2], founded["api_key"], process.pid, Path(folder), env)
             finally:
                 process.terminate()

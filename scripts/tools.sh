@@ -114,15 +114,23 @@ need_node() {
   have npm || install_packages nodejs npm
 }
 
+# Installs the command that is named first, from the Python packages that follow.
+install_python_tool() {
+  python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+  say "Installing $1"
+  python3 -m venv "$CACHE/python/$1"
+  "$CACHE/python/$1/bin/pip" install --quiet "${@:2}" >&2
+  mkdir -p "$CACHE/bin"
+  ln -sf "$CACHE/python/$1/bin/$1" "$CACHE/bin/$1"
+}
+
 # moto stands in for S3.
 need_s3() {
-  have moto_server && return
-  python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
-  say "Installing moto"
-  python3 -m venv "$CACHE/moto"
-  "$CACHE/moto/bin/pip" install --quiet 'moto[s3]==5.*' flask flask-cors >&2
-  mkdir -p "$CACHE/bin"
-  ln -sf "$CACHE/moto/bin/moto_server" "$CACHE/bin/moto_server"
+  have moto_server || install_python_tool moto_server 'moto[s3]==5.*' flask flask-cors
+}
+
+need_mypy() {
+  mypy --version >/dev/null 2>&1 || install_python_tool mypy 'mypy==1.*'
 }
 
 need_browser() {

@@ -1,0 +1,118 @@
+"""A throwaway installation on loopback, whose servers can be killed and started again."""
+
+import http.client
+import json
+import os
+import resource
+import shlex
+import subprocess
+import tempfile
+import time
+import unittest
+import uuid
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+BINARY = os.environ["PERKLINE_BIN"]
+CART = {"currency": "GBP", "items": [{"sku": "A", "quantity": 1, "unitPrice": "50"}]}
+# What a call raises when its server has been killed.
+CUT_OFF = (OSError, http.client.HTTPException)
+
+
+class Reply(NamedTuple):
+    status: int
+    body: Any
+
+
+def wait_until(what: str, holds: Callable[[], object], seconds: float = 120) -> float:
+    """Gives how long it took."""
+    start = time.monotonic()
+    while not holds():
+        assert time.monotonic() - start < seconds, f"still not so after {seconds} s: {what}"
+        time.sleep(0.02)
+    return time.monotonic() - start
+
+
+def psql(url: str, statement: str) -> str:
+    return subprocess.check_output(["psql", "--no-psqlrc", "--tuples-only", "--no-align", "--command", statement, url], text=True).strip()
+
+
+def pg_ctl(*arguments: str) -> None:
+    """Controls the server that scripts/with-postgres started."""
+    subprocess.run([*shlex.split(os.environ["PERKLINE_TEST_PG_CTL"]), *arguments], check=True, cwd="/")
+
+
+class Node:
+    def __init__(self, installation: "Installation", flags: Iterable[str], megabytes: int | None) -> None:
+        def cap() -> None:
+            if megabytes:
+                resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
+
+        self.key: str = installation.founded["api_key"]
+        command = [BINARY, "serve", "--listen", "127.0.0.1:0", "--allow-private-targets", *flags]
+        with installation.log.open("a") as log:
+            self.process = subprocess.Popen(command, env=installation.env, stdout=subprocess.PIPE, stderr=log, text=True, preexec_fn=cap)
+        assert self.process.stdout is not None
+        self.address = self.process.stdout.readline().split("/")[2]
+
+    def kill(self) -> None:
+        """As `kill -9` does."""
+        self.process.kill()
+        self.process.wait()
+        assert self.process.stdout is not None
+        self.process.stdout.close()
+
+    def send(self, method: str, path: str, body: object = None, key: str | None = None) -> Reply:
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+        with closing(http.client.HTTPConnection(self.address, timeout=120)) as connection:
+            connection.request(method, path, data, {"X-Module-Key": key or self.key})
+            response = connection.getresponse()
+            answer = response.read()
+        return Reply(response.status, json.loads(answer) if "json" in response.getheader("content-type", "") else answer.decode())
+
+    def call(self, path: str, body: object = None, method: str | None = None) -> Any:
+        """It must succeed."""
+        reply = self.send(method or ("GET" if body is None else "POST"), f"/api/{path}", body)
+        assert reply.status < 300, (path, reply)
+        return reply.body
+
+    def coupon(self, code: str, **fields: object) -> Any:
+        return self.call("coupons", {"code": code, "discount_type": "percentage", "discount_value": "10", **fields})
+
+    def checkout(self, order: object, *codes: str) -> Reply:
+        return self.send("POST", "/api/cart/checkout", {**CART, "orderId": str(order), "codes": codes})
+
+    def price(self, key: str | None = None) -> Reply:
+        return self.send("POST", "/api/cart/apply-promotion", CART, key)
+
+    def promote(self, percent: int) -> Any:
+        benefit = {"benefit_type": "cart_discount", "config": {"discount_type": "percentage", "value": percent}}
+        return self.call("promotions", {"name": "Sale", "active": True, "tree": {"benefits": [benefit]}})
+
+    def peak_megabytes(self) -> int:
+        return int(Path(f"/proc/{self.process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
+
+
+class Installation:
+    """One organization. When the drill ends, `perkline check` must be clean."""
+
+    def __init__(self, drill: unittest.TestCase, on_postgres: bool, data: Path | None = None) -> None:
+        self.drill, folder = drill, Path(drill.enterContext(tempfile.TemporaryDirectory()))
+        self.log, self.env = folder / "log", {"PERKLINE_DATA_DIR": str(data or folder / "data")}
+        if on_postgres:
+            server, name = os.environ["PERKLINE_TEST_POSTGRES"], f"drill_{uuid.uuid4().hex}"
+            psql(f"{server}/postgres", f"create database {name}")
+            self.env["DATABASE_URL"] = f"{server}/{name}"
+        flags = "--name Shop --slug shop --currency GBP --time-zone UTC --admin-email a@shop.example"
+        self.founded = self.run("org", "create", *flags.split())
+        drill.addCleanup(self.run, "check")
+
+    def run(self, *arguments: str) -> Any:
+        return json.loads(subprocess.check_output([BINARY, "--json", *arguments], env=self.env))
+
+    def start(self, *flags: str, megabytes: int | None = None) -> Node:
+        node = Node(self, flags, megabytes)
+        self.drill.addCleanup(node.kill)
+        return node
