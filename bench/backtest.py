@@ -3,7 +3,6 @@
 import csv
 import itertools
 import json
-import os
 import statistics
 import subprocess
 import time
@@ -11,7 +10,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from harness import BINARY, Json, Server, report, serve, time_alone
+from harness import BINARY, Json, Server, peak_megabytes, report, serve, time_alone
 from workload import Workload, promotion
 
 LINES = 500_000
@@ -28,14 +27,16 @@ def order_lines(carts: list[Json]) -> Iterator[list[object]]:
 
 def replay(server: Server, draft: Path, history: Path) -> tuple[float, int]:
     """The seconds that the whole command takes, and its peak megabytes."""
-    start = time.perf_counter()
-    with subprocess.Popen([BINARY, "backtest", "--json", "--draft", draft, history], env=server.env, stdout=subprocess.PIPE) as process:
-        assert process.stdout is not None
-        printed = process.stdout.read()
-        usage = os.wait4(process.pid, 0)[2]
+    start, megabytes, answer = time.perf_counter(), 0, history.with_name("outcome.json")
+    with answer.open("w") as file:
+        process = subprocess.Popen([BINARY, "backtest", "--json", "--draft", draft, history], env=server.env, stdout=file)
+    # It is watched, because the peak that the kernel reports afterwards counts this script's memory too.
+    while process.poll() is None:
+        megabytes = max(megabytes, peak_megabytes(process.pid))
+        time.sleep(0.005)
     seconds = time.perf_counter() - start
-    assert json.loads(printed)["orders_reached"] > 0
-    return seconds, usage.ru_maxrss // 1024
+    assert json.loads(answer.read_text())["orders_reached"] > 0
+    return seconds, megabytes
 
 
 def run(workload: Workload) -> None:

@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import re
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -21,6 +22,12 @@ Json = dict[str, Any]
 
 def report(what: str, figure: str) -> None:
     print(f"{what:<58}{figure}", flush=True)
+
+
+def peak_megabytes(pid: int) -> int:
+    """Linux only. It is 0 for a process that has just ended."""
+    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(peak[1]) // 1024 if peak else 0
 
 
 def time_alone(job: str, path: Path) -> float:
@@ -70,9 +77,7 @@ class Server:
             client.call("promotions", promotion)
 
     def peak_megabytes(self) -> int:
-        """Linux only."""
-        status = Path(f"/proc/{self.pid}/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) // 1024
+        return peak_megabytes(self.pid)
 
     def load(self, path: str, bodies: list[Json], connections: int) -> Load:
         """Has wrk post the bodies in turn. Each `{unique}` in one becomes a text that no other request has."""
@@ -92,7 +97,7 @@ def serve(database_url: str | None = None) -> Iterator[Server]:
         env = {"PERKLINE_DATA_DIR": folder, "PATH": os.defpath} | ({"DATABASE_URL": database_url} if database_url else {})
         flags = "--name Bench --slug bench --currency GBP --time-zone UTC --admin-email a@bench.example --json"
         founded = json.loads(subprocess.check_output([BINARY, "org", "create", *flags.split()], env=env))
-        command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--log", "warn"]
+        command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--log", "error"]
         with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
             try:
                 assert process.stdout is not None

@@ -15,6 +15,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use brotli::{BrotliCompress, enc::BrotliEncoderParams};
 use flate2::{Compression, write::GzEncoder};
 use sha2::{Digest, Sha256};
 
@@ -90,7 +91,8 @@ fn is_release() -> bool {
     env::var("PROFILE").is_ok_and(|profile| profile == "release")
 }
 
-/// Stores each file gzipped, and names the set by a hash of its contents so that browsers can keep it for good.
+/// Stores each file gzipped, and names the set by a hash of its contents so that browsers can keep it for good. A release
+/// has its WebAssembly in Brotli too, which is a quarter smaller.
 fn write_listing(site: &Path, listing: &Path) -> Result<()> {
     let (mut hash, mut entries) = (Sha256::new(), String::new());
     for file in files_in(site)? {
@@ -103,6 +105,12 @@ fn write_listing(site: &Path, listing: &Path) -> Result<()> {
         hash.update(&gzipped[gzipped.len() - 8..]);
         fs::write(&file, gzipped)?;
         writeln!(entries, "({name:?}, include_bytes!({file:?})),")?;
+        if is_release() && name.ends_with(".wasm") {
+            let (name, file) = (format!("{name}.br"), file.with_extension("wasm.br"));
+            let best = BrotliEncoderParams { quality: 11, lgwin: 24, ..BrotliEncoderParams::default() };
+            BrotliCompress(&mut content.as_slice(), &mut fs::File::create(&file)?, &best)?;
+            writeln!(entries, "({name:?}, include_bytes!({file:?})),")?;
+        }
     }
     let version = hex::encode(&hash.finalize()[..8]);
     Ok(fs::write(listing, format!("({version:?}, &[{entries}])"))?)

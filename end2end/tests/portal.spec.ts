@@ -22,6 +22,12 @@ async function subscribe(page: Page, name: string): Promise<void> {
   await expect(page.getByText("You are subscribed to Medium.")).toBeVisible();
 }
 
+test("a visitor downloads the portal's own bundle, and can keep it", async ({ page, demo }) => {
+  const [bundle] = await Promise.all([page.waitForResponse("**/*.wasm"), open(page, demo.portal())]);
+  expect(bundle.url()).toMatch(/\/pkg\/[0-9a-f]{16}\/portal_bg\.wasm$/);
+  expect(bundle.headers()["cache-control"]).toContain("immutable");
+});
+
 test("a customer signs up with a code, and a friend through their link", async ({ page, shop }) => {
   await openClub(shop);
   const reward = async (name: string): Promise<string> =>

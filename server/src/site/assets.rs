@@ -23,7 +23,7 @@ type Files = &'static [(&'static str, &'static [u8])];
 pub struct Site {
     /// Changes whenever the files do.
     version: &'static str,
-    /// Each gzipped, by name.
+    /// By name. Each is gzipped, unless its name ends in `.br`.
     files: Files,
 }
 
@@ -88,7 +88,10 @@ pub async fn serve(Path(path): Path<String>, headers: HeaderMap) -> Response {
     let Site { version, files } = Site::served();
     let name = path.strip_prefix(version).and_then(|name| name.strip_prefix('/'));
     let content = match files.iter().find(|(file, _)| Some(*file) == name) {
-        Some((_, gzipped)) => embedded(gzipped, &headers),
+        Some((name, gzipped)) => {
+            let brotli = files.iter().find(|(file, _)| file.strip_suffix(".br") == Some(name));
+            embedded(gzipped, brotli.map(|(_, content)| *content), &headers)
+        }
         None => watched(&path).await,
     };
     content.map_or(StatusCode::NOT_FOUND.into_response(), |content| {
@@ -96,14 +99,20 @@ pub async fn serve(Path(path): Path<String>, headers: HeaderMap) -> Response {
     })
 }
 
-fn embedded(gzipped: &'static [u8], headers: &HeaderMap) -> Option<Response> {
+fn accepts(headers: &HeaderMap, encoding: &str) -> bool {
+    let listed = headers.get(header::ACCEPT_ENCODING).and_then(|listed| listed.to_str().ok()).unwrap_or_default();
+    listed.split(',').any(|one| {
+        let (name, weight) = one.split_once(';').unwrap_or((one, "q=1"));
+        name.trim() == encoding && weight.contains(|digit| matches!(digit, '1'..='9'))
+    })
+}
+
+fn embedded(gzipped: &'static [u8], brotli: Option<&'static [u8]>, headers: &HeaderMap) -> Option<Response> {
     let caching = [(header::CACHE_CONTROL, "public, max-age=31536000, immutable"), (header::VARY, "accept-encoding")];
-    if headers
-        .get(header::ACCEPT_ENCODING)
-        .and_then(|accepted| accepted.to_str().ok())
-        .is_some_and(|accepted| accepted.contains("gzip"))
-    {
-        return Some((caching, [(header::CONTENT_ENCODING, "gzip")], gzipped).into_response());
+    for (encoding, content) in [("br", brotli), ("gzip", Some(gzipped))] {
+        if let Some(content) = content.filter(|_| accepts(headers, encoding)) {
+            return Some((caching, [(header::CONTENT_ENCODING, encoding)], content).into_response());
+        }
     }
     let mut plain = Vec::new();
     flate2::read::GzDecoder::new(gzipped).read_to_end(&mut plain).ok()?;

@@ -13,7 +13,7 @@ use super::{Connection, Transaction, sql};
 use crate::{Error, Result};
 
 /// It bounds how long the first in a batch waits, and any other writer.
-const LARGEST_BATCH: usize = 16;
+const LARGEST_BATCH: usize = 32;
 
 type Asker = oneshot::Sender<Result<Turn>>;
 /// Hears how the batch ended.

@@ -58,6 +58,8 @@ impl Engine {
         let writing = options.clone().create_if_missing(true).pragma("temp_store", "memory");
         // Each checkpoint copies the busiest pages again, so there are fewer of them: one for each 16 MB of log.
         let writing = writing.pragma("wal_autocheckpoint", "4000");
+        // In kilobytes, and enough for the upper levels of a large ledger's indexes.
+        let writing = writing.pragma("cache_size", "-16000");
         let writer = pool(1).connect_with(writing.journal_mode(SqliteJournalMode::Wal)).await?;
         sqlx::migrate!("../migrations/sqlite").run(&writer).await?;
         let readers = pool(8).connect_lazy_with(options.pragma("query_only", "on"));
