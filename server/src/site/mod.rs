@@ -2,8 +2,11 @@
 
 mod assets;
 
+use std::time::Duration;
+
 use axum::{
     Router,
+    body::Body,
     extract::{FromRequest, Request, State},
     http::{HeaderMap, HeaderValue, Method, StatusCode, header, request::Parts},
     response::{IntoResponse, Redirect, Response},
@@ -16,6 +19,9 @@ use perkline_service::Error;
 
 pub use self::assets::Site;
 use crate::http::{Answer, Id, Ids, Me, Problem, Query, RawBody, image};
+
+/// For each try at a page.
+const RENDER_PATIENCE: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
 
 pub fn router(state: &crate::State) -> Router<crate::State> {
     // Walking the routes is also what starts the executor that Leptos renders on.
@@ -38,7 +44,15 @@ pub fn router(state: &crate::State) -> Router<crate::State> {
         // Leptos redirects only a client that asks for HTML, and HTML is all that a page can be.
         request.headers_mut().insert(header::ACCEPT, HeaderValue::from_static("text/html"));
         let render = portal.filter(|_| request.uri().path().starts_with("/portal/")).unwrap_or(whole);
-        render(with_visitor(&state, request)).await
+        // A render can stall for good, very rarely. It changes nothing, so it is safe to begin again.
+        let (parts, _) = with_visitor(&state, request).into_parts();
+        for patience in RENDER_PATIENCE {
+            match tokio::time::timeout(patience, render(Request::from_parts(parts.clone(), Body::empty()))).await {
+                Ok(page) => return page,
+                Err(_) => tracing::warn!("a page took too long to render"),
+            }
+        }
+        Problem::from(Error::Overloaded).into_answer()
     };
     Router::new()
         .route("/pkg/{*path}", get(assets::serve))
