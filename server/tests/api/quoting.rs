@@ -99,7 +99,8 @@ async fn a_linked_offer_is_quoted_only_while_its_code_and_promotion_work() {
         (&promotion, json!({"schedule": {"from": "20:00", "to": "22:00"}}), json!({"schedule": null})),
         (&promotion, json!({"audience": "targeted"}), json!({"audience": "public"})),
         (&path_of(&code), json!({"active": false}), json!({"active": true})),
-        (&path_of(&code), json!({"ends_at": "2036-03-31"}), json!({"ends_at": null})),
+        // Moving the clock has made the nightly job due, and that switches off a code which has ended.
+        (&path_of(&code), json!({"ends_at": "2036-03-31"}), json!({"ends_at": null, "active": true})),
     ] {
         shop.put(path, broken.clone()).await.ok();
         assert_eq!(shop.block("").await, "", "{broken}");
