@@ -38,7 +38,8 @@ fn main() -> Result<()> {
 fn evaluate_all(folder: &Path) -> Result<Duration> {
     let terms: Vec<Terms> = serde_json::from_str(&fs::read_to_string(folder.join("promotions.json"))?)?;
     let numbered = (1..).zip(terms).map(|(number, terms)| Promotion { id: Uuid::from_u128(number).into(), terms });
-    let (promotions, facts) = (Snapshot::new(numbered.collect()), Facts::at(Default::default()));
+    let promotions = Snapshot::new(numbered.collect());
+    let facts = Facts::at(Default::default());
     let carts = fs::read_to_string(folder.join("carts.jsonl"))?;
     let carts = carts.lines().map(serde_json::from_str).collect::<serde_json::Result<Vec<Cart>>>()?;
     median(|| {
@@ -60,7 +61,8 @@ fn parse(file: &Path) -> Result<Duration> {
 }
 
 fn median(mut round: impl FnMut() -> Result<()>) -> Result<Duration> {
-    let (began, mut times) = (Instant::now(), Vec::new());
+    let began = Instant::now();
+    let mut times = Vec::new();
     while times.len() < ROUNDS || began.elapsed() < ROUNDS_LAST {
         let start = Instant::now();
         round()?;

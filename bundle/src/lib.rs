@@ -64,7 +64,8 @@ impl Bundle {
         }
         fs::create_dir(&site)?;
 
-        let (style, mut css) = (Path::new(STYLE), String::new());
+        let style = Path::new(STYLE);
+        let mut css = String::new();
         watch(style);
         let own = files_in(style)?.into_iter().filter(|file| file.extension() == Some("css".as_ref()));
         for sheet in own.chain(self.stylesheets) {
@@ -94,7 +95,8 @@ fn is_release() -> bool {
 /// Stores each file gzipped, and names the set by a hash of its contents so that browsers can keep it for good. A release
 /// has its WebAssembly in Brotli too, which is a quarter smaller.
 fn write_listing(site: &Path, listing: &Path) -> Result<()> {
-    let (mut hash, mut entries) = (Sha256::new(), String::new());
+    let mut hash = Sha256::new();
+    let mut entries = String::new();
     for file in files_in(site)? {
         let name = file.strip_prefix(site)?.to_string_lossy().replace('\\', "/");
         let content = fs::read(&file)?;
@@ -106,7 +108,8 @@ fn write_listing(site: &Path, listing: &Path) -> Result<()> {
         fs::write(&file, gzipped)?;
         writeln!(entries, "({name:?}, include_bytes!({file:?})),")?;
         if is_release() && name.ends_with(".wasm") {
-            let (name, file) = (format!("{name}.br"), file.with_extension("wasm.br"));
+            let name = format!("{name}.br");
+            let file = file.with_extension("wasm.br");
             let best = BrotliEncoderParams { quality: 11, lgwin: 24, ..BrotliEncoderParams::default() };
             BrotliCompress(&mut content.as_slice(), &mut fs::File::create(&file)?, &best)?;
             writeln!(entries, "({name:?}, include_bytes!({file:?})),")?;

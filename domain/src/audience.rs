@@ -51,10 +51,12 @@ pub fn take_best(
         facts.assigned.extend(chosen);
         return Ok(None);
     }
-    let (cart, typed) = (Cart { explain: false, ..cart.clone() }, facts.codes.len());
+    let cart = Cart { explain: false, ..cart.clone() };
+    let typed = facts.codes.len();
     let worth = |pricing: &Pricing| pricing.totals.discount.magnitude(cart.currency);
     let without = evaluate(promotions, &cart, facts)?;
-    let (mut best, mut out_of_reach) = (None, Vec::new());
+    let mut best = None;
+    let mut out_of_reach = Vec::new();
     for (place, entitlement) in entitlements.iter().enumerate() {
         let mut trial = facts.clone();
         entitlement.add_to(&mut trial);
@@ -91,7 +93,8 @@ pub struct CustomerOffer {
 impl CustomerOffer {
     /// Unless it has ended, is used up, or needs a code that the customer has not got.
     pub fn of(entitlement: &Entitlement, promotions: &Snapshot, cart: &Cart, facts: &Facts) -> Option<Self> {
-        let (entry, mut facts) = (promotions.entry(entitlement.promotion)?, facts.clone());
+        let entry = promotions.entry(entitlement.promotion)?;
+        let mut facts = facts.clone();
         let terms = &entry.terms;
         entitlement.add_to(&mut facts);
         let cart =

@@ -151,7 +151,9 @@ impl<'de, T: Tagged> Visitor<'de> for Fields<T> {
 
     /// A stored tree names each type before its config, which can then be read in one pass.
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<T, A::Error> {
-        let (mut kind, mut early, mut read) = (None::<String>, None::<Value>, None);
+        let mut kind = None::<String>;
+        let mut early = None::<Value>;
+        let mut read = None;
         while let Some(field) = fields.next_key::<String>()? {
             match (field.as_str(), &kind) {
                 ("config", Some(kind)) => read = Some(fields.next_value_seed(Config(kind, PhantomData))?),

@@ -40,7 +40,8 @@ impl Paging {
 
     /// This page of a whole list.
     pub fn cut<T>(self, all: Vec<T>) -> Result<Page<T>, Invalid> {
-        let (offset, total) = (self.offset()?.try_into().unwrap_or(usize::MAX), all.len() as u64);
+        let offset = self.offset()?.try_into().unwrap_or(usize::MAX);
+        let total = all.len() as u64;
         Ok(self.of(all.into_iter().skip(offset).take(self.page_size as usize).collect(), total))
     }
 

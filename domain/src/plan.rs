@@ -107,7 +107,8 @@ impl Plan {
 
     /// It also gives each price its currency's digits.
     fn validate(&mut self, invalid: &mut Invalid) {
-        let (code, currency) = (self.code.as_str(), self.currency);
+        let code = self.code.as_str();
+        let currency = self.currency;
         invalid.require(code.trim() == code, "code", "must not start or end with a space");
         invalid.require_text("name", &self.name, 200);
         invalid.limit_text("description", self.description.as_deref().unwrap_or_default(), 2_000);

@@ -28,7 +28,8 @@ pub struct Programme {
 
 impl Programme {
     pub(crate) fn validate(&self, invalid: &mut Invalid) {
-        let (cap, days) = ("referral_programme.max_rewards_per_referrer", "referral_programme.waiting_days");
+        let cap = "referral_programme.max_rewards_per_referrer";
+        let days = "referral_programme.waiting_days";
         invalid.require(self.max_rewards_per_referrer != Some(0), cap, "must be 1 or more; leave it out for no limit");
         invalid.require(self.waiting_days.is_none_or(|days| days <= 365), days, "must be at most 365");
     }

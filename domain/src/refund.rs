@@ -58,7 +58,8 @@ pub fn refund(
 
     let mut invalid = Invalid::default();
     invalid.require(!items.is_empty(), "items", "must have an item");
-    let (mut paid, mut shares) = (0, BTreeMap::new());
+    let mut paid = 0;
+    let mut shares = BTreeMap::new();
     for (place, ReturnedItem { line_index, quantity }) in items.iter().enumerate() {
         let index = *line_index as usize;
         let Some(bought) = cart.items.get(index).map(|item| item.quantity) else {
@@ -68,7 +69,8 @@ pub fn refund(
             );
             continue;
         };
-        let (before, left) = (returned[index], bought - returned[index]);
+        let before = returned[index];
+        let left = bought - returned[index];
         if !(1..=left).contains(quantity) {
             invalid.add(
                 format!("items[{place}].quantity"),

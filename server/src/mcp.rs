@@ -104,7 +104,8 @@ impl ServerHandler for Server {
         asked: GetPromptRequestParams,
         _: RequestContext<RoleServer>,
     ) -> Result<GetPromptResponse, ErrorData> {
-        let (actor, mut arguments) = (self.actor().await?, asked.arguments.unwrap_or_default());
+        let actor = self.actor().await?;
+        let mut arguments = asked.arguments.unwrap_or_default();
         if asked.name != PROMPT {
             return Err(refusal(Error::NotFound("prompt")));
         }

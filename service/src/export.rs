@@ -54,9 +54,11 @@ pub(crate) fn stream<T: Row + 'static, const N: usize>(
     key: &'static str,
     cells: impl Fn(T) -> Result<(i64, [Cell; N])> + Send + Sync + 'static,
 ) -> Csv {
-    let (db, cells) = (service.db.clone(), Arc::new(cells));
+    let db = service.db.clone();
+    let cells = Arc::new(cells);
     let rows = futures::stream::try_unfold(-1, move |mut last: i64| {
-        let (db, cells) = (db.clone(), cells.clone());
+        let db = db.clone();
+        let cells = cells.clone();
         let query =
             query.clone().then("and").then(key).with("> ? order by", last).then(key).with("limit ?", ROWS_A_CHUNK);
         async move {

@@ -97,8 +97,8 @@ impl FileStore {
     /// Into a temporary file, which can be read more than once.
     pub(crate) async fn download(&self, organization: OrganizationId, id: Uuid) -> Result<File> {
         let copy = tokio::fs::File::from_std(tempfile::tempfile().map_err(unavailable)?);
-        let (mut content, mut copy) =
-            (self.get(organization, id).await?, tokio::io::BufWriter::with_capacity(1 << 20, copy));
+        let mut content = self.get(organization, id).await?;
+        let mut copy = tokio::io::BufWriter::with_capacity(1 << 20, copy);
         while let Some(part) = content.try_next().await? {
             copy.write_all(&part).await.map_err(unavailable)?;
         }

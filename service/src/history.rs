@@ -43,7 +43,8 @@ struct Row {
 impl Row {
     fn read<T: DeserializeOwned>(self) -> Result<Revision<T>> {
         let Self { revision, action, author, created_at, terms, previous } = self;
-        let (terms, previous) = (Json::parse(&terms)?, previous.as_deref().map(Json::parse).transpose()?);
+        let terms = Json::parse(&terms)?;
+        let previous = previous.as_deref().map(Json::parse).transpose()?;
         Ok(Revision { revision, action: from_name(&action)?, author, created_at, terms, previous })
     }
 }

@@ -93,7 +93,8 @@ impl Service {
     pub async fn accept_invitation(&self, token: &str, name: String, password: String) -> Result<String> {
         let (Invitation { id, email, role, .. }, _) = self.invitation(token).await?;
         let operator = NewOperator { email, name: Some(name), role, password: Some(password) }.prepare().await?;
-        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
         let taken: Option<Row> =
             sql("delete from invitations where id = $1 returning *").bind(id).optional(&mut transaction).await?;
         let organization = taken.ok_or(Error::NotFound("invitation"))?.organization_id;

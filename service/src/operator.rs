@@ -133,7 +133,8 @@ impl Service {
         actor.require(Permission::ManageOperators)?;
         let mut edit = self.edit(actor).await?;
         let current = manageable(actor, id, &mut edit.transaction).await?;
-        let (name, role) = (change.name.unwrap_or(current.name), change.role.unwrap_or(current.role));
+        let name = change.name.unwrap_or(current.name);
+        let role = change.role.unwrap_or(current.role);
         actor.require_all(&permissions_of(role))?;
         let mut invalid = Invalid::default();
         invalid.require_text("name", &name, 254);

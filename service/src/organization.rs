@@ -132,7 +132,9 @@ impl Service {
         let admin =
             NewOperator { email: new.admin_email, name: None, role: Role::Admin, password: None }.prepare().await?;
 
-        let (id, tenant_id, now) = (OrganizationId(Uuid::now_v7()), TenantId(Uuid::now_v7()), self.clock.now());
+        let id = OrganizationId(Uuid::now_v7());
+        let tenant_id = TenantId(Uuid::now_v7());
+        let now = self.clock.now();
         let mut transaction = self.db.begin().await?;
         let inserted = sql("insert into organizations (id, tenant_id, name, slug, settings, created_at)
                             values ($1, $2, $3, $4, $5, $6) on conflict (slug) do nothing")

@@ -33,7 +33,8 @@ impl Service {
         let mut invalid = Invalid::default();
         check(&new, &mut invalid);
         invalid.into_result()?;
-        let (email, organization) = (session.operator.email.clone(), Some(session.organization.slug.clone()));
+        let email = session.operator.email.clone();
+        let organization = Some(session.organization.slug.clone());
         let operator = self.prove(Credentials { email, password: current, organization }, client).await?;
         let operator = operator.ok_or_else(|| Error::invalid("current_password", "is not your password"))?;
         let hash = secret::hash_password(new).await?;

@@ -86,7 +86,8 @@ impl Service {
         };
         let id = current.as_ref().map_or(PlanId(Uuid::now_v7()), |current| current.id);
         actor.open_patch(&mut patch, id.0, PlanRecord::READ_ONLY)?;
-        let (currency, zone) = (edit.organization.settings.currency, edit.organization.zone);
+        let currency = edit.organization.settings.currency;
+        let zone = edit.organization.zone;
         let plan = Plan::revised(current.as_ref().map(|current| &current.plan), patch, currency, &zone)?;
         let row: Option<Row> = sql(
             "insert into plans (id, organization_id, code, terms, active, created_at) values ($1, $2, $3, $4, $5, $6)

@@ -73,7 +73,8 @@ impl Service {
     /// Whose credentials these are, if anyone's. A wrong try counts against the client and the account.
     pub(crate) async fn prove(&self, credentials: Credentials, client: IpAddr) -> Result<Option<OperatorId>> {
         let email = fold(&credentials.email).into_owned();
-        let (email_hash, client) = (secret::digest(&email), network_of(client).to_string());
+        let email_hash = secret::digest(&email);
+        let client = network_of(client).to_string();
         self.count_attempt(&email_hash, &client).await?;
         let Some(operator) = self.operator_with(&email, credentials).await? else { return Ok(None) };
         self.forget_attempts(&email_hash, &client).await?;
@@ -135,7 +136,8 @@ impl Service {
     /// Records the attempt before it is judged, so that many sent at once all count.
     pub(crate) async fn count_attempt(&self, email_hash: &str, client: &str) -> Result<()> {
         self.check_attempts(email_hash, client, None).await?;
-        let (id, now) = (Uuid::now_v7(), self.clock.now());
+        let id = Uuid::now_v7();
+        let now = self.clock.now();
         let mut transaction = self.db.begin().await?;
         sql("delete from sign_in_attempts where at <= $1").bind(now - THROTTLE_WINDOW).run(&mut transaction).await?;
         sql("insert into sign_in_attempts (id, email_hash, client, at) values ($1, $2, $3, $4)")

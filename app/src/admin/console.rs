@@ -32,7 +32,8 @@ pub struct Viewer {
 #[server(prefix = "/rpc", endpoint = "viewer")]
 async fn load_viewer() -> Result<Viewer, Failure> {
     let (_, session) = crate::request::signed_in().await?;
-    let (operator, permitted) = (session.operator, session.actor.permitted());
+    let operator = session.operator;
+    let permitted = session.actor.permitted();
     Ok(Viewer { name: operator.name, role: operator.role, organization: session.organization.name, permitted })
 }
 
@@ -66,7 +67,8 @@ pub fn if_allowed(permission: Permission, render: fn() -> AnyView) -> AnyView {
 
 #[component]
 pub fn Console() -> impl IntoView {
-    let (overlay, path) = (Overlay::default(), use_location().pathname);
+    let overlay = Overlay::default();
+    let path = use_location().pathname;
     let viewer = Resource::new(|| (), |()| load_viewer());
     let unread = Resource::new(move || path.get(), |_| count_unread());
     provide_context(Frame { viewer, unread });

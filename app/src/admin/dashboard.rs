@@ -20,8 +20,8 @@ use crate::{
 #[server(prefix = "/rpc", endpoint = "dashboard", input = Json)]
 async fn load_dashboard(query: ReportQuery) -> Result<(Shop, Report, Vec<PromotionRecord>), Failure> {
     let (service, session) = crate::request::signed_in().await?;
-    let (report, limited) =
-        (service.report(&session.actor, query).await?, service.nearest_their_limits(&session.actor, 5).await?);
+    let report = service.report(&session.actor, query).await?;
+    let limited = service.nearest_their_limits(&session.actor, 5).await?;
     Ok((Shop::load(&service, &session, Default::default()).await?, report, limited))
 }
 

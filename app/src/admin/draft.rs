@@ -41,11 +41,14 @@ async fn load_latest(subject: Subject, seen: Value) -> Result<Theirs, Failure> {
 
     use crate::wording::change::changes;
     let (service, session) = crate::request::signed_in().await?;
-    let (actor, settings, newest) = (&session.actor, &session.organization.settings, Paging { page: 1, page_size: 1 });
+    let actor = &session.actor;
+    let settings = &session.organization.settings;
+    let newest = Paging { page: 1, page_size: 1 };
     let mut shop = Shop::load(&service, &session, Default::default()).await?;
     let (revision, fields, changes) = match subject {
         Subject::Promotion(id) => {
-            let (now, seen) = (service.promotion(actor, id).await?, read::<Terms, _>(seen)?);
+            let now = service.promotion(actor, id).await?;
+            let seen = read::<Terms, _>(seen)?;
             shop.codes =
                 service.code_names(actor, seen.tree.code_ids().chain(now.terms.tree.code_ids()).collect()).await?;
             (now.revision, path::json_of(&now.terms), changes(&seen, &now.terms, shop.words(), settings)?)
@@ -150,7 +153,8 @@ impl Draft {
 
     /// Puts this operator's changes on top of the other's, for them to look over and save again.
     fn rebase(self, subject: Subject, theirs: Theirs) {
-        let (mine, mut merged) = (untrack(|| self.changes()), theirs.fields.clone());
+        let mine = untrack(|| self.changes());
+        let mut merged = theirs.fields.clone();
         let differs = |change: &&Change| mine.0.get(&change.field).is_some_and(|value| *value != merged[&change.field]);
         let both = theirs.changes.iter().filter(differs).map(|change| change.label.clone()).collect();
         mine.0.into_iter().for_each(|(field, value)| path::put(&mut merged, &field, value));

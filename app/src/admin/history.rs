@@ -41,7 +41,8 @@ pub fn steps<T: crate::wording::change::Worded + Default>(
         }
         let did_something = !first && (!changes.is_empty() || saved.action == Action::Archived);
         let can_undo = did_something && undoable(saved.action, saved.revision);
-        let (author, when) = (saved.author, shop.words().time(saved.created_at));
+        let author = saved.author;
+        let when = shop.words().time(saved.created_at);
         Ok(Step { revision: saved.revision, action: saved.action, author, when, changes, can_undo })
     })
 }

@@ -58,7 +58,8 @@ pub fn encoding_field(form: Form, path: &str) -> Field {
 }
 
 pub fn importer(target: Target) -> AnyView {
-    let (form, chooser) = (Form::new("", json!({})), Chooser::default());
+    let form = Form::new("", json!({}));
+    let chooser = Chooser::default();
     let report = RwSignal::new(None::<ImportReport>);
     let send = move |dry_run: bool| {
         report.set(None);
@@ -96,7 +97,8 @@ pub fn importer(target: Target) -> AnyView {
 
 fn outcome(target: Target, report: ImportReport, confirm: Callback<()>) -> AnyView {
     let ImportReport { dry_run, created, updated, refused_count, .. } = report;
-    let (good, bad) = (number(created), number(refused_count));
+    let good = number(created);
+    let bad = number(refused_count);
     let (title, summary) = match dry_run {
         true => (text!(import.preview), text!(import.would, added = &good, refused = &bad)),
         false => (text!(import.done), text!(import.did, added = &good, refused = &bad)),

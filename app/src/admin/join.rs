@@ -39,7 +39,8 @@ pub fn JoinPage() -> impl IntoView {
         let Some((invitation, organization)) = found else {
             return view! { <PageHeader title=text!(join.gone) summary=text!(join.gone_advice) /> }.into_any();
         };
-        let (form, go) = (Form::new("", json!({})), use_go());
+        let form = Form::new("", json!({}));
+        let go = use_go();
         let submit = Callback::new(move |()| {
             let joining = join_team(token.get_value(), form.text_at("name"), form.text_at("password"));
             form.task.run(joining, move |()| go.run(HOME.into()));

@@ -84,7 +84,8 @@ fn kind(kind: EntryKind) -> (&'static str, Tone, String) {
 #[component]
 pub fn Ledger() -> impl IntoView {
     use EntryKind::*;
-    let (query, form) = (use_url_query(), use_filters());
+    let query = use_url_query();
+    let form = use_filters();
     let filter = Memo::new(move |_| read_filter(&query.read()));
     let listing =
         Resource::new(move || (filter.get(), query.read().paging()), |(filter, paging)| list_ledger(filter, paging));

@@ -38,7 +38,8 @@ async fn mark_read(through: i64) -> Result<(), Failure> {
 
 #[component]
 pub fn Notifications() -> impl IntoView {
-    let (query, refresh) = (use_url_query(), use_refresh());
+    let query = use_url_query();
+    let refresh = use_refresh();
     let listing = Resource::new(move || query.read().paging(), list_notifications);
     let content = loaded(listing, move |(shop, page, unread)| {
         let Some(newest) = page.items.first().map(|newest| newest.id) else {

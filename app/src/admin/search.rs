@@ -14,8 +14,8 @@ async fn search_console(text: String) -> Result<Vec<Choice>, Failure> {
 
     use super::{code, lookup, offer, promotion};
     let (service, session) = crate::request::signed_in().await?;
-    let (search, few) =
-        (Some(text.trim().to_owned()).filter(|text| !text.is_empty()), Paging { page: 1, page_size: 6 });
+    let search = Some(text.trim().to_owned()).filter(|text| !text.is_empty());
+    let few = Paging { page: 1, page_size: 6 };
     let promotions = PromotionFilter { search: search.clone(), ..PromotionFilter::default() };
     let promotions = service.promotions(&session.actor, &promotions, few).await?.items.into_iter().map(|found| {
         let note = format!("{} · {}", text!(search.promotion), crate::wording::state::status(found.status).1);
@@ -34,7 +34,9 @@ async fn search_console(text: String) -> Result<Vec<Choice>, Failure> {
 
 #[component]
 pub fn Search() -> impl IntoView {
-    let (open, go, may_leave) = (RwSignal::new(false), use_go(), use_may_leave());
+    let open = RwSignal::new(false);
+    let go = use_go();
+    let may_leave = use_may_leave();
     let shortcut = window_event_listener(ev::keydown, move |event| {
         // Autofill sends key events that have no key, so that is read last.
         if (event.ctrl_key() || event.meta_key()) && event.key().eq_ignore_ascii_case("k") {
@@ -51,7 +53,8 @@ pub fn Search() -> impl IntoView {
                 go.run(choice.value);
             }
         });
-        let (caption, choices) = (Caption::new("palette", text!(search.label)), fetched_choices(query, search_console));
+        let caption = Caption::new("palette", text!(search.label));
+        let choices = fetched_choices(query, search_console);
         view! { <Combobox caption query choices on_pick /> }
     };
     view! {

@@ -47,14 +47,15 @@ pub async fn sign_out() -> Result<(), Failure> {
 
 #[component]
 pub fn SignInPage() -> impl IntoView {
-    let (query, sign_in) = (use_url_query(), ServerAction::<SignIn>::new());
+    let query = use_url_query();
+    let sign_in = ServerAction::<SignIn>::new();
     let passed_on = move |name: &str| query.read().get::<String>(name);
     let refusal = move || {
         let failure = sign_in.value().get()?.err()?;
         Some(notice(Tone::Bad, if failure == Failure::SignedOut { text!(sign_in.wrong) } else { failure.message() }))
     };
-    let (email, password) =
-        (Caption::new("email", text!(field.email)), Caption::new("password", text!(sign_in.password)));
+    let email = Caption::new("email", text!(field.email));
+    let password = Caption::new("password", text!(sign_in.password));
     let content = view! {
         <PageHeader title=text!(sign_in.title) summary=text!(sign_in.summary) />
         <ActionForm action=sign_in attr:class="stack">

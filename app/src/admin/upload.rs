@@ -45,7 +45,8 @@ pub fn upload_form<T: DeserializeOwned>(
     on_progress: impl Fn(f64, f64) + 'static,
     done: impl FnOnce(Result<T, Failure>) + 'static,
 ) -> Result<(), JsValue> {
-    let (request, form) = (XmlHttpRequest::new()?, FormData::new()?);
+    let request = XmlHttpRequest::new()?;
+    let form = FormData::new()?;
     form.append_with_blob_and_filename("file", file, &file.name())?;
     request.open("POST", url)?;
     let progress =

@@ -12,7 +12,9 @@ use crate::ui::{UrlQuery, use_url_query};
 
 /// A form of text values that follows the URL's query, and that the query follows.
 pub fn use_filters() -> Form {
-    let (query, navigate, path) = (use_url_query(), use_navigate(), use_location().pathname);
+    let query = use_url_query();
+    let navigate = use_navigate();
+    let path = use_location().pathname;
     let fields = move |query: &UrlQuery| query.clone().with("page", "").pairs().collect::<Value>();
     let form = Form::new("", fields(&query.read_untracked()));
     // The URL follows a keystroke a moment later, and must not undo the next one when it does.

@@ -92,7 +92,8 @@ pub(super) fn chips(
         }
     };
     let chip = move |name: String| {
-        let (shown, label) = (name.clone(), text!(action.remove_named, name = &name));
+        let shown = name.clone();
+        let label = text!(action.remove_named, name = &name);
         let remove = move || binding.edit_entries(|entries| entries.retain(|entry| *entry != name));
         view! { <span class="chip">{shown}{icon_button(None, Symbol::Cross, label, remove)}</span> }
     };

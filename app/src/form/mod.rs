@@ -138,7 +138,8 @@ impl Form {
 
     /// Everything that is wrong below `path`, field by field, for one control that holds them all.
     pub fn named_errors(self, path: &str) -> Signal<Option<String>> {
-        let (any, path) = (self.error(path, false), path.to_owned());
+        let any = self.error(path, false);
+        let path = path.to_owned();
         Signal::derive(move || {
             any.get()?;
             let within = self.faults().errors.into_iter().filter(|error| path::is_within(&error.field, &path));

@@ -19,7 +19,8 @@ impl Form {
         find: fn(String) -> F,
     ) -> Field {
         self.other(path, label, move |caption| {
-            let (query, known) = (RwSignal::new(None::<String>), RwSignal::new(Vec::from_iter(current.clone())));
+            let query = RwSignal::new(None::<String>);
+            let known = RwSignal::new(Vec::from_iter(current.clone()));
             let picked = Signal::derive(move || {
                 let named = known.get().into_iter().find(|choice| self.get(path) == choice.value);
                 named.map(|choice| choice.label).unwrap_or_default()

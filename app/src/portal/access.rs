@@ -30,7 +30,8 @@ pub async fn portal_sign_out(slug: String) -> Result<(), Failure> {
 
 #[server(prefix = "/rpc", endpoint = "portal-forgot")]
 async fn portal_forgot(slug: String, email: String) -> Result<(), Failure> {
-    let (request, language) = (crate::request::Request::current()?, crate::language::locale().to_string());
+    let request = crate::request::Request::current()?;
+    let language = crate::language::locale().to_string();
     request.service.request_password_link(&slug, &email, &language, request.visitor.address).await?;
     leptos_axum::redirect(&href(&slug, "/sign-in?link=sent"));
     Ok(())
@@ -63,7 +64,9 @@ pub fn new_password_field() -> AnyView {
 
 #[component]
 pub fn SignInPage() -> impl IntoView {
-    let (slug, query, action) = (use_slug(), use_url_query(), ServerAction::<PortalSignIn>::new());
+    let slug = use_slug();
+    let query = use_url_query();
+    let action = ServerAction::<PortalSignIn>::new();
     let link = move || match query.read().get::<String>("link")?.as_str() {
         "sent" => Some(notice(Tone::Good, text!(portal.forgot_sent))),
         _ => Some(notice(Tone::Warning, text!(portal.link_used))),
@@ -86,7 +89,8 @@ pub fn SignInPage() -> impl IntoView {
 
 #[component]
 pub fn ForgotPage() -> impl IntoView {
-    let (slug, action) = (use_slug(), ServerAction::<PortalForgot>::new());
+    let slug = use_slug();
+    let action = ServerAction::<PortalForgot>::new();
     let form = loaded(Resource::new(|| (), move |()| load_visit(slug.get_value())), move |visit| {
         if !visit.sends_mail {
             return notice(Tone::Info, text!(portal.forgot_no_mail));
@@ -107,7 +111,9 @@ pub fn ForgotPage() -> impl IntoView {
 
 #[component]
 pub fn PasswordPage() -> impl IntoView {
-    let (slug, query, action) = (use_slug(), use_url_query(), ServerAction::<PortalPassword>::new());
+    let slug = use_slug();
+    let query = use_url_query();
+    let action = ServerAction::<PortalPassword>::new();
     let token = query.read_untracked().get::<String>("token");
     view! {
         <PageHeader title=text!(portal.forgot) />

@@ -34,7 +34,8 @@ pub struct Own {
 #[server(prefix = "/rpc", endpoint = "portal-account", input = Json)]
 async fn load_account(slug: String, order: Option<String>) -> Result<Own, Failure> {
     let request = crate::request::Request::current()?;
-    let (service, member) = (&request.service, request.member(&slug).await?);
+    let service = &request.service;
+    let member = request.member(&slug).await?;
     let order = match order.and_then(|id| id.parse().ok()) {
         Some(id) => crate::request::if_found(service.own_order(&member, id).await)?,
         None => None,
@@ -59,7 +60,8 @@ async fn load_account(slug: String, order: Option<String>) -> Result<Own, Failur
 
 #[component]
 pub fn AccountPage() -> impl IntoView {
-    let (slug, order) = (use_slug(), RwSignal::new(use_url_query().read_untracked().get::<String>("order")));
+    let slug = use_slug();
+    let order = RwSignal::new(use_url_query().read_untracked().get::<String>("order"));
     let account = Resource::new(move || order.get(), move |order| load_account(slug.get_value(), order));
     let changed = Callback::new(move |()| {
         order.set(None);

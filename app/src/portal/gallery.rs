@@ -14,7 +14,8 @@ use crate::{
 #[server(prefix = "/rpc", endpoint = "portal-offers")]
 async fn load_gallery(slug: String) -> Result<(Shop, Vec<Quote>), Failure> {
     let request = crate::request::Request::current()?;
-    let (organization, member) = (request.service.portal(&slug).await?, request.any_member(&slug).await?);
+    let organization = request.service.portal(&slug).await?;
+    let member = request.any_member(&slug).await?;
     let offers = request.service.gallery(&organization, member.as_ref()).await?;
     Ok((Shop::public(&request.service, &organization), offers))
 }

@@ -74,7 +74,9 @@ async fn load_visit(slug: String) -> Result<Visit, Failure> {
 
 #[component]
 fn Portal() -> impl IntoView {
-    let (overlay, path, slug) = (Overlay::default(), use_location().pathname, use_slug());
+    let overlay = Overlay::default();
+    let path = use_location().pathname;
+    let slug = use_slug();
     provide_context(overlay);
     let visit = Resource::new(move || path.get(), move |_| load_visit(slug.get_value()));
     // If this fails, so does the page's own content, and that says why.
@@ -95,7 +97,9 @@ fn header(slug: &str, visit: Visit) -> AnyView {
         Some(_) => ("/account", text!(portal.account)),
         None => ("/sign-in", text!(sign_in.title)),
     };
-    let (home, offers, own) = (href(slug, ""), href(slug, "/offers"), href(slug, page));
+    let home = href(slug, "");
+    let offers = href(slug, "/offers");
+    let own = href(slug, page);
     view! {
         <strong>{visit.shop}</strong>
         <nav aria-label=text!(portal.navigation)>

@@ -14,7 +14,8 @@ use crate::{
 
 #[component]
 pub fn Plans() -> impl IntoView {
-    let (slug, query) = (use_slug(), StoredValue::new(use_url_query().get_untracked()));
+    let slug = use_slug();
+    let query = StoredValue::new(use_url_query().get_untracked());
     let given = move |name: &str| query.read_value().get::<String>(name);
     let shopfront = Resource::new(|| (), move |()| load_shopfront(slug.get_value(), given("code"), given("ref")));
     let plans = loaded(shopfront, move |front| {

@@ -30,7 +30,8 @@ pub async fn load_shopfront(
     referral_code: Option<String>,
 ) -> Result<Shopfront, Failure> {
     let request = crate::request::Request::current()?;
-    let (organization, member) = (request.service.portal(&slug).await?, request.any_member(&slug).await?);
+    let organization = request.service.portal(&slug).await?;
+    let member = request.any_member(&slug).await?;
     let codes = [code, referral_code].map(if_typed);
     let plans = request.service.shopfront(&organization, member.as_ref(), codes, request.visitor.address).await?;
     Ok(Shopfront { shop: Shop::public(&request.service, &organization), plans })
@@ -48,7 +49,8 @@ impl Shopfront {
 
 /// The first charge, and what makes it so.
 pub fn price_tag(shop: &Shop, price: &Preview) -> AnyView {
-    let (words, deal) = (shop.words().in_currency(price.currency), &price.deal);
+    let words = shop.words().in_currency(price.currency);
+    let deal = &price.deal;
     let usual = (price.base != price.effective).then(
         || view! { <span class="unseen">{text!(portal.was)}</span><s class="faint">{words.money(price.base)}</s> },
     );
@@ -68,11 +70,13 @@ pub fn price_tag(shop: &Shop, price: &Preview) -> AnyView {
 
 /// Every charge to come. The evaluator works them out where the page is drawn, so also in the browser.
 pub fn schedule(shop: &Shop, deal: &Deal) -> AnyView {
-    let (words, now) = (shop.words().in_currency(deal.currency), shop.zone.local(shop.now).naive_local());
+    let words = shop.words().in_currency(deal.currency);
+    let now = shop.zone.local(shop.now).naive_local();
     let calendar = Calendar::starting(now, deal);
     let trial = (deal.trial_days > 0).then(|| (text!(portal.today), words.money(deal.currency.money(0))));
     let stages = deal.stages(1).unwrap_or_default().into_iter().map(|stage| {
-        let (date, amount) = (words.date(calendar.start(stage.first).date()), words.money(stage.amount));
+        let date = words.date(calendar.start(stage.first).date());
+        let amount = words.money(stage.amount);
         match stage.last.map(|last| last + 1 - stage.first) {
             Some(1) => (date, amount),
             Some(count) => (text!(portal.stage, count = count, date = date), amount),

@@ -34,7 +34,8 @@ async fn portal_sign_up(
     use perkline_service::portal::{Choice, SignUp};
 
     let request = crate::request::Request::current()?;
-    let (service, client) = (&request.service, request.visitor.address);
+    let service = &request.service;
+    let client = request.visitor.address;
     let expected =
         expected.and_then(|shown| shown.split_once(' ').filter(|(_, plan)| *plan == offering)?.0.parse().ok());
     let [code, referral_code] = [code, referral_code].map(super::price::if_typed);
@@ -60,9 +61,13 @@ fn entered(selector: &str) -> Option<String> {
 
 #[component]
 pub fn SignUpPage() -> impl IntoView {
-    let (slug, query, hydrated) = (use_slug(), use_url_query().get_untracked(), use_hydrated());
-    let (plan, code) = (RwSignal::new(query.get::<String>("plan")), RwSignal::new(query.get::<String>("code")));
-    let (referral, action) = (StoredValue::new(query.get::<String>("ref")), ServerAction::<PortalSignUp>::new());
+    let slug = use_slug();
+    let query = use_url_query().get_untracked();
+    let hydrated = use_hydrated();
+    let plan = RwSignal::new(query.get::<String>("plan"));
+    let code = RwSignal::new(query.get::<String>("code"));
+    let referral = StoredValue::new(query.get::<String>("ref"));
+    let action = ServerAction::<PortalSignUp>::new();
     let shopfront =
         Resource::new(move || code.get(), move |code| load_shopfront(slug.get_value(), code, referral.get_value()));
     let visit = Resource::new(|| (), move |()| load_visit(slug.get_value()));
@@ -83,7 +88,8 @@ pub fn SignUpPage() -> impl IntoView {
             apply();
         }
     };
-    let (caption, typed) = (Caption::new("code", text!(portal.code)), code.get_untracked().unwrap_or_default());
+    let caption = Caption::new("code", text!(portal.code));
+    let typed = code.get_untracked().unwrap_or_default();
     view! {
         <PageHeader title=text!(portal.sign_up) />
         <ActionForm action attr:class="stack" on:change=move |_| follow_plan()>

@@ -26,8 +26,12 @@ async fn change_subscription(slug: String, id: SubscriptionId, offering: Option<
 }
 
 pub fn card(shop: &Shop, subscription: &Subscription, plans: &[Deal], changed: Callback<()>) -> AnyView {
-    let (words, agreement, id) = (shop.words(), &subscription.agreement, subscription.id);
-    let (task, overlay, slug) = (Task::default(), Overlay::current(), StoredValue::new(shop.slug.clone()));
+    let words = shop.words();
+    let agreement = &subscription.agreement;
+    let id = subscription.id;
+    let task = Task::default();
+    let overlay = Overlay::current();
+    let slug = StoredValue::new(shop.slug.clone());
     let offer = move |class: &'static str, question: Question, offering: Option<String>| {
         let offering = StoredValue::new(offering);
         let change = move || {
@@ -35,7 +39,8 @@ pub fn card(shop: &Shop, subscription: &Subscription, plans: &[Deal], changed: C
         };
         button(class, None, question.title.clone(), move || overlay.ask(question.clone(), change))
     };
-    let (current, coming) = (&agreement.deal, agreement.next_deal.as_ref().unwrap_or(&agreement.deal));
+    let current = &agreement.deal;
+    let coming = agreement.next_deal.as_ref().unwrap_or(&agreement.deal);
     let others = plans.iter().filter(|plan| plan.offering != coming.offering && plan.currency == current.currency);
     let changes = others.map(|plan| {
         let (title, advice) = if plan.offering == current.offering {

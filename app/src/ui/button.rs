@@ -39,7 +39,8 @@ pub fn icon_link(href: String, symbol: Symbol, label: String) -> AnyView {
 
 /// Text to be passed on exactly, with a button that copies it.
 pub fn copy_button(content: String) -> AnyView {
-    let (copied, shown) = (RwSignal::new(false), NodeRef::<leptos::html::Code>::new());
+    let copied = RwSignal::new(false);
+    let shown = NodeRef::<leptos::html::Code>::new();
     let label = text!(action.copy, what = &content);
     let copy = move |_| {
         let Some(shown) = shown.get_untracked() else { return };

@@ -56,7 +56,8 @@ pub fn Combobox(
     on_clear: Option<Callback<()>>,
     #[prop(optional)] placeholder: String,
 ) -> impl IntoView {
-    let (active, id) = (RwSignal::new(0), StoredValue::new(caption.id.clone()));
+    let active = RwSignal::new(0);
+    let id = StoredValue::new(caption.id.clone());
     let listed =
         Memo::new(move |_| choices.get().and_then(Result::ok).filter(|_| query.read().is_some()).unwrap_or_default());
     let option_id = move |index: usize| format!("{}-option-{index}", id.read_value());
@@ -74,7 +75,8 @@ pub fn Combobox(
         }
     };
     let on_key = move |event: KeyboardEvent| {
-        let (open, count) = (query.read_untracked().is_some(), listed.read_untracked().len().max(1));
+        let open = query.read_untracked().is_some();
+        let count = listed.read_untracked().len().max(1);
         match event.key().as_str() {
             "ArrowDown" | "ArrowUp" if !open => search(Some(String::new()), false),
             "ArrowDown" => active.update(|index| *index = (*index + 1) % count),
@@ -116,7 +118,8 @@ pub fn Combobox(
         Some(Err(failure)) => failure.message(),
     };
     let list = move || {
-        let (choices, label) = (listed.get(), text!(list.choices));
+        let choices = listed.get();
+        let label = text!(list.choices);
         if choices.is_empty() {
             return query
                 .read()

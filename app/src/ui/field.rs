@@ -22,12 +22,16 @@ impl Caption {
     }
 
     pub fn described_by(&self) -> impl Fn() -> Option<String> + Send + Sync + Clone + use<> {
-        let (id, error, hinted) = (format!("{}-note", self.id), self.error, self.hint.is_some());
+        let id = format!("{}-note", self.id);
+        let error = self.error;
+        let hinted = self.hint.is_some();
         move || (hinted || error.read().is_some()).then(|| id.clone())
     }
 
     pub fn note(&self) -> AnyView {
-        let (id, hint, error) = (format!("{}-note", self.id), self.hint.clone(), self.error);
+        let id = format!("{}-note", self.id);
+        let hint = self.hint.clone();
+        let error = self.error;
         let note = move || {
             let (class, note) =
                 error.get().map(|error| ("field-error", error)).or(hint.clone().map(|hint| ("field-hint", hint)))?;

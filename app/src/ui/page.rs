@@ -62,9 +62,11 @@ pub fn fresh<K: Clone + PartialEq + Send + Sync + 'static>(
     key: impl Fn() -> K + Send + Sync + 'static,
     render: impl Fn(K) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
-    let (key, render) = (Memo::new(move |_| key()), Arc::new(render));
+    let key = Memo::new(move |_| key());
+    let render = Arc::new(render);
     let redraw = move || {
-        let (key, render) = (key.get(), render.clone());
+        let key = key.get();
+        let render = render.clone();
         anew(Box::new(move || render(key.clone())))
     };
     redraw.into_any()
@@ -116,7 +118,8 @@ fn show<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static>(
 fn failed(failure: Failure, retry: Callback<()>) -> AnyView {
     if failure == Failure::SignedOut {
         let location = use_location();
-        let (path, query) = (location.pathname.get_untracked(), location.search.get_untracked());
+        let path = location.pathname.get_untracked();
+        let query = location.search.get_untracked();
         let path = crate::portal::sign_in_url(&path).unwrap_or_else(|| sign_in_url(&path, &query));
         return view! { <Redirect path options=NavigateOptions { replace: true, ..Default::default() } /> }.into_any();
     }

@@ -9,7 +9,8 @@ use crate::language::text;
 /// Decoration only: whatever it illustrates must be said in words too.
 pub fn picture(image: Option<&Image>) -> AnyView {
     let Some(image) = image else { return view! { <div class="picture">{icon(Symbol::Gift)}</div> }.into_any() };
-    let (shown, broken) = (NodeRef::<Img>::new(), RwSignal::new(false));
+    let shown = NodeRef::<Img>::new();
+    let broken = RwSignal::new(false);
     // It may have failed before the page came alive.
     Effect::new(move || broken.set(shown.get().is_some_and(|shown| shown.complete() && shown.natural_width() == 0)));
     let format = image.content_type.trim_start_matches("image/").to_uppercase();

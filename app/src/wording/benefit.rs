@@ -106,7 +106,8 @@ impl Words<'_> {
 
     /// Which units of `name`, or of the cart, a selector takes.
     fn units(self, name: Option<String>, selector: Selector, nth: Option<u32>, limit: Option<u32>) -> String {
-        let (locale, count) = (self.locale, limit.unwrap_or(1));
+        let locale = self.locale;
+        let count = limit.unwrap_or(1);
         let units = match (selector, limit) {
             (Selector::All, None) => return name.unwrap_or_else(|| td_string!(locale, benefit.everything).into()),
             (Selector::All | Selector::Cheapest, _) => td_string!(locale, benefit.cheapest, count = count),

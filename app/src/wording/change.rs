@@ -25,9 +25,11 @@ pub fn changes<T: Worded>(
     settings: &Settings,
 ) -> Result<Vec<Change>, Invalid> {
     let mut changes = Vec::new();
-    let (old, new) = (Patch::of(before)?, Patch::of(after)?);
+    let old = Patch::of(before)?;
+    let new = Patch::of(after)?;
     for field in old.changes_to(&new).0.keys() {
-        let ((label, was), (_, is)) = (before.word(field, words, settings), after.word(field, words, settings));
+        let (label, was) = before.word(field, words, settings);
+        let (_, is) = after.word(field, words, settings);
         let [was, is] = [was, is].map(|value| value.unwrap_or_else(|| text!(change.none)));
         let (before, after) = match field.as_str() {
             "order" if new.0[field].as_i64() < old.0[field].as_i64() => (None, text!(change.earlier)),

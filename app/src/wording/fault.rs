@@ -168,7 +168,8 @@ pub fn fault(message: &str) -> String {
 /// What stands in `message` where `pattern` has `{}`, if the rest is the same.
 fn parts<'a, const N: usize>(pattern: &str, message: &'a str) -> Option<[&'a str; N]> {
     let mut literals = pattern.split("{}");
-    let (mut rest, mut parts) = (message.strip_prefix(literals.next()?)?, Vec::new());
+    let mut rest = message.strip_prefix(literals.next()?)?;
+    let mut parts = Vec::new();
     for literal in literals {
         let (part, after) = if literal.is_empty() { (rest, "") } else { rest.split_once(literal)? };
         parts.push(part);

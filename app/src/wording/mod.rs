@@ -49,7 +49,8 @@ impl Shop {
         session: &perkline_service::session::SignedIn,
         codes: std::collections::BTreeSet<CodeId>,
     ) -> perkline_service::Result<Self> {
-        let (codes, permitted) = (service.code_names(&session.actor, codes).await?, session.actor.permitted());
+        let codes = service.code_names(&session.actor, codes).await?;
+        let permitted = session.actor.permitted();
         Ok(Self { codes, permitted, ..Self::public(service, &session.organization) })
     }
 
@@ -59,7 +60,9 @@ impl Shop {
         service: &perkline_service::Service,
         organization: &perkline_service::organization::Organization,
     ) -> Self {
-        let (slug, now, (codes, permitted)) = (organization.slug.clone(), service.clock().now(), Default::default());
+        let slug = organization.slug.clone();
+        let now = service.clock().now();
+        let (codes, permitted) = Default::default();
         Self {
             slug,
             currency: organization.settings.currency,
@@ -72,7 +75,8 @@ impl Shop {
 
     #[cfg(test)]
     pub fn sample() -> Self {
-        let (zone, (now, codes, permitted)) = (ZoneTable::new("UTC", &Utc, DateTime::UNIX_EPOCH), Default::default());
+        let zone = ZoneTable::new("UTC", &Utc, DateTime::UNIX_EPOCH);
+        let (now, codes, permitted) = Default::default();
         Self { slug: "shop".into(), currency: "GBP".parse().unwrap(), zone, now, codes, permitted }
     }
 

@@ -102,7 +102,8 @@ impl Words<'_> {
         }
         let next = subscription.period + 1;
         let agreement = subscription.agreement.renewed(next);
-        let (deal, words) = (&agreement.deal, self.in_currency(agreement.deal.currency));
+        let deal = &agreement.deal;
+        let words = self.in_currency(agreement.deal.currency);
         let moves = subscription
             .agreement
             .next_deal

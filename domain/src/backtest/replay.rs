@@ -125,12 +125,14 @@ impl Replay {
         self.with.facts.codes = codes.into_iter().map(typed).collect();
         self.with.facts.assigned = customer.has_code.then_some(self.id).into_iter().collect();
         (self.with.facts.now, self.without.facts.now) = (at, at);
-        let (with, without) = (self.with.price(&cart, known)?, self.without.price(&cart, known)?);
+        let with = self.with.price(&cart, known)?;
+        let without = self.without.price(&cart, known)?;
 
         let date = at.date_naive();
         self.days.entry(date).or_default().0 += 1;
         if let Some(applied) = with.applied_promotions.iter().find(|applied| applied.promotion_id == self.id) {
-            let (customer, subtotal) = (names.iter().flatten().next().cloned(), with.totals.subtotal);
+            let customer = names.iter().flatten().next().cloned();
+            let subtotal = with.totals.subtotal;
             self.count(applied, CostlyOrder { order_id: id, date, customer, subtotal, discount: Money::default() });
         } else if self.unpaid_on.is_none() && self.lacks_only_budget(&cart)? {
             self.unpaid_on = Some(date);
@@ -153,7 +155,8 @@ impl Replay {
     }
 
     fn count(&mut self, applied: &AppliedPromotion, order: CostlyOrder) {
-        let (discount, (_, day)) = (applied.discount(self.currency), self.days.entry(order.date).or_default());
+        let discount = applied.discount(self.currency);
+        let (_, day) = self.days.entry(order.date).or_default();
         *day = Usage { uses: day.uses + 1, spent: day.spent.saturating_add(discount) };
         for effect in &applied.effects {
             if let Effect::AddFreeItem { quantity, .. } = effect {
@@ -170,7 +173,8 @@ impl Replay {
         let Some(budget) = self.draft.budget().filter(|budget| budget.currency == self.currency) else {
             return Ok(false);
         };
-        let (spent, basket) = (self.with.facts.usage_of(self.id).spent, crate::cart::Basket::new(cart)?);
+        let spent = self.with.facts.usage_of(self.id).spent;
+        let basket = crate::cart::Basket::new(cart)?;
         if budget.limit.saturating_sub(spent) >= basket.subtotal + basket.delivery {
             return Ok(false);
         }
@@ -181,7 +185,8 @@ impl Replay {
     }
 
     pub fn finish(self, skipped: Skipped) -> Outcome {
-        let (currency, Self { with, without, .. }) = (self.currency, &self);
+        let currency = self.currency;
+        let Self { with, without, .. } = &self;
         let money = |minor| currency.money(minor);
         let less = |one: Minor, other: Minor| if one >= other { money(one - other) } else { -money(other - one) };
         let takings = |tally: &Tally| Takings { discount: money(tally.discount), revenue: money(tally.revenue) };
@@ -194,7 +199,8 @@ impl Replay {
         for (promotion_id, terms) in without.promotions.promotions() {
             let [before, after] =
                 [without, with].map(|tally| tally.given.get(&promotion_id).copied().unwrap_or_default());
-            let (orders, lost) = (before.uses.saturating_sub(after.uses), before.spent.saturating_sub(after.spent));
+            let orders = before.uses.saturating_sub(after.uses);
+            let lost = before.spent.saturating_sub(after.spent);
             let loser = || (lost, Displaced { promotion_id, name: terms.name.clone(), orders, discount: money(lost) });
             displaced.extend((orders > 0 || lost > 0).then(loser));
         }

@@ -46,7 +46,8 @@ impl Tally {
             *usage = Usage { uses: usage.uses + 1, spent: usage.spent.saturating_add(spent) }
         };
         for applied in &pricing.applied_promotions {
-            let (id, discount) = (applied.promotion_id, applied.discount(cart.currency));
+            let id = applied.promotion_id;
+            let discount = applied.discount(cart.currency);
             let Some(entry) = self.promotions.entry(id) else { continue };
             add(self.given.entry(id).or_default(), discount);
             if entry.budget.is_some() || entry.terms.max_uses.is_some() {

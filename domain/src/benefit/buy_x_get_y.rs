@@ -43,7 +43,8 @@ impl BuyXGetY {
 impl Reward for BuyXGetY {
     fn give(&self, till: &mut Till<'_, '_>) {
         let view = till.view();
-        let (buy, get) = (u64::from(self.trigger_quantity.max(1)), u64::from(self.reward_quantity));
+        let buy = u64::from(self.trigger_quantity.max(1));
+        let get = u64::from(self.reward_quantity);
         let trigger_lines = view.matching(self.trigger_sku.as_ref(), self.trigger_category_slug.as_ref());
         let triggers: u64 = trigger_lines.map(|(_, line)| line.units).sum();
         let mut reward_lines: Vec<_> = view.matching(Some(&self.reward_sku), None).collect();

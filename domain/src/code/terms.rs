@@ -89,7 +89,8 @@ impl CodeTerms {
     /// These terms with `patch` applied and checked. Dates without a time zone are read in `zone`.
     pub fn revised(&self, mut patch: Patch, zone: &impl TimeZone) -> Result<Self, Invalid> {
         let Window { starts_at, ends_at } = self.window().revised(&mut patch, zone)?;
-        let (sets_usage, sets_amount) = (patch.has("usage"), patch.sets("usage_amount"));
+        let sets_usage = patch.has("usage");
+        let sets_amount = patch.sets("usage_amount");
         let mut terms = Self { starts_at, ends_at, ..patch.apply_to(self)? };
         // `usage` and `usage_amount` say one thing, so either is enough to change it.
         if sets_amount && !sets_usage {

@@ -129,7 +129,8 @@ impl LineBalance {
         let mut parts = SmallVec::new();
         for (batch, units) in picked {
             let Batch { units: all, left } = self.0[batch];
-            let (count, whole) = (u128::from(units), units == all);
+            let count = u128::from(units);
+            let whole = units == all;
             let worth = u128::from(left) * quantity * if whole { part_of } else { count };
             let value = discount.value.micros();
             let wanted = match (discount.kind, maths.base) {

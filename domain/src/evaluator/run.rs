@@ -80,7 +80,8 @@ impl<'a> Run<'a> {
     }
 
     pub fn check_rules(&self, entry: &Entry) -> Vec<RuleCheck> {
-        let (view, mut checks) = (self.view(entry), Vec::new());
+        let view = self.view(entry);
+        let mut checks = Vec::new();
         let mut waiting = vec![(String::new(), &entry.terms.tree)];
         while let Some((path, group)) = waiting.pop() {
             let at = |field: &str, index: usize| join_path(&path, &format!("{field}[{index}]"));
@@ -120,7 +121,8 @@ impl<'a> Run<'a> {
                 return Err(Reason::ExcludedByTag { tag: tag.clone(), by: *by });
             }
         }
-        let (view, tree) = (self.view(entry), &entry.terms.tree);
+        let view = self.view(entry);
+        let tree = &entry.terms.tree;
         let mut benefits = Benefits::new();
         let holds = tree.holds(&|rule| view.meets(rule));
         if holds {
@@ -162,7 +164,8 @@ impl<'a> Run<'a> {
         if !entry.terms.cumulative {
             self.stopped_by = Some(entry.id);
         }
-        let (promotion_id, promotion_name) = (entry.id, entry.name.clone());
+        let promotion_id = entry.id;
+        let promotion_name = entry.name.clone();
         self.applied.push(AppliedPromotion { promotion_id, promotion_name, effects: receipt.effects, code_ids });
     }
 

@@ -73,7 +73,8 @@ impl Snapshot {
         }
         entries.sort_by_key(|entry| entry.turn);
 
-        let (mut index, mut advertised) = (Index::default(), Index::default());
+        let mut index = Index::default();
+        let mut advertised = Index::default();
         for (place, entry) in (0..).zip(&entries) {
             index.file(place, needs_of(&entry.terms));
             // Filed under its codes as well, so that a code that gives nothing can be told why.

@@ -55,7 +55,8 @@ pub(super) struct Receipt {
 impl<'a, 'b> Till<'a, 'b> {
     pub(super) fn new(basket: &'a Basket<'a>, facts: &'a Facts, entry: &'a Entry, balance: &'b mut Balance) -> Self {
         let maths = Maths { currency: basket.cart.currency, rounding: facts.rounding, base: entry.terms.discount_base };
-        let (effects, line_discounts) = (Vec::new(), Vec::new());
+        let effects = Vec::new();
+        let line_discounts = Vec::new();
         Self { basket, facts, entry, balance, maths, effects, line_discounts, turn: 0, discount: 0, missing: None }
     }
 

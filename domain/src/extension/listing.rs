@@ -41,7 +41,8 @@ impl Registry {
     pub fn listing(&self) -> ExtensionTypes {
         let list = |family| {
             let listings = self.of(family).map(|registered| {
-                let (about, mut config_schema) = (&registered.about, (registered.schema)());
+                let about = &registered.about;
+                let mut config_schema = (registered.schema)();
                 if let (Family::Benefit, Some(Value::Object(fields))) = (family, config_schema.get_mut("properties")) {
                     fields
                         .insert("labels".into(), json!({"type": "object", "additionalProperties": {"type": "string"}}));

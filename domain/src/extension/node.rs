@@ -91,7 +91,9 @@ impl Runnable {
     fn new(family: Family, name: &str, config: &Map<String, Value>) -> Result<Self, Invalid> {
         let registered = Registry::installed().of(family).find(|registered| registered.about.name == name);
         let registered = registered.ok_or_else(|| Invalid::field("", "is of a type that this build lacks"))?;
-        let (mut own, mut invalid, mut labels) = (Patch(config.clone()), Invalid::default(), Labels::default());
+        let mut own = Patch(config.clone());
+        let mut invalid = Invalid::default();
+        let mut labels = Labels::default();
         if family == Family::Benefit {
             labels = invalid.take("", own.take("labels")).flatten().unwrap_or_default();
             labels.validate(&mut invalid);

@@ -91,7 +91,8 @@ impl Offer {
 
     /// The same without the checks, for previewing a form that is half filled in. A bad date is left out.
     pub fn patched(&self, patch: Patch) -> Result<(Self, Invalid), Invalid> {
-        let (mut fields, mut invalid) = (Patch::of(self)?, Invalid::default());
+        let mut fields = Patch::of(self)?;
+        let mut invalid = Invalid::default();
         fields.0.extend(patch.0);
         fields.0.retain(|_, value| !value.is_null() && value.as_str().is_none_or(|text| !text.trim().is_empty()));
         let [valid_from, valid_until] =

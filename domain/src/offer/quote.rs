@@ -102,7 +102,8 @@ pub fn obstacle_to(
     facts: &Facts,
 ) -> Option<Obstacle> {
     let Some(entry) = promotions.entry(promotion) else { return Some(Obstacle::Promotion(Reason::Inactive)) };
-    let (tree, currency) = (&entry.terms.tree, entry.terms.eligible_currencies.first().copied());
+    let tree = &entry.terms.tree;
+    let currency = entry.terms.eligible_currencies.first().copied();
     if let Err(reason) = admit(entry, &Cart { currency: currency.unwrap_or(cart.currency), ..cart.clone() }, facts) {
         Some(Obstacle::Promotion(reason))
     } else if code.is_some_and(|code| tree.code_ids().all(|accepted| accepted != code)) {

@@ -77,7 +77,8 @@ impl Effect {
 
 /// Checks effects that a shop sends back, and gives all that they take off, in minor units.
 pub fn total_of(effects: &[Effect], expected: Currency) -> Result<Minor, Invalid> {
-    let (mut invalid, mut total) = (Invalid::default(), 0u64);
+    let mut invalid = Invalid::default();
+    let mut total = 0u64;
     for (index, effect) in effects.iter().enumerate() {
         let (Effect::LineDiscount { amount, currency, .. }
         | Effect::CartDiscount { amount, currency, .. }

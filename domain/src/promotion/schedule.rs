@@ -23,7 +23,8 @@ pub struct Schedule {
 impl Schedule {
     pub fn admits(&self, local: NaiveDateTime) -> bool {
         let on = |day: Weekday| self.weekdays.is_empty() || self.weekdays.contains(&Day(day));
-        let (now, today) = (TimeOfDay(local.hour() * 60 + local.minute()), local.weekday());
+        let now = TimeOfDay(local.hour() * 60 + local.minute());
+        let today = local.weekday();
         let (from, to) = self.hours();
         if from < to {
             on(today) && from <= now && now < to

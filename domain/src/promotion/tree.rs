@@ -42,7 +42,8 @@ impl Group {
     /// this one's unavailable rules and benefits, as they are.
     pub fn revised(&self, tree: Value, limits: TreeLimits) -> Result<Self, Invalid> {
         let written: WrittenGroup = json::read(tree)?;
-        let (nodes, most) = (written.nodes(), limits.max_nodes_per_promotion);
+        let nodes = written.nodes();
+        let most = limits.max_nodes_per_promotion;
         if nodes > most {
             return Err(Invalid::field(
                 "",

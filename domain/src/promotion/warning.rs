@@ -62,7 +62,8 @@ impl Terms {
         let whenever = self.starts_at.is_none_or(|start| start <= later.starts_at.unwrap_or(now).max(now))
             && self.ends_at.is_none_or(|end| later.ends_at.is_some_and(|later| later <= end))
             && (self.schedule.is_none() || self.schedule == later.schedule);
-        let (ours, theirs) = (&self.eligible_currencies, &later.eligible_currencies);
+        let ours = &self.eligible_currencies;
+        let theirs = &later.eligible_currencies;
         let wherever = ours.is_empty() || !theirs.is_empty() && theirs.iter().all(|currency| ours.contains(currency));
         let always = self.active && self.audience == Audience::Public && unlimited && whenever && wherever;
         if !(shuts_out && !rivals && always && self.sees_everything()) {

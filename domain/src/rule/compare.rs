@@ -85,7 +85,8 @@ pub enum TextMatch {
 
 impl TextMatch {
     pub(crate) fn accepts(self, actual: &str, value: &str) -> bool {
-        let (actual, value) = (fold(actual), fold(value));
+        let actual = fold(actual);
+        let value = fold(value);
         let listed = || value.split(',').any(|entry| entry.trim() == actual);
         match self {
             Self::Eq => actual == value,

@@ -12,7 +12,8 @@ pub fn unlocked_by(
     currency: Currency,
     facts: &Facts,
 ) -> Result<Vec<Source>, Refusal> {
-    let (mut sources, mut refusal) = (Vec::new(), Refusal::Inactive);
+    let mut sources = Vec::new();
+    let mut refusal = Refusal::Inactive;
     let candidates = promotions.candidates(&Cart::empty(currency), facts);
     for entry in candidates.into_iter().filter(|entry| entry.terms.tree.code_ids().any(|id| id == code)) {
         let cart = Cart::empty(entry.terms.eligible_currencies.first().copied().unwrap_or(currency));

@@ -68,7 +68,8 @@ pub fn delivery_offers(
         trial.delivery_method_code = Some(code.clone());
         // Any cost shows whether there is a discount. Its size is reported only for a real one.
         trial.delivery_cost = cost.or(cart.delivery_cost.filter(|cost| !cost.is_zero())).or(Some(Number::from(10)));
-        let (mut sources, mut discount) = (Vec::new(), 0);
+        let mut sources = Vec::new();
+        let mut discount = 0;
         for applied in evaluate(promotions, &trial, facts)?.applied_promotions {
             for effect in &applied.effects {
                 if let Effect::DeliveryDiscount { amount, label, .. } = effect {

@@ -147,7 +147,8 @@ impl ProductPage {
 }
 
 fn promotional_price(promotions: &Snapshot, cart: &Cart, facts: &Facts) -> Result<Option<PromotionalPrice>, Invalid> {
-    let (pricing, currency) = (evaluate(promotions, cart, facts)?, cart.currency);
+    let pricing = evaluate(promotions, cart, facts)?;
+    let currency = cart.currency;
     let saving: u64 = pricing
         .applied_promotions
         .iter()

@@ -81,7 +81,8 @@ impl Deal {
     /// At the plan's price of the moment, with no discount.
     pub fn of(plan: &Plan, now: DateTime<Utc>, rounding: Rounding) -> Self {
         let Plan { interval, trial_days, currency, .. } = *plan;
-        let (offering, plan_name) = (plan.code.clone(), plan.name.clone());
+        let offering = plan.code.clone();
+        let plan_name = plan.name.clone();
         Self {
             offering,
             plan_name,
@@ -111,7 +112,9 @@ impl Deal {
         let (pricing, earned) = evaluate_with_benefits(promotions, cart, facts)?;
         self.discounts.extend(earned.into_iter().filter_map(|(promotion_id, benefits)| {
             let Terms { name, duration, discount_base, .. } = promotions.terms(promotion_id)?;
-            let (label, duration, discount_base) = (name.clone(), *duration, *discount_base);
+            let label = name.clone();
+            let duration = *duration;
+            let discount_base = *discount_base;
             Some(Promise {
                 promotion_id,
                 promotion_revision: revision(promotion_id),

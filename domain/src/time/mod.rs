@@ -115,7 +115,8 @@ impl Window {
         // Both are taken out before either fails, so that neither is read again as a bare instant.
         let [start, end] = ["starts_at", "ends_at"].map(|field| patch.take::<Option<Moment>>(field));
         let mut invalid = Invalid::default();
-        let (start, end) = (invalid.take("", start).flatten(), invalid.take("", end).flatten());
+        let start = invalid.take("", start).flatten();
+        let end = invalid.take("", end).flatten();
         invalid.into_result()?;
         let starts_at = start.map_or(self.starts_at, |start| start.map(|moment| moment.start(zone)));
         let ends_at = end.map_or(self.ends_at, |end| end.map(|moment| moment.end(zone)));

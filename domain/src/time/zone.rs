@@ -22,7 +22,8 @@ impl ZoneTable {
         let weeks = (-52 * 10..52 * 20).map(|week| now.timestamp() + week * WEEK);
         let mut changes = vec![(i64::MIN, offset(now.timestamp() - 52 * 10 * WEEK))];
         for start in weeks.filter(|start| offset(*start) != offset(start + WEEK)) {
-            let (mut before, mut after) = (start, start + WEEK);
+            let mut before = start;
+            let mut after = start + WEEK;
             while after - before > 1 {
                 let middle = before.midpoint(after);
                 *(if offset(middle) == offset(before) { &mut before } else { &mut after }) = middle;

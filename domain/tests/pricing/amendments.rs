@@ -10,7 +10,9 @@ use crate::shop::{test, *};
 
 fn amend(promotions: &[Value], change: impl FnOnce(&mut Vec<AppliedPromotion>)) -> Result<Priced, Invalid> {
     let cart = cart(&[item("A", 1, "30"), item("B", 1, "10")]).with(json!({"deliveryCost": "4", "explain": true}));
-    let (promotions, cart, facts) = (snapshot(promotions), read_cart(&cart).unwrap(), facts_at(NOON));
+    let promotions = snapshot(promotions);
+    let cart = read_cart(&cart).unwrap();
+    let facts = facts_at(NOON);
     let mut pricing = evaluate(&promotions, &cart, &facts).unwrap();
     let mut wanted = pricing.applied_promotions.clone();
     change(&mut wanted);

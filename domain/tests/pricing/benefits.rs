@@ -100,8 +100,10 @@ fn the_highest_tier_reached_applies_to_its_own_items() {
 #[test]
 fn a_reward_that_is_not_in_the_cart_is_added_only_when_free() {
     let deal = json!({"trigger_sku": "TEA", "trigger_quantity": 2, "reward_sku": "MUG", "max_applications": 2});
-    let (free, half) = ([buy_get_free(deal.clone())], [giving("buy_x_get_y", off("50%").with(deal))]);
-    let (tea, mug) = (item("TEA", 10, "4"), item("MUG", 1, "8"));
+    let free = [buy_get_free(deal.clone())];
+    let half = [giving("buy_x_get_y", off("50%").with(deal))];
+    let tea = item("TEA", 10, "4");
+    let mug = item("MUG", 1, "8");
     assert_eq!(price(&free, cart(&[tea.clone(), mug.clone()])).effects(), ["MUG -8.00", "add 1 MUG"]);
     assert_eq!(price(&half, cart(&[tea.clone(), mug])).effects(), ["MUG -4.00"]);
     assert_eq!(price(&half, cart(&[tea])).effects(), [""; 0]);

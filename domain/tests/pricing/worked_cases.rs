@@ -77,7 +77,8 @@ fn buy_two_get_one_of_the_same_product() {
 fn a_reward_is_not_used_up_as_its_own_trigger() {
     let deal =
         [buy_get_free(json!({"trigger_category_slug": "apparel", "trigger_quantity": 4, "reward_sku": "SHIRT"}))];
-    let (trousers, shirt) = (item_in("apparel", "TROUSERS", 4, "20"), item_in("apparel", "SHIRT", 1, "10"));
+    let trousers = item_in("apparel", "TROUSERS", 4, "20");
+    let shirt = item_in("apparel", "SHIRT", 1, "10");
     assert_eq!(price(&deal, cart(&[trousers.clone(), shirt.clone()])).effects(), ["SHIRT -10.00"]);
     assert_eq!(price(&deal, cart(&[shirt, trousers])).effects(), ["SHIRT -10.00"]);
 }

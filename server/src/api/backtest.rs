@@ -40,7 +40,8 @@ async fn upload_order_history(
     body: axum::body::Body,
 ) -> Answer<Created<OrderHistory>> {
     service.check_order_history(&caller)?;
-    let (name, file) = (name.unwrap_or_else(|| "orders".into()), upload(&headers, body).await?);
+    let name = name.unwrap_or_else(|| "orders".into());
+    let file = upload(&headers, body).await?;
     Ok(created(service.add_order_history(&caller, name, file, encoding).await?))
 }
 

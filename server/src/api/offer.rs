@@ -66,7 +66,8 @@ async fn search_offers(
     body: RawBody,
 ) -> Answer<Json<Page<OfferRecord>>> {
     let mut fields = body.fields()?;
-    let (page, page_size) = (fields.take("page")?.flatten(), fields.take("pageSize")?.flatten());
+    let page = fields.take("page")?.flatten();
+    let page_size = fields.take("pageSize")?.flatten();
     let paging = Paging { page: page.unwrap_or(1), page_size: page_size.unwrap_or(MOST_LISTED) };
     Ok(Json(service.offers(&caller, &json::read(serde_json::Value::Object(fields.0))?, paging).await?))
 }

@@ -97,8 +97,9 @@ impl Backtest {
             to: self.to,
         };
         let files = self.files.iter().map(|path| input::open(path).map(|file| (path.display().to_string(), file)));
-        let (files, watched, bar) =
-            (files.collect::<Result<_, _>>()?, Progress::default(), progress::bar("Reading", None));
+        let files = files.collect::<Result<_, _>>()?;
+        let watched = Progress::default();
+        let bar = progress::bar("Reading", None);
         let done = async || {
             let (_, done, total) = watched.now();
             progress::show(&bar, if total.is_some() { "Replaying" } else { "Reading" }, total);

@@ -35,7 +35,8 @@ impl Org {
             service.create_organization(NewOrganization { name, slug, currency, time_zone, admin_email }).await;
         service.close().await;
         answer(json, &founded?, |founded| {
-            let (slug, credentials) = (&founded.slug, credentials(founded));
+            let slug = &founded.slug;
+            let credentials = credentials(founded);
             format!("Created {slug}. Keep the password and the key: they cannot be shown again.\n\n{credentials}")
         })
     }

@@ -61,7 +61,8 @@ fn lines(cart: &Cart, pricing: &Pricing) -> Option<String> {
         let price =
             item.unit_price_inc_tax.filter(|_| cart.price_basis == PriceBasis::Gross).unwrap_or(item.unit_price);
         let discount = shares.get(&index).map(|minor| format!("-{}", cart.currency.money(*minor)));
-        let (sku, price) = (item.sku.to_string(), price.padded_to(cart.currency).to_string());
+        let sku = item.sku.to_string();
+        let price = price.padded_to(cart.currency).to_string();
         [sku, item.quantity.to_string(), price, if item.gift { "gift".into() } else { discount.unwrap_or_default() }]
     });
     some_table(["SKU", ">Quantity", ">Unit price", ">Discount"], rows.collect())

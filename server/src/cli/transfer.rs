@@ -31,7 +31,8 @@ impl Export {
             return Ok(());
         }
         destination.finish()?;
-        let (promotions, path) = (file.promotion_count(), self.output.unwrap_or_default().display().to_string());
+        let promotions = file.promotion_count();
+        let path = self.output.unwrap_or_default().display().to_string();
         answer(*json, &json!({"file": path, "promotions": promotions}), |_| {
             format!("Wrote {} to {}.", count(promotions, "promotion"), plain(&path))
         })
@@ -78,7 +79,8 @@ fn words(report: &TransferReport) -> String {
         }
     }
     lines.extend(report.not_in_file.iter().map(|name| format!("keep promotion {name}, which is not in the file")));
-    let (changes, verb) = (count(report.changes.len(), "change"), if report.dry_run { "Would make" } else { "Made" });
+    let changes = count(report.changes.len(), "change");
+    let verb = if report.dry_run { "Would make" } else { "Made" };
     lines.push(format!("{verb} {changes}; {} unchanged.", report.unchanged));
     lines.iter().map(|line| plain(line)).collect::<Vec<_>>().join("\n")
 }

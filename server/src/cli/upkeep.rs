@@ -49,7 +49,8 @@ impl Upkeep {
         };
         bar.finish_and_clear();
         answer(json, &copied, |Copied { organizations, rows, images, .. }| {
-            let (organizations, rows) = (count(*organizations, "organization"), count(*rows, "row"));
+            let organizations = count(*organizations, "organization");
+            let rows = count(*rows, "row");
             match self {
                 Self::MigrateDatabase { .. } => format!(
                     "{verb} {organizations}: {rows}. Serve with DATABASE_URL set to it. Images stay where they are."

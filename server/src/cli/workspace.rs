@@ -34,7 +34,8 @@ impl<T: Args> In<T> {
         run: impl AsyncFnOnce(T, &Workspace) -> Outcome,
     ) -> Outcome {
         let missing = |detail: String| Failure::new(Exit::NotFound, "not_found", detail);
-        let (service, slug) = (storage.open_existing().await?, self.org.filter(|slug| !slug.is_empty()));
+        let service = storage.open_existing().await?;
+        let slug = self.org.filter(|slug| !slug.is_empty());
         let outcome = match (service.command_line_actor(slug.as_deref()).await, &slug) {
             (Ok(actor), _) => run(self.command, &Workspace { service: service.clone(), actor, json }).await,
             (Err(Error::NotFound(_)), None) => {

@@ -28,7 +28,8 @@ pub(super) async fn read_chunks(
     megabytes: usize,
     mut take: impl FnMut(&[u8]) -> Answer<()>,
 ) -> Answer<()> {
-    let (limit, mut size) = (megabytes * MEGABYTE, 0);
+    let limit = megabytes * MEGABYTE;
+    let mut size = 0;
     let mut chunks = body.into_data_stream();
     while let Some(chunk) = chunks.next().await {
         let chunk =

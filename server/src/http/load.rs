@@ -80,7 +80,8 @@ pub(crate) async fn shed(State(load): State<Load>, request: Request, next: Next)
     if !share.refused.load(Relaxed) {
         return response;
     }
-    let (mut rest, mut dropped) = (arriving.lock().await, 0);
+    let mut rest = arriving.lock().await;
+    let mut dropped = 0;
     while let (true, Ok(Some(chunk))) = (dropped < MOST_DROPPED, next_chunk(&mut rest).await) {
         dropped += chunk.len();
     }

@@ -25,7 +25,8 @@ pub(crate) use problem::{Answer, Problem};
 pub(crate) async fn oversee(State(state): State<crate::State>, request: Request, next: Next) -> Response {
     let started = Instant::now();
     // The route's pattern, never the URL: a query can hold a code or an e-mail address.
-    let (method, route) = (request.method().clone(), request.extensions().get::<MatchedPath>().cloned());
+    let method = request.method().clone();
+    let route = request.extensions().get::<MatchedPath>().cloned();
     let mut response = match state.network.check_origin(&request) {
         Ok(()) => next.run(request).await,
         Err(problem) => problem.into_answer(),
@@ -36,7 +37,8 @@ pub(crate) async fn oversee(State(state): State<crate::State>, request: Request,
     headers.insert(header::REFERRER_POLICY, HeaderValue::from_static("same-origin"));
     headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
 
-    let (route, status) = (route.as_ref().map_or("unmatched", MatchedPath::as_str), response.status());
+    let route = route.as_ref().map_or("unmatched", MatchedPath::as_str);
+    let status = response.status();
     let took = started.elapsed();
     state.service.count_request(route, method.as_str(), status.as_u16(), took);
     let micros = took.as_micros() as u64;

@@ -48,7 +48,8 @@ impl Network {
     /// A browser sends its cookie with a write that another site's page asks for, so such a write must come
     /// from one of ours. So must a sign-in, which has no cookie yet. A key is never sent unasked.
     pub(crate) fn check_origin(&self, request: &Request) -> Answer<()> {
-        let (headers, from_a_page) = (request.headers(), request.uri().path().starts_with("/rpc/"));
+        let headers = request.headers();
+        let from_a_page = request.uri().path().starts_with("/rpc/");
         // The public check of a code reads no cookie and writes nothing, and shops call it from their own pages.
         let harmless = request.method().is_safe() || request.uri().path() == "/api/promo-codes/validate";
         if harmless || !from_a_page && api_key(headers).is_some() {

@@ -68,7 +68,8 @@ async fn gallery_image(
     me: Answer<Me>,
     headers: HeaderMap,
 ) -> Answer<Response> {
-    let (organization, member) = (state.service.portal(&slug).await?, me.ok().map(|Me(member)| member));
+    let organization = state.service.portal(&slug).await?;
+    let member = me.ok().map(|Me(member)| member);
     Ok(image::send(state.service.gallery_image(&organization, member.as_ref(), offer, id).await?, &headers))
 }
 

@@ -33,7 +33,8 @@ async fn a_file_adds_and_updates_customers_and_names_each_row_that_it_cannot_tak
     let file = "Customer ID;First Name;Last Name;E-mail;Tags;Spent\na;;;a@home.example;VIP, early;1\nd;Dee;Null;D@home.example;;2\n\
                 e;;;d@home.example;;3\nf;;;b@home.example;;4\ng;;;not an address;;5\n";
     let import = async |query: &str| shop.send(Method::POST, &format!("/api/customers/import{query}"), file).await.ok();
-    let (preview, report) = (import("?dry_run=true").await, import("").await);
+    let preview = import("?dry_run=true").await;
+    let report = import("").await;
     assert_eq!(preview.with(json!({"dry_run": false})), report);
     assert_eq!(
         [&report["created"], &report["updated"], &report["ignored_columns"]],

@@ -238,7 +238,8 @@ async fn a_history_is_its_organizations_alone_and_goes_after_a_day() {
     let shop = Shop::open().await;
     let request = tenth(json!({}))
         .with(json!({"history_ids": [shop.upload_history(RETAIL).await.expect(201)["id"]], "to": "2010-12-03"}));
-    let (run, neighbour) = (shop.finish_backtest(request.clone()).await, shop.neighbour().await);
+    let run = shop.finish_backtest(request.clone()).await;
+    let neighbour = shop.neighbour().await;
     assert_eq!(run["outcome"]["orders"], 3);
     neighbour.post("/api/backtests", request.clone()).await.invalid("history_ids", "not kept");
     neighbour.get(&format!("/api/backtests/{}", id(&run))).await.problem(404, "not_found");

@@ -23,7 +23,8 @@ async fn waiting_for(patience: Duration) -> Shop {
 
 #[tokio::test]
 async fn a_failure_is_retried_after_five_seconds_with_the_same_id_and_body() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(None).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(None).await;
     let webhook = receiver.subscribe(&shop, &[CREATED]).await;
     shop.promote(off_cart("1")).await;
     let path = format!("/api/webhook-deliveries/{}", receiver.calls(1).await[0].id);
@@ -42,7 +43,8 @@ async fn a_failure_is_retried_after_five_seconds_with_the_same_id_and_body() {
 
 #[tokio::test]
 async fn a_delivery_is_given_up_after_ten_attempts_and_a_replay_starts_afresh() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(500).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(500).await;
     let webhook = receiver.subscribe(&shop, &[CREATED]).await;
     shop.promote(off_cart("1")).await;
     let path = format!("/api/webhook-deliveries/{}", receiver.calls(1).await[0].id);
@@ -67,7 +69,8 @@ async fn a_delivery_is_given_up_after_ten_attempts_and_a_replay_starts_afresh() 
 
 #[tokio::test]
 async fn a_redirect_is_a_failure_and_is_not_followed() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(307).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(307).await;
     let log = format!("{}/deliveries?state=pending", receiver.subscribe(&shop, &[CREATED]).await);
     shop.promote(off_cart("1")).await;
     shop.eventually(&log, |log| log["items"][0]["last_status"] == 307).await;
@@ -76,7 +79,8 @@ async fn a_redirect_is_a_failure_and_is_not_followed() {
 
 #[tokio::test]
 async fn a_call_that_is_never_answered_is_logged_as_such() {
-    let (shop, receiver) = (waiting_for(Duration::from_secs(1)).await, Receiver::answering(None).await);
+    let shop = waiting_for(Duration::from_secs(1)).await;
+    let receiver = Receiver::answering(None).await;
     let log = format!("{}/deliveries?state=pending", receiver.subscribe(&shop, &[CREATED]).await);
     shop.promote(off_cart("1")).await;
     let log = shop.eventually(&log, |log| log["items"][0]["last_error"].is_string()).await;
@@ -85,7 +89,8 @@ async fn a_call_that_is_never_answered_is_logged_as_such() {
 
 #[tokio::test]
 async fn a_receiver_that_answers_gone_pauses_its_webhook() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(410).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(410).await;
     let webhook = receiver.subscribe(&shop, &[CREATED]).await;
     shop.promote(off_cart("1")).await;
     logged(&shop, &webhook, "failed", 1).await;
@@ -96,7 +101,8 @@ async fn a_receiver_that_answers_gone_pauses_its_webhook() {
 #[tokio::test]
 async fn slow_receivers_hold_up_neither_another_nor_a_job() {
     let shop = waiting_for(Duration::from_secs(3_600)).await;
-    let (slow, quick) = (Receiver::answering(None).await, Receiver::answering(200).await);
+    let slow = Receiver::answering(None).await;
+    let quick = Receiver::answering(200).await;
     for _ in 0..3 {
         slow.subscribe(&shop, &[CREATED]).await;
     }
@@ -116,8 +122,10 @@ async fn slow_receivers_hold_up_neither_another_nor_a_job() {
 
 #[tokio::test]
 async fn two_nodes_send_each_event_once() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(200).await);
-    let (other, webhook) = (shop.second_node().await, receiver.subscribe(&shop, &[CREATED]).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(200).await;
+    let other = shop.second_node().await;
+    let webhook = receiver.subscribe(&shop, &[CREATED]).await;
     for _ in 0..30 {
         tokio::join!(shop.promote(off_cart("1")), other.promote(off_cart("2")));
     }
@@ -128,7 +136,8 @@ async fn two_nodes_send_each_event_once() {
 
 #[tokio::test]
 async fn a_delivery_whose_node_is_killed_during_the_call_is_sent_by_the_next() {
-    let (database, receiver) = (Database::new().await, Receiver::answering(None).await);
+    let database = Database::new().await;
+    let receiver = Receiver::answering(None).await;
     let founded = crate::commands::create_organization(&database, "shop", "Europe/London");
     let founded: Value = serde_json::from_slice(&founded.stdout).unwrap();
     let server = Running::start(&database, &["--allow-private-targets"], "running at");

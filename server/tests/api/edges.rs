@@ -42,7 +42,9 @@ fn pointers(value: &Value, at: &str) -> Vec<String> {
 async fn no_value_in_any_field_of_any_call_is_our_fault() {
     let mut script = Script::begin(Shop::open().await).await;
     drop(Steady::begin(&script.shop));
-    let (mut runner, mut calls, mut faults) = (TestRunner::deterministic(), Vec::new(), Vec::new());
+    let mut runner = TestRunner::deterministic();
+    let mut calls = Vec::new();
+    let mut faults = Vec::new();
     for line in script::tour() {
         let Step::Call(call) = script.read(&line).await else { continue };
         script.make(&call).await;
@@ -50,7 +52,8 @@ async fn no_value_in_any_field_of_any_call_is_our_fault() {
     }
     for call in calls {
         for _ in 0..16 {
-            let (mut body, place) = (call.example(), draw(&mut runner, any::<Index>()));
+            let mut body = call.example();
+            let place = draw(&mut runner, any::<Index>());
             let pointer = place.get(&pointers(&body, "")).clone();
             *body.pointer_mut(&pointer).unwrap() = draw(&mut runner, awkward_value());
             let reply = script.shop.send(call.method.parse().unwrap(), &call.target, body.to_string()).await;
@@ -67,10 +70,12 @@ async fn no_value_in_any_field_of_any_call_is_our_fault() {
 
 #[tokio::test]
 async fn a_body_with_any_bytes_cut_or_changed_is_priced_or_refused() {
-    let (shop, mut runner) = (Shop::open().await, TestRunner::deterministic());
+    let shop = Shop::open().await;
+    let mut runner = TestRunner::deterministic();
     let cart = typed("TEN").with(json!({"shippingAddress": {"country": "PL"}, "extensions": {"é": [1.5]}})).to_string();
     for _ in 0..300 {
-        let ((at, byte, cuts), mut body) = (draw(&mut runner, any::<(Index, u8, bool)>()), cart.clone().into_bytes());
+        let (at, byte, cuts) = draw(&mut runner, any::<(Index, u8, bool)>());
+        let mut body = cart.clone().into_bytes();
         *at.get_mut(&mut body) = byte;
         body.truncate(if cuts { at.index(cart.len()) } else { cart.len() });
         let reply = shop.send(Method::POST, "/api/cart/apply-promotion", body).await;
@@ -80,7 +85,8 @@ async fn a_body_with_any_bytes_cut_or_changed_is_priced_or_refused() {
 
 #[tokio::test]
 async fn an_amount_keeps_every_digit_as_a_number_or_a_string() {
-    let (shop, mut runner) = (Shop::open().await, TestRunner::deterministic());
+    let shop = Shop::open().await;
+    let mut runner = TestRunner::deterministic();
     for _ in 0..100 {
         // A float holds these only to the nearest few pence.
         let pence = draw(&mut runner, 10u64.pow(16)..9 * 10u64.pow(16));

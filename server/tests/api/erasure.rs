@@ -11,7 +11,8 @@ impl Shop {
     }
 
     async fn sums(&self) -> [Value; 3] {
-        let (promotions, charges) = (self.get("/api/promotions").await.ok(), self.get("/api/charges").await.ok());
+        let promotions = self.get("/api/promotions").await.ok();
+        let charges = self.get("/api/charges").await.ok();
         [
             promotions,
             column(&charges["items"], "amount"),
@@ -22,7 +23,8 @@ impl Shop {
 
 #[tokio::test]
 async fn nothing_of_an_erased_customer_is_left_and_every_sum_is() {
-    let (shop, receiver) = (Shop::club().await, Receiver::answering(200).await);
+    let shop = Shop::club().await;
+    let receiver = Receiver::answering(200).await;
     let hook = receiver.subscribe(&shop, &["*"]).await;
     let person =
         json!({"id": "zelda-7", "name": "Zelda Quux", "email": "zelda@private.example", "tags": ["zelda-tag"]});
@@ -45,8 +47,8 @@ async fn nothing_of_an_erased_customer_is_left_and_every_sum_is() {
     shop.checkout("friend", cart_of("b").with(json!({"referralCode": own_code}))).await.ok();
     shop.step("add-code", "HELD", "zelda-7").await.ok();
     shop.create("/api/customers/zelda-7/portal-link", json!({})).await;
-    let (subscription, waiting) =
-        (shop.subscribe("zelda-7", json!({})).await, shop.order("zelda-7", json!({"offering": "L"})).await);
+    let subscription = shop.subscribe("zelda-7", json!({})).await;
+    let waiting = shop.order("zelda-7", json!({"offering": "L"})).await;
     let backtest = shop.create("/api/backtests", json!({"promotion": off_cart("5")})).await;
     shop.eventually(&format!("/api/backtests/{}", id(&backtest)), |read| read["state"] == "done").await;
 

@@ -64,8 +64,8 @@ async fn every_save_of_a_promotion_is_told_and_a_refused_one_is_not() {
 #[tokio::test]
 async fn a_reorder_tells_only_of_the_promotions_that_moved() {
     let shop = Shop::open().await;
-    let (first, second) =
-        (shop.create("/api/promotions", off_cart("1")).await, shop.create("/api/promotions", off_cart("2")).await);
+    let first = shop.create("/api/promotions", off_cart("1")).await;
+    let second = shop.create("/api/promotions", off_cart("2")).await;
     let mut reader = Reader::from_now(&shop).await;
     let items = json!([{"id": first["id"], "order": 9}, {"id": second["id"], "order": second["order"]}]);
     shop.patch("/api/promotions/order", json!({"items": items})).await.ok();
@@ -105,7 +105,8 @@ async fn a_pool_counts_its_new_codes_without_giving_them_away() {
 async fn a_checkout_its_return_and_its_reversal_are_each_told_once() {
     let shop = Shop::open().await;
     let code = shop.code_for(off_cart("5"), json!({"code": "FIVE", "usage_amount": 1})).await;
-    let (promotion, mut reader) = (&code["promotion_ids"][0], Reader::from_now(&shop).await);
+    let promotion = &code["promotion_ids"][0];
+    let mut reader = Reader::from_now(&shop).await;
     let cart = typed("FIVE").with(json!({"customerId": "ada", "orderType": "pos_cart"}));
     shop.price(cart.clone()).await;
     for _ in 0..2 {
@@ -193,7 +194,8 @@ async fn a_promotion_that_is_about_to_end_is_told_once_by_two_nodes() {
     let shop = Shop::open().await;
     let ends = json!({"ends_at": shop.clock.now() + TimeDelta::hours(49)});
     let promotion = shop.create("/api/promotions", off_cart("5").with(ends)).await;
-    let (other, mut reader) = (shop.second_node().await, Reader::from_now(&shop).await);
+    let other = shop.second_node().await;
+    let mut reader = Reader::from_now(&shop).await;
     shop.clock.advance(TimeDelta::hours(2));
     tokio::join!(shop.get("/api/notifications"), other.get("/api/notifications"));
     let told = reader.expect(&["promotion.expiring-soon"]).await;

@@ -117,7 +117,8 @@ async fn coupon(shop: &Caller) -> String {
 
 #[tokio::test]
 async fn before_evaluate_adds_to_a_carts_extensions_for_those_that_come_after() {
-    let (shop, doorman) = (Shop::club().await, Doorman::default());
+    let shop = Shop::club().await;
+    let doorman = Doorman::default();
     let mut for_gold = off_cart("5");
     for_gold["tree"]["rules"] = json!([{"rule_type": "user_group", "config": {"user_group_id": "gold"}}]);
     shop.code_for(for_gold, json!({"code": "GOLD"})).await;
@@ -197,8 +198,10 @@ async fn a_storefront_does_not_offer_a_delivery_discount_that_checkout_would_tak
 
 #[tokio::test]
 async fn a_veto_is_a_422_with_its_message_and_writes_nothing_whichever_way_the_code_came() {
-    let (shop, doorman) = (Shop::club().await, Doorman::default());
-    let (coupon, order) = (coupon(&shop).await, shop.order("b", with_code("TEN")).await);
+    let shop = Shop::club().await;
+    let doorman = Doorman::default();
+    let coupon = coupon(&shop).await;
+    let order = shop.order("b", with_code("TEN")).await;
     let node = shop.hooked(Hooks::default().with_code_middleware(doorman.clone())).await;
     let events = shop.get("/api/events").await.ok();
     for reply in use_every_way(&node, "b", &order).await {
@@ -236,8 +239,10 @@ async fn after_code_use_runs_once_for_each_use_even_if_another_hook_fails() {
             panic!("the points system is down")
         }
     }
-    let (shop, doorman) = (Shop::club().await, Doorman::default());
-    let (coupon, order) = (coupon(&shop).await, shop.order("a", with_code("TEN")).await);
+    let shop = Shop::club().await;
+    let doorman = Doorman::default();
+    let coupon = coupon(&shop).await;
+    let order = shop.order("a", with_code("TEN")).await;
     let node = shop.hooked(Hooks::default().with_code_middleware(Broken).with_code_middleware(doorman.clone())).await;
     for _ in 0..2 {
         assert_eq!(use_every_way(&node, "a", &order).await.map(|reply| reply.status < 300), [true; 4]);
@@ -260,7 +265,8 @@ async fn a_subscriber_hears_of_evaluations_which_are_not_stored_and_of_events_wh
             self.0.send(json!(event)).map_err(Error::internal)
         }
     }
-    let (shop, (sender, mut heard)) = (Shop::open().await, mpsc::unbounded_channel());
+    let shop = Shop::open().await;
+    let (sender, mut heard) = mpsc::unbounded_channel();
     let promotion = shop.create("/api/promotions", off_cart("5")).await;
     let node = shop.hooked(Hooks::default().with_subscriber(Listener(sender))).await;
     node.price(spend("50")).await;

@@ -16,7 +16,8 @@ async fn a_pool_that_is_killed_half_way_resumes_to_the_exact_count() {
 
     let clock = Clock::default();
     let service = Service::open(&database.location(), clock.clone()).await.unwrap();
-    let (actor, id) = (service.authenticate_key(&key).await.unwrap(), id(&pool).parse().unwrap());
+    let actor = service.authenticate_key(&key).await.unwrap();
+    let id = id(&pool).parse().unwrap();
     let counts = async || {
         let listed = service.pool_codes(&actor, id, None, Default::default()).await.unwrap().total;
         (u64::from(service.code(&actor, id).await.unwrap().generated), listed)

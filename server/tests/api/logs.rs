@@ -7,13 +7,16 @@ use crate::{commands::*, receiver::Receiver, shop::*};
 
 #[tokio::test]
 async fn no_secret_and_no_address_is_logged_however_much_is_asked_for() {
-    let (database, receiver) = (Database::new().await, Receiver::answering(500).await);
+    let database = Database::new().await;
+    let receiver = Receiver::answering(500).await;
     let founded: serde_json::Value =
         serde_json::from_slice(&create_organization(&database, "shop", "UTC").stdout).unwrap();
-    let (key, password) = (text(&founded["api_key"]), text(&founded["admin_password"]));
+    let key = text(&founded["api_key"]);
+    let password = text(&founded["admin_password"]);
     let flags = ["--log", "trace", "--allow-private-targets", "--metrics-token", "hush-metrics"];
     let mut server = Running::start(&database, &flags, "running at");
-    let (owner, log) = (server.caller(key), server.follow_log());
+    let owner = server.caller(key);
+    let log = server.follow_log();
     let visitor = owner.without("x-module-key");
 
     let cookie =

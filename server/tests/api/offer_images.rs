@@ -94,7 +94,8 @@ async fn a_wrong_or_oversized_file_is_refused_and_leaves_nothing() {
 #[tokio::test]
 async fn twenty_sent_at_once_leave_twelve_with_one_primary() {
     let shop = Shop::open().await;
-    let (offer, other) = (shop.advertise("Pictured", json!({})).await, shop.second_node().await);
+    let offer = shop.advertise("Pictured", json!({})).await;
+    let other = shop.second_node().await;
     let nodes = [&shop, &other];
     let replies = join_all((0..20).map(|turn| nodes[turn % 2].send_form(&offer, "file", "a", PNG))).await;
     let refused: Vec<Reply> = replies.into_iter().filter(|reply| reply.status != 201).collect();
@@ -125,10 +126,12 @@ async fn the_database_refuses_a_second_primary() {
 #[tokio::test]
 async fn images_are_reordered_and_a_deleted_primary_is_replaced() {
     let shop = Shop::open().await;
-    let (offer, other) = (shop.advertise("Pictured", json!({})).await, shop.advertise("Other", json!({})).await);
+    let offer = shop.advertise("Pictured", json!({})).await;
+    let other = shop.advertise("Other", json!({})).await;
     let [a, b, c] =
         [&shop.attach(&offer, "a").await, &shop.attach(&offer, "b").await, &shop.attach(&offer, "c").await].map(id);
-    let (stray, reorder) = (id(&shop.attach(&other, "stray").await), format!("{offer}/images/reorder"));
+    let stray = id(&shop.attach(&other, "stray").await);
+    let reorder = format!("{offer}/images/reorder");
     shop.put(&reorder, json!({"image_ids": [c, a, b]})).await.ok();
     assert_eq!(shop.album(&offer).await, ["c", "a*", "b"]);
     for wrong in [json!([a, b]), json!([a, b, b]), json!([a, b, stray]), json!([a, b, c, c])] {
@@ -145,10 +148,11 @@ async fn an_image_is_public_only_while_its_offer_is() {
     let shop = Shop::open().await;
     let offer = shop.advertise("Pictured", json!({})).await;
     let image = shop.attach(&offer, "a").await;
-    let (own, public) =
-        (text(&image["url"]), format!("/portal/shop/offers/{}/images/{}", text(&image["offer_id"]), id(&image)));
-    let (visitor, agent, neighbour) =
-        (shop.anonymous(), shop.key_with(&["offers:quote"]).await, shop.neighbour().await);
+    let own = text(&image["url"]);
+    let public = format!("/portal/shop/offers/{}/images/{}", text(&image["offer_id"]), id(&image));
+    let visitor = shop.anonymous();
+    let agent = shop.key_with(&["offers:quote"]).await;
+    let neighbour = shop.neighbour().await;
     let statuses =
         async || [visitor.get(&public).await.status, agent.get(own).await.status, shop.get(own).await.status];
     assert_eq!(statuses().await, [200, 200, 200]);
@@ -165,8 +169,10 @@ async fn an_image_is_public_only_while_its_offer_is() {
 async fn a_file_that_could_not_be_deleted_goes_later_and_a_kept_one_stays() {
     let shop = Shop::open().await;
     let offer = shop.advertise("Pictured", json!({})).await;
-    let (kept, gone) = (shop.attach(&offer, "kept").await, shop.attach(&offer, "gone").await);
-    let (store, aside) = (shop.database.folder.path().join("files"), shop.database.folder.path().join("aside"));
+    let kept = shop.attach(&offer, "kept").await;
+    let gone = shop.attach(&offer, "gone").await;
+    let store = shop.database.folder.path().join("files");
+    let aside = shop.database.folder.path().join("aside");
     std::fs::rename(&store, &aside).unwrap();
     std::fs::write(&store, "not a folder").unwrap();
     shop.send_form(&offer, "file", "a", PNG).await.problem(503, "unavailable");

@@ -100,8 +100,10 @@ async fn the_list_is_filtered_and_has_the_last_changed_first() {
 async fn each_action_needs_its_permission_and_its_organization() {
     let shop = Shop::open().await;
     let path = shop.advertise("Ours", json!({})).await;
-    let (neighbour, (viewer, _)) = (shop.neighbour().await, shop.operator("viewer").await);
-    let (quoter, writer) = (shop.key_with(&["offers:quote"]).await, shop.key_with(&["offers:write"]).await);
+    let neighbour = shop.neighbour().await;
+    let (viewer, _) = shop.operator("viewer").await;
+    let quoter = shop.key_with(&["offers:quote"]).await;
+    let writer = shop.key_with(&["offers:write"]).await;
     let statuses = async |caller: &Caller| {
         [
             caller.post("/api/offers/list", json!({})).await.status,

@@ -98,7 +98,8 @@ impl Inbox {
 
     async fn receive(&self, stream: tokio::net::TcpStream) -> std::io::Result<()> {
         let (reader, mut writer) = stream.into_split();
-        let (mut lines, mut message) = (BufReader::new(reader).lines(), None::<String>);
+        let mut lines = BufReader::new(reader).lines();
+        let mut message = None::<String>;
         writer.write_all(b"220 ready\r\n").await?;
         while let Some(line) = lines.next_line().await? {
             match (&mut message, line.as_str()) {

@@ -85,7 +85,8 @@ async fn a_known_address_gives_nothing_until_it_is_proved_by_mail() {
 #[tokio::test]
 async fn a_shops_link_signs_a_customer_in_once_and_soon() {
     let shop = Shop::club().await;
-    let (link, late) = (link_for(&shop, "a").await, link_for(&shop, "a").await);
+    let link = link_for(&shop, "a").await;
+    let late = link_for(&shop, "a").await;
     let browser = browser_after(&shop, &shop.anonymous().get(&link).await);
     let code = shop.get("/api/customers/a").await.ok()["referral_code"].clone();
     assert_eq!(browser.get("/api/users/me/referral-code").await.ok()["referral_code"], code);

@@ -144,7 +144,8 @@ async fn dates_are_read_in_the_organizations_time_zone() {
 async fn a_bad_save_names_its_cause_and_changes_nothing() {
     let shop = Shop::open().await;
     let path = shop.promote(off_cart("10%")).await;
-    let (before, tree) = (shop.get(&path).await.ok(), format!("{path}/tree"));
+    let before = shop.get(&path).await.ok();
+    let tree = format!("{path}/tree");
     let nested = |depth: usize| format!("{}{{}}{}", r#"{"children":["#.repeat(depth), "]}".repeat(depth));
 
     shop.post("/api/promotions", off_cart("150%")).await.invalid("tree.benefits[0].config.value", "100");

@@ -164,7 +164,8 @@ async fn the_console_is_told_where_an_offer_and_its_links_disagree() {
             json!({"code": "FIVE", "starts_at": "2036-04-05"}),
         )
         .await;
-    let (other, (viewer, _)) = (shop.create("/api/promotions", off_cart("6")).await, shop.operator("viewer").await);
+    let other = shop.create("/api/promotions", off_cart("6")).await;
+    let (viewer, _) = shop.operator("viewer").await;
     let linked = json!({"promotion_id": code["promotion_ids"][0], "promo_code": "FIVE"});
     let agreed = linked.clone().with(json!({"valid_from": "2036-04-05", "valid_until": "2036-04-20"}));
     let dates = json!([{"StartsLater": ["Code", "2036-04-05"]}, {"EndsSooner": ["Promotion", "2036-04-20"]}]);

@@ -37,7 +37,8 @@ impl Receiver {
         let answer = async move |uri: Uri, headers: HeaderMap, text: String| {
             let mut status = shared.status.subscribe();
             let now = *status.borrow();
-            let (id, body) = (headers["webhook-id"].to_str().unwrap().into(), serde_json::from_str(&text).unwrap());
+            let id = headers["webhook-id"].to_str().unwrap().into();
+            let body = serde_json::from_str(&text).unwrap();
             shared.calls.lock().unwrap().push(Call { path: uri.path().into(), id, text, body });
             let status = match now {
                 Some(status) => status,

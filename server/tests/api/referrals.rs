@@ -103,7 +103,8 @@ async fn a_reward_waits_and_is_withdrawn_with_its_order() {
 #[tokio::test]
 async fn the_cap_and_each_reward_hold_when_orders_race_on_two_nodes() {
     let shop = Shop::club().await;
-    let (code, other_node) = (programme(&shop, json!({"max_rewards_per_referrer": 2})).await, shop.second_node().await);
+    let code = programme(&shop, json!({"max_rewards_per_referrer": 2})).await;
+    let other_node = shop.second_node().await;
     let discounts = async |name: &str, cart: &dyn Fn(usize) -> Value| {
         let node = |turn: usize| if turn.is_multiple_of(2) { &shop } else { &other_node };
         let replies = join_all((0..8).map(|turn| node(turn).checkout(format!("{name}{turn}"), cart(turn)))).await;
@@ -121,7 +122,8 @@ async fn the_cap_and_each_reward_hold_when_orders_race_on_two_nodes() {
 #[tokio::test]
 async fn a_friend_whose_payment_is_declined_can_try_again() {
     let shop = Shop::club().await;
-    let (code, billing) = (programme(&shop, json!({})).await, Billing::of(&shop).await);
+    let code = programme(&shop, json!({})).await;
+    let billing = Billing::of(&shop).await;
     billing.will(Mood::Decline);
     shop.activate(&shop.order("b", json!({"referral_code": code})).await).await.expect(402);
     assert_eq!(

@@ -81,7 +81,8 @@ impl Shop {
     }
 
     async fn set_up(network: Network, reach: Reach) -> Self {
-        let (database, clock) = (Arc::new(Database::new().await), Clock::default());
+        let database = Arc::new(Database::new().await);
+        let clock = Clock::default();
         let (service, url) = start(&database, &clock, network, reach).await;
         let founded = found(&service, "shop").await;
         Self { owner: Caller::new(url).with("x-module-key", &founded.api_key), service, clock, founded, database }
@@ -89,7 +90,8 @@ impl Shop {
 
     /// A shop that is in the database already. `kept` has what it was `founded` with, and the time `at` which to go on.
     pub async fn resume(database: Arc<Database>, kept: &Value) -> Self {
-        let (clock, founded) = (Clock::default(), serde_json::from_value::<Founded>(kept["founded"].clone()).unwrap());
+        let clock = Clock::default();
+        let founded = serde_json::from_value::<Founded>(kept["founded"].clone()).unwrap();
         clock.advance(text(&kept["at"]).parse::<chrono::DateTime<chrono::Utc>>().unwrap() - clock.now());
         let (service, url) = start(&database, &clock, Network::default(), Reach::default()).await;
         Self { owner: Caller::new(url).with("x-module-key", &founded.api_key), service, clock, founded, database }
@@ -98,7 +100,9 @@ impl Shop {
     /// The same shop on a second server.
     pub async fn second_node(&self) -> Self {
         let (service, url) = start(&self.database, &self.clock, Network::default(), on_loopback()).await;
-        let (clock, founded, database) = (self.clock.clone(), self.founded.clone(), self.database.clone());
+        let clock = self.clock.clone();
+        let founded = self.founded.clone();
+        let database = self.database.clone();
         Self { owner: Caller { url, ..self.owner.clone() }, service, clock, founded, database }
     }
 
@@ -205,7 +209,8 @@ impl Caller {
     pub async fn send(&self, method: Method, path: &str, body: impl Into<reqwest::Body>) -> Reply {
         let request = self.client.request(method, format!("{}{path}", self.url)).headers(self.headers.clone());
         let response = request.body(body).send().await.unwrap();
-        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        let status = response.status().as_u16();
+        let headers = response.headers().clone();
         let text = String::from_utf8_lossy(&response.bytes().await.unwrap()).into_owned();
         Reply { status, headers, body: serde_json::from_str(&text).unwrap_or_default(), text }
     }

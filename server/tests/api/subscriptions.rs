@@ -158,7 +158,8 @@ async fn a_change_of_plan_waits_for_the_renewal_and_ends_the_discount() {
 #[tokio::test]
 async fn a_period_renewed_from_two_nodes_at_once_is_one_open_invoice() {
     let shop = Shop::club().await;
-    let (other_node, subscription) = (shop.second_node().await, shop.subscribe("a", json!({})).await);
+    let other_node = shop.second_node().await;
+    let subscription = shop.subscribe("a", json!({})).await;
     let charges =
         join_all((0..6).map(|turn| if turn % 2 == 0 { &shop } else { &other_node }.renew(&subscription, 2))).await;
     assert!(

@@ -6,7 +6,8 @@ use perkline_service::{Error, table::Table};
 use proptest::{prelude::*, sample::select, test_runner::RngSeed};
 
 fn read(bytes: &[u8]) -> Result<Vec<Vec<String>>, Error> {
-    let (mut file, mut rows) = (tempfile::tempfile().unwrap(), Vec::new());
+    let mut file = tempfile::tempfile().unwrap();
+    let mut rows = Vec::new();
     file.write_all(bytes).unwrap();
     Table::open(file, None, |row| row.cells[0] == "heading")?.read(|row| {
         rows.push(row.cells);

@@ -10,7 +10,8 @@ const PASSWORD: &str = "a long enough password";
 #[tokio::test]
 async fn an_invitation_works_once_for_a_week_and_only_the_latest() {
     let shop = Shop::open().await;
-    let ((admin, _), (manager, _)) = (shop.operator("admin").await, shop.operator("manager").await);
+    let (admin, _) = shop.operator("admin").await;
+    let (manager, _) = shop.operator("manager").await;
     let invite = async |by: &Caller, email: &str| by.call("invite", json!({"email": email, "role": "viewer"})).await;
     let join = async |token: &serde_json::Value, password: &str| {
         shop.anonymous().call("join", json!({"token": token, "name": "New", "password": password})).await.status
@@ -18,8 +19,8 @@ async fn an_invitation_works_once_for_a_week_and_only_the_latest() {
     invite(&manager, "new@team.example").await.expect(403);
     invite(&admin, " Manager@team.example").await.expect(422);
 
-    let (first, second) =
-        (invite(&admin, "new@team.example").await.ok(), invite(&admin, "New@team.example").await.ok());
+    let first = invite(&admin, "new@team.example").await.ok();
+    let second = invite(&admin, "New@team.example").await.ok();
     assert_eq!([join(&first, PASSWORD).await, join(&second, "short").await], [404, 422]);
     let mut at_once = <[u16; 2]>::from(tokio::join!(join(&second, PASSWORD), join(&second, PASSWORD)));
     at_once.sort();
@@ -36,8 +37,8 @@ async fn an_invitation_works_once_for_a_week_and_only_the_latest() {
 async fn changing_a_password_takes_the_old_one_and_ends_other_sessions() {
     let shop = Shop::open().await;
     let old = &shop.founded.admin_password;
-    let (here, elsewhere) =
-        (shop.browser("owner@shop.example", old).await, shop.browser("owner@shop.example", old).await);
+    let here = shop.browser("owner@shop.example", old).await;
+    let elsewhere = shop.browser("owner@shop.example", old).await;
     let change = async |current: &str| {
         here.call("change-password", json!({"current_password": current, "password": PASSWORD})).await
     };

@@ -93,7 +93,8 @@ async fn a_list_takes_any_offset_and_limit_and_says_its_counts() {
 async fn every_failure_has_the_shape_of_a_tmf_error() {
     let shop = Shop::open().await;
     let path = format!("{PROMOTIONS}/{}", id(&shop.create(PROMOTIONS, json!({"name": "Sale"})).await));
-    let (reader, neighbour) = (shop.key_with(&["promotions:read"]).await, shop.neighbour().await);
+    let reader = shop.key_with(&["promotions:read"]).await;
+    let neighbour = shop.neighbour().await;
     shop.anonymous().get(PROMOTIONS).await.tmf_error(401, "API key");
     reader.patch(&path, json!({})).await.tmf_error(403, "promotions:write");
     reader.delete(&path).await.tmf_error(403, "promotions:delete");
@@ -112,7 +113,9 @@ async fn every_failure_has_the_shape_of_a_tmf_error() {
 
 #[tokio::test]
 async fn a_listener_hears_of_each_save_as_it_was_whichever_api_made_it() {
-    let (shop, all, some) = (Shop::open().await, Receiver::answering(201).await, Receiver::answering(201).await);
+    let shop = Shop::open().await;
+    let all = Receiver::answering(201).await;
+    let some = Receiver::answering(201).await;
     let listener = shop.create(HUB, json!({"callback": all.url})).await;
     let query = "eventType=PromotionStateChangeEvent";
     let narrow = shop.create(HUB, json!({"callback": some.url, "query": query})).await;
@@ -146,7 +149,8 @@ async fn a_listener_hears_of_each_save_as_it_was_whichever_api_made_it() {
 
 #[tokio::test]
 async fn the_hub_refuses_a_query_that_it_cannot_honour_and_leaves_other_webhooks_alone() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(201).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(201).await;
     for (query, words) in [("eventType=ProductCreateEvent", "`ProductCreateEvent`"), ("name=Sale", "`name=Sale`")] {
         shop.post(HUB, json!({"callback": receiver.url, "query": query})).await.tmf_error(400, words);
     }

@@ -124,7 +124,8 @@ async fn a_tree_of_any_shape_posts_back_to_the_same_prices() {
         (0, tiered()),
     ] {
         let original = shop.promote(json!({"name": "Shape", "active": true, "tree": tree})).await;
-        let (read, before) = (shop.get(&as_tmf(&original)).await.ok(), prices().await);
+        let read = shop.get(&as_tmf(&original)).await.ok();
+        let before = prices().await;
         assert_eq!(read["pattern"].as_array().map_or(0, Vec::len), patterns, "{tree}");
         assert_ne!(before[3], "0.00");
         shop.delete(&original).await.ok();
@@ -169,7 +170,8 @@ async fn a_patch_keeps_what_tmf_has_no_word_for() {
     let plain = json!({"pattern": [pattern("always = true", "cart_percentage", "20")]});
     for tree in [tiered(), capped] {
         let promotion = shop.promote(off_cart("5").with(fields.clone()).with(json!({"tree": tree}))).await;
-        let (path, before) = (as_tmf(&promotion), terms(&shop, &promotion).await);
+        let path = as_tmf(&promotion);
+        let before = terms(&shop, &promotion).await;
         shop.patch(&path, plain.clone()).await.tmf_error(409, "perkline");
         shop.patch(&path, shop.get(&path).await.ok().with(json!({"name": "Whole"}))).await.ok();
         shop.patch(&path, json!({"description": "Part"})).await.ok();
@@ -177,7 +179,8 @@ async fn a_patch_keeps_what_tmf_has_no_word_for() {
     }
 
     let promotion = shop.promote(off_cart("5").with(fields)).await;
-    let (path, before) = (as_tmf(&promotion), terms(&shop, &promotion).await);
+    let path = as_tmf(&promotion);
+    let before = terms(&shop, &promotion).await;
     shop.patch(&path, plain).await.ok();
     shop.patch(&path, json!({"perkline": {"max_uses": null, "excludes": {"skus": ["Z"]}}})).await.ok();
     let after = terms(&shop, &promotion).await;

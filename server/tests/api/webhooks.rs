@@ -14,7 +14,8 @@ pub async fn logged(shop: &Caller, webhook: &str, state: &str, count: usize) -> 
 
 #[tokio::test]
 async fn a_webhook_is_sent_its_own_shops_later_events_of_the_types_that_it_names() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(204).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(204).await;
     shop.promote(off_cart("1")).await;
     let webhook = receiver.subscribe(&shop, &[CREATED]).await;
     shop.neighbour().await.promote(off_cart("2")).await;
@@ -34,9 +35,11 @@ async fn a_webhook_is_sent_its_own_shops_later_events_of_the_types_that_it_names
 
 #[tokio::test]
 async fn the_secret_is_shown_once() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(200).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(200).await;
     let created = shop.create("/api/webhooks", json!({"url": receiver.url, "events": ["*"]})).await;
-    let (secret, path) = (text(&created["secret"]), format!("/api/webhooks/{}", id(&created)));
+    let secret = text(&created["secret"]);
+    let path = format!("/api/webhooks/{}", id(&created));
     assert!(secret.starts_with("whsec_"));
     let read = shop.get(&path).await;
     for reply in [shop.get("/api/webhooks").await, shop.put(&path, read.body.clone()).await, read] {
@@ -46,8 +49,11 @@ async fn the_secret_is_shown_once() {
 
 #[tokio::test]
 async fn a_paused_webhook_catches_up_at_its_new_address() {
-    let (shop, old, new) = (Shop::open().await, Receiver::answering(200).await, Receiver::answering(200).await);
-    let (webhook, witness) = (old.subscribe(&shop, &[CREATED]).await, Receiver::answering(200).await);
+    let shop = Shop::open().await;
+    let old = Receiver::answering(200).await;
+    let new = Receiver::answering(200).await;
+    let webhook = old.subscribe(&shop, &[CREATED]).await;
+    let witness = Receiver::answering(200).await;
     witness.subscribe(&shop, &[CREATED]).await;
     assert_eq!(shop.put(&webhook, json!({"active": false})).await.ok()["events"], json!([CREATED]));
     shop.promote(off_cart("1")).await;
@@ -60,7 +66,8 @@ async fn a_paused_webhook_catches_up_at_its_new_address() {
 
 #[tokio::test]
 async fn a_new_list_of_events_counts_from_when_it_is_set() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(200).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(200).await;
     let webhook = receiver.subscribe(&shop, &[CREATED]).await;
     shop.delete(&shop.promote(off_cart("1")).await).await.ok();
     shop.put(&webhook, json!({"events": [DELETED]})).await.ok();
@@ -70,7 +77,8 @@ async fn a_new_list_of_events_counts_from_when_it_is_set() {
 
 #[tokio::test]
 async fn deleting_a_webhook_takes_its_deliveries_too() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(500).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(500).await;
     let webhook = receiver.subscribe(&shop, &["*"]).await;
     shop.promote(off_cart("1")).await;
     let delivery = format!("/api/webhook-deliveries/{}", receiver.calls(1).await[0].id);
@@ -83,7 +91,8 @@ async fn deleting_a_webhook_takes_its_deliveries_too() {
 
 #[tokio::test]
 async fn a_bad_webhook_is_refused_by_name() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(200).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(200).await;
     let good = json!({"url": receiver.url, "events": [CREATED]});
     for (change, field, words) in [
         (json!({"url": " "}), "url", "required"),
@@ -104,11 +113,13 @@ async fn a_bad_webhook_is_refused_by_name() {
 
 #[tokio::test]
 async fn events_cannot_be_read_or_redirected_without_the_permission_to_read_them() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(200).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(200).await;
     let webhook = receiver.subscribe(&shop, &[CREATED]).await;
     shop.promote(off_cart("1")).await;
     let delivery = format!("/api/webhook-deliveries/{}", receiver.calls(1).await[0].id);
-    let (keeper, neighbour) = (shop.key_with(&["webhooks:manage"]).await, shop.neighbour().await);
+    let keeper = shop.key_with(&["webhooks:manage"]).await;
+    let neighbour = shop.neighbour().await;
     for (caller, status) in [(&keeper, 403), (&shop.key_with(&["events:read"]).await, 403), (&neighbour, 404)] {
         caller.put(&webhook, json!({"url": receiver.url})).await.expect(status);
         caller.get(&format!("{webhook}/deliveries")).await.expect(status);
@@ -124,7 +135,8 @@ async fn events_cannot_be_read_or_redirected_without_the_permission_to_read_them
 
 #[tokio::test]
 async fn loopback_is_not_called_by_number_or_by_name_unless_that_is_allowed() {
-    let (shop, mut receiver) = (Shop::reaching(Reach::default()).await, Receiver::answering(200).await);
+    let shop = Shop::reaching(Reach::default()).await;
+    let mut receiver = Receiver::answering(200).await;
     shop.post("/api/webhooks", json!({"url": receiver.url, "events": ["*"]})).await.invalid("url", "private address");
     receiver.url = receiver.url.replace("127.0.0.1", "localhost");
     let log = format!("{}/deliveries", receiver.subscribe(&shop, &[CREATED]).await);
@@ -136,7 +148,8 @@ async fn loopback_is_not_called_by_number_or_by_name_unless_that_is_allowed() {
 
 #[tokio::test]
 async fn deliveries_are_dropped_after_thirty_days() {
-    let (shop, receiver) = (Shop::open().await, Receiver::answering(200).await);
+    let shop = Shop::open().await;
+    let receiver = Receiver::answering(200).await;
     let webhook = receiver.subscribe(&shop, &[CREATED]).await;
     for count in 1..=2 {
         shop.promote(off_cart("1")).await;

@@ -115,13 +115,15 @@ impl Service {
         let given = given.ok_or_else(|| Error::invalid("id", "or name is required"))?;
         // A model may put either in either.
         let id = given.parse().ok();
-        let (name, customer_id) = (Some(given).filter(|_| id.is_none()), asked.customer_id.clone());
+        let name = Some(given).filter(|_| id.is_none());
+        let customer_id = asked.customer_id.clone();
         let wanted = Wanted { id, name, customer_id, most: 1, ..Wanted::default() };
         self.quote_offers(actor.organization_id, wanted).await?.pop().ok_or(Error::NotFound("current offer"))
     }
 
     pub(super) async fn check_code(&self, actor: &Actor, asked: WhichCode) -> Result<CheckedCode> {
-        let (book, WhichCode { code, customer_id }) = (self.pricebook(actor.organization_id).await?, asked);
+        let book = self.pricebook(actor.organization_id).await?;
+        let WhichCode { code, customer_id } = asked;
         let mut connection = self.db.read().await?;
         let mut listener = Listener::new(&book, &customer_id, self.clock.now(), &mut connection).await?;
         let typed = listener.type_in(&code, &mut connection).await?;

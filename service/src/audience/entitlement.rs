@@ -135,7 +135,8 @@ impl Service {
     /// The targeted promotions that are waiting for a customer.
     pub async fn customer_offers(&self, actor: &Actor, customer_id: &str) -> Result<Vec<CustomerOffer>> {
         actor.require_any(&[Permission::ReadCustomers, Permission::PriceCarts])?;
-        let (book, now) = (self.pricebook(actor.organization_id).await?, self.clock.now());
+        let book = self.pricebook(actor.organization_id).await?;
+        let now = self.clock.now();
         let mut connection = self.db.read().await?;
         let customer = customer::find(actor.organization_id, customer_id, &mut connection).await?;
         let cart = Cart {
@@ -143,7 +144,8 @@ impl Service {
             customer_email: Some(customer.email),
             ..Cart::empty(book.organization.settings.currency)
         };
-        let (mut shopper, mut facts) = (Shopper::new(actor.organization_id, cart.customer()), book.facts(now));
+        let mut shopper = Shopper::new(actor.organization_id, cart.customer());
+        let mut facts = book.facts(now);
         facts.customer_uses = shopper.history(&mut connection).await?.promotions.clone();
         let entitled = entitlements(&book, None, &mut shopper, now, &mut connection).await?;
         Ok(entitled.list.iter().filter_map(|own| CustomerOffer::of(own, &book.snapshot, &cart, &facts)).collect())

@@ -41,7 +41,8 @@ async fn resolve(
     } else if selection.customers.is_empty() && selection.tag.is_none() {
         return Err(Error::invalid("customers", "or tag is required"));
     }
-    let (mut ids, mut unknown) = (Vec::new(), Vec::new());
+    let mut ids = Vec::new();
+    let mut unknown = Vec::new();
     for some in selection.customers.chunks(BATCH) {
         let names = some
             .iter()
@@ -131,7 +132,8 @@ impl Service {
         let named = move |row: Row| {
             columns.iter().find_map(|column| row.cell(*column)).map_or_else(|| row.cells.join(" "), Into::into)
         };
-        let (mut batches, mut customers) = (table.in_batches(BATCH, named), Vec::new());
+        let mut batches = table.in_batches(BATCH, named);
+        let mut customers = Vec::new();
         while let Some(batch) = batches.next().await? {
             customers.extend(batch);
             if customers.len() > MAX_NAMED {

@@ -98,7 +98,8 @@ impl Layout {
 
     /// Refuses a file that lacks a column which is required, or which `options` names.
     pub fn check(&self, options: &FileOptions) -> Result<()> {
-        let (mut invalid, all) = (Invalid::default(), self.header.cells.join(", "));
+        let mut invalid = Invalid::default();
+        let all = self.header.cells.join(", ");
         for (index, name) in Columns::NAMES.into_iter().enumerate() {
             let is_wanted = index < Columns::REQUIRED
                 || options.columns.0.get(name).is_some_and(|chosen| !heading(chosen).is_empty());

@@ -104,7 +104,8 @@ fn says_cancelled(text: &str) -> bool {
 
 impl Rows {
     pub fn read(files: Vec<(String, File)>, options: &FileOptions, progress: &Progress) -> Result<Self> {
-        let (mut rows, several) = (Self::default(), files.len() > 1);
+        let mut rows = Self::default();
+        let several = files.len() > 1;
         for (name, file) in files {
             rows.read_file(&name, file, options, progress).map_err(|error| match error {
                 Error::Invalid(mut invalid) if several => {
@@ -123,7 +124,8 @@ impl Rows {
         layout.check(options)?;
         table.read(|row| {
             if let Err((kind, column, reason)) = self.add(&row, &layout) {
-                let (file, column) = (Some(name.into()), column.and_then(|column| layout.heading(column)));
+                let file = Some(name.into());
+                let column = column.and_then(|column| layout.heading(column));
                 let order_id = layout.cell(&row, Column::Order).unwrap_or_default().into();
                 self.skipped.add(SkippedRow { file, line: Some(row.line), order_id, kind, column, reason });
             }
@@ -170,8 +172,10 @@ impl Rows {
         let quantity = quantity.parse().or_else(|_| read_count(quantity)).map_err(unusable(Column::Quantity))?;
         // Shopify leaves the SKU blank for a product that has none.
         let sku = self.texts.keep(required(Column::Sku).or_else(|fault| cell(Column::Product).ok_or(fault))?);
-        let (category, price) = (cell(Column::Category).map(|name| self.texts.keep(name)), required(Column::Price)?);
-        let (file, line) = (self.files.len() as u16, row.line as u32);
+        let category = cell(Column::Category).map(|name| self.texts.keep(name));
+        let price = required(Column::Price)?;
+        let file = self.files.len() as u16;
+        let line = row.line as u32;
         let price = self.prices.keep(price);
         // Exports of periods that overlap both have the orders in between.
         let mut earlier = lines.iter().take_while(|other| other.file != file);

@@ -51,7 +51,8 @@ impl Row {
 
 impl Service {
     pub async fn start_backtest(&self, actor: &Actor, new: NewBacktest) -> Result<Backtest> {
-        let (trial, organization) = (self.trial(actor, new).await?, actor.organization_id);
+        let trial = self.trial(actor, new).await?;
+        let organization = actor.organization_id;
         let mut transaction = self.db.begin().await?;
         upload::names(organization, &trial.history_ids, &mut transaction).await?;
         // One whose job was given up on must not count for good.

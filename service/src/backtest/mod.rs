@@ -84,14 +84,16 @@ impl Service {
 
     async fn trial(&self, actor: &Actor, new: NewBacktest) -> Result<Trial> {
         actor.require_all(NEEDED)?;
-        let ((organization, mut connection), now) = (self.read_for(actor).await?, self.clock.now());
+        let (organization, mut connection) = self.read_for(actor).await?;
+        let now = self.clock.now();
         let (id, base) = match new.promotion_id {
             Some(id) => (id, promotion::load(&organization, id, now, &mut connection).await?.terms),
             None if new.promotion.is_none() => return Err(Error::invalid("promotion_id", "or promotion is required")),
             // A new promotion goes last.
             None => (PromotionId::NIL, Terms { name: "Draft".into(), order: i32::MAX, ..Terms::default() }),
         };
-        let (mut patch, policy) = (new.promotion.unwrap_or_default(), organization.settings.policy());
+        let mut patch = new.promotion.unwrap_or_default();
+        let policy = organization.settings.policy();
         patch.ignore(&[PromotionRecord::READ_ONLY, &["id", "organization_id", "tenant_id", "revision"]].concat());
         let new_code: Option<CodeString> =
             patch.take("new_code").map_err(|invalid| invalid.under("promotion"))?.flatten();
@@ -110,7 +112,8 @@ impl Service {
             limit_by(&codes, &mut terms);
         }
 
-        let (mut invalid, share) = (Invalid::default(), new.code_share);
+        let mut invalid = Invalid::default();
+        let share = new.code_share;
         let message = "is required for a promotion that needs a code or is targeted: the percentage of customers who would have it";
         invalid.require(share.is_some() || !Replay::needs_share(&terms), "code_share", message);
         invalid.require(share.is_none_or(|share| share <= Number::HUNDRED), "code_share", "must be at most 100");
@@ -122,11 +125,12 @@ impl Service {
         for name in new.file_options.columns.0.keys().filter(|name| !Columns::NAMES.contains(&name.as_str())) {
             invalid.add(format!("file_options.columns.{name}"), format!("is not one of {}", Columns::NAMES.join(", ")));
         }
-        let (from, to) =
-            (new.from.map(|from| from.start(&organization.zone)), new.to.map(|to| to.end(&organization.zone)));
+        let from = new.from.map(|from| from.start(&organization.zone));
+        let to = new.to.map(|to| to.end(&organization.zone));
         invalid.require(from.zip(to).is_none_or(|(from, to)| from < to), "to", "must be after the start");
         invalid.into_result()?;
-        let (currency, options) = (new.currency.unwrap_or(organization.settings.currency), new.file_options);
+        let currency = new.currency.unwrap_or(organization.settings.currency);
+        let options = new.file_options;
         Ok(Trial {
             id,
             terms,
@@ -147,7 +151,8 @@ impl Service {
         files: Vec<(String, File)>,
         progress: &Progress,
     ) -> Result<Outcome> {
-        let (book, _interest) = (self.pricebook(organization).await?, progress.interest());
+        let book = self.pricebook(organization).await?;
+        let _interest = progress.interest();
         let scenario = Scenario {
             draft: Promotion { id: trial.id, terms: trial.terms.clone() },
             live: book.snapshot.promotions().map(|(id, terms)| Promotion { id, terms: terms.clone() }).collect(),

@@ -36,7 +36,8 @@ impl Row {
             (_, Some(_)) => (Skip::Cancelled, "is of a cancelled order".into()),
             (None, _) => (Skip::Unusable, "was recorded without its cart".into()),
             (Some(cart), _) => {
-                let (id, at) = (self.order_id.clone(), organization.local(self.created_at));
+                let id = self.order_id.clone();
+                let at = organization.local(self.created_at);
                 let Err(invalid) = replay.take(PastOrder { id, at, cart: Json::parse(cart)?, codes }) else {
                     return Ok(None);
                 };
@@ -64,7 +65,8 @@ impl Service {
         };
         let total = wanted("select count(*)").number(&mut self.db.read().await?).await?;
         progress.begin(BacktestState::Replaying, Some(total.unsigned_abs()));
-        let (mut skipped, mut last) = (Skipped::default(), None::<(DateTime<Utc>, String)>);
+        let mut skipped = Skipped::default();
+        let mut last = None::<(DateTime<Utc>, String)>;
         loop {
             let mut page = wanted("select order_id, cart, created_at, reverted_at");
             if let Some((at, id)) = last {
@@ -81,7 +83,8 @@ impl Service {
                 used.bind(organization.id).list(rows.iter().map(|row| &row.order_id)).all(&mut connection).await?;
             drop(connection);
 
-            let (organization, progress) = (organization.clone(), progress.clone());
+            let organization = organization.clone();
+            let progress = progress.clone();
             let work = move || {
                 for row in rows {
                     let codes = used

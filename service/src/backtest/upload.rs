@@ -56,12 +56,14 @@ impl Service {
         let mut invalid = Invalid::default();
         invalid.require_text("name", &name, 255);
         invalid.into_result()?;
-        let (copy, options) =
-            (file.try_clone().map_err(Error::internal)?, FileOptions { encoding, ..FileOptions::default() });
+        let copy = file.try_clone().map_err(Error::internal)?;
+        let options = FileOptions { encoding, ..FileOptions::default() };
         let open = move || Layout::open(copy, &options).map(|(_, layout)| layout);
         let layout = tokio::task::spawn_blocking(open).await.map_err(Error::internal)??;
 
-        let (organization, id, now) = (actor.organization_id, OrderHistoryId(Uuid::now_v7()), self.clock.now());
+        let organization = actor.organization_id;
+        let id = OrderHistoryId(Uuid::now_v7());
+        let now = self.clock.now();
         let mut transaction = self.db.begin().await?;
         let insert = sql("insert into order_histories (id, organization_id, name, created_at) values ($1, $2, $3, $4)");
         insert.bind(id).bind(organization).bind(&name).bind(now).run(&mut transaction).await?;

@@ -77,7 +77,8 @@ impl CodeRequest {
 impl Service {
     /// Sets one of a code's uses aside for a customer. Asking again renews the hold.
     pub async fn hold_code(&self, actor: &Actor, request: &CodeRequest) -> Result<Held> {
-        let (mut shopper, now) = (request.envelope.open(actor)?, self.clock.now());
+        let mut shopper = request.envelope.open(actor)?;
+        let now = self.clock.now();
         let seconds = self.pricebook(actor.organization_id).await?.organization.settings.reservation_ttl_seconds;
         let expires_at = now + TimeDelta::seconds(seconds.into());
         let typed = request.look_up(&mut shopper, now, &mut self.db.read().await?).await?;
@@ -125,7 +126,8 @@ impl Service {
     }
 
     pub async fn use_code(&self, actor: &Actor, request: &CodeRequest) -> Result<()> {
-        let (mut shopper, now) = (request.envelope.open(actor)?, self.clock.now());
+        let mut shopper = request.envelope.open(actor)?;
+        let now = self.clock.now();
         let mut transaction = self.db.begin().await?;
         if let Some(order_id) = &request.order_id {
             ledger::join_order(order_id, OrderType::Order, None, &mut shopper, now, &mut transaction).await?;
@@ -142,7 +144,9 @@ impl Service {
         }
         let typed = request.look_up(&mut shopper, now, &mut transaction).await?;
         let Spent { posting, low_pool } = spend(&typed, &mut shopper, now, &mut transaction).await?;
-        let (postings, order_id, mut events) = (vec![posting], request.order_id.as_deref(), Events::default());
+        let postings = vec![posting];
+        let order_id = request.order_id.as_deref();
+        let mut events = Events::default();
         let used = self.hooks.before_code_use(&typed, &shopper, order_id, request.cart.as_ref()).await?;
         ledger::codes_used(&postings, &shopper, order_id, &mut events)?;
         notification::check_pools(shopper.organization, low_pool.as_slice(), &mut events, now, &mut transaction)
@@ -154,7 +158,8 @@ impl Service {
 
     /// Ends the customer's hold on a code, if they have one.
     pub async fn release_code(&self, actor: &Actor, request: &CodeRequest) -> Result<()> {
-        let (shopper, now) = (request.envelope.open(actor)?, self.clock.now());
+        let shopper = request.envelope.open(actor)?;
+        let now = self.clock.now();
         let code = request.code_string.as_ref().ok_or_else(|| Error::invalid("codeString", "is required"))?;
         let query =
             sql("select code_id, serial from code_strings where organization_id = $1 and code = $2 and held > 0");

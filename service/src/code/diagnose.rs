@@ -22,7 +22,8 @@ impl Service {
     /// `customer` is an id or an e-mail address. It makes the same checks as a cart, less those on its items.
     pub async fn diagnose_code(&self, actor: &Actor, code: &CodeString, customer: Option<String>) -> Result<Diagnosis> {
         actor.require_all(&[Permission::ReadCodes, Permission::ReadPromotions, Permission::ReadLedger])?;
-        let ((organization, mut connection), now) = (self.read_for(actor).await?, self.clock.now());
+        let (organization, mut connection) = self.read_for(actor).await?;
+        let now = self.clock.now();
         let mut shopper = Shopper::new(organization.id, Customer::new(&customer, &customer));
         let refusal = lookup::by_string(code, &mut shopper, now, &mut connection).await?.found.err();
         let mut diagnosis = Diagnosis { owner: None, string: None, refusal, promotions: Vec::new() };

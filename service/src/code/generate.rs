@@ -47,7 +47,8 @@ impl Service {
                 Err(Error::NotFound(_)) => return Ok(()),
                 other => other?,
             };
-            let (done, amount) = (pool.record.generated, pool.record.terms.amount.unwrap_or_default());
+            let done = pool.record.generated;
+            let amount = pool.record.terms.amount.unwrap_or_default();
             if done >= amount {
                 return Ok(());
             }

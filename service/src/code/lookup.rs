@@ -218,7 +218,8 @@ async fn judge(
     connection: &mut Connection,
 ) -> Result<Typed> {
     let Some(row) = row else { return Ok(Typed { code: asked.clone(), found: Err(Refusal::NotFound) }) };
-    let (terms, code_id) = (Json::<CodeTerms>::parse(&row.terms)?, CodeId(row.code_id));
+    let terms = Json::<CodeTerms>::parse(&row.terms)?;
+    let code_id = CodeId(row.code_id);
     let max_uses = super::strings::limit_of(row.max_uses, &terms);
     let mut taken = row.used;
     // Holds are counted only when they could matter, since a popular code may have thousands.

@@ -128,7 +128,8 @@ impl Service {
     }
 
     async fn unlocked_by(&self, slug: &str, code: &CodeString) -> Result<Result<Vec<Source>, Refusal>> {
-        let (now, mut connection) = (self.clock.now(), self.db.read().await?);
+        let now = self.clock.now();
+        let mut connection = self.db.read().await?;
         let Some(organization) = Organization::by_slug(slug, &mut connection).await? else {
             return Ok(Err(Refusal::NotFound));
         };

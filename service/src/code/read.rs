@@ -140,7 +140,8 @@ impl Service {
     /// What operators call each of these codes that still exists: a static code's string, or a pool's name.
     pub async fn code_names(&self, actor: &Actor, ids: BTreeSet<CodeId>) -> Result<BTreeMap<CodeId, String>> {
         actor.require(Permission::ReadCodes)?;
-        let (ids, mut names) = (Vec::from_iter(ids), BTreeMap::new());
+        let ids = Vec::from_iter(ids);
+        let mut names = BTreeMap::new();
         for some in ids.chunks(500) {
             let query = sql("select id, terms from codes where organization_id = $1 and deleted_at is null and id in");
             let rows: Vec<(Uuid, String)> =

@@ -45,7 +45,9 @@ pub(crate) async fn update(
     terms: &CodeTerms,
     action: Action,
 ) -> Result<()> {
-    let (mut invalid, amount, generated) = (Invalid::default(), terms.amount.unwrap_or_default(), current.generated);
+    let mut invalid = Invalid::default();
+    let amount = terms.amount.unwrap_or_default();
+    let generated = current.generated;
     invalid.require(amount >= generated, "amount", format_args!("must be at least the {generated} already generated"));
     let fits = amount + current.imported <= MAX_POOL;
     invalid.require(
@@ -53,7 +55,8 @@ pub(crate) async fn update(
         "amount",
         format_args!("with the imported codes, is past the limit of {MAX_POOL} codes a pool"),
     );
-    let (old, new) = (current.terms.pattern(), terms.pattern());
+    let old = current.terms.pattern();
+    let new = terms.pattern();
     for (field, same) in [
         ("prefix", old.prefix == new.prefix),
         ("suffix", old.suffix == new.suffix),
@@ -125,7 +128,8 @@ async fn follow_terms(edit: &mut Edit, id: CodeId, before: &CodeTerms, terms: &C
 
 /// Gives a static code its string, or a new one. Its counters move with it.
 async fn claim_string(edit: &mut Edit, id: CodeId, code: &CodeString) -> Result<()> {
-    let (organization, connection) = (edit.organization.id, &mut edit.transaction);
+    let organization = edit.organization.id;
+    let connection = &mut edit.transaction;
     // A deleted code keeps its string, so that a customer is told it is inactive, until another code wants it.
     sql("delete from code_strings where organization_id = $1 and code = $2
          and exists (select 1 from codes where id = code_id and deleted_at is not null)")

@@ -203,7 +203,8 @@ impl Service {
         let query = strings_of(&pool, active, self.clock.now());
         let header = &["code", "active", "used", "max_uses", "starts_at", "ends_at", "customer_id"];
         Ok(export::stream(self, header, query, "serial", move |row: Row| {
-            let (serial, code) = (row.serial, row.read(&pool.terms));
+            let serial = row.serial;
+            let code = row.read(&pool.terms);
             let cells = [
                 Cell::text(code.code),
                 Cell::value(code.active),

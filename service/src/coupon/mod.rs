@@ -153,7 +153,8 @@ impl Service {
 }
 
 async fn insert(edit: &mut Edit, actor: &Actor, patch: Patch) -> Result<CodeId> {
-    let (zone, currency) = (edit.organization.zone, edit.organization.settings.currency);
+    let zone = edit.organization.zone;
+    let currency = edit.organization.settings.currency;
     let coupon = Coupon::revised(None, patch, &zone)?;
     let id = code::insert(edit, actor, &CodeTerms::new(coupon.code_patch(), &zone)?).await?;
     let promotion = promotion::insert(edit, actor, coupon.promotion_patch(id, currency, None)).await?;
@@ -166,7 +167,8 @@ async fn insert(edit: &mut Edit, actor: &Actor, patch: Patch) -> Result<CodeId> 
 }
 
 async fn update(edit: &mut Edit, actor: &Actor, id: CodeId, revision: Option<u32>, patch: Patch) -> Result<()> {
-    let (zone, currency) = (edit.organization.zone, edit.organization.settings.currency);
+    let zone = edit.organization.zone;
+    let currency = edit.organization.settings.currency;
     let parts = Parts::lock(edit, id).await?;
     let current = parts.record()?;
     check_revision(revision, current.revision)?;

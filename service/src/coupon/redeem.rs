@@ -95,7 +95,8 @@ impl Purchase {
             invalid.require_text("invoice_id", invoice, 200);
         }
         invalid.require(!self.code.as_str().is_empty(), "code", "is required");
-        let (customer_id, customer_email) = (self.customer_id.clone(), self.customer_email.clone());
+        let customer_id = self.customer_id.clone();
+        let customer_email = self.customer_email.clone();
         let cart = Cart {
             items,
             customer_id,

@@ -88,7 +88,8 @@ async fn save(
         (_, holder) => holder,
     };
     let before = known.as_ref().map(super::Row::details).transpose()?.unwrap_or_default();
-    let (name, tags) = (entry.name.unwrap_or(before.name), entry.tags.unwrap_or(before.tags));
+    let name = entry.name.unwrap_or(before.name);
+    let tags = entry.tags.unwrap_or(before.tags);
     let details = CustomerDetails { name, email: entry.email, tags }.checked()?;
     match &known {
         Some(known) => update(organization, known, &details, connection).await?,

@@ -38,7 +38,8 @@ impl Batcher {
         let (sender, mut queue) = mpsc::unbounded_channel::<Asker>();
         tokio::spawn(async move {
             while let Some(first) = queue.recv().await {
-                let (mut next, mut members) = (Some(first), Vec::new());
+                let mut next = Some(first);
+                let mut members = Vec::new();
                 let outcome = run(&writer, &mut next, &mut queue, &mut members).await;
                 let told = || outcome.as_ref().map_err(for_each_caller).copied();
                 members.into_iter().for_each(|member| drop(member.send(told())));

@@ -90,8 +90,10 @@ impl Table {
         copied: &(dyn Fn(u64) + Sync),
     ) -> Result<()> {
         let names: Vec<String> = self.columns.iter().map(|column| format!("\"{}\"", column.name)).collect();
-        let (table, names) = (&self.name, names.join(", "));
-        let (select, insert) = (format!("select {names} from {table}"), format!("insert into {table} ({names})"));
+        let table = &self.name;
+        let names = names.join(", ");
+        let select = format!("select {names} from {table}");
+        let insert = format!("insert into {table} ({names})");
         let mut waiting = Vec::new();
         let mut write = async |rows: Vec<Vec<Value>>| {
             let rows = rows.into_iter().enumerate();

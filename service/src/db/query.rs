@@ -154,7 +154,8 @@ impl Query {
 
     /// Runs two inserts in one round trip. Neither may read what the other writes.
     pub async fn run_with(mut self, other: Self, connection: &mut Connection) -> Result<()> {
-        let (first, earlier) = (self.text, self.values.len());
+        let first = self.text;
+        let earlier = self.values.len();
         self.text = if connection.is_sqlite() { format!("{first}; ") } else { format!("with earlier as ({first}) ") };
         let mut parts = other.text.split('$');
         self.text.extend(parts.next());

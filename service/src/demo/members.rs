@@ -91,14 +91,16 @@ impl Service {
 
     async fn enrol(&self, actor: &Actor, members: &[CustomerRecord]) -> Result<CustomerRecord> {
         let number = members.len();
-        let (first, last) = (FIRST_NAMES[number % FIRST_NAMES.len()], LAST_NAMES[number % LAST_NAMES.len()]);
+        let first = FIRST_NAMES[number % FIRST_NAMES.len()];
+        let last = LAST_NAMES[number % LAST_NAMES.len()];
         let details = json!({
             "id": format!("M-{}", 100 + number), "name": format!("{first} {last}"), "email": format!("{first}.{last}@demo.example"),
             "tags": if number < 5 { ["founder"] } else { ["member"] },
         });
         let member = self.create_customer(actor, read(details)?).await?;
         let referrer = members.get(number % 5 / 2).filter(|_| number % 3 == 2).map(|referrer| &referrer.referral_code);
-        let (code, offering) = ((number % 3 == 1).then_some("CLUB20"), PLANS[number % 7 % 3]);
+        let code = (number % 3 == 1).then_some("CLUB20");
+        let offering = PLANS[number % 7 % 3];
         if member.id != CUSTOMER {
             let order = json!({"customer_id": member.id, "offering": offering, "discount_code": code, "referral_code": referrer});
             if let Some(subscription) = self.join_club(actor, order).await?.filter(|_| number == 6) {

@@ -50,7 +50,8 @@ impl Service {
             .await?;
         let actor = self.pricebook(founded.organization_id).await?.organization.system_actor();
         // The same service by another clock, so that the shop has a past.
-        let (today, past) = (self.clock.now(), Self { clock: Clock::default(), ..self.clone() });
+        let today = self.clock.now();
+        let past = Self { clock: Clock::default(), ..self.clone() };
         past.clock.advance(today - TimeDelta::days(orders::DAYS) - past.clock.now());
         let vouchers = past.stock_demo(&actor, today).await?;
         past.open_club(&actor).await?;
@@ -97,7 +98,8 @@ impl Service {
         let key = NewApiKey { name: "Demo key".into(), scopes: vec![Permission::Everything] };
         let api_key = api_key::insert(organization.id, key, self.clock.now(), &mut transaction).await?.key;
         transaction.commit().await?;
-        let (organization_id, tenant_id) = (organization.id, organization.tenant_id);
+        let organization_id = organization.id;
+        let tenant_id = organization.tenant_id;
         Ok(Founded {
             organization_id,
             tenant_id,

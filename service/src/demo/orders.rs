@@ -39,7 +39,8 @@ impl Shoppers {
 
     fn cart(&mut self) -> Value {
         let customer = self.random.random_range(0..self.orders.len());
-        let (trade, abroad) = (customer % 30 == 0, customer % 12 == 5);
+        let trade = customer % 30 == 0;
+        let abroad = customer % 12 == 5;
         let mut items = Vec::new();
         let first = self.random.random_range(0..PRODUCTS.len());
         for step in 0..self.random.random_range(1..=4) {
@@ -72,7 +73,8 @@ impl Service {
     /// Moves this service's clock on from order to order, up to `today`.
     pub(super) async fn trade(&self, actor: &Actor, vouchers: Vec<String>, today: DateTime<Utc>) -> Result<()> {
         let mut shoppers = Shoppers { random: StdRng::seed_from_u64(7), orders: [0; 240], vouchers };
-        let (mut number, mut members) = (10_000, Vec::new());
+        let mut number = 10_000;
+        let mut members = Vec::new();
         for day in 1..=DAYS {
             let ends = today - TimeDelta::days(DAYS - day);
             let weekend = i64::from(ends.weekday().number_from_monday() > 5);

@@ -75,7 +75,8 @@ impl Row {
 impl EventQuery {
     /// Gives the types that are wanted, where none means all, and the size of a page.
     fn checked(&self) -> Result<(Vec<EventType>, u32)> {
-        let (mut invalid, size) = (Invalid::default(), self.page_size.unwrap_or(USUAL_PAGE));
+        let mut invalid = Invalid::default();
+        let size = self.page_size.unwrap_or(USUAL_PAGE);
         let sized = (1..=LARGEST_PAGE).contains(&size);
         invalid.require(sized, "pageSize", format_args!("must be from 1 to {LARGEST_PAGE}"));
         let mut types = Vec::new();
@@ -95,8 +96,10 @@ impl EventQuery {
 impl Service {
     pub async fn events(&self, actor: &Actor, query: &EventQuery) -> Result<EventPage> {
         actor.require(Permission::ReadEvents)?;
-        let (organization, (types, size)) = (actor.organization_id, query.checked()?);
-        let (latest, cursor) = (self.latest_cursor(organization).await?, query.cursor.unwrap_or_default());
+        let organization = actor.organization_id;
+        let (types, size) = query.checked()?;
+        let latest = self.latest_cursor(organization).await?;
+        let cursor = query.cursor.unwrap_or_default();
         if cursor > latest {
             return Err(Error::invalid("cursor", format!("is past the latest event, which is {latest}")));
         }

@@ -81,7 +81,8 @@ pub(crate) enum Basis {
 
 impl Grant {
     pub fn of(applied: &AppliedPromotion, currency: Currency, revision: i64, basis: Basis) -> Self {
-        let (effects, code_ids) = (applied.effects.clone(), applied.code_ids.clone());
+        let effects = applied.effects.clone();
+        let code_ids = applied.code_ids.clone();
         Self {
             promotion: applied.promotion_id,
             revision,
@@ -105,7 +106,8 @@ impl Booking<'_> {
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<Option<Booked>> {
-        let (order_id, currency) = (self.order_id, self.currency);
+        let order_id = self.order_id;
+        let currency = self.currency;
         if !self.insert_order(shopper, now, connection).await? {
             return Ok(None);
         }
@@ -113,8 +115,11 @@ impl Booking<'_> {
         codes.sort_by_key(|(slot, _)| *slot);
         self.grants.sort_by_key(|grant| grant.promotion);
 
-        let (mut postings, mut readings, mut low_pools) = (Vec::new(), Vec::new(), Vec::new());
-        let ((hooks, cart), mut code_uses) = (self.hooks, Vec::new());
+        let mut postings = Vec::new();
+        let mut readings = Vec::new();
+        let mut low_pools = Vec::new();
+        let (hooks, cart) = self.hooks;
+        let mut code_uses = Vec::new();
         for (slot, typed) in codes {
             let unlocked = self.grants.iter().filter(|grant| grant.code_ids.contains(&slot.code_id));
             let amount = Some((currency, signed(unlocked.map(|grant| grant.discount).sum())?));

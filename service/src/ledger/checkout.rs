@@ -60,7 +60,8 @@ impl Sale<'_> {
         {
             return Err(Error::Refused { code, reason });
         }
-        let (discount, currency) = (pricing.totals.discount, self.cart.currency);
+        let discount = pricing.totals.discount;
+        let currency = self.cart.currency;
         match self.checkout.expected_discount {
             Some(expected) if expected.exactly_in(currency) != discount.magnitude(currency) => {
                 Err(Error::conflict("price_changed", format!("The discount is {discount} {currency}, not {expected}.")))
@@ -135,7 +136,9 @@ impl Service {
 
     /// Whether it was written. It is not if the order exists, or if something that it was priced with has gone.
     async fn record(&self, sale: &Sale<'_>, Priced { cart, prepared, pricing }: &Priced<'_>) -> Result<bool> {
-        let (book, now, currency) = (&prepared.book, prepared.facts.now.to_utc(), sale.cart.currency);
+        let book = &prepared.book;
+        let now = prepared.facts.now.to_utc();
+        let currency = sale.cart.currency;
         let grants = pricing.applied_promotions.iter().map(|applied| {
             let basis =
                 if prepared.facts.assigned.contains(&applied.promotion_id) { Basis::Targeted } else { Basis::Public };

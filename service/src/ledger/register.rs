@@ -53,8 +53,10 @@ impl Service {
     /// A promotion that the order already has is left as it is, so this is safe to retry.
     pub async fn register_usage(&self, actor: &Actor, registration: &Registration) -> Result<Registered> {
         let Registration { envelope, order_id, order_type, currency, applied_promotions } = registration;
-        let (mut shopper, now) = (envelope.open(actor)?, self.clock.now());
-        let (mut invalid, mut by_id) = (Invalid::default(), BTreeMap::new());
+        let mut shopper = envelope.open(actor)?;
+        let now = self.clock.now();
+        let mut invalid = Invalid::default();
+        let mut by_id = BTreeMap::new();
         for (index, Granted { promotion_id, effects }) in applied_promotions.iter().enumerate() {
             let field = format!("appliedPromotions[{index}]");
             let discount = invalid.take(&format!("{field}.effects"), total_of(effects, *currency)).unwrap_or_default();
@@ -74,7 +76,9 @@ impl Service {
         .bind(order_id)
         .all(&mut transaction)
         .await?;
-        let (mut postings, mut readings, mut reasons) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let mut postings = Vec::new();
+        let mut readings = Vec::new();
+        let mut reasons = BTreeMap::new();
         for (id, (discount, effects)) in by_id {
             match earlier.iter().find(|(granted, _)| *granted == id.0) {
                 Some((_, amount)) if *amount == signed(discount)? => continue,

@@ -120,8 +120,10 @@ impl Service {
         if !(1..=MAX_DAYS).contains(&count) {
             return Err(Error::invalid("days", format!("must be from 1 to {MAX_DAYS}")));
         }
-        let ((organization, mut connection), now) = (self.read_for(actor).await?, self.clock.now());
-        let (today, zone) = (organization.local(now).date_naive(), organization.zone);
+        let (organization, mut connection) = self.read_for(actor).await?;
+        let now = self.clock.now();
+        let today = organization.local(now).date_naive();
+        let zone = organization.zone;
         let dates: Vec<NaiveDate> = (0..count).rev().map(|back| today - Days::new(back.into())).collect();
         let days = dates.iter().map(|date| Moment::Date(*date)).map(|day| [day.start(&zone), day.end(&zone)]).collect();
         let currency = query.currency.unwrap_or(organization.settings.currency);
@@ -130,7 +132,8 @@ impl Service {
         let sums = period.sums(&mut connection).await?;
         let figures = |days: &[Sums]| {
             let total = |pick: fn(&Sums) -> u64| days.iter().map(pick).fold(0, u64::saturating_add);
-            let (discount, revenue) = (total(|day| day.discount), total(|day| day.revenue));
+            let discount = total(|day| day.discount);
+            let revenue = total(|day| day.revenue);
             Figures {
                 orders: total(|day| day.orders),
                 discount: currency.money(discount),

@@ -47,7 +47,9 @@ impl Service {
         if items.len() > MAX_LINES {
             return Err(Error::invalid("items", format!("is past the limit of {MAX_LINES} lines")));
         }
-        let (organization, now, mut transaction) = (actor.organization_id, self.clock.now(), self.db.begin().await?);
+        let organization = actor.organization_id;
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
         let order = OrderRow::lock(organization, order_id, &mut transaction).await?.ok_or(Error::NotFound("order"))?;
         let returns: Vec<(String, String, String)> =
             sql("select return_id, items, refund from ledger_returns where organization_id = $1 and order_id = $2")
@@ -77,7 +79,8 @@ impl Service {
         let refund = refund(&cart, &Json::parse(pricing)?, &earlier, items)?;
 
         let rows = rows_of_order(organization, order_id, &mut transaction).await?;
-        let (mut postings, mut readings) = (Vec::new(), Vec::new());
+        let mut postings = Vec::new();
+        let mut readings = Vec::new();
         for (id, share) in &refund.shares {
             let grant = rows.iter().filter_map(Row::granted).find(|(granted, _)| granted == id);
             let grant =

@@ -101,7 +101,9 @@ pub(crate) async fn revert(
     };
     let mut rows = rows_of_order(organization, order_id, connection).await?;
     rows.sort_by_key(|row| (row.promotion_id, row.code_id));
-    let (mut promotions, mut codes, mut readings) = (Vec::new(), Vec::new(), Vec::new());
+    let mut promotions = Vec::new();
+    let mut codes = Vec::new();
+    let mut readings = Vec::new();
     for row in rows.iter().filter(|row| row.uses > 0 || row.granted().is_some()) {
         let posting = match (row.granted().zip(row.currency()?), row.code_id.zip(row.serial).zip(row.code.clone())) {
             (Some((promotion, currency)), _) => {

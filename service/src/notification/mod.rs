@@ -73,7 +73,8 @@ impl Service {
 
     /// It writes only when there is something new.
     pub(crate) async fn look_for_news(&self, id: OrganizationId) -> Result<()> {
-        let (now, mut connection) = (self.clock.now(), self.db.read().await?);
+        let now = self.clock.now();
+        let mut connection = self.db.read().await?;
         let mut found = news::ending_promotions(id, now, &mut connection).await?;
         found.extend(news::spent_budgets(id, None, &mut connection).await?);
         found.extend(news::exhausted_pools(id, None, now, &mut connection).await?);
@@ -86,7 +87,8 @@ impl Service {
         drop(connection);
         // A transaction each, so that none holds one key while it waits for an order that has another.
         for one in fresh {
-            let (mut transaction, mut events) = (self.db.begin().await?, Events::default());
+            let mut transaction = self.db.begin().await?;
+            let mut events = Events::default();
             news::tell(id, vec![one], &mut events, now, &mut transaction).await?;
             events.record(id, now, &mut transaction).await?;
             transaction.commit().await?;

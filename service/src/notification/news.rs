@@ -119,8 +119,8 @@ pub(super) async fn spent_budgets(
     .await?;
     let mut found = Vec::new();
     for (id, terms, uses, spent) in budgeted {
-        let (terms, usage) =
-            (Json::<Terms>::parse(&terms)?, Usage { uses: uses.unsigned_abs(), spent: spent.unsigned_abs() });
+        let terms = Json::<Terms>::parse(&terms)?;
+        let usage = Usage { uses: uses.unsigned_abs(), spent: spent.unsigned_abs() };
         if let Some(Budget { limit, currency }) = terms.budget().filter(|budget| budget.is_running_dry(usage)) {
             let remaining = currency.money(limit.saturating_sub(usage.spent));
             let data = json!({
@@ -150,7 +150,8 @@ pub(super) async fn exhausted_pools(
     .and("id = ?", only)
     .all(connection)
     .await?;
-    let (organization, mut found) = (Organization::load(organization, connection).await?, Vec::new());
+    let organization = Organization::load(organization, connection).await?;
+    let mut found = Vec::new();
     for (id, size) in used {
         let key = format!("pool {id} {size}");
         // Asked first, because to find that a pool is exhausted is to read all of it.

@@ -39,7 +39,8 @@ impl<'a> Listener<'a> {
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<Self> {
-        let (organization, named) = (&book.organization, stated(customer_id));
+        let organization = &book.organization;
+        let named = stated(customer_id);
         // With an id of their own, a stranger is under every limit per customer, and is the recipient of no code.
         let id = named.map_or_else(|| Uuid::now_v7().to_string(), Into::into);
         let (customer_email, tags) = match customer::find(organization.id, &id, connection).await {
@@ -48,7 +49,8 @@ impl<'a> Listener<'a> {
             Err(error) => return Err(error),
         };
         let cart = Cart { customer_id: Some(id), customer_email, ..Cart::empty(organization.settings.currency) };
-        let (mut shopper, mut facts) = (Shopper::new(organization.id, cart.customer()), book.facts(now));
+        let mut shopper = Shopper::new(organization.id, cart.customer());
+        let mut facts = book.facts(now);
         if named.is_some() {
             facts.customer_uses = shopper.history(connection).await?.promotions.clone();
             facts.assigned.extend(audience::promotions_of(&shopper, now, connection).await?);
@@ -81,7 +83,8 @@ impl<'a> Listener<'a> {
             Some(promotion) => vec![promotion],
             None => accepting.all::<(Uuid,)>(connection).await?.into_iter().map(|(id,)| id.into()).collect(),
         };
-        let (mut working, mut obstacles) = (Vec::new(), Vec::new());
+        let mut working = Vec::new();
+        let mut obstacles = Vec::new();
         for promotion in candidates {
             self.obstacle(promotion, Some(id)).map_or_else(|| working.push(promotion), |found| obstacles.push(found));
         }

@@ -96,7 +96,9 @@ impl Service {
     /// It goes last. An offer's first image is its primary one.
     pub async fn add_image(&self, actor: &Actor, offer: OfferId, upload: Upload) -> Result<Image> {
         self.check_upload(actor, offer).await?;
-        let (organization, id, content_type) = (actor.organization_id, ImageId(Uuid::now_v7()), upload.content_type()?);
+        let organization = actor.organization_id;
+        let id = ImageId(Uuid::now_v7());
+        let content_type = upload.content_type()?;
         self.sweep_later(organization, vec![id], &mut self.db.write().await?).await?;
         self.files.put(organization, id.0, upload.content.clone()).await?;
         let keep = async {

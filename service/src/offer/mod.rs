@@ -96,7 +96,8 @@ impl Service {
     /// Creates an offer, or changes the fields that `patch` names.
     pub async fn save_offer(&self, actor: &Actor, id: Option<OfferId>, mut patch: Patch) -> Result<OfferRecord> {
         actor.require(Permission::WriteOffers)?;
-        let (mut transaction, now) = (self.db.begin().await?, self.clock.now());
+        let mut transaction = self.db.begin().await?;
+        let now = self.clock.now();
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
         let current = match id {
             Some(id) => read::lock(organization.id, id, &mut transaction).await?,
@@ -129,7 +130,8 @@ impl Service {
     /// Its images go with it.
     pub async fn delete_offer(&self, actor: &Actor, id: OfferId) -> Result<()> {
         actor.require(Permission::DeleteOffers)?;
-        let (mut transaction, now) = (self.db.begin().await?, self.clock.now());
+        let mut transaction = self.db.begin().await?;
+        let now = self.clock.now();
         let record = read::lock(actor.organization_id, id, &mut transaction).await?;
         sql("delete from offer_images where offer_id = $1").bind(id).run(&mut transaction).await?;
         sql("delete from offers where id = $1").bind(id).run(&mut transaction).await?;

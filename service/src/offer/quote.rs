@@ -38,7 +38,8 @@ fn if_found<T>(result: Result<T>) -> Result<Option<T>> {
 /// How an offer's links stand with a listener. Its own status and dates are not looked at.
 async fn review_links(offer: &Offer, listener: &mut Listener<'_>, connection: &mut Connection) -> Result<Review> {
     let book = listener.book;
-    let (organization, today) = (&book.organization, listener.facts.now.date_naive());
+    let organization = &book.organization;
+    let today = listener.facts.now.date_naive();
     let mut review = Review { promo_code: offer.promo_code.clone(), ..Review::default() };
     let owner = match &offer.promo_code {
         Some(string) => code::owner_of(organization.id, string, connection).await?,
@@ -118,13 +119,15 @@ impl Service {
 
     /// Newest first.
     pub(crate) async fn quote_offers(&self, organization: OrganizationId, wanted: Wanted<'_>) -> Result<Vec<Quote>> {
-        let (book, now) = (self.pricebook(organization).await?, self.clock.now());
+        let book = self.pricebook(organization).await?;
+        let now = self.clock.now();
         let mut connection = self.db.read().await?;
         let current = valid_on(offers_of(organization), book.organization.local(now).date_naive());
         let current = current.and("id = ?", wanted.id).then("and status = 'active' order by created_at desc, id desc");
         let rows: Vec<Row> = current.all(&mut connection).await?;
         let mut listener = Listener::new(&book, &wanted.customer_id, now, &mut connection).await?;
-        let (by_tags, mut quotes) = (wanted.customer_id.is_some() || wanted.only_untargeted, Vec::new());
+        let by_tags = wanted.customer_id.is_some() || wanted.only_untargeted;
+        let mut quotes = Vec::new();
         for row in rows {
             let OfferRecord { id, offer, .. } = row.read()?;
             if quotes.len() == wanted.most {
@@ -144,10 +147,13 @@ impl Service {
     /// How an offer would stand now, saved or not, with a new customer whom it is meant for.
     pub async fn review_offers(&self, actor: &Actor, offers: &[&Offer]) -> Result<Vec<Review>> {
         actor.require_all(&[Permission::ReadOffers, Permission::ReadPromotions, Permission::ReadCodes])?;
-        let (book, now) = (self.pricebook(actor.organization_id).await?, self.clock.now());
-        let (organization, mut connection) = (&book.organization, self.db.read().await?);
+        let book = self.pricebook(actor.organization_id).await?;
+        let now = self.clock.now();
+        let organization = &book.organization;
+        let mut connection = self.db.read().await?;
         let mut listener = Listener::new(&book, &None, now, &mut connection).await?;
-        let (today, mut reviews) = (listener.facts.now.date_naive(), Vec::new());
+        let today = listener.facts.now.date_naive();
+        let mut reviews = Vec::new();
         for offer in offers {
             listener.facts.assigned = offer.promotion_id.into_iter().collect();
             let mut review = review_links(offer, &mut listener, &mut connection).await?;

@@ -32,7 +32,9 @@ impl Row {
     /// Without its images.
     pub fn read(self) -> Result<OfferRecord> {
         let Self { id, organization_id, terms, created_by, created_at, updated_at } = self;
-        let (id, organization_id, offer) = (id.into(), organization_id.into(), Json::parse(&terms)?);
+        let id = id.into();
+        let organization_id = organization_id.into();
+        let offer = Json::parse(&terms)?;
         Ok(OfferRecord { id, organization_id, created_by, created_at, updated_at, images: Vec::new(), offer })
     }
 }

@@ -44,7 +44,8 @@ impl Purpose {
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<(String, DateTime<Utc>)> {
-        let (token, (name, lifetime)) = (secret::token(48), self.name_and_lifetime());
+        let token = secret::token(48);
+        let (name, lifetime) = self.name_and_lifetime();
         let theirs = |statement| sql(statement).bind(organization).bind(customer);
         theirs("delete from portal_tokens where organization_id = $1 and customer_id = $2 and expires_at <= $3")
             .bind(now)
@@ -106,8 +107,8 @@ impl Service {
     /// Gives the token of a new session. It is throttled as the console's sign-in is.
     pub async fn portal_sign_in(&self, slug: &str, email: &str, password: String, client: IpAddr) -> Result<String> {
         let organization = self.portal(slug).await?;
-        let (account, client) =
-            (secret::digest(format!("{} {}", organization.id, fold(email))), network_of(client).to_string());
+        let account = secret::digest(format!("{} {}", organization.id, fold(email)));
+        let client = network_of(client).to_string();
         self.count_attempt(&account, &client).await?;
         let found = customer::by_email(organization.id, email, &mut self.db.read().await?).await?;
         let id = match found.and_then(|row| Some((row.id, row.password_hash?))) {
@@ -141,7 +142,8 @@ impl Service {
 
     /// Trades a link's token for that of a session.
     pub async fn enter_portal(&self, token: &str) -> Result<String> {
-        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
         let (organization, id) = Purpose::SignIn.holder(SPEND, token, now, &mut transaction).await?;
         let (session, _) = Purpose::Session.issue(organization, &id, now, &mut transaction).await?;
         transaction.commit().await?;
@@ -166,7 +168,8 @@ impl Service {
     pub async fn set_portal_password(&self, token: &str, password: String) -> Result<String> {
         Purpose::Password.holder(READ, token, self.clock.now(), &mut self.db.read().await?).await?;
         let hash = hash_new_password(password).await?;
-        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
         let (organization, id) = Purpose::Password.holder(SPEND, token, now, &mut transaction).await?;
         let theirs = |statement| sql(statement).bind(organization).bind(&id);
         theirs(

@@ -23,7 +23,8 @@ pub struct Account {
 
 impl Service {
     pub async fn account(&self, member: &Member) -> Result<Account> {
-        let (actor, id) = (member.organization.system_actor(), &member.customer.id);
+        let actor = member.organization.system_actor();
+        let id = &member.customer.id;
         Ok(Account {
             subscriptions: self.subscriptions(&actor, &SaleFilter::of_customer(id), ALL).await?.items,
             charges: self.charges(&actor, &SaleFilter::of_customer(id), ALL).await?.items,

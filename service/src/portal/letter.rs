@@ -57,8 +57,9 @@ impl Service {
         }
         let organization = Organization::load(organization, &mut connection).await?;
         drop(connection);
-        let (language, name, link) =
-            (referrer.language.as_deref(), &organization.name, self.portal_url(&organization.slug));
+        let language = referrer.language.as_deref();
+        let name = &organization.name;
+        let link = self.portal_url(&organization.slug);
         let reward = reward.map(|from| organization.local(from).date_naive()).map(|from| {
             in_language(
                 language,

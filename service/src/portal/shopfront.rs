@@ -64,7 +64,8 @@ impl Service {
         if code.is_some() || referral_code.is_some() {
             self.guesses.count(client)?;
         }
-        let (actor, wish) = (organization.system_actor(), Wish { code, referral_code, skip_assigned_offer: false });
+        let actor = organization.system_actor();
+        let wish = Wish { code, referral_code, skip_assigned_offer: false };
         let buyer = match member.filter(|member| member.organization.id == organization.id) {
             Some(member) => Buyer::known(&actor, &member.customer.id, &mut self.db.read().await?).await?,
             None => Buyer::stranger(None),
@@ -81,7 +82,8 @@ impl Service {
     /// owner signs in, or sets a password from an e-mailed link. Nothing is created if `choice` could not be had.
     pub async fn sign_up(&self, slug: &str, sign_up: SignUp, choice: &Choice, client: IpAddr) -> Result<String> {
         self.guesses.count(client)?;
-        let (organization, now) = (self.portal(slug).await?, self.clock.now());
+        let organization = self.portal(slug).await?;
+        let now = self.clock.now();
         let details = CustomerDetails { name: sign_up.name, email: sign_up.email, tags: Vec::new() }.checked()?;
         let mut connection = self.db.read().await?;
         let plan = plan::on_sale(organization.id, &choice.offering, now, &mut connection).await?;

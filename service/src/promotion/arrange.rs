@@ -83,7 +83,8 @@ fn require_few(count: usize) -> Result<()> {
 
 /// Each place keeps its `order`, unless a tie would then be broken the wrong way by the ids.
 fn rearranged(places: &[(PromotionId, i64)], wanted: &[PromotionId]) -> Vec<(PromotionId, i64)> {
-    let (moving, mut wanted) = (wanted.iter().collect::<HashSet<_>>(), wanted.iter());
+    let moving = wanted.iter().collect::<HashSet<_>>();
+    let mut wanted = wanted.iter();
     let mut result: Vec<(PromotionId, i64)> = Vec::new();
     for (holder, order) in places {
         let id = *moving.contains(holder).then(|| wanted.next()).flatten().unwrap_or(holder);

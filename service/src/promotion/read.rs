@@ -84,7 +84,8 @@ impl Service {
         ids: BTreeSet<PromotionId>,
     ) -> Result<BTreeMap<PromotionId, String>> {
         actor.require(Permission::ReadPromotions)?;
-        let (ids, mut names) = (Vec::from_iter(ids), BTreeMap::new());
+        let ids = Vec::from_iter(ids);
+        let mut names = BTreeMap::new();
         for some in ids.chunks(500) {
             let query = sql("select id, terms from promotions where organization_id = $1 and id in")
                 .bind(actor.organization_id);
@@ -109,7 +110,8 @@ impl Service {
     /// The running promotions that have used most of their budget or their uses, fullest first.
     pub async fn nearest_their_limits(&self, actor: &Actor, most: usize) -> Result<Vec<PromotionRecord>> {
         actor.require(Permission::ReadPromotions)?;
-        let ((organization, mut connection), now) = (self.read_for(actor).await?, self.clock.now());
+        let (organization, mut connection) = self.read_for(actor).await?;
+        let now = self.clock.now();
         let limited = promotions_of(&organization)
             .then("and active = true and (max_budget is not null or max_uses is not null) and uses > 0")
             .with("and (ends_at is null or ends_at > ?) order by id", now);
@@ -117,7 +119,8 @@ impl Service {
         let mut records = rows.into_iter().map(|row| row.read(&organization, now)).collect::<Result<Vec<_>>>()?;
         let thousandths = |part: u64, whole: u64| u128::from(part) * 1000 / u128::from(whole.max(1));
         records.sort_by_cached_key(|record| {
-            let (terms, usage) = (&record.terms, record.usage(organization.settings.currency));
+            let terms = &record.terms;
+            let usage = record.usage(organization.settings.currency);
             let of_budget = terms.budget().map(|budget| thousandths(usage.spent, budget.limit));
             std::cmp::Reverse(of_budget.max(terms.max_uses.map(|most| thousandths(usage.uses, most.into()))))
         });

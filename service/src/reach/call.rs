@@ -67,7 +67,8 @@ impl Caller {
             .header("webhook-id", id)
             .header("webhook-timestamp", timestamp)
             .header("webhook-signature", signature(secret, id, timestamp, &body)?);
-        let (mut response, mut answer) = (request.body(body).send().await.map_err(cause)?, Vec::new());
+        let mut response = request.body(body).send().await.map_err(cause)?;
+        let mut answer = Vec::new();
         while let (true, Some(chunk)) = (answer.len() < LONGEST_ANSWER, response.chunk().await.map_err(cause)?) {
             answer.extend_from_slice(&chunk);
         }

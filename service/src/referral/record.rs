@@ -84,7 +84,8 @@ impl Introduction {
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<bool> {
-        let (id, friend) = (Uuid::now_v7(), &self.friend);
+        let id = Uuid::now_v7();
+        let friend = &self.friend;
         let opened = sql("insert into referrals (id, organization_id, referrer_id, friend_id, friend_email, friend_mailbox, order_id, confirmed, created_at)
                           values ($1, $2, $3, $4, $5, $6, $7, false, $8) on conflict do nothing")
         .bind(id)

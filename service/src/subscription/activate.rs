@@ -61,10 +61,12 @@ impl Service {
 
     pub(crate) async fn activate(&self, actor: &Actor, id: PlanOrderId, same_plan: SamePlan) -> Result<PlanOrder> {
         actor.require(Permission::WriteSubscriptions)?;
-        let (book, now) = (self.pricebook(actor.organization_id).await?, self.clock.now());
+        let book = self.pricebook(actor.organization_id).await?;
+        let now = self.clock.now();
         let mut transaction = self.db.begin().await?;
         let row = order::lock(actor.organization_id, id, &mut transaction).await?;
-        let (intent, order) = (row.intent()?, row.read()?);
+        let intent = row.intent()?;
+        let order = row.read()?;
         let booked = match order.status {
             OrderStatus::Pending => {
                 claim(&book, &self.hooks, &order, &intent, same_plan, now, &mut transaction).await?
@@ -97,7 +99,9 @@ async fn claim(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Booked> {
-    let (organization, deal, order_id) = (&book.organization, &order.price.deal, order.id.to_string());
+    let organization = &book.organization;
+    let deal = &order.price.deal;
+    let order_id = order.id.to_string();
     let is_running = |promotion| book.snapshot.terms(promotion).is_some_and(|terms| terms.window().admits(now).is_ok());
     if !intent.claims.iter().all(|claim| is_running(claim.promotion)) {
         return Err(withdrawn());
@@ -117,7 +121,8 @@ async fn claim(
         None => None,
     };
 
-    let (pricing, has_trial) = (deal.price(1)?, deal.trial_days > 0);
+    let pricing = deal.price(1)?;
+    let has_trial = deal.trial_days > 0;
     // A trial counts its first period's discount now too, or no budget could stop a sign-up.
     let grants = deal.discounts.iter().zip(&intent.claims).map(|(promise, claim)| {
         let applied = pricing.applied_promotions.iter().find(|applied| applied.promotion_id == claim.promotion);

@@ -130,11 +130,13 @@ impl Service {
         id: ChargeId,
         status: ChargeStatus,
     ) -> Result<()> {
-        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
         let connection = &mut *transaction;
-        let (row, organization) =
-            (load(organization, id, connection).await?, Organization::load(organization, connection).await?);
-        let (order, agreement) = (PlanOrderId(row.order_id), Json::<Agreement>::parse(&row.agreement)?);
+        let row = load(organization, id, connection).await?;
+        let organization = Organization::load(organization, connection).await?;
+        let order = PlanOrderId(row.order_id);
+        let agreement = Json::<Agreement>::parse(&row.agreement)?;
         order::lock(organization.id, order, connection).await?;
         let close = sql("update charges set status = $2, paid_at = $3 where id = $1 and status = 'pending'");
         // One that the billing endpoint may have taken must not be invoiced as well.
@@ -219,7 +221,8 @@ impl Service {
     pub async fn mark_paid(&self, actor: &Actor, id: ChargeId) -> Result<Charge> {
         actor.require(Permission::WriteSubscriptions)?;
         self.close_charge(actor.organization_id, id, ChargeStatus::Paid).await?;
-        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
         let pay = sql("update charges set status = 'paid', paid_at = $2 where id = $1 and status = 'open'");
         if pay.bind(id).bind(now).run(&mut transaction).await? > 0 {
             announce::charge(actor.organization_id, id, now, &mut transaction).await?;

@@ -148,7 +148,8 @@ impl Service {
     /// own plan takes a change back.
     pub async fn change_plan(&self, actor: &Actor, id: SubscriptionId, offering: &str) -> Result<Subscription> {
         actor.require(Permission::WriteSubscriptions)?;
-        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
         let current = lock(organization.id, id, &mut transaction).await?;
         require_running(&current)?;
@@ -180,7 +181,8 @@ impl Service {
     /// It is never renewed again. The period that has been charged runs to its end.
     pub async fn cancel_subscription(&self, actor: &Actor, id: SubscriptionId) -> Result<Subscription> {
         actor.require(Permission::WriteSubscriptions)?;
-        let (now, mut transaction) = (self.clock.now(), self.db.begin().await?);
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
         let subscription = lock(actor.organization_id, id, &mut transaction).await?;
         cancel(actor.organization_id, id, now, &mut transaction).await?;
         // A charge that is under way may yet pay for a trial, so that is left to its outcome.

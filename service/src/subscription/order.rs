@@ -156,7 +156,8 @@ impl Service {
     /// Records the price and the intent. It spends nothing, so a code can still go to someone else.
     pub async fn place_order(&self, actor: &Actor, new: NewOrder) -> Result<PlanOrder> {
         actor.require(Permission::WriteSubscriptions)?;
-        let (now, mut connection) = (self.clock.now(), self.db.read().await?);
+        let now = self.clock.now();
+        let mut connection = self.db.read().await?;
         let buyer = Buyer::known(actor, &new.customer_id, &mut connection).await?;
         let plan = plan::on_sale(actor.organization_id, &new.offering, now, &mut connection).await?;
         drop(connection);

@@ -185,8 +185,10 @@ impl Service {
                 .is_some_and(|terms| terms.audience == Audience::Targeted),
             code_ids: applied.code_ids.clone(),
         });
-        let (label, currency, base, effective) =
-            (deal.label(), deal.currency, pricing.totals.subtotal, pricing.totals.total);
+        let label = deal.label();
+        let currency = deal.currency;
+        let base = pricing.totals.subtotal;
+        let effective = pricing.totals.total;
         let price = Preview {
             valid: true,
             label,

@@ -90,7 +90,9 @@ pub(super) async fn fall_behind(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<Reading>> {
-    let (id, period, due_at) = (subscription.id, subscription.period + 1, subscription.period_ends_at);
+    let id = subscription.id;
+    let period = subscription.period + 1;
+    let due_at = subscription.period_ends_at;
     if subscription.status == SubscriptionStatus::Cancelled {
         return trial::abandon(organization, subscription, now, connection).await;
     }
@@ -130,7 +132,8 @@ async fn add_reward(
     }
     // Only rewards: a public promotion is for new sign-ups, and does not reach back to a running subscription.
     let only = waiting.iter().filter_map(|id| Some(Promotion { id: *id, terms: book.snapshot.terms(*id)?.clone() }));
-    let (promotions, mut facts) = (Snapshot::new(only.collect()), book.facts(now));
+    let promotions = Snapshot::new(only.collect());
+    let mut facts = book.facts(now);
     facts.customer_uses = shopper.history(connection).await?.promotions.clone();
     let cart = Cart { customer_order_count: Some(shopper.orders(connection).await?), ..cart.clone() };
     let mut entitled = Entitled::of(waiting, book, &mut shopper, now, connection).await?;
@@ -162,7 +165,9 @@ async fn bill(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Option<(ChargeId, Booked)>> {
-    let (period, organization, id) = (subscription.period + 1, book.organization.id, ChargeId(Uuid::now_v7()));
+    let period = subscription.period + 1;
+    let organization = book.organization.id;
+    let id = ChargeId(Uuid::now_v7());
     let mut agreement = subscription.agreement.renewed(period);
     let customer = customer::find(organization, &subscription.customer_id, connection).await?;
     let cart = Cart { customer_id: Some(customer.id), customer_email: Some(customer.email), ..agreement.deal.cart() };
@@ -171,7 +176,8 @@ async fn bill(
     let (rewarded, codes) =
         reward.map(|reward| (Some(reward.promotion), Vec::from_iter(reward.code))).unwrap_or_default();
 
-    let (deal, pricing) = (&agreement.deal, agreement.deal.price(period)?);
+    let deal = &agreement.deal;
+    let pricing = agreement.deal.price(period)?;
     let grants = pricing.applied_promotions.iter().map(|applied| {
         let promise = deal.discounts.iter().rfind(|promise| promise.promotion_id == applied.promotion_id);
         let basis = if rewarded == Some(applied.promotion_id) { Basis::Targeted } else { Basis::Promised };
@@ -230,7 +236,8 @@ impl Service {
         after_declines: Option<usize>,
     ) -> Result<Option<Charge>> {
         for with_reward in [true, false] {
-            let (book, now) = (self.pricebook(organization).await?, self.clock.now());
+            let book = self.pricebook(organization).await?;
+            let now = self.clock.now();
             let mut transaction = self.db.begin().await?;
             let subscription = lock(organization, id, &mut transaction).await?;
             let standing = sql("select id from charges where order_id = $1 and period = $2 and status <> 'declined'");

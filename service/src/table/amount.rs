@@ -17,10 +17,12 @@ impl<'a> Written<'a> {
         let first = text.find(|letter: char| letter.is_ascii_digit())?;
         // A mark with nothing before it, as in `.50`, is part of the number. One after letters is not, as in `kr.50`.
         let bare = text[..first].strip_suffix(['.', ',']).filter(|before| !before.ends_with(char::is_alphabetic));
-        let (start, end) = (bare.map_or(first, str::len), text.rfind(|letter: char| letter.is_ascii_digit())? + 1);
+        let start = bare.map_or(first, str::len);
+        let end = text.rfind(|letter: char| letter.is_ascii_digit())? + 1;
         let around =
             |part: &'a str| part.trim_matches(|letter: char| letter.is_whitespace() || "+-−–().".contains(letter));
-        let (before, after) = (around(&text[..start]), around(&text[end..]));
+        let before = around(&text[..start]);
+        let after = around(&text[end..]);
         let is_negative = text[..start].contains(['-', '−', '–', '(']) || text[end..].trim() == "-";
         let digits = text[start..end].replace(SPACES, "");
         let is_plain = digits.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
@@ -60,7 +62,8 @@ impl<'a> Written<'a> {
     }
 
     fn is_in(&self, currency: Currency) -> bool {
-        let (code, sign) = (currency.code(), self.sign.to_uppercase());
+        let code = currency.code();
+        let sign = self.sign.to_uppercase();
         match sign.as_str() {
             "" => true,
             "£" => code.ends_with('P'),

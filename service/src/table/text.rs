@@ -93,8 +93,9 @@ fn detect_encoding(mut file: &File, head: &[u8], named: Option<&str>) -> Result<
         _ => {}
     }
     file.rewind().map_err(unreadable)?;
-    let (mut decoder, mut chunk, mut output) =
-        (UTF_8.new_decoder_without_bom_handling(), vec![0; 1 << 16], vec![0; 1 << 18]);
+    let mut decoder = UTF_8.new_decoder_without_bom_handling();
+    let mut chunk = vec![0; 1 << 16];
+    let mut output = vec![0; 1 << 18];
     loop {
         let size = file.read(&mut chunk).map_err(unreadable)?;
         match decoder.decode_to_utf8_without_replacement(&chunk[..size], &mut output, size == 0).0 {
@@ -110,7 +111,8 @@ fn detect_encoding(mut file: &File, head: &[u8], named: Option<&str>) -> Result<
 fn confirm_western(mut file: &File) -> Result<&'static Encoding> {
     const LONGEST_RUN: usize = 3;
     file.rewind().map_err(unreadable)?;
-    let (mut line, mut run) = (1, 0);
+    let mut line = 1;
+    let mut run = 0;
     for byte in io::BufReader::new(file).bytes() {
         let byte = byte.map_err(unreadable)?;
         line += u64::from(byte == b'\n');
@@ -134,7 +136,8 @@ struct Newlines<R> {
 impl<R: Read> Read for Newlines<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            let (size, mut kept) = (self.inner.read(buffer)?, 0);
+            let size = self.inner.read(buffer)?;
+            let mut kept = 0;
             for index in 0..size {
                 let byte = buffer[index];
                 if !(std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n') {

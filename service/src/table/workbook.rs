@@ -30,7 +30,8 @@ impl Workbook {
 
     pub fn read(&mut self, sheet: &str, visit: Visit<'_>) -> Result<()> {
         let mut reader = self.0.worksheet_cells_reader(sheet).map_err(unreadable)?;
-        let (mut line, mut cells) = (0, Vec::<String>::new());
+        let mut line = 0;
+        let mut cells = Vec::<String>::new();
         loop {
             let next = reader.next_cell_with_style_id().map_err(unreadable)?;
             let next_line = next.as_ref().map(|(cell, _)| u64::from(cell.get_position().0) + 1);

@@ -84,7 +84,8 @@ struct Save {
 impl Service {
     pub async fn register_listener(&self, actor: &Actor, new: NewListener) -> Result<Listener> {
         actor.require_all(&[Permission::ManageWebhooks, Permission::ReadPromotions])?;
-        let (mut invalid, query) = (Invalid::default(), new.query.as_deref());
+        let mut invalid = Invalid::default();
+        let query = new.query.as_deref();
         invalid.limit_text("query", query.unwrap_or_default(), 1_000);
         invalid.into_result()?;
         let mut terms = WebhookTerms::default();
@@ -92,7 +93,8 @@ impl Service {
         terms.events = wanted(query)?.into_iter().map(|(_, source)| Topic::Only(source)).collect();
         let added = self.add_webhook(actor, Format::Tmf671, terms, query).await;
         let added = added.map_err(|error| error.named(&[("callback", "url")]))?;
-        let (id, callback) = (added.webhook.id, added.webhook.terms.url);
+        let id = added.webhook.id;
+        let callback = added.webhook.terms.url;
         let href = format!("{}{BASE_PATH}/hub/{id}", self.reach.site);
         Ok(Listener { id, href, callback, query: new.query, secret: added.secret })
     }

@@ -64,11 +64,12 @@ impl Service {
         let active = query.lifecycle_status.as_deref().map(is_active).transpose();
         let active = active.map_err(|invalid| invalid.under("lifecycleStatus"))?;
         let filter = PromotionFilter { active, ..PromotionFilter::default() };
-        let (offset, limit) =
-            (query.offset.unwrap_or(0), query.limit.unwrap_or(USUAL_LIMIT).min(LARGEST_LIMIT) as usize);
+        let offset = query.offset.unwrap_or(0);
+        let limit = query.limit.unwrap_or(USUAL_LIMIT).min(LARGEST_LIMIT) as usize;
 
         let mut paging = Paging { page: offset / Paging::LARGEST + 1, page_size: Paging::LARGEST };
-        let (mut found, mut skipped) = (Vec::new(), (offset % Paging::LARGEST) as usize);
+        let mut found = Vec::new();
+        let mut skipped = (offset % Paging::LARGEST) as usize;
         loop {
             let page = self.promotions(actor, &filter, paging).await?;
             for record in page.items.iter().skip(skipped).take(limit - found.len()) {

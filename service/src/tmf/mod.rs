@@ -52,7 +52,8 @@ impl Service {
         }
         refuse_flattening(&before, &after)?;
 
-        let (was, mut changes) = (before.terms()?, after.terms()?);
+        let was = before.terms()?;
+        let mut changes = after.terms()?;
         changes.0.retain(|field, value| was.0.get(field) != Some(value));
         if changes.0.is_empty() {
             return Ok(before);

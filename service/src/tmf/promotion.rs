@@ -103,7 +103,8 @@ impl Promotion {
         let mut kinds = [&self.kind].into_iter().chain(self.pattern.iter().map(|pattern| &pattern.kind));
         kinds.try_for_each(|kind| require_details(kind, &self.perkline))?;
 
-        let (mut invalid, mut terms) = (Invalid::default(), Patch::of(&Terms::default())?);
+        let mut invalid = Invalid::default();
+        let mut terms = Patch::of(&Terms::default())?;
         invalid.require(self.attachment.is_empty(), "attachment", "cannot be honoured: a promotion has no files");
         invalid.take("promotionType", self.promotion_type.as_deref().map(|kind| one_of(&TYPES, kind)).transpose());
         let active = invalid.take("lifecycleStatus", is_active(self.lifecycle_status.as_deref().unwrap_or("draft")));

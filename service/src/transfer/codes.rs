@@ -18,7 +18,8 @@ pub(super) async fn import(
     holdings: &mut Holdings,
     report: &mut TransferReport,
 ) -> Result<()> {
-    let (mut invalid, mut seen) = (Invalid::default(), BTreeSet::new());
+    let mut invalid = Invalid::default();
+    let mut seen = BTreeSet::new();
     for (place, entry) in entries.into_iter().enumerate() {
         let name = entry.name().to_owned();
         let outcome = match CodeTerms::new(entry.0, &edit.organization.zone) {

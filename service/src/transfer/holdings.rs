@@ -53,7 +53,8 @@ impl Holdings {
         .all(connection)
         .await?;
         let codes = sql("select id, terms, coupon_promotion_id, deleted_at from codes where organization_id = $1");
-        let (mut holdings, mut coupons) = (Self::default(), BTreeMap::new());
+        let mut holdings = Self::default();
+        let mut coupons = BTreeMap::new();
         for (id, terms, coupon, deleted_at) in
             codes.bind(organization).all::<(Uuid, String, Option<Uuid>, Option<DateTime<Utc>>)>(connection).await?
         {
@@ -61,7 +62,8 @@ impl Holdings {
             holdings.add(id.into(), HeldCode { terms: Json::parse(&terms)?, deleted: deleted_at.is_some() });
         }
         for (id, terms) in promotions {
-            let (terms, coupon) = (Json::parse(&terms)?, coupons.get(&id).copied());
+            let terms = Json::parse(&terms)?;
+            let coupon = coupons.get(&id).copied();
             holdings.promotions.push(HeldPromotion { id: id.into(), terms, coupon });
         }
         Ok(holdings)

@@ -140,7 +140,8 @@ impl Service {
         }
         let mut invalid = Invalid::default();
         for pair in pairs {
-            let (place, name) = (pair.place, pair.entry.name().to_owned());
+            let place = pair.place;
+            let name = pair.entry.name().to_owned();
             let outcome = promotions::import(&mut edit, actor, pair, &holdings, &mut report).await;
             collect(outcome, &format!("promotions[{place}]"), &name, &mut invalid)?;
             advance();

@@ -99,7 +99,8 @@ pub(super) fn of_promotion(terms: &Terms, refer: impl Fn(CodeId) -> Option<Refer
 }
 
 fn without_defaults<T: Serialize + Default>(record: &T, kept: &[&str]) -> Result<Patch> {
-    let (mut fields, defaults) = (Patch::of(record)?, Patch::of(&T::default())?);
+    let mut fields = Patch::of(record)?;
+    let defaults = Patch::of(&T::default())?;
     fields.0.retain(|field, value| kept.contains(&field.as_str()) || defaults.0.get(field) != Some(value));
     Ok(fields)
 }

@@ -86,7 +86,8 @@ async fn resolve_codes(
     held: Option<&HeldPromotion>,
     holdings: &Holdings,
 ) -> Result<BTreeMap<CodeId, Reference>> {
-    let (mut invalid, mut stand_ins) = (Invalid::default(), BTreeMap::new());
+    let mut invalid = Invalid::default();
+    let mut stand_ins = BTreeMap::new();
     for (path, config) in patch.0.get_mut("tree").map(|tree| code_rules(tree, "tree")).unwrap_or_default() {
         let Some(reference) = invalid.take(&path, Reference::read(config)) else { continue };
         let mut named = held.into_iter().flat_map(|held| held.terms.tree.code_ids());

@@ -71,7 +71,8 @@ const COUNTERS: &[(&str, &str)] = &[
 impl Service {
     /// The first thousand differences of each kind, as of one instant. It changes nothing.
     pub async fn check(&self) -> Result<Vec<Difference>> {
-        let (mut snapshot, mut differences) = (self.db.snapshot().await?, Vec::new());
+        let mut snapshot = self.db.snapshot().await?;
+        let mut differences = Vec::new();
         for (name, counters) in COUNTERS {
             let differing = sql("select slug as organization, $1 as counter, counted.id, serial, stored,
                                      cast(coalesce(recomputed, 0) as bigint) as recomputed from (")

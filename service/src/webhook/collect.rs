@@ -42,7 +42,8 @@ impl Service {
     /// Gives each webhook that is behind one turn, and says whether any has more to read.
     async fn collect_all(&self, queued: &Notify) -> Result<bool> {
         let active = sql("select * from webhooks where active = true order by organization_id");
-        let (rows, mut more) = (active.all::<Row>(&mut self.db.read().await?).await?, false);
+        let rows = active.all::<Row>(&mut self.db.read().await?).await?;
+        let mut more = false;
         for rows in rows.chunk_by(|one, next| one.organization_id == next.organization_id) {
             let latest = self.latest_cursor(rows[0].organization_id.into()).await?;
             for row in rows.iter().filter(|row| row.event_cursor < latest) {
@@ -58,7 +59,8 @@ impl Service {
 
     /// Moves a webhook through the next events of the log, and gives how many those were.
     pub(super) async fn collect(&self, row: &Row) -> Result<usize> {
-        let (organization, webhook) = (OrganizationId(row.organization_id), row.read()?);
+        let organization = OrganizationId(row.organization_id);
+        let webhook = row.read()?;
         let events = self.events_after(organization, row.event_cursor, EVENTS_AT_ONCE).await?;
         let Some(last) = events.last() else { return Ok(0) };
         let mut messages: Vec<(&Event, String)> = Vec::new();
@@ -72,7 +74,8 @@ impl Service {
             messages.extend(bodies.into_iter().map(|body| (event, body)));
         }
 
-        let (mut transaction, now) = (self.db.begin().await?, self.clock.now());
+        let mut transaction = self.db.begin().await?;
+        let now = self.clock.now();
         // It matches nothing if another node got here first, or if the webhook has changed since it was read.
         let moved = sql("update webhooks set event_cursor = $4 where id = $1 and event_cursor = $2 and events = $3")
             .bind(row.id)

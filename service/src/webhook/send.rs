@@ -51,7 +51,8 @@ fn outcome(status: Option<u16>, attempt: i64) -> (DeliveryState, Option<TimeDelt
 
 impl Service {
     pub(super) async fn keep_sending(&self, queued: &Notify) {
-        let (mut lanes, mut busy) = (JoinSet::new(), HashMap::default());
+        let mut lanes = JoinSet::new();
+        let mut busy = HashMap::default();
         loop {
             let due = self.webhooks_due().await.unwrap_or_else(|error| {
                 tracing::debug!(%error, "could not look for deliveries");
@@ -59,7 +60,8 @@ impl Service {
             });
             for row in due {
                 if lanes.len() < LANES && !busy.values().any(|webhook| *webhook == row.id) {
-                    let (webhook, service) = (row.id, self.clone());
+                    let webhook = row.id;
+                    let service = self.clone();
                     busy.insert(lanes.spawn(service.take_turn(row)).id(), webhook);
                 }
             }

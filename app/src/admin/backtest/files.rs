@@ -91,24 +91,22 @@ impl Files {
     }
 
     fn mapping(self, first: &OrderHistory, count: usize) -> AnyView {
-        let (form, labels) = (
-            self.form,
-            [
-                text!(column.order),
-                text!(field.date),
-                text!(field.sku),
-                text!(field.quantity),
-                text!(field.unit_price),
-                text!(backtest.product),
-                text!(field.category),
-                text!(column.customer),
-                text!(field.email),
-                text!(field.country),
-                text!(field.currency),
-                text!(backtest.delivery),
-                text!(backtest.cancelled),
-            ],
-        );
+        let form = self.form;
+        let labels = [
+            text!(column.order),
+            text!(field.date),
+            text!(field.sku),
+            text!(field.quantity),
+            text!(field.unit_price),
+            text!(backtest.product),
+            text!(field.category),
+            text!(column.customer),
+            text!(field.email),
+            text!(field.country),
+            text!(field.currency),
+            text!(backtest.delivery),
+            text!(backtest.cancelled),
+        ];
         let column = |(name, label): (&str, String)| {
             let found = first.columns.0.get(name);
             let headings = first.headings.iter().filter(|heading| !heading.is_empty() && Some(*heading) != found);

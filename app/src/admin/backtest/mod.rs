@@ -90,7 +90,8 @@ fn progress(backtest: &Backtest) -> AnyView {
 
 /// The button, and the dialog that it opens. Files stay chosen between one try and the next.
 pub fn backtester(tried: Tried) -> AnyView {
-    let (open, run) = (RwSignal::new(false), RwSignal::new(None::<Backtest>));
+    let open = RwSignal::new(false);
+    let run = RwSignal::new(None::<Backtest>);
     let form = Form::new("backtest-", json!({"source": "recorded"}));
     let (files, is_filed) = (Files::new(form), move || form.get("source") == "files");
     let request = move || -> Result<NewBacktest, Invalid> {

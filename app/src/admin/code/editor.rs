@@ -52,7 +52,9 @@ async fn save_code(id: Option<CodeId>, patch: Patch) -> Result<CodeId, Failure> 
 
 #[component]
 pub fn NewCode() -> impl IntoView {
-    let (query, go, shop) = (use_url_query(), use_go(), Resource::new(|| (), |()| load_shop()));
+    let query = use_url_query();
+    let go = use_go();
+    let shop = Resource::new(|| (), |()| load_shop());
     loaded(shop, move |shop| {
         let is_pool = move || query.read().get::<String>("type").is_some_and(|kind| kind == "dynamic");
         fresh(is_pool, move |is_pool| {
@@ -85,19 +87,23 @@ pub fn CodePage() -> impl IntoView {
     loaded(code, move |(shop, code, names)| {
         let pool = (code.terms.kind == CodeKind::Dynamic)
             .then(|| view! { <div class="narrow">{pool::overview(&code, &shop)}</div> });
-        let (heading, value) = (heading(&code, &shop), json_of(&code.terms));
+        let heading = heading(&code, &shop);
+        let value = json_of(&code.terms);
         view! { {heading}{pool}{editor(shop, Some((code, names)), value, reload)} }.into_any()
     })
 }
 
 fn editor(shop: Shop, stored: Option<(CodeRecord, Names)>, value: Value, on_saved: Callback<CodeId>) -> AnyView {
-    let (code, may_write, is_pool) =
-        (stored.as_ref().map(|(code, _)| code), shop.may(Permission::WriteCodes), value["type"] == "dynamic");
-    let (id, has_codes) = (code.map(|code| code.id), code.is_some_and(|code| code.generated > 0));
+    let code = stored.as_ref().map(|(code, _)| code);
+    let may_write = shop.may(Permission::WriteCodes);
+    let is_pool = value["type"] == "dynamic";
+    let id = code.map(|code| code.id);
+    let has_codes = code.is_some_and(|code| code.generated > 0);
     let draft = Draft::new(shop.clone(), code.map(|code| (Subject::Code(code.id), code.revision)), value);
     let form = draft.form;
     form.check_with(move || {
-        let (mut patch, shop) = (draft.changes(), draft.shop.read_value());
+        let mut patch = draft.changes();
+        let shop = draft.shop.read_value();
         patch.ignore(&["promotion_id"]);
         match draft.base::<CodeTerms>() {
             Some(base) => base.revised(patch, &&shop.zone).err(),

@@ -50,7 +50,8 @@ pub fn activity(form: Form) -> Field {
 
 #[component]
 pub fn CodeList() -> impl IntoView {
-    let (query, form) = (use_url_query(), use_filters());
+    let query = use_url_query();
+    let form = use_filters();
     let listing = Resource::new(move || read_filter(&query.read()), |(filter, paging)| list_codes(filter, paging));
     let kinds =
         [("", text!(option.any)), ("static", kind_name(CodeKind::Static)), ("dynamic", kind_name(CodeKind::Dynamic))];
@@ -99,7 +100,8 @@ pub fn unlocked(code: &CodeRecord, names: &Names) -> AnyView {
 }
 
 fn row(code: &CodeRecord, shop: &Shop, names: &Names) -> Vec<AnyView> {
-    let (terms, (used, filled)) = (&code.terms, state::uses(code.used, state::code_limit(&code.terms)));
+    let terms = &code.terms;
+    let (used, filled) = state::uses(code.used, state::code_limit(&code.terms));
     let window = terms.starts_at.or(terms.ends_at).map(|_| shop.words().window(terms.window()));
     vec![
         two_lines(cell(title(code), Some(href(code.id))), Some(terms.name.clone()).filter(|name| *name != title(code))),

@@ -82,7 +82,10 @@ async fn delete_code(id: CodeId) -> Result<(), Failure> {
 
 /// The top of each of a code's pages.
 fn heading(code: &CodeRecord, shop: &Shop) -> AnyView {
-    let (id, task, overlay, go) = (code.id, Task::default(), Overlay::current(), use_go());
+    let id = code.id;
+    let task = Task::default();
+    let overlay = Overlay::current();
+    let go = use_go();
     let question = Question {
         title: text!(action.delete_named, name = title(code)),
         lines: vec![text!(codes.delete_advice)],
@@ -128,7 +131,8 @@ async fn load_code_history(id: Option<CodeId>, paging: Paging) -> Result<(Shop, 
 
 #[component]
 pub fn CodeHistory() -> impl IntoView {
-    let (id, query) = (use_id(), use_url_query());
+    let id = use_id();
+    let query = use_url_query();
     let history =
         Resource::new(move || (id.get(), query.read().paging()), |(id, paging)| load_code_history(id, paging));
     let reload = Callback::new(move |()| history.refetch());

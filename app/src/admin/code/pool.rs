@@ -41,8 +41,11 @@ async fn list_pool(id: CodeId, paging: Paging) -> Result<Page<PoolCode>, Failure
 
 /// It follows a pool that is still filling.
 pub fn progress(pool: &CodeRecord, shop: &Shop) -> AnyView {
-    let (id, amount, imported) = (pool.id, pool.terms.amount.unwrap_or_default(), pool.imported);
-    let (generated, task) = (RwSignal::new(pool.generated), Task::default());
+    let id = pool.id;
+    let amount = pool.terms.amount.unwrap_or_default();
+    let imported = pool.imported;
+    let generated = RwSignal::new(pool.generated);
+    let task = Task::default();
     let follow = move |resume: bool| task.run(follow_pool(id, resume), move |count| generated.set(count));
     Effect::new(move || {
         if generated.get() < amount {
@@ -65,8 +68,11 @@ pub fn progress(pool: &CodeRecord, shop: &Shop) -> AnyView {
 }
 
 pub fn overview(pool: &CodeRecord, shop: &Shop) -> AnyView {
-    let (id, open, task) = (pool.id, RwSignal::new(false), Task::default());
-    let (shown, shop_of_rows) = (RwSignal::new(None::<Page<PoolCode>>), StoredValue::new(shop.clone()));
+    let id = pool.id;
+    let open = RwSignal::new(false);
+    let task = Task::default();
+    let shown = RwSignal::new(None::<Page<PoolCode>>);
+    let shop_of_rows = StoredValue::new(shop.clone());
     let turn = Callback::new(move |page| {
         task.run(list_pool(id, Paging { page, ..Paging::default() }), move |page| shown.set(Some(page)))
     });
@@ -99,7 +105,8 @@ pub fn overview(pool: &CodeRecord, shop: &Shop) -> AnyView {
 }
 
 fn row(code: &PoolCode, shop: &Shop) -> Vec<AnyView> {
-    let (used, window) = (code.used.unsigned_abs(), Window { starts_at: code.starts_at, ends_at: code.ends_at });
+    let used = code.used.unsigned_abs();
+    let window = Window { starts_at: code.starts_at, ends_at: code.ends_at };
     let used_up = code.max_uses.is_some_and(|most| used >= most);
     let (tone, status) = state::code_status(code.active || used_up, window, used_up, shop.now);
     vec![

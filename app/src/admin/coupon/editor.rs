@@ -47,7 +47,8 @@ async fn save_coupon(id: Option<CodeId>, patch: Patch) -> Result<CodeId, Failure
 
 #[component]
 pub fn NewCoupon() -> impl IntoView {
-    let (go, catalogue) = (use_go(), Resource::new(|| None, load_coupon));
+    let go = use_go();
+    let catalogue = Resource::new(|| None, load_coupon);
     let content = loaded(catalogue, move |(catalogue, _)| {
         let value = json!({"code": "", "discount_type": "percentage", "discount_value": "10", "currency": catalogue.shop.currency, "active": true});
         editor(catalogue, None, value, Callback::new(move |id| go.run(href(id))))
@@ -62,14 +63,17 @@ pub fn CouponPage() -> impl IntoView {
     let reload = Callback::new(move |_| coupon.refetch());
     loaded(coupon, move |(catalogue, stored)| {
         let Some((record, _)) = &stored else { return ().into_any() };
-        let (heading, value) = (heading(record, &catalogue.shop), json_of(&record.coupon));
+        let heading = heading(record, &catalogue.shop);
+        let value = json_of(&record.coupon);
         view! { {heading}{editor(catalogue, stored, value, reload)} }.into_any()
     })
 }
 
 /// Checks the draft as the service will. It can be tried before it has a code.
 fn check(draft: Draft, promotion: &Terms) -> (Option<Candidate>, Invalid) {
-    let (mut patch, mut invalid, shop) = (draft.changes(), Invalid::default(), draft.shop.read_value());
+    let mut patch = draft.changes();
+    let mut invalid = Invalid::default();
+    let shop = draft.shop.read_value();
     if patch.0.get("code").is_some_and(|code| code == "") {
         invalid.add("code", "is required");
         patch.0.insert("code".into(), "…".into());
@@ -94,7 +98,9 @@ fn editor(
     on_saved: Callback<CodeId>,
 ) -> AnyView {
     let (record, promotion) = stored.unzip();
-    let (id, shop, overlay) = (record.as_ref().map(|record| record.id), catalogue.shop.clone(), Overlay::current());
+    let id = record.as_ref().map(|record| record.id);
+    let shop = catalogue.shop.clone();
+    let overlay = Overlay::current();
     let may_write = shop.may(Permission::WriteCodes);
     let draft =
         Draft::new(shop.clone(), record.as_ref().map(|record| (Subject::Coupon(record.id), record.revision)), value);

@@ -34,7 +34,8 @@ async fn list_coupons(filter: CodeFilter, paging: Paging) -> Result<(Shop, Page<
 
 #[component]
 pub fn CouponList() -> impl IntoView {
-    let (query, form) = (use_url_query(), use_filters());
+    let query = use_url_query();
+    let form = use_filters();
     let listing = Resource::new(move || read_filter(&query.read()), |(filter, paging)| list_coupons(filter, paging));
     let search = form.text("search", Kind::Search, text!(search.title)).placeholder(text!(codes.search_hint)).wide();
     let content = loaded(listing, move |(shop, page)| match page.items.is_empty() {
@@ -59,7 +60,8 @@ pub fn CouponList() -> impl IntoView {
 }
 
 fn row(record: &CouponRecord, shop: &Shop) -> Vec<AnyView> {
-    let (coupon, code) = (&record.coupon, record.coupon.code.to_string());
+    let coupon = &record.coupon;
+    let code = record.coupon.code.to_string();
     let words = shop.words().in_currency(coupon.currency.unwrap_or(shop.currency));
     let minimum = coupon.minimum_purchase.map(|minimum| text!(coupons.from_minimum, amount = words.amount(minimum)));
     let (used, filled) = state::uses(record.uses, coupon.total_usage_limit.map(Into::into));

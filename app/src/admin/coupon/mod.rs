@@ -60,7 +60,10 @@ async fn delete_coupon(id: CodeId) -> Result<(), Failure> {
 
 /// The top of each of a coupon's pages.
 fn heading(record: &CouponRecord, shop: &Shop) -> AnyView {
-    let (id, task, overlay, go) = (record.id, Task::default(), Overlay::current(), use_go());
+    let id = record.id;
+    let task = Task::default();
+    let overlay = Overlay::current();
+    let go = use_go();
     let title = record.coupon.code.to_string();
     let question = Question {
         title: text!(action.delete_named, name = &title),
@@ -107,7 +110,8 @@ async fn list_redemptions(id: Option<CodeId>, paging: Paging) -> Result<(Shop, C
 
 #[component]
 pub fn Redemptions() -> impl IntoView {
-    let (id, query) = (use_id(), use_url_query());
+    let id = use_id();
+    let query = use_url_query();
     let report = Resource::new(move || (id.get(), query.read().paging()), |(id, paging)| list_redemptions(id, paging));
     loaded(report, |(shop, coupon, page)| {
         let heading = heading(&coupon, &shop);

@@ -31,7 +31,8 @@ async fn save_customer(id: Option<String>, patch: Patch) -> Result<String, Failu
 
 #[component]
 pub fn NewCustomer() -> impl IntoView {
-    let (go, shop) = (use_go(), Resource::new(|| (), |()| prepare_customer()));
+    let go = use_go();
+    let shop = Resource::new(|| (), |()| prepare_customer());
     let content = loaded(shop, move |shop| editor(shop, None, Callback::new(move |id: String| go.run(href(&id)))));
     view! {
         <PageHeader title=text!(customers.new) parent=(LIST, text!(customers.title)) />
@@ -41,7 +42,8 @@ pub fn NewCustomer() -> impl IntoView {
 }
 
 pub fn editor(shop: Shop, stored: Option<&CustomerRecord>, on_saved: Callback<String>) -> AnyView {
-    let (id, may_write) = (stored.map(|customer| customer.id.clone()), shop.may(Permission::WriteCustomers));
+    let id = stored.map(|customer| customer.id.clone());
+    let may_write = shop.may(Permission::WriteCustomers);
     let draft = match stored {
         Some(customer) => Draft::unversioned(shop, json_of(&customer.details)),
         None => Draft::new(shop, None, json!({"name": "", "email": ""})),

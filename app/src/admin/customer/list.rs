@@ -26,7 +26,8 @@ pub async fn list_customers(filter: CustomerFilter, paging: Paging) -> Result<(S
 
 #[component]
 pub fn CustomerList() -> impl IntoView {
-    let (query, form) = (use_url_query(), use_filters());
+    let query = use_url_query();
+    let form = use_filters();
     let asked = move || {
         let query = query.read();
         (CustomerFilter { search: query.get("search"), tag: query.get("tag"), promotion_id: None }, query.paging())

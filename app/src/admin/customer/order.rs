@@ -20,7 +20,8 @@ async fn place_order_for(order: Value) -> Result<(), Failure> {
 
 /// With no plan on sale there is nothing to order.
 pub fn order_form(customer: String, plans: &OnSale, shop: &Shop, placed: Callback<()>) -> AnyView {
-    let (plans, overlay) = (plans.options(shop), Overlay::current());
+    let plans = plans.options(shop);
+    let overlay = Overlay::current();
     let Some((first, _)) = plans.first() else { return ().into_any() };
     let form = Form::new("order-", json!({"customer_id": customer, "offering": first}));
     let submit = Callback::new(move |()| {

@@ -48,7 +48,8 @@ pub struct Dealings {
 async fn load_dealings(id: String) -> Result<Dealings, Failure> {
     use perkline_domain::{page::Paging, subscription::SaleFilter};
     let (service, session) = crate::request::signed_in().await?;
-    let (actor, latest) = (&session.actor, Paging { page: 1, page_size: 10 });
+    let actor = &session.actor;
+    let latest = Paging { page: 1, page_size: 10 };
     let offers = service.customer_offers(actor, &id).await?;
     let subscriptions = service.subscriptions(actor, &SaleFilter::of_customer(&id), latest).await?;
     let orders = service.plan_orders(actor, &SaleFilter::of_customer(&id), latest).await?;
@@ -89,7 +90,8 @@ pub fn CustomerPage() -> impl IntoView {
         dealings.refetch();
     });
     let who = loaded(customer, move |(shop, customer)| {
-        let (heading, portal) = (heading(&customer, &shop), portal(&customer, shop.clone()));
+        let heading = heading(&customer, &shop);
+        let portal = portal(&customer, shop.clone());
         view! {
             {heading}
             <div class="split"><div>{editor(shop, Some(&customer), saved)}</div>{portal}</div>
@@ -100,8 +102,10 @@ pub fn CustomerPage() -> impl IntoView {
 }
 
 fn heading(customer: &CustomerRecord, shop: &Shop) -> AnyView {
-    let (id, task, overlay, go) =
-        (StoredValue::new(customer.id.clone()), Task::default(), Overlay::current(), use_go());
+    let id = StoredValue::new(customer.id.clone());
+    let task = Task::default();
+    let overlay = Overlay::current();
+    let go = use_go();
     let title = customer.details.name.clone();
     let question = Question {
         title: text!(customers.erase_named, name = &title),
@@ -122,7 +126,9 @@ fn heading(customer: &CustomerRecord, shop: &Shop) -> AnyView {
 }
 
 fn portal(customer: &CustomerRecord, shop: Shop) -> AnyView {
-    let (id, task, link) = (customer.id.clone(), Task::default(), RwSignal::new(None::<(String, DateTime<Utc>)>));
+    let id = customer.id.clone();
+    let task = Task::default();
+    let link = RwSignal::new(None::<(String, DateTime<Utc>)>);
     let referrals = UrlQuery::default().with("referrer_id", &id).href(referral::LIST);
     let known = facts([
         (text!(customers.id), Some(copy_button(id.clone()))),

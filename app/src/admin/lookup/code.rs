@@ -68,7 +68,8 @@ pub fn report(diagnosis: &Diagnosis, uses: &Entries, names_customer: bool, shop:
 }
 
 fn unlocked(record: &PromotionRecord, obstacle: &Option<Reason>, shop: &Shop) -> AnyView {
-    let (words, (tone, status)) = (shop.words().of(&record.terms), state::status(record.status));
+    let words = shop.words().of(&record.terms);
+    let (tone, status) = state::status(record.status);
     let obstacle = obstacle.clone().map(|reason| {
         let other = NotApplied { promotion_id: record.id, promotion_name: record.terms.name.as_str().into(), reason };
         let alone = Snapshot::new(vec![Promotion { id: record.id, terms: record.terms.clone() }]);

@@ -39,7 +39,9 @@ async fn look_up(text: Option<String>, customer: Option<String>) -> Result<Findi
         page::Paging,
     };
     let (service, session) = crate::request::signed_in().await?;
-    let (actor, mut code, mut order) = (&session.actor, None, None);
+    let actor = &session.actor;
+    let mut code = None;
+    let mut order = None;
     if let Some(text) = text {
         let string = CodeString::new(&text);
         let diagnosis = service.diagnose_code(actor, &string, customer.clone()).await?;
@@ -62,7 +64,8 @@ async fn look_up(text: Option<String>, customer: Option<String>) -> Result<Findi
 
 #[component]
 pub fn Lookup() -> impl IntoView {
-    let (query, go) = (use_url_query(), use_go());
+    let query = use_url_query();
+    let go = use_go();
     let asked = Memo::new(move |_| (query.read().get::<String>("q"), query.read().get::<String>("customer")));
     let findings = Resource::new(move || asked.get(), |(text, customer)| look_up(text, customer));
     let typed = move || json!({"q": asked.get().0, "customer": asked.get().1});

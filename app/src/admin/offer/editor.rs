@@ -36,7 +36,8 @@ pub struct Opened {
 #[server(prefix = "/rpc", endpoint = "offer", input = Json)]
 async fn load_offer(id: Option<OfferId>) -> Result<Opened, Failure> {
     let (service, session) = crate::request::signed_in().await?;
-    let (actor, shop) = (&session.actor, Shop::load(&service, &session, Default::default()).await?);
+    let actor = &session.actor;
+    let shop = Shop::load(&service, &session, Default::default()).await?;
     let record = match id {
         Some(id) => Some(service.offer(actor, id).await?),
         None => None,
@@ -68,7 +69,8 @@ async fn delete_offer(id: OfferId) -> Result<(), Failure> {
 
 #[component]
 pub fn NewOffer() -> impl IntoView {
-    let (go, blank) = (use_go(), Resource::new(|| None, load_offer));
+    let go = use_go();
+    let blank = Resource::new(|| None, load_offer);
     let content = loaded(blank, move |opened| editor(opened, Callback::new(move |id| go.run(href(id)))));
     view! { <PageHeader title=text!(offers.new) summary=text!(offers.images_later) parent=(LIST, text!(offers.title)) />{content} }
         .into_any()
@@ -93,7 +95,10 @@ pub fn OfferPage() -> impl IntoView {
 }
 
 fn heading(record: &OfferRecord, shop: &Shop) -> AnyView {
-    let (id, task, overlay, go) = (record.id, Task::default(), Overlay::current(), use_go());
+    let id = record.id;
+    let task = Task::default();
+    let overlay = Overlay::current();
+    let go = use_go();
     let title = record.offer.name.clone();
     let question = Question {
         title: text!(action.delete_named, name = &title),
@@ -114,7 +119,8 @@ fn heading(record: &OfferRecord, shop: &Shop) -> AnyView {
 }
 
 fn editor(Opened { shop, record, review, links }: Opened, on_saved: Callback<OfferId>) -> AnyView {
-    let (id, may_write) = (record.as_ref().map(|record| record.id), shop.may(Permission::WriteOffers));
+    let id = record.as_ref().map(|record| record.id);
+    let may_write = shop.may(Permission::WriteOffers);
     let stored = record.map(|record| record.offer);
     let draft = match &stored {
         Some(offer) => Draft::unversioned(shop.clone(), json_of(offer)),

@@ -108,7 +108,8 @@ impl Album {
     }
 
     fn tile(self, place: usize, image: &Image, may_write: bool) -> AnyView {
-        let (id, name) = (image.id, image.file_name.clone().unwrap_or_else(|| text!(images.unnamed)));
+        let id = image.id;
+        let name = image.file_name.clone().unwrap_or_else(|| text!(images.unnamed));
         let step = |way: &str, symbol, label: String, to: usize| {
             let button = format!("{way}-{id}");
             icon_button(Some(button.clone()), symbol, label, move || self.move_to(id, to, Some(button.clone())))
@@ -173,14 +174,17 @@ pub fn images(offer: OfferId, images: Vec<Image>, may_write: bool) -> AnyView {
         return ().into_any();
     }
     let (waiting, progress, refusals, dragged, task) = Default::default();
-    let (images, hovering, overlay) = (RwSignal::new(images), RwSignal::new(false), Overlay::current());
+    let images = RwSignal::new(images);
+    let hovering = RwSignal::new(false);
+    let overlay = Overlay::current();
     let album = Album { offer, images, waiting, progress, refusals, dragged, task, overlay };
     guard_unsaved(Signal::derive(move || !waiting.read().is_empty()));
     let tiles = move || {
         images.read().iter().enumerate().map(|(place, image)| album.tile(place, image, may_write)).collect_view()
     };
     let row = move |(place, name): (usize, String)| {
-        let (sent, total) = (move || if place == 0 { progress.get().0 } else { 0.0 }, move || progress.get().1);
+        let sent = move || if place == 0 { progress.get().0 } else { 0.0 };
+        let total = move || progress.get().1;
         view! { <label class="usage">{text!(images.sending, name = name)}<progress value=sent max=total></progress></label> }
     };
     let takes_files = move |event: &DragEvent| {

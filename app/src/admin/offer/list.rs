@@ -56,7 +56,8 @@ fn read_filter(query: &UrlQuery) -> (OfferFilter, Paging) {
 
 #[component]
 pub fn OfferList() -> impl IntoView {
-    let (query, form) = (use_url_query(), use_filters());
+    let query = use_url_query();
+    let form = use_filters();
     let listing = Resource::new(move || read_filter(&query.read()), |(filter, paging)| list_offers(filter, paging));
     let any = || [("", text!(offers.any))].into_iter();
     let windows = [("currently-valid", text!(offers.valid_now)), ("expiring-soon", text!(offers.expiring))];

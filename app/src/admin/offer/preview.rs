@@ -47,7 +47,8 @@ pub fn preview(offer: Memo<Offer>, first: Review, shop: Shop) -> AnyView {
     Effect::watch(move || standing.get(), ask, false);
 
     let verdict = move || {
-        let (words, review) = (shop.words(), review.get());
+        let words = shop.words();
+        let review = review.get();
         let review = match review {
             Ok(review) => review,
             Err(failure) => return notice(Tone::Warning, failure.message()),
@@ -62,7 +63,8 @@ pub fn preview(offer: Memo<Offer>, first: Review, shop: Shop) -> AnyView {
         view! { {told}{warnings.collect_view()} }.into_any()
     };
     let lines = move || {
-        let (mut offer, review) = (offer.get(), review.get().unwrap_or_default());
+        let mut offer = offer.get();
+        let review = review.get().unwrap_or_default();
         for words in [&mut offer.name, &mut offer.value].into_iter().filter(|words| words.is_empty()) {
             words.push('…');
         }

@@ -35,7 +35,8 @@ async fn save_plan(code: Option<String>, patch: Patch) -> Result<PlanRecord, Fai
 
 #[component]
 pub fn NewPlan() -> impl IntoView {
-    let (go, blank) = (use_go(), Resource::new(|| None, load_plan));
+    let go = use_go();
+    let blank = Resource::new(|| None, load_plan);
     let content = loaded(blank, move |(shop, _)| editor(shop, None, Callback::new(move |saved| go.run(href(&saved)))));
     view! { <PageHeader title=text!(plans.new) parent=(LIST, text!(plans.title)) />{content} }.into_any()
 }
@@ -47,7 +48,8 @@ pub fn PlanPage() -> impl IntoView {
     let reload = Callback::new(move |_| stored.refetch());
     loaded(stored, move |(shop, record)| {
         let Some(PlanRecord { plan, base, .. }) = record else { return ().into_any() };
-        let (title, summary) = (plan.name.clone(), format!("{} · {}", plan.code, rate(base, &plan, &shop)));
+        let title = plan.name.clone();
+        let summary = format!("{} · {}", plan.code, rate(base, &plan, &shop));
         let status = Some(status(&plan));
         view! { <PageHeader title summary parent=(LIST, text!(plans.title)) status />{editor(shop, Some(&plan), reload)} }
             .into_any()
@@ -55,7 +57,8 @@ pub fn PlanPage() -> impl IntoView {
 }
 
 fn editor(shop: Shop, stored: Option<&Plan>, on_saved: Callback<PlanRecord>) -> AnyView {
-    let (code, may_write) = (stored.map(|plan| plan.code.to_string()), shop.may(Permission::WriteSubscriptions));
+    let code = stored.map(|plan| plan.code.to_string());
+    let may_write = shop.may(Permission::WriteSubscriptions);
     let blank = json!({"code": "", "name": "", "currency": shop.currency, "interval": "month", "active": true});
     let draft = match stored {
         Some(plan) => Draft::unversioned(shop.clone(), json_of(plan)),

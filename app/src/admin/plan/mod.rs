@@ -75,7 +75,8 @@ pub fn PlanList() -> impl IntoView {
             return empty(text!(plans.none), text!(plans.none_advice), None);
         }
         let row = |record: &PlanRecord| {
-            let (plan, days) = (&record.plan, u64::from(record.plan.trial_days));
+            let plan = &record.plan;
+            let days = u64::from(record.plan.trial_days);
             let usual =
                 (record.base != plan.price).then(|| text!(plans.usually, price = rate(plan.price, plan, &shop)));
             vec![

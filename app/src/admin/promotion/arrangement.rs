@@ -77,7 +77,8 @@ impl Arrangement {
     }
 
     pub fn order(self) -> Vec<PromotionId> {
-        let (mut ids, wanted) = (self.stored_order(), self.pending.order.read());
+        let mut ids = self.stored_order();
+        let wanted = self.pending.order.read();
         ids.sort_by_key(|id| wanted.iter().position(|wanted| wanted == id).unwrap_or(usize::MAX));
         ids
     }
@@ -128,7 +129,9 @@ impl Arrangement {
     }
 
     pub fn save_bar(self, is_filtered: bool) -> AnyView {
-        let (Pending { task, order, .. }, overlay, exists) = (self.pending, Overlay::current(), self.pending.exists());
+        let Pending { task, order, .. } = self.pending;
+        let overlay = Overlay::current();
+        let exists = self.pending.exists();
         let send = move || {
             let sending = arrange_promotions(self.arranged());
             let reloading = async move {

@@ -53,15 +53,20 @@ async fn unassign_customers(id: PromotionId, selection: Selection) -> Result<usi
 
 #[component]
 pub fn PromotionAudience() -> impl IntoView {
-    let (id, query, filters) = (use_id(), use_url_query(), use_filters());
-    let (overlay, task) = (Overlay::current(), Task::default());
+    let id = use_id();
+    let query = use_url_query();
+    let filters = use_filters();
+    let overlay = Overlay::current();
+    let task = Task::default();
     let promotion = Resource::new(move || id.get(), load_targeted);
     let asked = move || {
-        let (promotion_id, query) = (Some(id.get().unwrap_or(PromotionId::NIL)), query.read());
+        let promotion_id = Some(id.get().unwrap_or(PromotionId::NIL));
+        let query = query.read();
         (CustomerFilter { search: query.get("search"), tag: None, promotion_id }, query.paging())
     };
     let members = Resource::new(asked, |(filter, paging)| list_customers(filter, paging));
-    let (reload, changed) = (Callback::new(move |()| promotion.refetch()), Callback::new(move |()| members.refetch()));
+    let reload = Callback::new(move |()| promotion.refetch());
+    let changed = Callback::new(move |()| members.refetch());
     let unassign = Callback::new(move |(task, selection): (Task, Selection)| {
         task.run(unassign_customers(id.get_untracked().unwrap_or(PromotionId::NIL), selection), move |count| {
             overlay.tell(text!(audience.unassigned, total = number(count)));
@@ -104,9 +109,11 @@ fn member_table(page: &Page<CustomerRecord>, shop: &Shop, unassign: Callback<Sel
 }
 
 fn assigner(id: PromotionId, changed: Callback<()>, unassign: Callback<(Task, Selection)>) -> AnyView {
-    let (named, filed, chooser) =
-        (Form::new("assign-", json!({})), Form::new("assign-", json!({})), Chooser::default());
-    let (report, overlay) = (RwSignal::new(None::<Assigned>), Overlay::current());
+    let named = Form::new("assign-", json!({}));
+    let filed = Form::new("assign-", json!({}));
+    let chooser = Chooser::default();
+    let report = RwSignal::new(None::<Assigned>);
+    let overlay = Overlay::current();
     let done = move |assigned| {
         report.set(Some(assigned));
         changed.run(());
@@ -125,7 +132,8 @@ fn assigner(id: PromotionId, changed: Callback<()>, unassign: Callback<(Task, Se
         None => filed.focus("file"),
     });
     let take_away = move || {
-        let (title, lines) = (text!(audience.unassign_title), vec![text!(audience.unassign_advice)]);
+        let title = text!(audience.unassign_title);
+        let lines = vec![text!(audience.unassign_advice)];
         if named.is_ready() {
             overlay.ask(Question { title, lines, action: text!(audience.unassign) }, move || {
                 report.set(None);

@@ -18,7 +18,10 @@ use crate::{
 };
 
 pub fn card(promotion: &PromotionRecord, shop: &Shop, arrangement: Arrangement, reload: Callback<()>) -> AnyView {
-    let (id, terms, words, task) = (promotion.id, &promotion.terms, shop.words(), Task::default());
+    let id = promotion.id;
+    let terms = &promotion.terms;
+    let words = shop.words();
+    let task = Task::default();
     let editable = shop.may(Permission::WritePromotions) && promotion.archived_at.is_none();
     let (tone, status) = state::status(promotion.status);
     let dated = terms.starts_at.or(terms.ends_at).map(|_| words.window(terms.window()));

@@ -42,7 +42,8 @@ pub struct Desk {
 #[server(prefix = "/rpc", endpoint = "editor", input = Json)]
 async fn load_desk(id: Option<PromotionId>) -> Result<Desk, Failure> {
     let (service, session) = crate::request::signed_in().await?;
-    let (mut promotion, mut coupon) = (None, None);
+    let mut promotion = None;
+    let mut coupon = None;
     if let Some(id) = id {
         promotion = Some(service.promotion(&session.actor, id).await?);
         let filter = perkline_domain::code::CodeFilter { promotion_id: Some(id), ..Default::default() };
@@ -61,14 +62,16 @@ async fn load_desk(id: Option<PromotionId>) -> Result<Desk, Failure> {
 /// `patch` may have a `new_code`.
 #[server(prefix = "/rpc", endpoint = "save-promotion", input = Json)]
 async fn save_promotion(id: Option<PromotionId>, patch: Patch) -> Result<PromotionId, Failure> {
-    let ((service, session), mut patch) = (crate::request::signed_in().await?, patch);
+    let (service, session) = crate::request::signed_in().await?;
+    let mut patch = patch;
     let new_code = patch.take("new_code")?;
     Ok(service.save_promotion(&session.actor, id, patch, new_code).await?.id)
 }
 
 #[component]
 pub fn NewPromotion() -> impl IntoView {
-    let (query, go) = (use_url_query(), use_go());
+    let query = use_url_query();
+    let go = use_go();
     let desk = Resource::new(move || query.read().get("copy"), load_desk);
     loaded(desk, move |desk| {
         let chosen = move || query.read().get::<String>("template");
@@ -97,7 +100,8 @@ pub fn PromotionPage() -> impl IntoView {
     let reload = Callback::new(move |()| desk.refetch());
     loaded(desk, move |desk| {
         let Some(promotion) = &desk.promotion else { return ().into_any() };
-        let (heading, value) = (heading(promotion, &desk.catalogue.shop, reload), json_of(&promotion.terms));
+        let heading = heading(promotion, &desk.catalogue.shop, reload);
+        let value = json_of(&promotion.terms);
         view! { {heading}{editor(desk, value, Callback::new(move |_| reload.run(())))} }.into_any()
     })
 }
@@ -116,7 +120,8 @@ fn patch_of(draft: Draft) -> Patch {
 
 /// Checks the draft as the service will. It can be tried before it has a name.
 fn check(draft: Draft, base: &Terms, policy: &Policy) -> (Option<Candidate>, Invalid) {
-    let (mut patch, mut invalid) = (patch_of(draft), Invalid::default());
+    let mut patch = patch_of(draft);
+    let mut invalid = Invalid::default();
     let new_code: Option<CodeString> = patch.take("new_code").ok().flatten();
     if patch.0.get("name").is_some_and(|name| name == "") {
         invalid.add("name", "is required");
@@ -143,8 +148,9 @@ fn editor(
     value: Value,
     on_saved: Callback<PromotionId>,
 ) -> AnyView {
-    let (id, shop, overlay) =
-        (promotion.as_ref().map(|promotion| promotion.id), catalogue.shop.clone(), Overlay::current());
+    let id = promotion.as_ref().map(|promotion| promotion.id);
+    let shop = catalogue.shop.clone();
+    let overlay = Overlay::current();
     let is_archived = promotion.as_ref().is_some_and(|promotion| promotion.archived_at.is_some());
     let may_write = shop.may(Permission::WritePromotions);
     let draft =

@@ -44,7 +44,9 @@ fn read_filter(query: &UrlQuery) -> PromotionFilter {
 
 #[component]
 pub fn PromotionList() -> impl IntoView {
-    let (query, form, pending) = (use_url_query(), use_filters(), Pending::default());
+    let query = use_url_query();
+    let form = use_filters();
+    let pending = Pending::default();
     let listing = Resource::new(
         move || (read_filter(&query.read()), query.read().paging()),
         |(filter, paging)| list_promotions(filter, paging),
@@ -81,7 +83,8 @@ pub fn PromotionList() -> impl IntoView {
         }
         let arrangement = Arrangement::new(&page.items, pending, reload);
         let is_filtered = read_filter(&query.read()) != PromotionFilter::default();
-        let (pager, zone) = (pager(&page), text!(list.zone, zone = shop.zone_name()));
+        let pager = pager(&page);
+        let zone = text!(list.zone, zone = shop.zone_name());
         let loaded = StoredValue::new((shop, page.items));
         let card = move |id| {
             let (shop, promotions) = &*loaded.read_value();

@@ -55,7 +55,9 @@ async fn archive_promotion(id: PromotionId) -> Result<(), Failure> {
 
 /// What an Archive button does. It asks first, unless the promotion is still empty.
 fn archiver(promotion: &PromotionRecord, task: Task, reload: Callback<()>) -> impl Fn() + Send + Sync + use<> {
-    let (id, tree, overlay) = (promotion.id, &promotion.terms.tree, Overlay::current());
+    let id = promotion.id;
+    let tree = &promotion.terms.tree;
+    let overlay = Overlay::current();
     let is_empty = !tree.has_conditions() && tree.benefits.is_empty();
     let title = text!(promotions.archive_title, name = &promotion.terms.name);
     let question = Question { title, lines: vec![text!(promotions.archive_advice)], action: text!(action.archive) };
@@ -70,7 +72,9 @@ fn archiver(promotion: &PromotionRecord, task: Task, reload: Callback<()>) -> im
 
 /// The top of each of a promotion's pages.
 fn heading(promotion: &PromotionRecord, shop: &Shop, reload: Callback<()>) -> AnyView {
-    let (id, revision, task) = (promotion.id, promotion.revision, Task::default());
+    let id = promotion.id;
+    let revision = promotion.revision;
+    let task = Task::default();
     let (tone, status) = state::status(promotion.status);
     let duplicate = shop.may(Permission::WritePromotions).then(|| {
         view! { <a class="button" href=copy_href(id)>{icon(Symbol::Copy)}{text!(action.duplicate)}</a> }
@@ -122,7 +126,8 @@ async fn load_promotion_history(
 
 #[component]
 pub fn PromotionHistory() -> impl IntoView {
-    let (id, query) = (use_id(), use_url_query());
+    let id = use_id();
+    let query = use_url_query();
     let history =
         Resource::new(move || (id.get(), query.read().paging()), |(id, paging)| load_promotion_history(id, paging));
     let reload = Callback::new(move |()| history.refetch());

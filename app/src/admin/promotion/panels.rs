@@ -15,7 +15,8 @@ use crate::{
 
 /// The tree of a coupon's promotion is the coupon's to change.
 pub fn all(draft: Draft, policy: &Policy, tags: Vec<String>, owns_tree: bool) -> AnyView {
-    let (form, shop) = (draft.form, draft.shop.get_value());
+    let form = draft.form;
+    let shop = draft.shop.get_value();
     let new_code = owns_tree
         .then(|| form.text("new_code", Kind::Capitals, text!(field.new_code)).hint(text!(hint.new_code)).wide());
     view! {

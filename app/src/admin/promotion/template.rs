@@ -74,7 +74,8 @@ pub fn filled_in(key: &str, currency: Currency) -> Value {
 
 pub fn gallery(shop: &Shop) -> AnyView {
     let card = |template: Template| {
-        let (key, title) = (template.key, template.title.clone());
+        let key = template.key;
+        let title = template.title.clone();
         let example = match key {
             "blank" => text!(template.blank_example),
             "subscription" => text!(template.subscription_example),

@@ -27,7 +27,8 @@ async fn change_password(current_password: String, password: String) -> Result<(
 
 #[component]
 pub fn AccountPage() -> impl IntoView {
-    let (email, overlay) = (Resource::new(|| (), |()| load_email()), Overlay::current());
+    let email = Resource::new(|| (), |()| load_email());
+    let overlay = Overlay::current();
     let content = loaded(email, move |email| {
         let form = Form::new("", json!({}));
         let submit = Callback::new(move |()| {

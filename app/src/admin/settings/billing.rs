@@ -17,7 +17,8 @@ async fn load_billing_secret() -> Result<String, Failure> {
 
 /// The secret is not on the page until it is asked for.
 pub fn billing(form: Form) -> AnyView {
-    let (task, secret) = (Task::default(), RwSignal::new(None::<String>));
+    let task = Task::default();
+    let secret = RwSignal::new(None::<String>);
     let reveal = move || task.run(load_billing_secret(), move |answer| secret.set(Some(answer)));
     let shown = move || match secret.get() {
         Some(secret) => view! {

@@ -51,7 +51,10 @@ fn state(state: DeliveryState) -> (Tone, String) {
 }
 
 pub fn deliveries(id: Memo<WebhookId>) -> AnyView {
-    let (query, form, task, overlay) = (use_url_query(), use_filters(), Task::default(), Overlay::current());
+    let query = use_url_query();
+    let form = use_filters();
+    let task = Task::default();
+    let overlay = Overlay::current();
     let asked = move || {
         let state = json::read(serde_json::Value::from(query.read().get::<String>("state"))).ok();
         (id.get(), DeliveryFilter { state }, query.read().paging())
@@ -65,14 +68,17 @@ pub fn deliveries(id: Memo<WebhookId>) -> AnyView {
             set_timeout(move || _ = (!log.is_disposed()).then(|| log.refetch()), Duration::from_secs(2));
         });
     };
-    let (open, body) = (RwSignal::new(false), StoredValue::new(String::new()));
+    let open = RwSignal::new(false);
+    let body = StoredValue::new(String::new());
     let content = if_loaded(log, move |(shop, page)| {
         if page.items.is_empty() {
             return empty(text!(webhooks.no_deliveries), text!(webhooks.no_deliveries_advice), None);
         }
         let words = shop.words();
         let row = |delivery: &Delivery| {
-            let ((tone, name), id, sent) = (state(delivery.state), delivery.id, delivery.body.clone());
+            let (tone, name) = state(delivery.state);
+            let id = delivery.id;
+            let sent = delivery.body.clone();
             let answer = delivery.last_status.map(|status| format!("HTTP {status}")).or(delivery.last_error.clone());
             let show = move || {
                 body.set_value(sent.clone());

@@ -71,7 +71,9 @@ fn scope(permission: Permission) -> String {
 
 #[component]
 pub fn KeysPage() -> impl IntoView {
-    let (query, overlay, task) = (use_url_query(), Overlay::current(), Task::default());
+    let query = use_url_query();
+    let overlay = Overlay::current();
+    let task = Task::default();
     let keys = Resource::new(move || query.read().paging(), list_keys);
     let (dialog, show_key) = super::shown_once(text!(keys.shown_title), text!(keys.shown_advice));
     let content = loaded(keys, move |(shop, page)| {

@@ -39,7 +39,9 @@ fn heading() -> AnyView {
 
 /// A dialog for a secret that cannot be shown again, and the way to open it.
 fn shown_once(title: String, advice: String) -> (AnyView, Callback<String>) {
-    let (open, secret, advice) = (RwSignal::new(false), StoredValue::new(String::new()), StoredValue::new(advice));
+    let open = RwSignal::new(false);
+    let secret = StoredValue::new(String::new());
+    let advice = StoredValue::new(advice);
     let dialog = view! {
         <Dialog open title>
             <p>{advice.get_value()}</p>

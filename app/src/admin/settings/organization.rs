@@ -36,7 +36,8 @@ pub async fn save_settings(patch: Patch) -> Result<(), Failure> {
 
 #[component]
 pub fn OrganizationPage() -> impl IntoView {
-    let (settings, refresh) = (Resource::new(|| (), |()| load_settings()), use_refresh());
+    let settings = Resource::new(|| (), |()| load_settings());
+    let refresh = use_refresh();
     let content = loaded(settings, move |(shop, profile, zones)| {
         let may_write = shop.may(Permission::WriteSettings);
         let draft = Draft::unversioned(shop, json_of(&profile));

@@ -34,8 +34,8 @@ pub enum TeamChange {
 #[server(prefix = "/rpc", endpoint = "team", input = Json)]
 async fn load_team(paging: Paging) -> Result<(Shop, Page<Operator>, Vec<Invitation>), Failure> {
     let (service, session) = crate::request::signed_in().await?;
-    let (operators, invitations) =
-        (service.operators(&session.actor, paging).await?, service.invitations(&session.actor).await?);
+    let operators = service.operators(&session.actor, paging).await?;
+    let invitations = service.invitations(&session.actor).await?;
     Ok((Shop::load(&service, &session, Default::default()).await?, operators, invitations))
 }
 
@@ -66,7 +66,10 @@ fn role_named(name: &Value) -> Role {
 
 #[component]
 pub fn TeamPage() -> impl IntoView {
-    let (query, overlay, task, refresh) = (use_url_query(), Overlay::current(), Task::default(), use_refresh());
+    let query = use_url_query();
+    let overlay = Overlay::current();
+    let task = Task::default();
+    let refresh = use_refresh();
     let team = Resource::new(move || query.read().paging(), load_team);
     let (dialog, show_link) = super::shown_once(text!(team.link_title), text!(team.link_advice));
     let reload = Callback::new(move |()| team.refetch());
@@ -100,7 +103,8 @@ pub fn TeamPage() -> impl IntoView {
 }
 
 fn member(operator: &Operator, change: Callback<TeamChange>, overlay: Overlay) -> Vec<AnyView> {
-    let (id, name) = (operator.id, &operator.name);
+    let id = operator.id;
+    let name = &operator.name;
     let options = ROLES.map(
         |(value, role)| view! { <option value=value selected={role == operator.role}>{state::role(role)}</option> },
     );
@@ -129,7 +133,8 @@ fn member(operator: &Operator, change: Callback<TeamChange>, overlay: Overlay) -
 }
 
 fn invited(invitation: &Invitation, shop: &Shop, change: Callback<TeamChange>) -> Vec<AnyView> {
-    let (id, until) = (invitation.id, text!(team.until, when = shop.words().time(invitation.expires_at)));
+    let id = invitation.id;
+    let until = text!(team.until, when = shop.words().time(invitation.expires_at));
     vec![
         two_lines(
             view! { {invitation.email.clone()}" "{badge(Tone::Info, text!(team.invited))} }.into_any(),

@@ -119,11 +119,16 @@ pub fn WebhooksPage() -> impl IntoView {
 
 #[component]
 pub fn WebhookPage() -> impl IntoView {
-    let (id, task, overlay, go) = (use_id(), Task::default(), Overlay::current(), use_go());
+    let id = use_id();
+    let task = Task::default();
+    let overlay = Overlay::current();
+    let go = use_go();
     let id = Memo::new(move |_| id.get().unwrap_or(WebhookId::NIL));
     let stored = Resource::new(move || id.get(), load_webhook);
     let top = loaded(stored, move |(shop, webhook)| {
-        let (id, is_ours, title) = (webhook.id, webhook.format == Format::Perkline, webhook.terms.url.clone());
+        let id = webhook.id;
+        let is_ours = webhook.format == Format::Perkline;
+        let title = webhook.terms.url.clone();
         let question = Question {
             title: text!(webhooks.delete_title),
             lines: vec![text!(webhooks.delete_advice)],
@@ -132,7 +137,8 @@ pub fn WebhookPage() -> impl IntoView {
         let delete =
             move || overlay.ask(question.clone(), move || task.run(delete_webhook(id), move |()| go.run(LIST.into())));
         let draft = Draft::unversioned(shop, json_of(&webhook.terms));
-        let (form, reload) = (draft.form, move |()| stored.refetch());
+        let form = draft.form;
+        let reload = move |()| stored.refetch();
         let submit = Callback::new(move |()| draft.save(draft.changes(), |patch| save_webhook(id, patch), reload));
         let active = form.switch("active", text!(webhooks.active)).hint(text!(webhooks.active_hint));
         let controls = fields("one", [url_field(form), active, events_field(form).when(move || is_ours)]);

@@ -50,7 +50,8 @@ pub fn Simulator() -> impl IntoView {
 fn workbench(catalogue: Catalogue, given: Option<Value>) -> AnyView {
     let engine = StoredValue::new(Engine::new(catalogue));
     let sample = move || engine.with_value(sample::for_shop);
-    let (remembers, shop) = (given.is_none(), engine.read_value().shop.clone());
+    let remembers = given.is_none();
+    let shop = engine.read_value().shop.clone();
     let form = Form::new("", given.unwrap_or_else(sample));
     if remembers {
         remember(form.value, format!("perkline.cart.{}", shop.slug));

@@ -20,9 +20,11 @@ const LISTED: usize = 12;
 
 #[component]
 pub(super) fn Outcome(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>, stale: Signal<bool>) -> impl IntoView {
-    let (search, listed) = (RwSignal::new(String::new()), RwSignal::new(LISTED));
+    let search = RwSignal::new(String::new());
+    let listed = RwSignal::new(LISTED);
     let render = move |part: &dyn Fn(&Engine, &Priced, Words<'_>) -> AnyView| {
-        let (engine, shown) = (engine.read_value(), shown.read());
+        let engine = engine.read_value();
+        let shown = shown.read();
         let words = engine.shop.words();
         shown.as_ref().map(|priced| part(&engine, priced, words.in_currency(priced.cart.currency)))
     };
@@ -79,7 +81,8 @@ pub(super) fn Outcome(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>, 
 #[component]
 pub(super) fn RunningTotal(engine: StoredValue<Engine>, shown: Memo<Option<Priced>>) -> impl IntoView {
     let amount = move |pick: fn(Totals) -> Money| {
-        let (engine, shown) = (engine.read_value(), shown.read());
+        let engine = engine.read_value();
+        let shown = shown.read();
         let words = engine.shop.words();
         shown.as_ref().map(|priced| words.in_currency(priced.cart.currency).money(pick(priced.pricing.totals)))
     };

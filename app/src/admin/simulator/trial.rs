@@ -51,16 +51,20 @@ impl Trial {
         id: Option<PromotionId>,
         candidate: Memo<Option<Candidate>>,
     ) -> Self {
-        let (live, is_new, id) =
-            (StoredValue::new(Engine::new(catalogue)), id.is_none(), id.unwrap_or(PromotionId::NIL));
+        let live = StoredValue::new(Engine::new(catalogue));
+        let is_new = id.is_none();
+        let id = id.unwrap_or(PromotionId::NIL);
         let whole =
             Memo::new(move |last: Option<&Candidate>| candidate.get().or_else(|| last.cloned()).unwrap_or_default());
         let among_live = move |_: Option<&_>| {
-            let (Candidate { terms, new_code }, live, mut shop) = (whole.get(), live.read_value(), shop.get_value());
+            let Candidate { terms, new_code } = whole.get();
+            let live = live.read_value();
+            let mut shop = shop.get_value();
             let terms = Terms { active: true, order: if is_new { i32::MAX } else { terms.order }, ..terms };
             let others = live.snapshot.promotions().filter(|(other, _)| *other != id);
             let all = others.chain([(id, &terms)]).map(|(id, terms)| Promotion { id, terms: terms.clone() });
-            let (snapshot, mut facts) = (Snapshot::new(all.collect()), live.facts.clone());
+            let snapshot = Snapshot::new(all.collect());
+            let mut facts = live.facts.clone();
             shop.codes.extend(new_code.map(|name| (NEW_CODE, name)));
             facts.assigned.insert(id);
             Arc::new((terms, Engine { shop, snapshot, facts }))
@@ -107,7 +111,8 @@ impl Trial {
             false,
         );
         let (shown, stale) = use_pricing(cart, move |typed, now| {
-            let ((terms, engine), cart) = (&*self.tried.get(), read_cart(typed)?);
+            let (terms, engine) = &*self.tried.get();
+            let cart = read_cart(typed)?;
             let codes = terms.tree.code_ids().filter(|_| typed["entersCode"] == Value::Bool(true)).collect();
             let facts = engine.facts(&cart, Some(now.unwrap_or(engine.shop.now)).max(terms.starts_at), codes);
             let (pricing, checks) = inspect(&engine.snapshot, &cart, &facts, self.id)?;
@@ -117,7 +122,8 @@ impl Trial {
         let warnings =
             move || self.warnings().iter().map(|warning| notice(Tone::Warning, state::warning(warning))).collect_view();
         let outcome = move || {
-            let (tried, shown) = (self.tried.read(), shown.read());
+            let tried = self.tried.read();
+            let shown = shown.read();
             shown.as_ref().map(|priced| self.outcome(&tried.1, priced))
         };
         let needs_code = Memo::new(move |_| self.tried.read().0.tree.code_ids().next().is_some());

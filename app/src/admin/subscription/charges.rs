@@ -23,7 +23,8 @@ async fn list_charges(
     paging: Paging,
 ) -> Result<(Shop, Named<Charge>), Failure> {
     let (service, session) = crate::request::signed_in().await?;
-    let (actor, filter) = (&session.actor, perkline_domain::subscription::SaleFilter { customer_id, status });
+    let actor = &session.actor;
+    let filter = perkline_domain::subscription::SaleFilter { customer_id, status };
     let page = service.charges(actor, &filter, paging).await?;
     Ok((
         Shop::load(&service, &session, Default::default()).await?,

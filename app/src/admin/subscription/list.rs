@@ -26,7 +26,8 @@ async fn list_subscriptions(
     paging: Paging,
 ) -> Result<(Shop, Named<Subscription>, OnSale), Failure> {
     let (service, session) = crate::request::signed_in().await?;
-    let (actor, filter) = (&session.actor, perkline_domain::subscription::SaleFilter { customer_id, status });
+    let actor = &session.actor;
+    let filter = perkline_domain::subscription::SaleFilter { customer_id, status };
     let page = service.subscriptions(actor, &filter, paging).await?;
     Ok((
         Shop::load(&service, &session, Default::default()).await?,
@@ -59,8 +60,11 @@ impl Desk {
     pub fn subscriptions(self, sales: &Named<Subscription>, plans: &OnSale, shop: &Shop) -> AnyView {
         let (dialog, change_plan) = self.plan_dialog(plans.options(shop));
         let row = |sold: &Subscription| {
-            let (id, deal, name) = (sold.id, &sold.agreement.deal, sales.name(&sold.customer_id));
-            let (words, next_deal) = (shop.words().in_currency(deal.currency), sold.agreement.next_deal.as_ref());
+            let id = sold.id;
+            let deal = &sold.agreement.deal;
+            let name = sales.name(&sold.customer_id);
+            let words = shop.words().in_currency(deal.currency);
+            let next_deal = sold.agreement.next_deal.as_ref();
             let next =
                 sold.next_amount.map(|amount| words.in_currency(next_deal.unwrap_or(deal).currency).money(amount));
             let due = next.as_ref().map(|_| words.time(sold.period_ends_at));
@@ -101,7 +105,9 @@ impl Desk {
 
     /// With the way to open it for a subscription, given the plan that it is on.
     fn plan_dialog(self, plans: Vec<(String, String)>) -> (AnyView, Callback<(SubscriptionId, String)>) {
-        let (open, subject, plans) = (RwSignal::new(false), StoredValue::new(None), StoredValue::new(plans));
+        let open = RwSignal::new(false);
+        let subject = StoredValue::new(None);
+        let plans = StoredValue::new(plans);
         let form = Form::new("change-", json!({}));
         let submit = Callback::new(move |()| {
             open.set(false);

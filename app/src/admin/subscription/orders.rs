@@ -23,7 +23,8 @@ async fn list_orders(
     paging: Paging,
 ) -> Result<(Shop, Named<PlanOrder>), Failure> {
     let (service, session) = crate::request::signed_in().await?;
-    let (actor, filter) = (&session.actor, perkline_domain::subscription::SaleFilter { customer_id, status });
+    let actor = &session.actor;
+    let filter = perkline_domain::subscription::SaleFilter { customer_id, status };
     let page = service.plan_orders(actor, &filter, paging).await?;
     Ok((
         Shop::load(&service, &session, Default::default()).await?,
@@ -55,7 +56,8 @@ pub fn OrderList() -> impl IntoView {
 impl Desk {
     pub fn orders(self, sales: &Named<PlanOrder>, shop: &Shop) -> AnyView {
         let row = |order: &PlanOrder| {
-            let (price, name) = (&order.price, sales.name(&order.customer_id));
+            let price = &order.price;
+            let name = sales.name(&order.customer_id);
             let words = shop.words().in_currency(price.currency);
             let amount = words.money(price.effective);
             let tools = (order.status == OrderStatus::Pending && shop.may(Permission::WriteSubscriptions)).then(|| {

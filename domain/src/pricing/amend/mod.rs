@@ -23,8 +23,11 @@ impl Pricing {
         if wanted == self.applied_promotions {
             return Ok(());
         }
-        let (mut before, mut left) = (self.applied_promotions.clone(), Remainder::of(cart)?);
-        let (whole, mut kept, mut dropped) = (left.total(), Vec::new(), Vec::new());
+        let mut before = self.applied_promotions.clone();
+        let mut left = Remainder::of(cart)?;
+        let whole = left.total();
+        let mut kept = Vec::new();
+        let mut dropped = Vec::new();
         for (index, AppliedPromotion { promotion_id, effects, .. }) in wanted.into_iter().enumerate() {
             let Some(place) = before.iter().position(|applied| applied.promotion_id == promotion_id) else {
                 return Err(Invalid::field(format!("[{index}].promotionId"), "did not apply, or is listed twice"));

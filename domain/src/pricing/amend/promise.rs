@@ -22,7 +22,8 @@ impl Deal {
                 .map(|applied| (applied.promotion_id, applied.discount(currency)))
                 .collect()
         };
-        let (given, promised) = (amounts(pricing), std::mem::take(&mut self.discounts));
+        let given = amounts(pricing);
+        let promised = std::mem::take(&mut self.discounts);
         self.discounts = given
             .iter()
             .filter_map(|(id, _)| promised.iter().find(|promise| promise.promotion_id == *id).cloned())
@@ -73,7 +74,8 @@ impl DeliveryOffer {
             for effect in &applied.effects {
                 if let Effect::DeliveryDiscount { amount, label, .. } = effect {
                     discount += amount.magnitude(currency).unwrap_or_default();
-                    let (promotion_id, promotion_name) = (applied.promotion_id, applied.promotion_name.clone());
+                    let promotion_id = applied.promotion_id;
+                    let promotion_name = applied.promotion_name.clone();
                     self.promotions.push(Source { promotion_id, promotion_name, label: label.clone() });
                 }
             }

@@ -20,7 +20,8 @@ pub(super) struct Remainder<'a> {
 
 impl<'a> Remainder<'a> {
     pub fn of(cart: &'a Cart) -> Result<Self, Invalid> {
-        let (basket, mut lines) = (Basket::new(cart)?, vec![0; cart.items.len()]);
+        let basket = Basket::new(cart)?;
+        let mut lines = vec![0; cart.items.len()];
         for line in &basket.lines {
             lines[line.index] = line.value;
         }

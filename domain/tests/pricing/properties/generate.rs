@@ -118,7 +118,8 @@ impl Dice {
     }
 
     fn rule(&mut self) -> Value {
-        let (name, count) = (self.pick(NAMES), self.up_to(4));
+        let name = self.pick(NAMES);
+        let count = self.up_to(4);
         let amount = json!({"operator": self.pick(COMPARE), "value": self.pick(AMOUNTS)});
         let units = json!({"operator": self.pick(COMPARE), "quantity": count});
         let text = json!({"operator": self.pick(TEXT), "value": self.pick(&["x", "Y", "x, z"])});

@@ -56,7 +56,8 @@ proptest! {
 
     #[test]
     fn shares_add_up_and_nothing_goes_below_zero(scenario in scenario()) {
-        let (pricing, cart) = (price(&scenario), &scenario.cart);
+        let pricing = price(&scenario);
+        let cart = &scenario.cart;
         let mut taken: BTreeMap<usize, u64> = BTreeMap::new();
         let mut total = 0;
         for effect in pricing.applied_promotions.iter().flat_map(|applied| &applied.effects) {
@@ -108,8 +109,11 @@ proptest! {
 
     #[test]
     fn returning_everything_in_any_steps_refunds_exactly_what_was_paid(scenario in scenario(), step in 1..4u32) {
-        let (pricing, cart) = (price(&scenario), &scenario.cart);
-        let (mut returned, mut refunded, mut freed) = (Vec::new(), 0, BTreeMap::new());
+        let pricing = price(&scenario);
+        let cart = &scenario.cart;
+        let mut returned = Vec::new();
+        let mut refunded = 0;
+        let mut freed = BTreeMap::new();
         for (line_index, item) in (0..).zip(&cart.items) {
             for done in (0..item.quantity).step_by(step as usize) {
                 let next = ReturnedItem { line_index, quantity: step.min(item.quantity - done) };

@@ -36,7 +36,8 @@ struct Base;
 
 /// Joins the API's areas into one router, which also serves their description.
 pub fn assemble(areas: impl IntoIterator<Item = (&'static str, Routes)>) -> Router<State> {
-    let (mut all, mut tags) = (Routes::with_openapi(Base::openapi()), Vec::new());
+    let mut all = Routes::with_openapi(Base::openapi());
+    let mut tags = Vec::new();
     for (name, mut routes) in areas {
         for operation in derived_operations(routes.get_openapi_mut()) {
             operation.tags = Some(vec![name.into()]);

@@ -90,7 +90,8 @@ fn describe_updates(document: &mut Value) {
     let mut schemas = document["components"]["schemas"].take();
     for operation in super::operations(document).map(|(_, _, operation)| operation) {
         let id = operation["operationId"].as_str().unwrap_or_default();
-        let (updates, by_body) = (id.starts_with("update_"), id.starts_with("update_named_"));
+        let updates = id.starts_with("update_");
+        let by_body = id.starts_with("update_named_");
         let answer = operation.pointer("/responses/200/content/application~1json/schema").and_then(name_in);
         let revision = answer.and_then(|name| schemas[name]["properties"].get("revision")).cloned();
         let Some(body) = operation.pointer_mut("/requestBody/content/application~1json/schema") else { continue };

@@ -38,7 +38,8 @@ impl Export {
             return self.write_json(workspace, &pool, destination, bar).await;
         }
 
-        let (mut csv, mut records) = (service.export_codes(actor, pool.id, self.active).await?, 0);
+        let mut csv = service.export_codes(actor, pool.id, self.active).await?;
+        let mut records = 0;
         while let Some(mut chunk) = csv.try_next().await? {
             records += records_in(&chunk);
             bar.set_position(records.saturating_sub(1));
@@ -59,7 +60,8 @@ impl Export {
             return Ok(());
         }
         destination.finish()?;
-        let (codes, file) = (records.saturating_sub(1), self.output.unwrap_or_default().display().to_string());
+        let codes = records.saturating_sub(1);
+        let file = self.output.unwrap_or_default().display().to_string();
         answer(*json, &json!({"file": file, "codes": codes}), |_| {
             format!("Wrote {} to {}.", count(codes, "code"), plain(&file))
         })
@@ -73,7 +75,8 @@ impl Export {
         mut destination: Destination,
         bar: ProgressBar,
     ) -> Outcome {
-        let (mut text, mut total) = (String::from(r#"{"items":["#), 0);
+        let mut text = String::from(r#"{"items":["#);
+        let mut total = 0;
         for page in 1.. {
             let paging = Paging { page, page_size: Paging::LARGEST };
             let codes = service.pool_codes(actor, pool.id, self.active, paging).await?.items;

@@ -49,7 +49,8 @@ impl Generate {
         let bar = progress::bar("Generating", Some(lacking.into()));
         let pool = progress::follow(bar, service.fill_pool_now(actor, before.id), done).await?;
         answer(*json, &pool, |pool| {
-            let (name, all) = (plain(&pool.terms.name), pool.generated + pool.imported);
+            let name = plain(&pool.terms.name);
+            let all = pool.generated + pool.imported;
             format!("Generated {}. {name} now has {all}.", count(lacking, "code"))
         })
     }

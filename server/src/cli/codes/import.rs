@@ -50,7 +50,8 @@ struct Imported {
 impl Import {
     pub async fn run(self, workspace: &Workspace) -> Outcome {
         let Workspace { service, actor, json } = workspace;
-        let (file, promotion) = (input::open(&self.file)?, self.target.promotion(workspace).await?);
+        let file = input::open(&self.file)?;
+        let promotion = self.target.promotion(workspace).await?;
         let pool = match &self.target.pool {
             Some(called) => workspace.pool(called).await?,
             None => self.target.create(workspace, json!({"amount": 0})).await?,

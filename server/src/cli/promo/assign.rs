@@ -42,7 +42,8 @@ impl Assign {
             None => service.assign(actor, promotion.id, &Selection { customers, tag }).await?,
         };
         answer(*json, &outcome, |Assigned { assigned, already, unknown }| {
-            let (name, assigned) = (plain(&promotion.terms.name), count(assigned.len(), "customer"));
+            let name = plain(&promotion.terms.name);
+            let assigned = count(assigned.len(), "customer");
             let mut lines = vec![format!("Assigned {name} to {assigned}; {} had it already.", already.len())];
             lines.extend(unknown.iter().map(|name| format!("Unknown: {}", plain(name))));
             lines.join("\n")

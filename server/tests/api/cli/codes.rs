@@ -11,7 +11,8 @@ async fn codes_are_generated_without_a_server_and_work_in_a_cart() {
     shell.run(line).await.fails(5, "Add to it with --pool");
     assert_eq!(shell.run("codes generate --pool flyers --count 30 --json").await.json()["generated"], 150);
 
-    let (csv, listed) = (shell.run("codes export --pool Flyers").await.ok(), "codes export --pool Flyers --json");
+    let csv = shell.run("codes export --pool Flyers").await.ok();
+    let listed = "codes export --pool Flyers --json";
     let codes: Value = csv.lines().skip(1).map(|line| line.split(',').next().unwrap()).collect();
     let listed = shell.run(listed).await.json();
     assert_eq!((&column(&listed["items"], "code"), &listed["total"]), (&codes, &json!(150)));
@@ -34,7 +35,8 @@ async fn a_pool_that_a_server_is_filling_too_ends_with_exactly_its_amount() {
 
 #[tokio::test]
 async fn an_exported_pool_is_imported_elsewhere_as_it_was() {
-    let (here, there) = (Shell::alone().await, Shell::alone().await);
+    let here = Shell::alone().await;
+    let there = Shell::alone().await;
     let file = "code;max_uses;ends_at\nab1;3;2099-01-01\nab2;;\n";
     assert_eq!(here.pipe("codes import - --name Old", file).await.ok(), "Added 2 codes to Old.\n");
     assert_eq!(here.run("codes export --pool Old -o old.csv --json").await.json()["codes"], 2);

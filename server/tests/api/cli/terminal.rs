@@ -44,7 +44,8 @@ async fn with_json_every_error_is_json() {
 
 #[tokio::test]
 async fn what_users_wrote_cannot_drive_the_terminal() {
-    let (shell, name) = (Shell::alone().await, "A\u{1b}[2J\u{9b}31m\u{7f}\u{202e}\rB");
+    let shell = Shell::alone().await;
+    let name = "A\u{1b}[2J\u{9b}31m\u{7f}\u{202e}\rB";
     let promotion = off_cart("1").with(json!({"name": name, "description": name}));
     let id = id(&shell.pipe("promo create --file - --json", promotion.to_string()).await.json());
     let empty = json!({"version": 1, "promotions": []});

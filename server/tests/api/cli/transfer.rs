@@ -23,8 +23,10 @@ async fn staging() -> Shop {
 
 #[tokio::test]
 async fn an_export_is_the_same_after_an_order_and_from_the_installation_that_imported_it() {
-    let (staging, production) = (staging().await, Shop::open().await);
-    let (from, to) = (Shell::beside(&staging), Shell::beside(&production));
+    let staging = staging().await;
+    let production = Shop::open().await;
+    let from = Shell::beside(&staging);
+    let to = Shell::beside(&production);
     let exported = from.run("export").await.ok();
     assert!(!exported.contains("id\"") && exported.contains(r#""pool": "Print run""#), "{exported}");
     let bought = staging.checkout("1", typed("HELLO")).await.ok();
@@ -109,7 +111,8 @@ error: promotions[4].coupon: needs a tree with only a static code, a minimum pur
 
 #[tokio::test]
 async fn a_rule_on_a_deleted_code_arrives_as_one_that_never_holds() {
-    let (shop, production) = (Shop::open().await, Shell::alone().await);
+    let shop = Shop::open().await;
+    let production = Shell::alone().await;
     let code = shop.code_for(named("Secret", "5"), json!({"code": "GONE"})).await;
     shop.delete(&path_of(&code)).await.ok();
     let exported = Shell::beside(&shop).run("export").await.ok();

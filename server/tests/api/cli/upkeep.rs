@@ -47,12 +47,14 @@ async fn assert_same(copy: &Shell, shop: &Shop, image: &str) {
 #[tokio::test]
 async fn a_backup_of_a_running_shop_restores_whole_and_only_into_an_empty_database() {
     let shop = Shop::club().await;
-    let (image, shell) = (shop.furnish().await, Shell::beside(&shop));
+    let image = shop.furnish().await;
+    let shell = Shell::beside(&shop);
     assert_eq!(shell.run("backup shop.backup --json").await.json()["images"], 1);
     shell.run("backup shop.backup").await.fails(5, "exists already");
     shell.run("restore shop.backup").await.fails(5, "already has an organization");
 
-    let (copy, file) = (Shell(Database::new().await.into()), shell.path("shop.backup"));
+    let copy = Shell(Database::new().await.into());
+    let file = shell.path("shop.backup");
     let whole = std::fs::read(&file).unwrap();
     for (content, words) in
         [(&whole[..whole.len() / 2], "file: "), (b"name,email", "another kind of file"), (b"", "another kind")]
@@ -75,7 +77,8 @@ async fn a_backup_says_so_when_it_lacks_an_image() {
 #[tokio::test]
 async fn everything_moves_from_sqlite_to_postgresql_and_no_other_way() {
     let shop = Shop::club().await;
-    let (image, target) = (shop.furnish().await, Shell(Database::new().await.into()));
+    let image = shop.furnish().await;
+    let target = Shell(Database::new().await.into());
     let Some(url) = target.0.url.clone() else {
         Shell::beside(&shop).run("migrate-database --to sqlite:other.db").await.fails(3, "must start with postgres://");
         return;

@@ -127,7 +127,8 @@ fn fits(pattern: &str, path: &str) -> bool {
 async fn every_route_server_function_and_tool_lets_in_only_those_whom_the_table_lists() {
     let mut script = Script::begin(Shop::open().await).await;
     drop(Steady::begin(&script.shop));
-    let (operations, table) = (script.operations(), script::lines_of(TABLE));
+    let operations = script.operations();
+    let table = script::lines_of(TABLE);
     let table = table.iter().map(|line| line.split_once(' ').map(|(who, rest)| (rest.trim(), who)).unwrap());
     let (listed, others): (Vec<_>, Vec<_>) = table.partition(|(rest, _)| operations.iter().any(|name| name == rest));
     let listed = BTreeMap::from_iter(listed);

@@ -49,13 +49,16 @@ fn forget_examples(value: &mut Value) {
 #[tokio::test]
 async fn the_committed_description_is_the_servers_with_a_real_example_of_every_operation() {
     let mut script = Script::begin(Shop::open().await).await;
-    let (mut document, mut steady, mut shown) = (script.document.clone(), Steady::begin(&script.shop), BTreeSet::new());
+    let mut document = script.document.clone();
+    let mut steady = Steady::begin(&script.shop);
+    let mut shown = BTreeSet::new();
     forget_examples(&mut document["paths"]);
     for line in script::tour() {
         match script.read(&line).await {
             Step::Call(call) => {
                 let (pattern, parameters) = call.route.clone().unwrap_or_else(|| panic!("not described: {line}"));
-                let (reply, name) = (script.make(&call).await, format!("{} {pattern}", call.method));
+                let reply = script.make(&call).await;
+                let name = format!("{} {pattern}", call.method);
                 let operation = &mut document["paths"][&pattern][call.method.to_lowercase()];
                 let described = operation["responses"].get(reply.status.to_string()).is_some();
                 assert!(described, "{name} does not describe a {}", reply.status);

@@ -87,7 +87,10 @@ impl Script {
             }
             method => {
                 let route = self.route(target.split('?').next().unwrap(), &method.to_lowercase());
-                let (name, method, target, body) = (name.into(), method.into(), target.into(), rest.into());
+                let name = name.into();
+                let method = method.into();
+                let target = target.into();
+                let body = rest.into();
                 let call = Call { name, method, target, route, body, kind: String::new() };
                 let kinds = self.operation(&call)["requestBody"]["content"].as_object();
                 let is_form = call.target.starts_with("/rpc/") && !call.body.starts_with('{');

@@ -40,7 +40,8 @@ impl Source {
     fn survey(file: File, options: &ImportOptions) -> Result<Self> {
         let mut table = Table::open(file, options.encoding.as_deref(), columns::is_header)?;
         let columns = Columns::of(&table)?;
-        let (mut dates, mut rows) = (DateSurvey::default(), 0);
+        let mut dates = DateSurvey::default();
+        let mut rows = 0;
         table.read(|row| {
             rows += 1;
             columns.dates_in(&row).for_each(|date| dates.note(row.line, date));
@@ -55,7 +56,8 @@ impl Source {
     fn batches(self, zone: Tz) -> Batches<Parsed> {
         // The first line of each code, by a hash too wide to collide, which is smaller than the code.
         let hashers = [(); 2].map(|()| std::hash::RandomState::new());
-        let (mut seen, Self { table, columns, date_order, .. }) = (HashMap::<[u64; 2], u64>::default(), self);
+        let mut seen = HashMap::<[u64; 2], u64>::default();
+        let Self { table, columns, date_order, .. } = self;
         table.in_batches(BATCH as usize, move |row| {
             let parsed = columns.read(&row, date_order, &zone).and_then(|new| {
                 let hash = hashers.each_ref().map(|hasher| std::hash::BuildHasher::hash_one(hasher, &new.code));

@@ -15,8 +15,8 @@ const PEOPLE: &[(&str, &str)] =
 
 impl Erasure {
     pub(super) async fn clear_documents(&self, connection: &mut Connection) -> Result<()> {
-        let (ours, hooks) =
-            ("organization_id = $1", "webhook_id in (select id from webhooks where organization_id = $1)");
+        let ours = "organization_id = $1";
+        let hooks = "webhook_id in (select id from webhooks where organization_id = $1)";
         self.clear_column::<i64>(["events", "serial", "data", ours], connection).await?;
         self.clear_column::<Uuid>(["webhook_deliveries", "id", "body", hooks], connection).await?;
         self.clear_column::<Uuid>(["backtests", "id", "outcome", ours], connection).await

@@ -64,7 +64,9 @@ impl Service {
     /// safe to retry.
     pub async fn erase_customer(&self, actor: &Actor, name: &str) -> Result<()> {
         actor.require(Permission::EraseCustomers)?;
-        let (organization, name, mut invalid) = (actor.organization_id, name.trim(), Invalid::default());
+        let organization = actor.organization_id;
+        let name = name.trim();
+        let mut invalid = Invalid::default();
         invalid.require_text("id", name, 254);
         invalid.into_result()?;
         let mut transaction = self.db.begin().await?;

@@ -124,7 +124,8 @@ fn selector(config: Config, shown: impl Fn() -> bool + Copy + Send + Sync + 'sta
 }
 
 fn tier_rows(config: Config, caption: Caption) -> AnyView {
-    let (form, count) = (config.form, Memo::new(move |_| config.form.count(&config.at("tiers"))));
+    let form = config.form;
+    let count = Memo::new(move |_| config.form.count(&config.at("tiers")));
     let row = move |index: usize| {
         let tier = config.inner(&format!("tiers[{index}]"));
         view! {
@@ -151,7 +152,8 @@ fn tier_rows(config: Config, caption: Caption) -> AnyView {
 
 /// What customers are told of a benefit, in the console's languages and any others.
 pub fn labels(config: Config) -> AnyView {
-    let (added, new) = (RwSignal::new(BTreeSet::<String>::new()), Form::new("", json!({})));
+    let added = RwSignal::new(BTreeSet::<String>::new());
+    let new = Form::new("", json!({}));
     let written = move || {
         config.get("labels").as_object().map(|labels| labels.keys().cloned().collect::<Vec<_>>()).unwrap_or_default()
     };

@@ -117,7 +117,8 @@ impl Builder {
     }
 
     fn operator(self, group: &str) -> AnyView {
-        let (form, at) = (self.form, StoredValue::new(format!("{group}.operator")));
+        let form = self.form;
+        let at = StoredValue::new(format!("{group}.operator"));
         let option = move |value: &'static str, label: String| {
             let on = move || form.get(&at.read_value()).as_str().unwrap_or("and") == value;
             let pick = move |_| form.set(&at.read_value(), value.into());
@@ -127,7 +128,8 @@ impl Builder {
     }
 
     fn adder(self, group: &str, list: List, class: &'static str, label: String) -> AnyView {
-        let (form, at) = (self.form, list.path(group));
+        let form = self.form;
+        let at = list.path(group);
         button(class, Some(Symbol::Plus), label, move || {
             let new = format!("{at}[{}]", form.count(&at));
             match list {
@@ -140,7 +142,8 @@ impl Builder {
 
     /// Moves, copies and deletes a node.
     fn tools(self, slot: Slot) -> AnyView {
-        let (form, slot) = (self.form, StoredValue::new(slot));
+        let form = self.form;
+        let slot = StoredValue::new(slot);
         let mover = move |symbol, label: String, forward: bool| {
             let id = move |at: &str| format!("{at}-move-{forward}");
             icon_button(Some(id(&slot.read_value().path())), symbol, label, move || {
@@ -155,7 +158,8 @@ impl Builder {
             })
         };
         let duplicate = move || {
-            let (from, copy) = (slot.get_value(), form.get(&slot.read_value().path()));
+            let from = slot.get_value();
+            let copy = form.get(&slot.read_value().path());
             form.change(|all| {
                 _ = path::edit_list(all, &from.list.path(&from.group), |list| list.insert(from.index + 1, copy))
             });

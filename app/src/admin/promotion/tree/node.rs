@@ -85,7 +85,9 @@ impl Config {
 }
 
 pub(super) fn card(builder: Builder, slot: Slot) -> AnyView {
-    let (form, list, at) = (builder.form, slot.list, slot.path());
+    let form = builder.form;
+    let list = slot.list;
+    let at = slot.path();
     let tag = format!("{at}.{}", list.tag());
     let name = form.text_at(&tag);
     let kind = types(list).into_iter().find(|kind| kind.name == name);
@@ -115,7 +117,9 @@ pub(super) fn card(builder: Builder, slot: Slot) -> AnyView {
 }
 
 fn picker(form: Form, slot: &Slot, label: String, picked: String) -> AnyView {
-    let (list, at, query) = (slot.list, slot.path(), RwSignal::new(None::<String>));
+    let list = slot.list;
+    let at = slot.path();
+    let query = RwSignal::new(None::<String>);
     let tag = format!("{at}.{}", list.tag());
     let choices = Signal::derive(move || {
         let typed = query.get()?;

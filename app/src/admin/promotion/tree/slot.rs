@@ -119,7 +119,8 @@ mod tests {
 
     /// The paths that a node has as it is moved down, one press at a time.
     fn descent(mut all: Value, list: List) -> Vec<String> {
-        let (mut from, mut paths) = (Slot { group: "tree".into(), list, index: 0 }, Vec::new());
+        let mut from = Slot { group: "tree".into(), list, index: 0 };
+        let mut paths = Vec::new();
         let node = path::at(&all, &from.path()).clone();
         while let Some(to) = neighbour(&all, &from, true) {
             let now = move_node(&mut all, &from, &to).unwrap();

@@ -101,7 +101,9 @@ impl Attempt<'_> {
                 [first_choice, (true, true)].into_iter().find_map(|role| units.iter().position(|unit| *unit == role));
             found.map(|place| units.remove(place)).is_some()
         };
-        let (mut rounds, mut in_cart, mut absent) = (0, 0, 0);
+        let mut rounds = 0;
+        let mut in_cart = 0;
+        let mut absent = 0;
         while deal.max_applications != Some(rounds) && (0..deal.trigger_quantity).all(|_| take((true, false))) {
             rounds += 1;
             for _ in 0..deal.reward_quantity {
@@ -182,11 +184,12 @@ impl Attempt<'_> {
         let mut quotes = Vec::new();
         for (line, item) in self.lines(&None, &None) {
             // For each batch: how many units are picked, what is left of those, and their claim on the discount.
-            let (mut parts, mut exactly) = (Vec::new(), whole(0));
+            let mut parts = Vec::new();
+            let mut exactly = whole(0);
             for (batch, (units, left)) in self.left.lines[line].iter().enumerate() {
                 let count = picked.iter().filter(|unit| **unit == (line, batch)).count() as u64;
-                let (sent, each) =
-                    (whole(value_of(item, self.cart)) / whole(item.quantity.into()), whole(*left) / whole(*units));
+                let sent = whole(value_of(item, self.cart)) / whole(item.quantity.into());
+                let each = whole(*left) / whole(*units);
                 let given = self.discount_on(discount, sent, each.clone()) * whole(count);
                 let worth = round(&(each * whole(count)), self.facts.rounding);
                 parts.push((count, worth, round(&given.ceil(), Rounding::Down).min(worth)));

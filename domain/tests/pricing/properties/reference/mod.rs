@@ -63,7 +63,8 @@ pub fn evaluate(Scenario { promotions, cart, facts }: &Scenario) -> Vec<Grant> {
         lines: cart.items.iter().map(|item| vec![(item.quantity.into(), value_of(item, cart))]).collect(),
         delivery: delivery_of(cart),
     };
-    let (mut grants, mut tags) = (Vec::new(), Vec::<&Term>::new());
+    let mut grants = Vec::new();
+    let mut tags = Vec::<&Term>::new();
     while let Some(first) = waiting.first().copied() {
         let contest = |promotion: &Promotion| promotion.terms.best_of.as_ref().map(|name| name.folded().to_owned());
         let rivals: Vec<&Promotion>;
@@ -95,7 +96,8 @@ pub fn evaluate(Scenario { promotions, cart, facts }: &Scenario) -> Vec<Grant> {
 
 impl<'a> Attempt<'a> {
     fn run(mut self) -> Option<Self> {
-        let (terms, usage) = (self.terms, self.facts.usage[&self.grant.promotion]);
+        let terms = self.terms;
+        let usage = self.facts.usage[&self.grant.promotion];
         if terms.ends_at.is_some_and(|end| self.facts.now >= end)
             || !terms.eligible_currencies.is_empty() && !terms.eligible_currencies.contains(&self.cart.currency)
             || terms.max_uses.is_some_and(|most| usage.uses >= most.into())

@@ -18,7 +18,8 @@ impl Attempt<'_> {
         match rule {
             Rule::OrderValue(rule) => {
                 let worth = |(index, item): (usize, &Item)| {
-                    let (sent, value) = (value_by(rule.tax_inclusive, item, cart)?, value_of(item, cart));
+                    let sent = value_by(rule.tax_inclusive, item, cart)?;
+                    let value = value_of(item, cart);
                     let scaled = || round(&(whole(sent) * whole(self.left_of(index)) / whole(value)), Rounding::HalfUp);
                     Some(if rule.after_discounts && value > 0 { scaled() } else { sent })
                 };
@@ -88,7 +89,8 @@ fn compare<T: PartialOrd>(operator: Compare, actual: T, value: T) -> bool {
 }
 
 fn matches(operator: TextMatch, actual: &str, value: &str) -> bool {
-    let (actual, list) = (plain(actual), value.split(',').map(plain).collect::<Vec<_>>());
+    let actual = plain(actual);
+    let list = value.split(',').map(plain).collect::<Vec<_>>();
     match operator {
         TextMatch::Eq => actual == plain(value),
         TextMatch::Neq => actual != plain(value),
