@@ -1,0 +1,68 @@
+//! What a counter stood at, and the readings that a node keeps in memory.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use foldhash::HashMap;
+use perkline_domain::{
+    evaluator::{Usage, Usages},
+    id::{OrganizationId, PromotionId},
+    promotion::Budget,
+};
+use sqlx::FromRow;
+use uuid::Uuid;
+
+use crate::{
+    Result,
+    platform::db::{Connection, sql},
+};
+
+#[derive(FromRow)]
+pub(crate) struct Reading {
+    promotion_id: Uuid,
+    pub uses: i64,
+    pub spent: i64,
+    pub max_budget: Option<i64>,
+    currency: String,
+    version: i64,
+}
+
+impl Reading {
+    fn usage(&self) -> Usage {
+        Usage { uses: self.uses.unsigned_abs(), spent: self.spent.unsigned_abs() }
+    }
+
+    /// Its promotion, if that has a budget which is running dry.
+    pub fn running_dry(&self) -> Option<PromotionId> {
+        let budget = Budget { limit: self.max_budget?.unsigned_abs(), currency: self.currency.parse().ok()? };
+        budget.is_running_dry(self.usage()).then_some(self.promotion_id.into())
+    }
+}
+
+/// The uses and spending of promotions with limits. They outlive a pricebook, so an order never rebuilds one.
+/// They only spare a cart a discount that it could not have: the database enforces the limits.
+#[derive(Default)]
+pub(crate) struct Counters(Mutex<(Arc<Usages>, HashMap<PromotionId, i64>)>);
+
+impl Counters {
+    pub fn usage(&self) -> Arc<Usages> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).0.clone()
+    }
+
+    pub fn note(&self, readings: impl IntoIterator<Item = Reading>) {
+        let (usage, versions) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        for reading in readings {
+            let seen = versions.entry(reading.promotion_id.into()).or_insert(-1);
+            if reading.version > *seen {
+                *seen = reading.version;
+                Arc::make_mut(usage).insert(reading.promotion_id.into(), reading.usage());
+            }
+        }
+    }
+
+    pub async fn refresh(&self, organization: OrganizationId, connection: &mut Connection) -> Result<()> {
+        let limited = sql("select promotion_id, uses, spent, max_budget, currency, version from promotion_counters
+                           where organization_id = $1 and (max_uses is not null or max_budget is not null) and version > 0");
+        self.note(limited.bind(organization).all(connection).await?);
+        Ok(())
+    }
+}

@@ -1,0 +1,129 @@
+//! Plans and their prices for a visitor, and signing up to one.
+
+use std::net::IpAddr;
+
+use perkline_domain::{
+    code::CodeString, customer::CustomerDetails, id::PlanOrderId, money::Money, page::Paging, subscription::Preview,
+};
+
+use super::{
+    Member,
+    access::{Purpose, hash_new_password},
+};
+use crate::{
+    Error, Result, Service,
+    access::organization::Organization,
+    marketing::{customer, plan},
+    platform::db::sql,
+    selling::subscription::{Buyer, NewOrder, SamePlan, Wish},
+};
+
+/// What a customer has picked.
+pub struct Choice {
+    pub offering: String,
+    pub code: Option<CodeString>,
+    pub referral_code: Option<CodeString>,
+    /// The first charge that they were shown. They are never charged more.
+    pub expected: Option<Money>,
+}
+
+pub struct SignUp {
+    pub name: String,
+    pub email: String,
+    pub password: String,
+    pub language: String,
+}
+
+impl Choice {
+    fn wish(&self) -> Wish {
+        Wish { code: self.code.clone(), referral_code: self.referral_code.clone(), skip_assigned_offer: false }
+    }
+
+    fn accept(&self, price: &Preview) -> Result<()> {
+        let minor = |amount: Money| amount.magnitude(price.currency);
+        if self.expected.is_some_and(|expected| minor(price.effective) > minor(expected)) {
+            return Err(Error::conflict(
+                "price_changed",
+                format!("The first charge is now {} {}.", price.effective, price.currency),
+            ));
+        }
+        Ok(())
+    }
+}
+
+impl Service {
+    /// Each plan on sale with its description, priced for this visitor. A price carries only the benefits that apply
+    /// to it, so nothing can be learnt of any other promotion, code, limit or budget.
+    pub async fn shopfront(
+        &self,
+        organization: &Organization,
+        member: Option<&Member>,
+        [code, referral_code]: [Option<CodeString>; 2],
+        client: IpAddr,
+    ) -> Result<Vec<(Option<String>, Preview)>> {
+        if code.is_some() || referral_code.is_some() {
+            self.guesses.count(client)?;
+        }
+        let actor = organization.system_actor();
+        let wish = Wish { code, referral_code, skip_assigned_offer: false };
+        let buyer = match member.filter(|member| member.organization.id == organization.id) {
+            Some(member) => Buyer::known(&actor, &member.customer.id, &mut self.db.read().await?).await?,
+            None => Buyer::stranger(None),
+        };
+        let mut priced = Vec::new();
+        for record in self.plans(&actor, Some(true), Paging { page: 1, page_size: Paging::LARGEST }).await?.items {
+            priced
+                .push((record.plan.description.clone(), self.quote(&actor, &record.plan, &buyer, &wish).await?.price));
+        }
+        Ok(priced)
+    }
+
+    /// Creates a customer, and gives the token of their session. An address that the shop knows is refused: its
+    /// owner signs in, or sets a password from an e-mailed link. Nothing is created if `choice` could not be had.
+    pub async fn sign_up(&self, slug: &str, sign_up: SignUp, choice: &Choice, client: IpAddr) -> Result<String> {
+        self.guesses.count(client)?;
+        let organization = self.portal(slug).await?;
+        let now = self.clock.now();
+        let details = CustomerDetails { name: sign_up.name, email: sign_up.email, tags: Vec::new() }.checked()?;
+        let mut connection = self.db.read().await?;
+        let plan = plan::on_sale(organization.id, &choice.offering, now, &mut connection).await?;
+        if customer::by_email(organization.id, &details.email, &mut connection).await?.is_some() {
+            return Err(Error::invalid("email", "already belongs to a customer"));
+        }
+        drop(connection);
+        let buyer = Buyer::stranger(Some(details.email.clone()));
+        choice.accept(&self.quote(&organization.system_actor(), &plan, &buyer, &choice.wish()).await?.price)?;
+        let hash = hash_new_password(sign_up.password).await?;
+
+        let mut transaction = self.db.begin().await?;
+        let id = customer::insert(organization.id, None, &details, false, now, &mut transaction).await?;
+        let secure =
+            sql("update customers set password_hash = $3, language = $4 where organization_id = $1 and id = $2");
+        secure.bind(organization.id).bind(&id).bind(hash).bind(sign_up.language).run(&mut transaction).await?;
+        let (session, _) = Purpose::Session.issue(organization.id, &id, now, &mut transaction).await?;
+        transaction.commit().await?;
+        Ok(session)
+    }
+
+    /// Places an order and activates it. One that is declined, or still being charged, is given all the same.
+    pub async fn subscribe(&self, member: &Member, choice: &Choice, client: IpAddr) -> Result<PlanOrderId> {
+        self.guesses.count(client)?;
+        let actor = member.organization.system_actor();
+        let new = NewOrder {
+            customer_id: member.customer.id.clone(),
+            offering: choice.offering.clone(),
+            discount_code: choice.code.clone(),
+            skip_assigned_offer: false,
+            referral_code: choice.referral_code.clone(),
+        };
+        let order = self.place_order(&actor, new).await?;
+        let activated = match choice.accept(&order.price) {
+            Ok(()) => self.activate(&actor, order.id, SamePlan::Refused).await.map(drop),
+            refused => refused,
+        };
+        match activated {
+            Ok(()) | Err(Error::Declined) => Ok(order.id),
+            Err(error) => self.cancel_order(&actor, order.id).await.and(Err(error)),
+        }
+    }
+}

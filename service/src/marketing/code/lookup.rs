@@ -1,0 +1,247 @@
+//! Finding the code that a customer typed, and whether they may use it.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    cart::Cart,
+    code::{CodeKind, CodeString, CodeTerms, Refusal, Standing},
+    evaluator::CodeFact,
+    id::{CodeId, OrganizationId},
+    time::Window,
+};
+use sqlx::FromRow;
+use uuid::Uuid;
+
+use crate::{
+    Error, Result,
+    accounting::ledger::{Shopper, Slot},
+    platform::db::{Connection, Json, Query, sql},
+};
+
+/// A code that may be used.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Found {
+    pub code_id: CodeId,
+    pub revision: i64,
+    pub kind: CodeKind,
+    /// Unknown only for a pool that a cart names by id without holding one of its codes.
+    pub serial: Option<i64>,
+    pub max_uses: Option<u64>,
+    pub max_uses_per_customer: Option<u32>,
+    pub has_holds: bool,
+}
+
+pub(crate) struct Typed {
+    pub code: CodeString,
+    pub found: Result<Found, Refusal>,
+}
+
+impl Typed {
+    pub fn fact(&self) -> CodeFact {
+        CodeFact { code: self.code.clone(), found: self.found.map(|found| found.code_id) }
+    }
+
+    pub fn refused(&self, reason: Refusal) -> Error {
+        Error::Refused { code: self.code.clone(), reason }
+    }
+
+    pub fn usable(&self) -> Result<(Found, Slot)> {
+        let found = self.found.map_err(|reason| self.refused(reason))?;
+        let serial = found
+            .serial
+            .ok_or_else(|| Error::invalid("code", "names a pool: send the code that was typed, or hold it first"))?;
+        Ok((found, Slot { code_id: found.code_id, serial }))
+    }
+}
+
+#[derive(FromRow, Default)]
+struct Row {
+    terms: String,
+    revision: i64,
+    code_id: Uuid,
+    code: String,
+    serial: Option<i64>,
+    active: bool,
+    starts_at: Option<DateTime<Utc>>,
+    ends_at: Option<DateTime<Utc>>,
+    max_uses: Option<i64>,
+    recipient: Option<String>,
+    used: i64,
+    held: i64,
+}
+
+fn strings_of(shopper: &Shopper) -> Query {
+    sql("select terms, revision, code_strings.* from code_strings join codes on id = code_id where code_strings.organization_id = $1")
+        .bind(shopper.organization)
+}
+
+/// The static code or the pool that a string belongs to, whether or not it may be used.
+pub(crate) async fn owner_of(
+    organization: OrganizationId,
+    code: &CodeString,
+    connection: &mut Connection,
+) -> Result<Option<CodeId>> {
+    let query = sql(
+        "select id from code_strings join codes on id = code_id where code_strings.organization_id = $1 and code = $2",
+    );
+    Ok(query.bind(organization).bind(code).optional::<(Uuid,)>(connection).await?.map(|(id,)| id.into()))
+}
+
+pub(crate) async fn by_string(
+    code: &CodeString,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Typed> {
+    // What could never have been stored is not worth a query, and may not be fit for one.
+    let row = if code.check().is_ok() {
+        strings_of(shopper).with("and code = ?", code).optional(connection).await?
+    } else {
+        None
+    };
+    judge(code, row, shopper, now, connection).await
+}
+
+pub(super) async fn by_slot(
+    slot: Slot,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Typed> {
+    let row = strings_of(shopper)
+        .with("and code_id = ?", slot.code_id)
+        .with("and serial = ?", slot.serial)
+        .optional(connection)
+        .await?;
+    judge(&CodeString::new(&slot.code_id.to_string()), row, shopper, now, connection).await
+}
+
+/// A static code by its id, or the code of a pool that the customer holds, or else the pool as a whole.
+pub(crate) async fn by_id(
+    id: CodeId,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Typed> {
+    let name = CodeString::new(&id.to_string());
+    let query = sql("select terms, used >= generated + imported from codes where id = $1 and organization_id = $2")
+        .bind(id)
+        .bind(shopper.organization);
+    let Some((terms, may_be_spent)) = query.optional::<(String, bool)>(connection).await? else {
+        return Ok(Typed { code: name, found: Err(Refusal::NotFound) });
+    };
+    let held = sql("select serial from code_holds where code_id = $1 and expires_at > $2").bind(id).bind(now);
+    let pool: CodeTerms = Json::parse(&terms)?;
+    let serial = match pool.kind {
+        CodeKind::Static => Some((0,)),
+        CodeKind::Dynamic => {
+            shopper.narrow(held.then("and")).then("order by id desc limit 1").optional(connection).await?
+        }
+    };
+    match serial {
+        Some((serial,)) => by_slot(Slot { code_id: id, serial }, shopper, now, connection).await,
+        None if may_be_spent && !has_room(id, &pool, connection).await? => {
+            Ok(Typed { code: name, found: Err(Refusal::UsageLimitReached) })
+        }
+        None => {
+            judge(
+                &name,
+                Some(Row { terms, code_id: id.0, code: name.to_string(), active: true, ..Row::default() }),
+                shopper,
+                now,
+                connection,
+            )
+            .await
+        }
+    }
+}
+
+async fn has_room(id: CodeId, pool: &CodeTerms, connection: &mut Connection) -> Result<bool> {
+    let unspent = sql("select serial from code_strings where code_id = $1
+                       and (coalesce(max_uses, $2) = 0 or used < coalesce(max_uses, $2)) order by serial desc limit 1");
+    Ok(unspent.bind(id).bind(pool.max_uses().unwrap_or(0)).optional::<(i64,)>(connection).await?.is_some())
+}
+
+/// Of these codes, the first that is static and that the customer may use. A pool has no one string to give.
+pub(crate) async fn first_usable(
+    ids: Vec<CodeId>,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Option<Typed>> {
+    for code_id in ids {
+        let typed = by_slot(Slot { code_id, serial: 0 }, shopper, now, connection).await?;
+        if typed.found.is_ok() {
+            return Ok(Some(typed));
+        }
+    }
+    Ok(None)
+}
+
+/// Each distinct code of a cart.
+pub(crate) async fn look_up_all(
+    cart: &Cart,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<Typed>> {
+    let mut all: Vec<Typed> = Vec::new();
+    // A blank string is a code box that was left empty.
+    for code in cart.codes.iter().filter(|code| !code.as_str().is_empty()) {
+        if all.iter().all(|typed| typed.code != *code) {
+            all.push(by_string(code, shopper, now, connection).await?);
+        }
+    }
+    if let Some(named) = cart.code {
+        let resolved = by_id(named.id, shopper, now, connection).await?;
+        if !all
+            .iter()
+            .any(|typed| typed.code == resolved.code || typed.found.is_ok_and(|found| found.code_id == named.id))
+        {
+            all.push(resolved);
+        }
+    }
+    Ok(all)
+}
+
+async fn judge(
+    asked: &CodeString,
+    row: Option<Row>,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Typed> {
+    let Some(row) = row else { return Ok(Typed { code: asked.clone(), found: Err(Refusal::NotFound) }) };
+    let terms = Json::<CodeTerms>::parse(&row.terms)?;
+    let code_id = CodeId(row.code_id);
+    let max_uses = super::strings::limit_of(row.max_uses, &terms);
+    let mut taken = row.used;
+    // Holds are counted only when they could matter, since a popular code may have thousands.
+    if row.held > 0 && max_uses.is_some_and(|most| (row.used + row.held).unsigned_abs() >= most) {
+        let live =
+            sql("select count(*) from code_holds where code_id = $1 and serial = $2 and expires_at > $3 and not");
+        taken += shopper.narrow(live.bind(code_id).bind(row.serial).bind(now)).number(connection).await?;
+    }
+    let customer_uses = match terms.usage_per_customer {
+        Some(_) => shopper.history(connection).await?.codes.get(&code_id).copied().unwrap_or_default(),
+        None => 0,
+    };
+    let standing = Standing {
+        active: terms.active && row.active,
+        windows: [terms.window(), Window { starts_at: row.starts_at, ends_at: row.ends_at }],
+        max_uses,
+        taken: taken.unsigned_abs(),
+        recipient: row.recipient,
+        max_uses_per_customer: terms.usage_per_customer.map(Into::into),
+        customer_uses,
+    };
+    let found = Found {
+        code_id,
+        revision: row.revision,
+        kind: terms.kind,
+        serial: row.serial,
+        max_uses,
+        max_uses_per_customer: terms.usage_per_customer,
+        has_holds: row.held > 0,
+    };
+    Ok(Typed { code: row.code.into(), found: standing.check(&shopper.customer, now).map(|()| found) })
+}

@@ -1,0 +1,48 @@
+//! The nightly tidy-up. Nothing depends on it: an expired code or a dead hold is seen for what it is anyway.
+
+use perkline_domain::customer::Customer;
+use uuid::Uuid;
+
+use super::release;
+use crate::{
+    Error, Result, Service,
+    access::organization::Organization,
+    accounting::ledger::{Shopper, Slot},
+    platform::db::sql,
+};
+
+impl Service {
+    pub(crate) async fn tidy_codes(&self) -> Result<()> {
+        let now = self.clock.now();
+        let expired: Vec<(Uuid, Uuid)> =
+            sql("select organization_id, id from codes where active = true and ends_at <= $1")
+                .bind(now)
+                .all(&mut self.db.read().await?)
+                .await?;
+        for (organization, id) in expired {
+            let actor = Organization::load(organization.into(), &mut self.db.read().await?).await?.system_actor();
+            match self.deactivate_code_if(&actor, id.into(), |terms| terms.ends_at.is_some_and(|end| end <= now)).await
+            {
+                Err(Error::NotFound(_)) => {}
+                other => other?,
+            }
+        }
+        loop {
+            let dead: Vec<(Uuid, Uuid, i64)> =
+                sql("select distinct organization_id, code_id, serial from code_holds join codes on codes.id = code_id
+                     where expires_at <= $1 limit 1000")
+                .bind(now)
+                .all(&mut self.db.read().await?)
+                .await?;
+            if dead.is_empty() {
+                return Ok(());
+            }
+            for (organization, code_id, serial) in dead {
+                let mut transaction = self.db.begin().await?;
+                let nobody = Shopper::new(organization.into(), Customer::default());
+                release(Slot { code_id: code_id.into(), serial }, &nobody, now, &mut transaction).await?;
+                transaction.commit().await?;
+            }
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! The shop's customers.
+
+mod import;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    Invalid,
+    access::Permission,
+    code::{CodeString, Pattern},
+    customer::{CustomerDetails, CustomerFilter, CustomerRecord},
+    id::OrganizationId,
+    json::{self, Patch},
+    page::{Page, Paging},
+    text::fold,
+};
+use rand::RngExt;
+use sqlx::FromRow;
+use uuid::Uuid;
+
+use crate::{
+    Actor, Error, Result, Service,
+    access::organization::Organization,
+    platform::db::{Connection, Json, Query, sql},
+};
+
+/// The reserved domain of the records that stand in for erased customers.
+pub(crate) const NOWHERE: &str = "@erased.invalid";
+
+/// A customer who has proved who they are.
+pub struct Member {
+    pub organization: Organization,
+    pub customer: CustomerRecord,
+}
+
+#[derive(FromRow)]
+pub(crate) struct Row {
+    pub id: String,
+    pub name: String,
+    pub email: String,
+    pub email_confirmed: bool,
+    tags: String,
+    referral_code: String,
+    pub password_hash: Option<String>,
+    pub language: Option<String>,
+    created_at: DateTime<Utc>,
+}
+
+impl Row {
+    pub fn stands_for_nobody(&self) -> bool {
+        self.email.ends_with(NOWHERE)
+    }
+
+    pub fn details(&self) -> Result<CustomerDetails> {
+        Ok(CustomerDetails { name: self.name.clone(), email: self.email.clone(), tags: Json::parse(&self.tags)? })
+    }
+}
+
+pub(crate) fn customers_of(organization: OrganizationId) -> Query {
+    sql("select * from customers where organization_id = $1").bind(organization)
+}
+
+pub(crate) async fn find(organization: OrganizationId, id: &str, connection: &mut Connection) -> Result<Row> {
+    customers_of(organization)
+        .with("and id = ?", id.trim())
+        .optional(connection)
+        .await?
+        .ok_or(Error::NotFound("customer"))
+}
+
+pub(crate) async fn by_email(
+    organization: OrganizationId,
+    email: &str,
+    connection: &mut Connection,
+) -> Result<Option<Row>> {
+    customers_of(organization).with("and email = ?", &*fold(email)).optional(connection).await
+}
+
+/// Leaves the records that stand in for erased customers out of a list.
+fn without_erased(customers: Query) -> Query {
+    customers.with("and email not like ?", format!("%{NOWHERE}"))
+}
+
+fn taken(field: &str) -> Error {
+    Error::invalid(field, "already belongs to a customer")
+}
+
+/// `details` must be checked. With no `id` they get one. After a failure the transaction must be rolled back.
+pub(crate) async fn insert(
+    organization: OrganizationId,
+    id: Option<&str>,
+    details: &CustomerDetails,
+    email_confirmed: bool,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<String> {
+    let id = id.map_or_else(|| Uuid::now_v7().to_string(), |id| id.trim().into());
+    let mut invalid = Invalid::default();
+    invalid.require_text("id", &id, 254);
+    invalid.into_result()?;
+    let code = reserve_referral_code(organization, connection).await?;
+    let inserted = sql("insert into customers (organization_id, id, name, email, email_confirmed, tags, referral_code, search_text, created_at)
+                        values ($1, $2, $3, $4, $5, $6, $7, $8, $9) on conflict do nothing")
+    .bind(organization)
+    .bind(&id)
+    .bind(&details.name)
+    .bind(&details.email)
+    .bind(email_confirmed)
+    .bind(Json(&details.tags).text()?)
+    .bind(&code)
+    .bind(search_text(&id, code.as_str(), details))
+    .bind(now)
+    .run(connection)
+    .await?;
+    if inserted == 0 {
+        return Err(taken(if find(organization, &id, connection).await.is_ok() { "id" } else { "email" }));
+    }
+    write_tags(organization, &id, details, connection).await?;
+    Ok(id)
+}
+
+/// An address that the shop gives is taken as confirmed. Links that were mailed to the old one stop working.
+async fn update(
+    organization: OrganizationId,
+    current: &Row,
+    details: &CustomerDetails,
+    connection: &mut Connection,
+) -> Result<()> {
+    let updated = sql("update customers set name = $3, email = $4, tags = $5, search_text = $6, email_confirmed = (email_confirmed or email <> $4)
+         where organization_id = $1 and id = $2
+           and not exists (select 1 from customers as other where other.organization_id = $1 and other.email = $4 and other.id <> $2)")
+    .bind(organization)
+    .bind(&current.id)
+    .bind(&details.name)
+    .bind(&details.email)
+    .bind(Json(&details.tags).text()?)
+    .bind(search_text(&current.id, &current.referral_code, details))
+    .run(connection)
+    .await?;
+    if updated == 0 {
+        return Err(taken("email"));
+    }
+    let theirs = |statement| sql(statement).bind(organization).bind(&current.id);
+    if current.email != details.email {
+        theirs("delete from portal_tokens where organization_id = $1 and customer_id = $2 and purpose = 'password'")
+            .run(connection)
+            .await?;
+    }
+    theirs("delete from customer_tags where organization_id = $1 and customer_id = $2").run(connection).await?;
+    write_tags(organization, &current.id, details, connection).await
+}
+
+fn search_text(id: &str, referral_code: &str, details: &CustomerDetails) -> String {
+    fold(&[id, &details.name, &details.email, referral_code].join("\n")).into()
+}
+
+async fn write_tags(
+    organization: OrganizationId,
+    id: &str,
+    details: &CustomerDetails,
+    connection: &mut Connection,
+) -> Result<()> {
+    for tag in details.tags.iter().map(|tag| tag.folded()).collect::<BTreeSet<_>>() {
+        let insert = sql("insert into customer_tags (organization_id, tag, customer_id) values ($1, $2, $3)");
+        insert.bind(organization).bind(tag).bind(id).run(connection).await?;
+    }
+    Ok(())
+}
+
+/// Its `code_id` is of no code, so a cart never finds it among its discount codes.
+async fn reserve_referral_code(organization: OrganizationId, connection: &mut Connection) -> Result<CodeString> {
+    let pattern = Pattern { prefix: String::new(), suffix: String::new(), length: 8 };
+    loop {
+        for code in pattern.draw(0..1, 1, |range| rand::rng().random_range(range)) {
+            let reserve = sql(
+                "insert into code_strings (organization_id, code, code_id, serial) values ($1, $2, $3, 0) on conflict do nothing",
+            );
+            if reserve.bind(organization).bind(&code).bind(Uuid::now_v7()).run(connection).await? == 1 {
+                return Ok(code);
+            }
+        }
+    }
+}
+
+impl Service {
+    pub(crate) fn customer_record(&self, organization: &Organization, row: Row) -> Result<CustomerRecord> {
+        Ok(CustomerRecord {
+            details: row.details()?,
+            referral_link: format!("{}?ref={}", self.portal_url(&organization.slug), row.referral_code),
+            referral_code: row.referral_code.into(),
+            id: row.id,
+            email_confirmed: row.email_confirmed,
+            created_at: row.created_at,
+        })
+    }
+
+    pub async fn customer(&self, actor: &Actor, id: &str) -> Result<CustomerRecord> {
+        actor.require(Permission::ReadCustomers)?;
+        let (organization, mut connection) = self.read_for(actor).await?;
+        self.customer_record(&organization, find(organization.id, id, &mut connection).await?)
+    }
+
+    /// Newest first.
+    pub async fn customers(
+        &self,
+        actor: &Actor,
+        filter: &CustomerFilter,
+        paging: Paging,
+    ) -> Result<Page<CustomerRecord>> {
+        actor.require(Permission::ReadCustomers)?;
+        let (organization, mut connection) = self.read_for(actor).await?;
+        let query = without_erased(customers_of(organization.id))
+            .and_search("search_text", filter.search.as_deref())
+            .and(
+                "id in (select customer_id from customer_tags where organization_id = $1 and tag = ?)",
+                filter.tag.as_deref().map(|tag| fold(tag).into_owned()),
+            )
+            .and("id in (select customer_id from assignments where promotion_id = ?)", filter.promotion_id);
+        query
+            .page("order by created_at desc, id", paging, &mut connection)
+            .await?
+            .try_map(|row| self.customer_record(&organization, row))
+    }
+
+    /// What each of a page's customers is called. Those whom the shop has not told us of are left out.
+    pub async fn customer_names(&self, actor: &Actor, ids: BTreeSet<String>) -> Result<BTreeMap<String, String>> {
+        actor.require(Permission::ReadCustomers)?;
+        if ids.is_empty() {
+            return Ok(BTreeMap::new());
+        }
+        let names =
+            sql("select id, name from customers where organization_id = $1 and id in").bind(actor.organization_id);
+        Ok(names.list(ids).all::<(String, String)>(&mut self.db.read().await?).await?.into_iter().collect())
+    }
+
+    /// `patch` may give their `id`.
+    pub async fn create_customer(&self, actor: &Actor, mut patch: Patch) -> Result<CustomerRecord> {
+        actor.require(Permission::WriteCustomers)?;
+        actor.confirm_patch(&mut patch)?;
+        let id: Option<String> = patch.take("id")?.flatten();
+        let details = json::read::<CustomerDetails, _>(serde_json::Value::Object(patch.0))?.checked()?;
+        let mut transaction = self.db.begin().await?;
+        let organization = Organization::load(actor.organization_id, &mut transaction).await?;
+        let id = insert(organization.id, id.as_deref(), &details, true, self.clock.now(), &mut transaction).await?;
+        let row = find(organization.id, &id, &mut transaction).await?;
+        transaction.commit().await?;
+        self.customer_record(&organization, row)
+    }
+
+    /// Changes the fields that `patch` names.
+    pub async fn update_customer(&self, actor: &Actor, id: &str, mut patch: Patch) -> Result<CustomerRecord> {
+        actor.require(Permission::WriteCustomers)?;
+        actor.confirm_patch(&mut patch)?;
+        patch.ignore(CustomerRecord::READ_ONLY);
+        if patch.take::<String>("id")?.is_some_and(|named| named != id) {
+            return Err(Error::invalid("id", "cannot change"));
+        }
+        let mut transaction = self.db.begin().await?;
+        let organization = Organization::load(actor.organization_id, &mut transaction).await?;
+        let current = lock(organization.id, id, &mut transaction).await?;
+        update(organization.id, &current, &patch.apply_to(&current.details()?)?.checked()?, &mut transaction).await?;
+        let row = find(organization.id, id, &mut transaction).await?;
+        transaction.commit().await?;
+        self.customer_record(&organization, row)
+    }
+}
+
+pub(crate) async fn lock(organization: OrganizationId, id: &str, connection: &mut Connection) -> Result<Row> {
+    let lock = sql("update customers set name = name where organization_id = $1 and id = $2 returning *");
+    lock.bind(organization).bind(id).optional(connection).await?.ok_or(Error::NotFound("customer"))
+}

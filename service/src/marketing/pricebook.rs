@@ -1,0 +1,170 @@
+//! What a node keeps in memory to price an organization's carts, and how it stays fresh.
+
+use std::{
+    sync::{Arc, PoisonError, RwLock},
+    time::Duration,
+};
+
+use chrono::{DateTime, Utc};
+use foldhash::HashMap;
+use perkline_domain::{
+    Facts, Snapshot,
+    id::{OrganizationId, PromotionId},
+    promotion::Promotion,
+};
+use uuid::Uuid;
+
+use crate::{
+    Error, Result, Service,
+    access::organization::Organization,
+    accounting::counter::{Counters, Reading},
+    platform::db::{Json, sql},
+};
+
+/// How often a node looks for other nodes' changes.
+const POLL: Duration = Duration::from_millis(300);
+
+/// An organization's settings and active promotions, as of one version.
+pub(crate) struct Pricebook {
+    pub organization: Organization,
+    pub snapshot: Snapshot,
+    revisions: HashMap<PromotionId, i64>,
+    pub counters: Arc<Counters>,
+}
+
+impl Pricebook {
+    /// The facts that need no database.
+    pub fn facts(&self, now: DateTime<Utc>) -> Facts {
+        Facts {
+            rounding: self.organization.settings.rounding,
+            usage: self.counters.usage(),
+            ..Facts::at(self.organization.local(now))
+        }
+    }
+
+    pub fn revision(&self, promotion: PromotionId) -> i64 {
+        self.revisions.get(&promotion).copied().unwrap_or_default()
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Pricebooks(RwLock<HashMap<OrganizationId, Arc<Shelf>>>);
+
+#[derive(Default)]
+struct Shelf {
+    book: RwLock<Option<Arc<Pricebook>>>,
+    /// Held while a book is built, so that a rush of carts builds one.
+    building: tokio::sync::Mutex<()>,
+    counters: Arc<Counters>,
+}
+
+impl Shelf {
+    fn book_since(&self, version: i64) -> Option<Arc<Pricebook>> {
+        self.book
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+            .filter(|book| book.organization.version >= version)
+    }
+}
+
+impl Pricebooks {
+    fn find(&self, id: OrganizationId) -> Option<Arc<Shelf>> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner).get(&id).cloned()
+    }
+
+    fn shelf(&self, id: OrganizationId) -> Arc<Shelf> {
+        self.find(id)
+            .unwrap_or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner).entry(id).or_default().clone())
+    }
+
+    fn in_use(&self) -> Vec<OrganizationId> {
+        let shelves = self.0.read().unwrap_or_else(PoisonError::into_inner);
+        shelves.iter().filter(|(_, shelf)| shelf.book_since(0).is_some()).map(|(id, _)| *id).collect()
+    }
+
+    pub fn note_readings(&self, id: OrganizationId, readings: Vec<Reading>) {
+        self.shelf(id).counters.note(readings);
+    }
+}
+
+impl Service {
+    /// The organization's pricebook. It touches the database only after an edit.
+    pub(crate) async fn pricebook(&self, id: OrganizationId) -> Result<Arc<Pricebook>> {
+        let shelf = self.pricebooks.shelf(id);
+        let wanted = self.versions.newest(id);
+        if let Some(book) = shelf.book_since(wanted) {
+            return Ok(book);
+        }
+        let _building = shelf.building.lock().await;
+        if let Some(book) = shelf.book_since(wanted) {
+            return Ok(book);
+        }
+        let book = Arc::new(self.build_pricebook(id, shelf.counters.clone()).await?);
+        *shelf.book.write().unwrap_or_else(PoisonError::into_inner) = Some(book.clone());
+        Ok(book)
+    }
+
+    async fn build_pricebook(&self, id: OrganizationId, counters: Arc<Counters>) -> Result<Pricebook> {
+        let mut connection = self.db.read().await?;
+        // The version is read first. An edit that lands after it makes the book look stale, never fresh.
+        let organization = Organization::load(id, &mut connection).await?;
+        let rows: Vec<(Uuid, i64, String)> =
+            sql("select id, revision, terms from promotions where organization_id = $1 and active = true")
+                .bind(id)
+                .all(&mut connection)
+                .await?;
+        counters.refresh(id, &mut connection).await?;
+        drop(connection);
+        let compile = move || {
+            let promotions =
+                rows.iter().map(|(id, _, terms)| Ok(Promotion { id: (*id).into(), terms: Json::parse(terms)? }));
+            let revisions = rows.iter().map(|(id, revision, _)| ((*id).into(), *revision)).collect();
+            Ok(Pricebook {
+                organization,
+                snapshot: Snapshot::new(promotions.collect::<Result<_>>()?),
+                revisions,
+                counters,
+            })
+        };
+        tokio::task::spawn_blocking(compile).await.map_err(Error::internal)?
+    }
+
+    /// Keeps this node's memory fresh. It never ends; drop it to stop.
+    pub async fn follow_other_nodes(&self) {
+        let mut failing = false;
+        loop {
+            tokio::time::sleep(POLL).await;
+            let outcome = self.catch_up().await;
+            if let (Err(error), false) = (&outcome, failing) {
+                tracing::warn!(%error, "pricing from memory until the database answers again");
+            }
+            failing = outcome.is_err();
+        }
+    }
+
+    /// Reloads what an edit has made stale without waiting for a cart to need it, so that pricing goes on if the
+    /// database then fails. It never ends; drop it to stop.
+    pub(crate) async fn keep_warm(&self) {
+        loop {
+            tokio::time::sleep(POLL).await;
+            for id in self.pricebooks.in_use() {
+                let _ = self.pricebook(id).await;
+            }
+            let _ = self.confirm_known_keys().await;
+        }
+    }
+
+    /// Learns of the edits and orders that other nodes have made.
+    pub async fn catch_up(&self) -> Result<()> {
+        let mut connection = self.db.read().await?;
+        for (id, version) in sql("select id, version from organizations").all::<(Uuid, i64)>(&mut connection).await? {
+            self.versions.note(id.into(), version);
+            let Some(shelf) = self.pricebooks.find(id.into()) else { continue };
+            if shelf.book_since(0).is_some() {
+                shelf.counters.refresh(id.into(), &mut connection).await?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,85 @@
+//! Referrals, as operators and referrers read them.
+
+mod record;
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    access::Permission,
+    id::OrganizationId,
+    page::{Page, Paging},
+    referral::{OwnReferral, Referral, ReferralFilter, Referrer, RewardState},
+};
+use sqlx::FromRow;
+use uuid::Uuid;
+
+pub(crate) use record::{Introduction, check_programme, confirm, introduce, undo};
+
+use crate::{
+    Actor, Result, Service,
+    platform::db::{Query, sql},
+};
+
+#[derive(FromRow)]
+struct Row {
+    id: Uuid,
+    referrer_id: String,
+    friend_id: Option<String>,
+    friend_email: Option<String>,
+    friend_name: Option<String>,
+    order_id: String,
+    created_at: DateTime<Utc>,
+    withdrawn_at: Option<DateTime<Utc>>,
+    available_at: Option<DateTime<Utc>>,
+    used_by: Option<String>,
+}
+
+impl Row {
+    fn read(self, now: DateTime<Utc>) -> Referral {
+        let Self { id, referrer_id, order_id, created_at, withdrawn_at, available_at, .. } = self;
+        let reward = available_at.map(|available_at| match (&self.used_by, withdrawn_at) {
+            (Some(_), _) => RewardState::Used,
+            (None, Some(_)) => RewardState::Withdrawn,
+            (None, None) if available_at > now => RewardState::Waiting,
+            (None, None) => RewardState::Available,
+        });
+        // A customer with no name goes by their address, which is not the referrer's to know.
+        let friend = self
+            .friend_name
+            .and_then(|name| name.split_whitespace().next().map(String::from))
+            .filter(|name| !name.contains('@'));
+        let own =
+            OwnReferral { id: id.into(), friend, created_at, withdrawn_at, reward, reward_available_at: available_at };
+        Referral { referrer_id, referee_id: self.friend_id, referee_email: self.friend_email, order_id, own }
+    }
+}
+
+fn referrals_of(organization: OrganizationId) -> Query {
+    sql("select referrals.*, friend.name as friend_name, available_at, used_by from referrals
+         left join customers as friend on friend.organization_id = $1 and friend.id = friend_id
+         left join rewards on referral_id = referrals.id and for_referrer = true
+         where referrals.organization_id = $1 and confirmed = true")
+    .bind(organization)
+}
+
+impl Service {
+    /// Newest first.
+    pub async fn referrals(&self, actor: &Actor, filter: &ReferralFilter, paging: Paging) -> Result<Page<Referral>> {
+        actor.require(Permission::ReadReferrals)?;
+        let query = referrals_of(actor.organization_id).and("referrer_id = ?", filter.referrer_id.as_ref());
+        let rows = query.page::<Row>("order by referrals.id desc", paging, &mut self.db.read().await?).await?;
+        rows.try_map(|row| Ok(row.read(self.clock.now())))
+    }
+
+    /// Most referrals first, and of two with as many, whoever got there first.
+    pub async fn leaderboard(&self, actor: &Actor, paging: Paging) -> Result<Page<Referrer>> {
+        actor.require(Permission::ReadReferrals)?;
+        let query = sql("select referrer_id, name, count(*) as total from referrals
+             join customers on customers.organization_id = $1 and customers.id = referrer_id
+             where referrals.organization_id = $1 and confirmed = true and withdrawn_at is null group by referrer_id, name");
+        let order = "order by total desc, max(referrals.created_at), referrer_id";
+        let rows = query.bind(actor.organization_id).page(order, paging, &mut self.db.read().await?).await?;
+        rows.try_map(|(customer_id, name, total): (String, String, i64)| {
+            Ok(Referrer { customer_id, name, referrals: total.unsigned_abs() })
+        })
+    }
+}

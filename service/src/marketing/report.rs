@@ -1,0 +1,155 @@
+//! Adding up the ledger by day and by promotion.
+
+use std::collections::BTreeSet;
+
+use chrono::{DateTime, Days, NaiveDate, Utc};
+use perkline_domain::{
+    access::Permission,
+    money::{Currency, Minor},
+    refund::Refund,
+    report::{DayFigures, Figures, PromotionFigures, Report, ReportQuery},
+    time::Moment,
+};
+use uuid::Uuid;
+
+use crate::{
+    Actor, Error, Result, Service,
+    access::organization::Organization,
+    marketing::promotion,
+    platform::db::{Connection, Json, Query, sql, time_text},
+};
+
+const MAX_DAYS: u16 = 366;
+const TOP: u32 = 5;
+
+/// The standing orders of one currency, on some of the organization's days.
+struct Period<'a> {
+    organization: &'a Organization,
+    currency: Currency,
+    /// When each day starts and ends.
+    days: Vec<[DateTime<Utc>; 2]>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    orders: u64,
+    discount: Minor,
+    revenue: Minor,
+}
+
+impl Period<'_> {
+    /// `select` may use `key`, the day's place, and `o`, the order.
+    fn orders(&self, select: &'static str, join: &'static str, connection: &Connection) -> Result<Query> {
+        let days = Json(self.days.iter().map(|day| day.map(time_text)).collect::<Vec<_>>()).text()?;
+        // A cross join keeps SQLite to this order, so that each day is one stretch of the index.
+        Ok(sql(select)
+            .bind(self.organization.id)
+            .bind(self.currency)
+            .then("from")
+            .with(connection.json_rows(), days)
+            .then("cross join ledger_orders as o")
+            .then(join)
+            .then("and o.organization_id = $1 and o.currency = $2 and o.reverted_at is null")
+            .then("and o.created_at >= cast(value ->> 0 as")
+            .then(connection.time_type())
+            .then(") and o.created_at < cast(value ->> 1 as")
+            .then(connection.time_type())
+            .then(")"))
+    }
+
+    async fn sums(&self, connection: &mut Connection) -> Result<Vec<Sums>> {
+        let select = "select key, count(*), cast(coalesce(sum(o.total), 0) as bigint)";
+        let sold: Vec<(i64, i64, i64)> =
+            self.orders(select, "where true", connection)?.then("group by key").all(connection).await?;
+        let select = "select key, cast(sum(l.amount) as bigint)";
+        let given: Vec<(i64, i64)> =
+            self.orders(select, GRANTS, connection)?.then("group by key").all(connection).await?;
+        let returns = "cross join ledger_returns as r where r.organization_id = $1 and r.order_id = o.order_id";
+        let refunded: Vec<(i64, String)> =
+            self.orders("select key, r.refund", returns, connection)?.all(connection).await?;
+
+        let mut sums = vec![Sums::default(); self.days.len()];
+        for (day, orders, revenue) in sold {
+            sums[day as usize] = Sums { orders: orders.unsigned_abs(), revenue: revenue.unsigned_abs(), discount: 0 };
+        }
+        for (day, discount) in given {
+            sums[day as usize].discount = discount.unsigned_abs();
+        }
+        for (day, refund) in refunded {
+            let refund = Json::<Refund>::parse(&refund)?.refund.magnitude(self.currency).unwrap_or_default();
+            sums[day as usize].revenue = sums[day as usize].revenue.saturating_sub(refund);
+        }
+        Ok(sums)
+    }
+
+    async fn top_promotions(&self, now: DateTime<Utc>, connection: &mut Connection) -> Result<Vec<PromotionFigures>> {
+        let select = "select l.promotion_id, cast(sum(l.uses) as bigint), cast(sum(l.amount) as bigint)";
+        let query = self.orders(select, GRANTS, connection)?.with("group by 1 order by 3 desc, 2 desc, 1 limit ?", TOP);
+        let mut top = Vec::new();
+        for (id, orders, discount) in query.all::<(Uuid, i64, i64)>(connection).await? {
+            top.push(PromotionFigures {
+                promotion_id: id.into(),
+                name: promotion::load(self.organization, id.into(), now, connection).await?.terms.name,
+                orders: orders.unsigned_abs(),
+                discount: self.currency.money(discount.unsigned_abs()),
+            });
+        }
+        Ok(top)
+    }
+
+    async fn currencies(&self, connection: &mut Connection) -> Result<Vec<Currency>> {
+        let used: Vec<(String,)> =
+            sql("select distinct currency from ledger_orders where organization_id = $1 and created_at >= $2 and currency is not null")
+                .bind(self.organization.id)
+                .bind(self.days.first().map(|[start, _]| *start))
+                .all(connection)
+                .await?;
+        let own = [self.organization.settings.currency.code(), self.currency.code()];
+        let codes: BTreeSet<&str> = used.iter().map(|(code,)| code.as_str()).chain(own).collect();
+        codes.into_iter().map(|code| code.parse().map_err(Error::Internal)).collect()
+    }
+}
+
+const GRANTS: &str =
+    "cross join ledger as l where l.organization_id = $1 and l.order_id = o.order_id and l.promotion_id is not null";
+
+impl Service {
+    pub async fn report(&self, actor: &Actor, query: ReportQuery) -> Result<Report> {
+        actor.require(Permission::ReadLedger)?;
+        let count = query.days.unwrap_or(30);
+        if !(1..=MAX_DAYS).contains(&count) {
+            return Err(Error::invalid("days", format!("must be from 1 to {MAX_DAYS}")));
+        }
+        let (organization, mut connection) = self.read_for(actor).await?;
+        let now = self.clock.now();
+        let today = organization.local(now).date_naive();
+        let zone = organization.zone;
+        let dates: Vec<NaiveDate> = (0..count).rev().map(|back| today - Days::new(back.into())).collect();
+        let days = dates.iter().map(|date| Moment::Date(*date)).map(|day| [day.start(&zone), day.end(&zone)]).collect();
+        let currency = query.currency.unwrap_or(organization.settings.currency);
+        let period = Period { organization: &organization, currency, days };
+
+        let sums = period.sums(&mut connection).await?;
+        let figures = |days: &[Sums]| {
+            let total = |pick: fn(&Sums) -> u64| days.iter().map(pick).fold(0, u64::saturating_add);
+            let discount = total(|day| day.discount);
+            let revenue = total(|day| day.revenue);
+            Figures {
+                orders: total(|day| day.orders),
+                discount: currency.money(discount),
+                revenue: currency.money(revenue),
+            }
+        };
+        Ok(Report {
+            currency,
+            currencies: period.currencies(&mut connection).await?,
+            totals: figures(&sums),
+            days: dates
+                .into_iter()
+                .zip(&sums)
+                .map(|(date, day)| DayFigures { date, figures: figures(&[*day]) })
+                .collect(),
+            top_promotions: period.top_promotions(now, &mut connection).await?,
+        })
+    }
+}

@@ -1,0 +1,8 @@
+//! What reaches across every area: running jobs, the nightly tasks, erasing a person, backups and checks.
+//!
+//! It may import any area, and none imports it.
+
+pub mod erasure;
+pub mod retention;
+pub mod upkeep;
+pub mod worker;

@@ -1,0 +1,87 @@
+//! Working every counter out again from the rows that it counts.
+
+use serde::Serialize;
+use uuid::Uuid;
+
+use crate::{Result, Service, platform::db::sql};
+
+/// A counter that is not what its rows add up to. Amounts are in minor units.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, sqlx::FromRow)]
+#[non_exhaustive]
+pub struct Difference {
+    /// Its slug.
+    pub organization: String,
+    pub counter: String,
+    /// Of the promotion, the code or the offer.
+    pub id: Uuid,
+    /// Which of a code's strings, from 0 for a static code and from 1 in a pool.
+    pub serial: Option<i64>,
+    pub stored: i64,
+    pub recomputed: i64,
+}
+
+/// Each counter, and a query for its `organization_id`, `id`, `serial`, `stored` and `recomputed`.
+const COUNTERS: &[(&str, &str)] = &[
+    (
+        "promotion.uses",
+        "select organization_id, promotion_id as id, cast(null as bigint) as serial, uses as stored,
+             (select sum(uses) from ledger where ledger.promotion_id = c.promotion_id) as recomputed
+         from promotion_counters as c",
+    ),
+    (
+        "promotion.spent",
+        "select organization_id, promotion_id as id, cast(null as bigint) as serial, spent as stored,
+             (select sum(amount) from ledger where ledger.promotion_id = c.promotion_id and ledger.currency = c.currency)
+             as recomputed
+         from promotion_counters as c",
+    ),
+    (
+        "code.used",
+        "select organization_id, id, cast(null as bigint) as serial, used as stored,
+             (select sum(uses) from ledger where code_id = codes.id) as recomputed
+         from codes",
+    ),
+    (
+        // A deleted pool gives its strings up to any code that wants one.
+        "pool.size",
+        "select organization_id, id, cast(null as bigint) as serial, generated + imported as stored,
+             (select count(*) from code_strings where code_id = codes.id) as recomputed
+         from codes where kind = 'dynamic' and deleted_at is null",
+    ),
+    (
+        "string.used",
+        "select organization_id, s.code_id as id, s.serial, used as stored, recomputed from code_strings as s left join
+             (select code_id, serial, sum(uses) as recomputed from ledger where code_id is not null group by code_id, serial)
+             as sums on sums.code_id = s.code_id and sums.serial = s.serial",
+    ),
+    (
+        "string.held",
+        "select organization_id, s.code_id as id, s.serial, held as stored, recomputed from code_strings as s left join
+             (select code_id, serial, count(*) as recomputed from code_holds group by code_id, serial)
+             as holds on holds.code_id = s.code_id and holds.serial = s.serial",
+    ),
+    (
+        "offer.images",
+        "select organization_id, id, cast(null as bigint) as serial, image_count as stored,
+             (select count(*) from offer_images where offer_id = offers.id) as recomputed
+         from offers",
+    ),
+];
+
+impl Service {
+    /// The first thousand differences of each kind, as of one instant. It changes nothing.
+    pub async fn check(&self) -> Result<Vec<Difference>> {
+        let mut snapshot = self.db.snapshot().await?;
+        let mut differences = Vec::new();
+        for (name, counters) in COUNTERS {
+            let differing = sql("select slug as organization, $1 as counter, counted.id, serial, stored,
+                                     cast(coalesce(recomputed, 0) as bigint) as recomputed from (")
+            .bind(*name)
+            .then(counters)
+            .then(") as counted join organizations on organizations.id = organization_id")
+            .then("where stored <> coalesce(recomputed, 0) order by counted.id, serial limit 1000");
+            differences.extend(differing.all::<Difference>(&mut snapshot).await?);
+        }
+        Ok(differences)
+    }
+}

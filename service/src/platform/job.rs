@@ -1,0 +1,41 @@
+//! Work that happens in the background. A job is a row, written in the transaction that calls for it, and any
+//! node may run it. It may run more than once, so every task is idempotent.
+
+use chrono::{DateTime, Utc};
+use perkline_domain::id::{
+    BacktestId, ChargeId, CodeId, ImageId, JobId, OrderHistoryId, OrganizationId, ReferralId, SubscriptionId,
+};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::{
+    Result,
+    platform::db::{Connection, Json, sql},
+};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(tag = "task", rename_all = "snake_case")]
+pub(crate) enum Task {
+    GenerateCodes { code_id: CodeId },
+    Renew { subscription_id: SubscriptionId, period: u32, declines: usize },
+    Settle { charge_id: ChargeId },
+    MailPasswordLink { email: String, language: String },
+    MailReferrer { referral_id: ReferralId },
+    SweepImages { image_ids: Vec<ImageId> },
+    Backtest { backtest_id: BacktestId },
+    DropOrderHistory { history_id: OrderHistoryId },
+    ExpireOffers,
+    Tidy,
+}
+
+pub(crate) async fn enqueue(
+    task: Task,
+    organization: Option<OrganizationId>,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<JobId> {
+    let id = JobId(Uuid::now_v7());
+    sql("insert into jobs (id, organization_id, task, state, run_at, created_at) values ($1, $2, $3, 'pending', $4, $4)")
+        .bind(id).bind(organization).bind(Json(task).text()?).bind(now).run(connection).await?;
+    Ok(id)
+}

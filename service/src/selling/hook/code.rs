@@ -1,0 +1,113 @@
+//! Middleware around the use of a code.
+
+use std::panic::AssertUnwindSafe;
+
+use futures::{FutureExt, future::BoxFuture};
+use perkline_domain::{
+    cart::Cart,
+    code::CodeString,
+    customer::Customer,
+    id::{CodeId, OrganizationId},
+};
+
+use super::Hooks;
+use crate::{Error, Result, accounting::ledger::Shopper, marketing::code::Typed, platform::db::Transaction};
+
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct CodeUse {
+    pub organization_id: OrganizationId,
+    /// Of the static code, or of the pool.
+    pub code_id: CodeId,
+    pub code: CodeString,
+    pub customer: Customer,
+    /// `use-code` need not name one.
+    pub order_id: Option<String>,
+    /// `use-code` need not send one. A checkout's is as `before_evaluate` left it.
+    pub cart: Option<Cart>,
+}
+
+/// Write its methods as `async fn`.
+pub trait CodeMiddleware: Send + Sync + 'static {
+    /// Runs inside the transaction, once the code's own limits have been met. After [`Error::veto`], or any other
+    /// error, nothing is written.
+    ///
+    /// Other writers wait for it, so it must be quick and must not call the service. The use may yet fail or be
+    /// tried again, so side effects belong in [`Self::after_code_use`].
+    fn before_code_use(&self, _used: &CodeUse) -> impl Future<Output = Result<()>> + Send {
+        async { Ok(()) }
+    }
+
+    /// Runs once, after the commit and before the answer. A retried request does not run it again. The use stands
+    /// whatever happens here, so an error is only logged.
+    fn after_code_use(&self, _used: &CodeUse) -> impl Future<Output = Result<()>> + Send {
+        async { Ok(()) }
+    }
+}
+
+/// The same, in a form that a list can hold.
+pub(super) trait Boxed: Send + Sync {
+    fn before<'a>(&'a self, used: &'a CodeUse) -> BoxFuture<'a, Result<()>>;
+    fn after<'a>(&'a self, used: &'a CodeUse) -> BoxFuture<'a, ()>;
+}
+
+impl<T: CodeMiddleware> Boxed for T {
+    fn before<'a>(&'a self, used: &'a CodeUse) -> BoxFuture<'a, Result<()>> {
+        Box::pin(self.before_code_use(used))
+    }
+
+    fn after<'a>(&'a self, used: &'a CodeUse) -> BoxFuture<'a, ()> {
+        Box::pin(async move {
+            let outcome = AssertUnwindSafe(self.after_code_use(used)).catch_unwind().await;
+            if let Err(error) = outcome.unwrap_or_else(|_| Err(Error::internal("it panicked"))) {
+                tracing::error!(hook = std::any::type_name::<T>(), %error, "after_code_use failed");
+            }
+        })
+    }
+}
+
+impl Hooks {
+    /// Gives the use for [`Self::commit`], unless there is no middleware to tell.
+    pub(crate) async fn before_code_use(
+        &self,
+        typed: &Typed,
+        shopper: &Shopper,
+        order_id: Option<&str>,
+        cart: Option<&Cart>,
+    ) -> Result<Option<CodeUse>> {
+        if self.code.is_empty() {
+            return Ok(None);
+        }
+        let used = CodeUse {
+            organization_id: shopper.organization,
+            code_id: typed.usable()?.1.code_id,
+            code: typed.code.clone(),
+            customer: shopper.customer.clone(),
+            order_id: order_id.map(Into::into),
+            cart: cart.cloned(),
+        };
+        for middleware in &self.code {
+            middleware.before(&used).await?;
+        }
+        Ok(Some(used))
+    }
+
+    /// Commits a transaction, and then runs `after_code_use` for the codes that it used.
+    pub(crate) async fn commit(&self, transaction: Transaction, uses: Vec<CodeUse>) -> Result<()> {
+        if uses.is_empty() {
+            return transaction.commit().await;
+        }
+        let all = self.code.clone();
+        // A task of its own, so that a caller who hangs up cannot come between the two.
+        let finish = tokio::spawn(async move {
+            transaction.commit().await?;
+            for used in &uses {
+                for middleware in &all {
+                    middleware.after(used).await;
+                }
+            }
+            Ok(())
+        });
+        finish.await.map_err(Error::internal)?
+    }
+}

@@ -1,0 +1,127 @@
+//! Recording the effects that a shop applied itself.
+
+use std::collections::BTreeMap;
+
+use perkline_domain::{
+    Invalid,
+    code::Refusal,
+    id::PromotionId,
+    ledger::OrderType,
+    money::Currency,
+    pricing::{Effect, total_of},
+    promotion::Audience,
+};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::{
+    Actor, Error, Result, Service,
+    accounting::{
+        counter,
+        ledger::{self, Envelope, Posting, join_order, order_conflict, post, signed},
+    },
+    marketing::{audience, notification},
+    platform::{db::sql, event::Events},
+};
+
+#[derive(Debug, Clone, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Registration {
+    #[serde(flatten)]
+    pub envelope: Envelope,
+    pub order_id: String,
+    pub order_type: Option<OrderType>,
+    pub currency: Currency,
+    /// As `apply-promotion` gave them. They are not priced again.
+    pub applied_promotions: Vec<Granted>,
+}
+
+#[derive(Debug, Clone, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Granted {
+    pub promotion_id: PromotionId,
+    pub effects: Vec<Effect>,
+}
+
+#[derive(Debug, Clone, Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Registered {
+    /// False if any promotion was refused. The others are recorded all the same.
+    pub ok: bool,
+    pub budget_exceeded: bool,
+    /// The promotions that were refused.
+    pub promotion_ids: Vec<PromotionId>,
+    /// Why each was: its budget, or a limit on its uses.
+    pub reasons: BTreeMap<PromotionId, Refusal>,
+}
+
+impl Service {
+    /// A promotion that the order already has is left as it is, so this is safe to retry.
+    pub async fn register_usage(&self, actor: &Actor, registration: &Registration) -> Result<Registered> {
+        let Registration { envelope, order_id, order_type, currency, applied_promotions } = registration;
+        let mut shopper = envelope.open(actor)?;
+        let now = self.clock.now();
+        let mut invalid = Invalid::default();
+        let mut by_id = BTreeMap::new();
+        for (index, Granted { promotion_id, effects }) in applied_promotions.iter().enumerate() {
+            let field = format!("appliedPromotions[{index}]");
+            let discount = invalid.take(&format!("{field}.effects"), total_of(effects, *currency)).unwrap_or_default();
+            let first = by_id.insert(*promotion_id, (discount, effects)).is_none();
+            invalid.require(first, &format!("{field}.promotionId"), "is listed twice");
+        }
+        invalid.into_result()?;
+
+        let book = self.pricebook(actor.organization_id).await?;
+        let mut transaction = self.db.begin().await?;
+        join_order(order_id, order_type.unwrap_or_default(), Some(*currency), &mut shopper, now, &mut transaction)
+            .await?;
+        let earlier: Vec<(Uuid, i64)> = sql(
+            "select promotion_id, amount from ledger where organization_id = $1 and order_id = $2 and kind = 'grant'",
+        )
+        .bind(actor.organization_id)
+        .bind(order_id)
+        .all(&mut transaction)
+        .await?;
+        let mut postings = Vec::new();
+        let mut readings = Vec::new();
+        let mut reasons = BTreeMap::new();
+        for (id, (discount, effects)) in by_id {
+            match earlier.iter().find(|(granted, _)| *granted == id.0) {
+                Some((_, amount)) if *amount == signed(discount)? => continue,
+                Some(_) => return Err(order_conflict("with another discount from the same promotion")),
+                None => {}
+            }
+            let query = sql("select revision from promotions where id = $1 and organization_id = $2")
+                .bind(id)
+                .bind(actor.organization_id);
+            let (revision,) = query.optional(&mut transaction).await?.ok_or(Error::NotFound("promotion"))?;
+            match counter::charge(id, *currency, discount, &mut shopper, &mut transaction).await? {
+                Ok(reading) => {
+                    readings.extend(reading);
+                    postings.push(Posting::grant((id, revision), *currency, discount, effects)?);
+                }
+                Err(reason) => drop(reasons.insert(id, reason)),
+            }
+        }
+        // The shop has given it either way, but a reward must not be there for the next order too.
+        for (id, _) in postings.iter().filter_map(|posting| posting.promotion) {
+            if book.snapshot.terms(id).is_some_and(|terms| terms.audience == Audience::Targeted) {
+                audience::claim(id, &shopper, order_id, now, &mut transaction).await?;
+            }
+        }
+        let mut events = Events::default();
+        ledger::usage_registered(&postings, order_id, order_type.unwrap_or_default(), &mut events)?;
+        notification::check_budgets(actor.organization_id, &readings, &mut events, now, &mut transaction).await?;
+        post(&shopper, Some(order_id), now, postings, &mut transaction).await?;
+        events.record(actor.organization_id, now, &mut transaction).await?;
+        transaction.commit().await?;
+        self.pricebooks.note_readings(actor.organization_id, readings);
+        Ok(Registered {
+            ok: reasons.is_empty(),
+            budget_exceeded: reasons.values().any(|reason| *reason == Refusal::BudgetExhausted),
+            promotion_ids: reasons.keys().copied().collect(),
+            reasons,
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! Asking the shop's own endpoint for a charge's money. Perkline holds no card data.
+
+use std::time::Instant;
+
+use chrono::TimeDelta;
+use perkline_domain::{
+    access::Permission,
+    id::{ChargeId, OrganizationId},
+    subscription::{Charge, ChargeStatus},
+};
+use serde::Deserialize;
+use serde_json::json;
+
+use super::charge;
+use crate::{
+    Actor, Result, Service,
+    access::organization::Organization,
+    marketing::customer,
+    platform::{
+        db::{Connection, sql},
+        job::{self, Task},
+        outbound::new_secret,
+    },
+};
+
+#[derive(Deserialize)]
+struct Verdict {
+    approved: bool,
+}
+
+/// Only a plain yes or no counts. After anything else, the money may or may not have moved.
+fn verdict(status: u16, body: &[u8]) -> Result<ChargeStatus, String> {
+    match (status, serde_json::from_slice(body)) {
+        (200..300, Ok(Verdict { approved: true })) => Ok(ChargeStatus::Paid),
+        (200..300, Ok(Verdict { approved: false })) | (402, _) => Ok(ChargeStatus::Declined),
+        _ => Err(format!("it answered {status}, with no `approved`")),
+    }
+}
+
+/// It is made when it is first needed.
+async fn secret_of(organization: OrganizationId, connection: &mut Connection) -> Result<String> {
+    let keep = sql("update organizations set billing_secret = $2 where id = $1 and billing_secret is null");
+    keep.bind(organization).bind(new_secret()).run(connection).await?;
+    Ok(sql("select billing_secret from organizations where id = $1")
+        .bind(organization)
+        .one::<(String,)>(connection)
+        .await?
+        .0)
+}
+
+impl Service {
+    /// What the billing endpoint checks a call's signature with.
+    pub async fn billing_secret(&self, actor: &Actor) -> Result<String> {
+        actor.require(Permission::WriteSettings)?;
+        secret_of(actor.organization_id, &mut self.db.write().await?).await
+    }
+
+    /// Tries once to close a charge. It gives the charge back if that is still pending.
+    pub(super) async fn settle(&self, organization: OrganizationId, id: ChargeId) -> Result<Option<Charge>> {
+        let mut connection = self.db.read().await?;
+        let charge = charge::load(organization, id, &mut connection).await?.read()?;
+        if charge.status != ChargeStatus::Pending {
+            return Ok(None);
+        }
+        let url = Organization::load(organization, &mut connection).await?.settings.billing_url;
+        let email = customer::find(organization, &charge.customer_id, &mut connection).await?.email;
+        drop(connection);
+        let status = match url {
+            _ if charge.amount.is_zero() => ChargeStatus::Paid,
+            None => {
+                // It stays pending if an earlier URL was asked for it.
+                self.close_charge(organization, id, ChargeStatus::Open).await?;
+                let charge = charge::load(organization, id, &mut self.db.read().await?).await?.read()?;
+                return Ok(Some(charge).filter(|charge| charge.status == ChargeStatus::Pending));
+            }
+            Some(url) => {
+                let secret = secret_of(organization, &mut self.db.write().await?).await?;
+                let ask = sql("update charges set asked = true where id = $1 and status = 'pending'").bind(id);
+                if ask.run(&mut self.db.write().await?).await? == 0 {
+                    return Ok(None);
+                }
+                let mut data = json!(charge);
+                data["customer_email"] = email.into();
+                let body =
+                    json!({"type": "charge.requested", "timestamp": charge.created_at, "data": data}).to_string();
+                let started = Instant::now();
+                match self
+                    .caller
+                    .post(&url, &secret, &id.to_string(), body)
+                    .await
+                    .and_then(|(status, body)| verdict(status, &body))
+                {
+                    Ok(status) => status,
+                    Err(cause) => {
+                        tracing::warn!(charge = %id, cause, "the billing endpoint gave no verdict, and will be asked again");
+                        if started.elapsed() >= self.reach.patience {
+                            self.silences.begin(organization, self.clock.now());
+                        }
+                        return Ok(Some(charge));
+                    }
+                }
+            }
+        };
+        self.close_charge(organization, id, status).await.map(|()| None)
+    }
+
+    /// For the job. It never gives up, and waits about as long again as the charge has waited, up to an hour.
+    pub(crate) async fn keep_settling(&self, organization: OrganizationId, id: ChargeId) -> Result<()> {
+        let charge = match self.silences.holds(organization, self.clock.now()) {
+            true => Some(charge::load(organization, id, &mut self.db.read().await?).await?.read()?),
+            false => self.settle(organization, id).await?,
+        };
+        let Some(charge) = charge.filter(|charge| charge.status == ChargeStatus::Pending) else { return Ok(()) };
+        let now = self.clock.now();
+        let pause = (now - charge.created_at).clamp(TimeDelta::seconds(5), TimeDelta::hours(1));
+        job::enqueue(Task::Settle { charge_id: id }, Some(organization), now + pause, &mut self.db.write().await?)
+            .await
+            .map(drop)
+    }
+}

@@ -1,0 +1,198 @@
+//! Orders for plans, subscriptions and their charges.
+//!
+//! Money moves in three steps. One transaction writes the ledger and a pending charge. Then the billing endpoint is
+//! asked, with the charge's id as its idempotency key. A second transaction keeps or reverts what the first wrote.
+//! A job is written with the charge, so whatever stops in between is finished later, and only once.
+//!
+//! Each transaction first locks the row of the order that the subscription began with.
+
+mod activate;
+mod announce;
+mod billing;
+mod charge;
+mod order;
+mod quote;
+mod renew;
+mod silence;
+mod trial;
+
+use chrono::{DateTime, Utc};
+use perkline_domain::{
+    access::Permission,
+    event::EventType,
+    id::{OrganizationId, SubscriptionId},
+    page::{Page, Paging},
+    subscription::{Agreement, Deal, SaleFilter, Subscription, SubscriptionStatus},
+};
+use serde::Serialize;
+use sqlx::FromRow;
+use uuid::Uuid;
+
+pub use quote::{NewOrder, PreviewQuery};
+
+pub(crate) use activate::SamePlan;
+pub(crate) use order::{require_ended, wind_up};
+pub(crate) use quote::{Buyer, Wish};
+pub(crate) use silence::Silences;
+
+use crate::{
+    Actor, Error, Result, Service,
+    access::organization::Organization,
+    marketing::plan,
+    platform::db::{Connection, Json, Query, from_name, name_of, sql},
+};
+
+#[derive(FromRow)]
+struct Row {
+    id: Uuid,
+    customer_id: String,
+    order_id: Uuid,
+    status: String,
+    agreement: String,
+    #[sqlx(try_from = "i64")]
+    period: u32,
+    period_ends_at: DateTime<Utc>,
+    created_at: DateTime<Utc>,
+    cancelled_at: Option<DateTime<Utc>>,
+}
+
+impl Row {
+    fn read(self) -> Result<Subscription> {
+        let Self { id, customer_id, order_id, period, period_ends_at, created_at, cancelled_at, .. } = self;
+        let agreement: Agreement = Json::parse(&self.agreement)?;
+        let next = agreement.renewed(period + 1).deal.price(period + 1)?.totals.total;
+        Ok(Subscription {
+            id: id.into(),
+            customer_id,
+            order_id: order_id.into(),
+            offering: agreement.deal.offering.clone(),
+            status: from_name(&self.status)?,
+            period,
+            period_ends_at,
+            next_amount: cancelled_at.is_none().then_some(next),
+            discount_periods_remaining: if cancelled_at.is_none() {
+                agreement.discounted_periods_after(period)
+            } else {
+                0
+            },
+            created_at,
+            cancelled_at,
+            agreement,
+        })
+    }
+}
+
+/// The rows of an organization's orders, subscriptions or charges that match a filter.
+fn listed(table: &'static str, actor: &Actor, filter: &SaleFilter<impl Serialize + utoipa::ToSchema>) -> Result<Query> {
+    actor.require(Permission::ReadSubscriptions)?;
+    let query = sql("select * from").then(table).then("where organization_id = $1").bind(actor.organization_id);
+    Ok(query
+        .and("customer_id = ?", filter.customer_id.as_ref())
+        .and("status = ?", filter.status.as_ref().map(name_of).transpose()?))
+}
+
+async fn load(organization: OrganizationId, id: SubscriptionId, connection: &mut Connection) -> Result<Subscription> {
+    let query = sql("select * from subscriptions where organization_id = $1 and id = $2").bind(organization).bind(id);
+    query.optional::<Row>(connection).await?.ok_or(Error::NotFound("subscription"))?.read()
+}
+
+async fn lock(organization: OrganizationId, id: SubscriptionId, connection: &mut Connection) -> Result<Subscription> {
+    let order = load(organization, id, connection).await?.order_id;
+    order::lock(organization, order, connection).await?;
+    load(organization, id, connection).await
+}
+
+fn require_running(subscription: &Subscription) -> Result<()> {
+    match subscription.status {
+        SubscriptionStatus::Cancelled => {
+            Err(Error::conflict("subscription_cancelled", "This subscription has been cancelled."))
+        }
+        _ => Ok(()),
+    }
+}
+
+async fn cancel(
+    organization: OrganizationId,
+    id: SubscriptionId,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
+    let cancel =
+        sql("update subscriptions set status = 'cancelled', cancelled_at = $2 where id = $1 and cancelled_at is null");
+    if cancel.bind(id).bind(now).run(connection).await? > 0 {
+        announce::subscription(organization, EventType::SubscriptionCancelled, id, now, connection).await?;
+    }
+    Ok(())
+}
+
+impl Service {
+    pub async fn subscription(&self, actor: &Actor, id: SubscriptionId) -> Result<Subscription> {
+        actor.require(Permission::ReadSubscriptions)?;
+        load(actor.organization_id, id, &mut self.db.read().await?).await
+    }
+
+    /// Newest first.
+    pub async fn subscriptions(
+        &self,
+        actor: &Actor,
+        filter: &SaleFilter<SubscriptionStatus>,
+        paging: Paging,
+    ) -> Result<Page<Subscription>> {
+        listed("subscriptions", actor, filter)?
+            .page("order by id desc", paging, &mut self.db.read().await?)
+            .await?
+            .try_map(Row::read)
+    }
+
+    /// From the next renewal it is on the other plan, at that plan's price of today and with no discount. Naming its
+    /// own plan takes a change back.
+    pub async fn change_plan(&self, actor: &Actor, id: SubscriptionId, offering: &str) -> Result<Subscription> {
+        actor.require(Permission::WriteSubscriptions)?;
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
+        let organization = Organization::load(actor.organization_id, &mut transaction).await?;
+        let current = lock(organization.id, id, &mut transaction).await?;
+        require_running(&current)?;
+        charge::require_none_pending(current.order_id, &mut transaction).await?;
+        let next_deal = match current.offering.as_str() == offering {
+            true => None,
+            false => Some(Deal::of(
+                &plan::on_sale(organization.id, offering, now, &mut transaction).await?,
+                now,
+                organization.settings.rounding,
+            )),
+        };
+        let next_deal = next_deal.filter(|next| next.offering != current.offering);
+        if next_deal == current.agreement.next_deal {
+            return Ok(current);
+        }
+        let agreement = Agreement { next_deal, ..current.agreement };
+        sql("update subscriptions set agreement = $2 where id = $1")
+            .bind(id)
+            .bind(Json(agreement).text()?)
+            .run(&mut transaction)
+            .await?;
+        announce::subscription(organization.id, EventType::SubscriptionPlanChanged, id, now, &mut transaction).await?;
+        let changed = load(organization.id, id, &mut transaction).await?;
+        transaction.commit().await?;
+        Ok(changed)
+    }
+
+    /// It is never renewed again. The period that has been charged runs to its end.
+    pub async fn cancel_subscription(&self, actor: &Actor, id: SubscriptionId) -> Result<Subscription> {
+        actor.require(Permission::WriteSubscriptions)?;
+        let now = self.clock.now();
+        let mut transaction = self.db.begin().await?;
+        let subscription = lock(actor.organization_id, id, &mut transaction).await?;
+        cancel(actor.organization_id, id, now, &mut transaction).await?;
+        // A charge that is under way may yet pay for a trial, so that is left to its outcome.
+        let readings = match charge::pending_of(subscription.order_id, &mut transaction).await? {
+            None => trial::abandon(actor.organization_id, &subscription, now, &mut transaction).await?,
+            Some(_) => Vec::new(),
+        };
+        let cancelled = load(actor.organization_id, id, &mut transaction).await?;
+        transaction.commit().await?;
+        self.pricebooks.note_readings(actor.organization_id, readings);
+        Ok(cancelled)
+    }
+}
