@@ -26,14 +26,15 @@ pub use platform::{
 pub use released::*;
 
 use access::{api_key::KnownKeys, version::Versions};
-use marketing::{code::Guesses, pricebook::Pricebooks};
+use marketing::{code::GuessLimiter, pricebook::Pricebooks};
+use operations::worker::Takes;
 use platform::{
     db::{Database, sql},
     files::FileStore,
     metrics::Metrics,
-    outbound::{Caller, Reach},
+    outbound::{Caller, Outbound},
 };
-use selling::{hook::Hooks, subscription::Silences};
+use selling::{hook::Hooks, subscription::CircuitBreaker};
 
 /// A node's handle on Perkline. Clones share one database pool and one memory.
 #[derive(Clone)]
@@ -43,10 +44,10 @@ pub struct Service {
     versions: Arc<Versions>,
     pricebooks: Arc<Pricebooks>,
     known_keys: Arc<KnownKeys>,
-    guesses: Arc<Guesses>,
+    guess_limiter: Arc<GuessLimiter>,
     files: FileStore,
-    silences: Arc<Silences>,
-    reach: Arc<Reach>,
+    billing_breaker: Arc<CircuitBreaker>,
+    outbound: Arc<Outbound>,
     caller: Arc<Caller>,
     hooks: Arc<Hooks>,
     metrics: Option<Arc<Metrics>>,
@@ -64,11 +65,11 @@ impl Service {
             versions: Arc::default(),
             pricebooks: Arc::default(),
             known_keys: Arc::default(),
-            guesses: Arc::default(),
+            guess_limiter: Arc::default(),
             files: FileStore::folder(location.folder().join("files")),
-            silences: Arc::default(),
-            reach: Arc::default(),
-            caller: Caller::new(&Reach::default()).into(),
+            billing_breaker: Arc::default(),
+            outbound: Arc::default(),
+            caller: Caller::new(&Outbound::default()).into(),
             hooks: Arc::default(),
             metrics: None,
             new_job: Arc::default(),
@@ -82,12 +83,12 @@ impl Service {
         tokio::join!(
             self.follow_other_nodes(),
             self.keep_warm(),
-            self.run_jobs(true),
-            self.run_jobs(false),
+            self.run_jobs(Takes::AnyJob),
+            self.run_jobs(Takes::AllButBacktests),
             self.inform_subscribers(),
             self.watch_for_news(),
             self.run_webhooks(),
-            self.guesses.keep_forgetting()
+            self.guess_limiter.keep_forgetting()
         );
     }
 

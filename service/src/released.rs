@@ -6,7 +6,7 @@ pub use crate::{
     channel::{agent, backtest, demo, portal, tmf, transfer},
     marketing::{offer, promotion},
     operations::upkeep,
-    platform::{clock, error, export, files, outbound, outbound as reach, table},
+    platform::{clock, error, export, files, outbound, table},
     selling::{hook, quote as cart, subscription},
 };
 
@@ -53,4 +53,9 @@ pub mod organization {
         founding::{Founded, NewOrganization},
         organization::{Organization, time_zones},
     };
+}
+
+/// [`outbound`], under other names.
+pub mod reach {
+    pub use crate::platform::outbound::{Mailer, Outbound as Reach, choose_cryptography};
 }

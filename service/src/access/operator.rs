@@ -68,14 +68,14 @@ pub struct OperatorChange {
 }
 
 /// A checked operator whose password is already hashed, so that no transaction waits for that.
-pub(crate) struct Prepared {
+pub(crate) struct CheckedOperator {
     new: NewOperator,
     password_hash: String,
     random_password: Option<String>,
 }
 
 impl NewOperator {
-    pub(crate) async fn prepare(mut self) -> Result<Prepared> {
+    pub(crate) async fn prepare(mut self) -> Result<CheckedOperator> {
         let mut invalid = Invalid::default();
         invalid.require(is_email(&self.email), "email", "must be an e-mail address");
         if let Some(name) = &self.name {
@@ -88,11 +88,11 @@ impl NewOperator {
 
         let random_password = self.password.is_none().then(secret::random_password);
         let password = self.password.take().or(random_password.clone()).unwrap_or_default();
-        Ok(Prepared { new: self, password_hash: secret::hash_password(password).await?, random_password })
+        Ok(CheckedOperator { new: self, password_hash: secret::hash_password(password).await?, random_password })
     }
 }
 
-impl Prepared {
+impl CheckedOperator {
     pub async fn insert(
         self,
         organization: OrganizationId,

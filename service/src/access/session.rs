@@ -37,6 +37,13 @@ pub struct SignedIn {
     pub organization: Organization,
 }
 
+#[derive(sqlx::FromRow)]
+struct Attempt {
+    email_hash: String,
+    client: String,
+    at: DateTime<Utc>,
+}
+
 /// What rate limits are counted by. One customer of an IPv6 provider has a whole /64.
 pub(crate) fn network_of(client: IpAddr) -> IpAddr {
     match client.to_canonical() {
@@ -153,7 +160,7 @@ impl Service {
 
     async fn check_attempts(&self, email_hash: &str, client: &str, except: Option<Uuid>) -> Result<()> {
         let since = self.clock.now() - THROTTLE_WINDOW;
-        let recent: Vec<(String, String, DateTime<Utc>)> = sql(
+        let recent: Vec<Attempt> = sql(
             "select email_hash, client, at from sign_in_attempts where (email_hash = $1 or client = $2) and at > $3",
         )
         .bind(email_hash)
@@ -164,15 +171,16 @@ impl Service {
         .all(&mut self.db.read().await?)
         .await?;
         // A limit lifts when the last attempt that fits within it leaves the window.
-        let lifts_in = |limit: usize, on_account: bool, of_client: bool| {
-            let mut counted =
-                recent.iter().filter(|(e, c, _)| (!on_account || e == email_hash) && (!of_client || c == client));
-            counted.nth(limit - 1).and_then(|(_, _, at)| (*at - since).to_std().ok())
+        let lifts_in = |limit: usize, counts: &dyn Fn(&Attempt) -> bool| {
+            let last = recent.iter().filter(|attempt| counts(attempt)).nth(limit - 1)?;
+            (last.at - since).to_std().ok()
         };
+        let on_account = |attempt: &Attempt| attempt.email_hash == email_hash;
+        let of_client = |attempt: &Attempt| attempt.client == client;
         let waits = [
-            lifts_in(TRIES_OF_A_CLIENT_ON_AN_ACCOUNT, true, true),
-            lifts_in(TRIES_OF_A_CLIENT, false, true),
-            lifts_in(TRIES_ON_AN_ACCOUNT, true, false),
+            lifts_in(TRIES_OF_A_CLIENT_ON_AN_ACCOUNT, &|attempt| on_account(attempt) && of_client(attempt)),
+            lifts_in(TRIES_OF_A_CLIENT, &of_client),
+            lifts_in(TRIES_ON_AN_ACCOUNT, &on_account),
         ];
         waits.into_iter().flatten().max().map_or(Ok(()), |wait| Err(Error::Throttled(wait)))
     }

@@ -16,7 +16,7 @@ use crate::{
     Actor, Error, Result, Service,
     access::organization::{Edit, Organization},
     marketing::{
-        code::{self, Stored},
+        code::{self, StoredCode},
         promotion,
     },
     platform::{
@@ -37,13 +37,13 @@ struct Parts {
 
 impl Parts {
     async fn of(
-        stored: Result<Stored>,
+        stored: Result<StoredCode>,
         organization: &Organization,
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<Self> {
         match stored {
-            Ok(Stored { record, coupon_promotion: Some(id), .. }) => {
+            Ok(StoredCode { record, coupon_promotion: Some(id), .. }) => {
                 Ok(Self { code: record, promotion: promotion::load(organization, id, now, connection).await? })
             }
             Ok(_) | Err(Error::NotFound(_)) => Err(Error::NotFound("coupon")),
@@ -84,7 +84,7 @@ impl Service {
         actor.require_all(READ)?;
         let (organization, mut connection) = self.read_for(actor).await?;
         let Page { items: codes, total, .. } =
-            code::page_of(&organization, filter, true, paging, &mut connection).await?;
+            code::page_of(&organization, filter, code::Listed::Coupons, paging, &mut connection).await?;
         let mut items = Vec::new();
         for stored in codes {
             items.push(Parts::of(Ok(stored), &organization, self.clock.now(), &mut connection).await?.record()?);

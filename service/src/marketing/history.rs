@@ -73,7 +73,7 @@ impl History {
         let columns = sql("insert into").then(self.table).then("(").then(self.column);
         columns
             .then(", revision, action, terms, author, created_at)")
-            .row(true, values)
+            .values(values)
             .run(&mut edit.transaction)
             .await?;
         Ok(())

@@ -48,17 +48,17 @@ impl Pricebook {
 }
 
 #[derive(Default)]
-pub(crate) struct Pricebooks(RwLock<HashMap<OrganizationId, Arc<Shelf>>>);
+pub(crate) struct Pricebooks(RwLock<HashMap<OrganizationId, Arc<CacheSlot>>>);
 
 #[derive(Default)]
-struct Shelf {
+struct CacheSlot {
     book: RwLock<Option<Arc<Pricebook>>>,
     /// Held while a book is built, so that a rush of carts builds one.
     building: tokio::sync::Mutex<()>,
     counters: Arc<Counters>,
 }
 
-impl Shelf {
+impl CacheSlot {
     fn book_since(&self, version: i64) -> Option<Arc<Pricebook>> {
         self.book
             .read()
@@ -69,39 +69,39 @@ impl Shelf {
 }
 
 impl Pricebooks {
-    fn find(&self, id: OrganizationId) -> Option<Arc<Shelf>> {
+    fn find(&self, id: OrganizationId) -> Option<Arc<CacheSlot>> {
         self.0.read().unwrap_or_else(PoisonError::into_inner).get(&id).cloned()
     }
 
-    fn shelf(&self, id: OrganizationId) -> Arc<Shelf> {
+    fn slot(&self, id: OrganizationId) -> Arc<CacheSlot> {
         self.find(id)
             .unwrap_or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner).entry(id).or_default().clone())
     }
 
     fn in_use(&self) -> Vec<OrganizationId> {
-        let shelves = self.0.read().unwrap_or_else(PoisonError::into_inner);
-        shelves.iter().filter(|(_, shelf)| shelf.book_since(0).is_some()).map(|(id, _)| *id).collect()
+        let slots = self.0.read().unwrap_or_else(PoisonError::into_inner);
+        slots.iter().filter(|(_, slot)| slot.book_since(0).is_some()).map(|(id, _)| *id).collect()
     }
 
     pub fn note_readings(&self, id: OrganizationId, readings: Vec<Reading>) {
-        self.shelf(id).counters.note(readings);
+        self.slot(id).counters.note(readings);
     }
 }
 
 impl Service {
     /// The organization's pricebook. It touches the database only after an edit.
     pub(crate) async fn pricebook(&self, id: OrganizationId) -> Result<Arc<Pricebook>> {
-        let shelf = self.pricebooks.shelf(id);
+        let slot = self.pricebooks.slot(id);
         let wanted = self.versions.newest(id);
-        if let Some(book) = shelf.book_since(wanted) {
+        if let Some(book) = slot.book_since(wanted) {
             return Ok(book);
         }
-        let _building = shelf.building.lock().await;
-        if let Some(book) = shelf.book_since(wanted) {
+        let _building = slot.building.lock().await;
+        if let Some(book) = slot.book_since(wanted) {
             return Ok(book);
         }
-        let book = Arc::new(self.build_pricebook(id, shelf.counters.clone()).await?);
-        *shelf.book.write().unwrap_or_else(PoisonError::into_inner) = Some(book.clone());
+        let book = Arc::new(self.build_pricebook(id, slot.counters.clone()).await?);
+        *slot.book.write().unwrap_or_else(PoisonError::into_inner) = Some(book.clone());
         Ok(book)
     }
 
@@ -136,7 +136,7 @@ impl Service {
         loop {
             tokio::time::sleep(POLL).await;
             let outcome = self.catch_up().await;
-            if let (Err(error), false) = (&outcome, failing) {
+            if !failing && let Err(error) = &outcome {
                 tracing::warn!(%error, "pricing from memory until the database answers again");
             }
             failing = outcome.is_err();
@@ -160,9 +160,9 @@ impl Service {
         let mut connection = self.db.read().await?;
         for (id, version) in sql("select id, version from organizations").all::<(Uuid, i64)>(&mut connection).await? {
             self.versions.note(id.into(), version);
-            let Some(shelf) = self.pricebooks.find(id.into()) else { continue };
-            if shelf.book_since(0).is_some() {
-                shelf.counters.refresh(id.into(), &mut connection).await?;
+            let Some(slot) = self.pricebooks.find(id.into()) else { continue };
+            if slot.book_since(0).is_some() {
+                slot.counters.refresh(id.into(), &mut connection).await?;
             }
         }
         Ok(())

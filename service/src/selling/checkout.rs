@@ -50,6 +50,14 @@ enum Sold {
     Before(Pricing),
 }
 
+/// What came of one try at writing an order.
+#[derive(PartialEq, Eq)]
+enum Attempt {
+    Written,
+    /// The order exists, or something that it was priced with has gone.
+    Overtaken,
+}
+
 impl Sale<'_> {
     fn accept_priced(&self, priced: &Priced<'_>) -> Result<()> {
         self.accept(&priced.pricing)?;
@@ -104,7 +112,9 @@ impl Service {
                 priced => priced.map(|priced| sale.accept_priced(&priced).map(|()| priced))?,
             };
             let refusal = match priced {
-                Ok(priced) if self.record(sale, &priced).await? => return Ok(Sold::Now(priced.pricing)),
+                Ok(priced) if self.record(sale, &priced).await? == Attempt::Written => {
+                    return Ok(Sold::Now(priced.pricing));
+                }
                 other => other.err(),
             };
             // A retry finds its codes spent and its price changed, by none other than itself.
@@ -136,8 +146,7 @@ impl Service {
         Ok(Some(pricing))
     }
 
-    /// Whether it was written. It is not if the order exists, or if something that it was priced with has gone.
-    async fn record(&self, sale: &Sale<'_>, Priced { cart, prepared, pricing }: &Priced<'_>) -> Result<bool> {
+    async fn record(&self, sale: &Sale<'_>, Priced { cart, prepared, pricing }: &Priced<'_>) -> Result<Attempt> {
         let book = &prepared.book;
         let now = prepared.facts.now.to_utc();
         let currency = sale.cart.currency;
@@ -155,14 +164,15 @@ impl Service {
             codes: prepared.codes_spent_by(pricing),
             grants: grants.collect(),
             introduction: prepared.introduction(),
-            hooks: (&self.hooks, cart),
+            hooks: &self.hooks,
+            cart,
         };
         let mut shopper = Shopper::new(book.organization.id, sale.cart.customer());
         let mut events = Events::default();
         announce(sale, pricing, &shopper, &mut events)?;
         let mut transaction = self.db.begin_batched().await?;
         let Some(booked) = booking.write(&mut shopper, events, now, &mut transaction).await? else {
-            return Ok(false);
+            return Ok(Attempt::Overtaken);
         };
         if prepared.introduction().is_some() {
             let mut events = Events::default();
@@ -171,7 +181,7 @@ impl Service {
         }
         self.hooks.commit(transaction, booked.code_uses).await?;
         book.counters.note(booked.readings);
-        Ok(true)
+        Ok(Attempt::Written)
     }
 }
 

@@ -17,7 +17,7 @@ use crate::{
     Actor, Error, Result, Service,
     accounting::ledger::{self, Envelope, Shopper, Slot},
     marketing::{
-        code::{self, Spent, Typed},
+        code::{self, Spent, TypedCode},
         notification,
     },
     platform::{
@@ -58,7 +58,12 @@ pub struct Validity {
 }
 
 impl CodeRequest {
-    async fn look_up(&self, shopper: &mut Shopper, now: DateTime<Utc>, connection: &mut Connection) -> Result<Typed> {
+    async fn look_up(
+        &self,
+        shopper: &mut Shopper,
+        now: DateTime<Utc>,
+        connection: &mut Connection,
+    ) -> Result<TypedCode> {
         let mut typed = match (&self.code_string, self.code_id) {
             (Some(code), _) => code::by_string(code, shopper, now, connection).await?,
             (None, Some(id)) => code::by_id(id, shopper, now, connection).await?,

@@ -24,9 +24,9 @@ use crate::{
     accounting::ledger::Shopper,
     marketing::{
         audience,
-        code::{self, Typed},
+        code::{self, TypedCode},
         pricebook::Pricebook,
-        referral::{self, Introduction},
+        referral::{self, PendingReferral},
     },
 };
 
@@ -54,7 +54,7 @@ impl Service {
     ) -> Result<DeliveryOffers> {
         actor.require(Permission::PriceCarts)?;
         let cart = self.hooks.before_evaluate(actor, cart).await?;
-        let prepared = self.prepare(actor, &cart, true).await?;
+        let prepared = self.prepare(actor, &cart, AssignedOffer::Apply).await?;
         let mut offers = storefront::delivery_offers(&prepared.book.snapshot, &cart, choices, &prepared.facts)?;
         if self.hooks.has_evaluation_middleware() {
             for (offer, chosen) in offers.delivery_methods.iter_mut().zip(choices.carts(&cart)) {
@@ -107,7 +107,8 @@ impl Service {
     ) -> Result<Priced<'a>> {
         let started = Instant::now();
         let cart = self.hooks.before_evaluate(actor, cart).await?;
-        let prepared = self.prepare(actor, &cart, only.is_none()).await?;
+        let offer = if only.is_none() { AssignedOffer::Apply } else { AssignedOffer::Skip };
+        let prepared = self.prepare(actor, &cart, offer).await?;
         let mut pricing = prepared.evaluate(&cart, only)?;
         self.hooks.after_resolve(actor, &cart, &prepared.book.snapshot, &prepared.facts, &mut pricing).await?;
         self.note_evaluation(actor, &pricing, started);
@@ -122,13 +123,12 @@ impl Service {
         self.hooks.evaluation_completed(actor, pricing, took);
     }
 
-    /// With `with_offer`, the customer's best targeted promotion applies without its code being typed.
-    pub(crate) async fn prepare(&self, actor: &Actor, cart: &Cart, with_offer: bool) -> Result<Prepared> {
+    pub(crate) async fn prepare(&self, actor: &Actor, cart: &Cart, offer: AssignedOffer) -> Result<PricingInputs> {
         actor.confirm(cart.organization_id, cart.tenant_id)?;
         let book = self.pricebook(actor.organization_id).await?;
         let now = cart.at.map_or_else(|| self.clock.now(), |at| at.start(&book.organization.zone));
-        let mut prepared = Prepared { facts: book.facts(now), book, codes: Vec::new(), typed: 0, referral: None };
-        let Prepared { book, facts, codes, typed, referral } = &mut prepared;
+        let mut prepared = PricingInputs { facts: book.facts(now), book, codes: Vec::new(), typed: 0, referral: None };
+        let PricingInputs { book, facts, codes, typed, referral } = &mut prepared;
         let referral_code = cart.referral_code.as_ref().filter(|code| !code.as_str().is_empty());
         if cart.codes.is_empty()
             && cart.code.is_none()
@@ -141,7 +141,8 @@ impl Service {
         let mut connection = self.db.read().await?;
         let mut shopper = Shopper::new(actor.organization_id, cart.customer());
         *codes = code::look_up_all(cart, &mut shopper, now, &mut connection).await?;
-        (*typed, facts.codes) = (codes.len(), codes.iter().map(Typed::fact).collect());
+        *typed = codes.len();
+        facts.codes = codes.iter().map(TypedCode::fact).collect();
         if let Some(code) = referral_code {
             let earlier = cart.customer_order_count.unwrap_or_default();
             *referral = Some((
@@ -154,7 +155,7 @@ impl Service {
             let welcome = referral.as_ref().and_then(|(_, outcome)| outcome.as_ref().ok()?.friend_promotion);
             let mut entitled = audience::entitlements(book, welcome, &mut shopper, now, &mut connection).await?;
             drop(connection);
-            if let Some(best) = take_best(&book.snapshot, cart, facts, &entitled.list, with_offer)? {
+            if let Some(best) = take_best(&book.snapshot, cart, facts, &entitled.list, offer == AssignedOffer::Apply)? {
                 codes.extend(entitled.codes.swap_remove(best));
             }
         }
@@ -162,25 +163,32 @@ impl Service {
     }
 }
 
+/// Whether the customer's best targeted promotion applies without its code being typed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum AssignedOffer {
+    Apply,
+    Skip,
+}
+
 pub(crate) struct Priced<'a> {
     /// As middleware left it.
     pub cart: Cow<'a, Cart>,
-    pub prepared: Prepared,
+    pub prepared: PricingInputs,
     pub pricing: Pricing,
 }
 
 /// All that a cart is priced from.
-pub(crate) struct Prepared {
+pub(crate) struct PricingInputs {
     pub book: Arc<Pricebook>,
     pub facts: Facts,
     /// In step with the codes of the facts: the cart's own, and then any that its targeted promotion needs.
-    pub codes: Vec<Typed>,
+    pub codes: Vec<TypedCode>,
     /// How many of them are the cart's own.
     typed: usize,
-    referral: Option<(CodeString, Result<Introduction, ReferralRefusal>)>,
+    referral: Option<(CodeString, Result<PendingReferral, ReferralRefusal>)>,
 }
 
-impl Prepared {
+impl PricingInputs {
     fn evaluate(&self, cart: &Cart, only: Option<PromotionId>) -> Result<Pricing> {
         let alone = only.map(|id| {
             Snapshot::new(
@@ -194,14 +202,14 @@ impl Prepared {
     }
 
     /// The cart's own codes, and the one that came with a targeted promotion if that was needed.
-    pub fn codes_spent_by(&self, pricing: &Pricing) -> &[Typed] {
+    pub fn codes_spent_by(&self, pricing: &Pricing) -> &[TypedCode] {
         let spent = |id| pricing.applied_promotions.iter().any(|applied| applied.code_ids.contains(&id));
         let is_needed =
             self.codes.get(self.typed).is_some_and(|code| code.found.is_ok_and(|found| spent(found.code_id)));
         &self.codes[..self.typed + usize::from(is_needed)]
     }
 
-    pub fn introduction(&self) -> Option<&Introduction> {
+    pub fn introduction(&self) -> Option<&PendingReferral> {
         self.referral.as_ref()?.1.as_ref().ok()
     }
 

@@ -28,10 +28,9 @@ impl Service {
         check_reference("orderId", order_id)?;
         let mut transaction = self.db.begin().await?;
         subscription::require_ended(actor.organization_id, order_id, &mut transaction).await?;
-        let (reverted, readings) =
-            booking::revert(actor.organization_id, order_id, self.clock.now(), &mut transaction).await?;
+        let undone = booking::revert(actor.organization_id, order_id, self.clock.now(), &mut transaction).await?;
         transaction.commit().await?;
-        self.pricebooks.note_readings(actor.organization_id, readings);
-        Ok(reverted)
+        self.pricebooks.note_readings(actor.organization_id, undone.readings);
+        Ok(undone.reverted)
     }
 }

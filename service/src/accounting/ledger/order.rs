@@ -15,7 +15,7 @@ use sqlx::FromRow;
 use super::Shopper;
 use crate::{
     Error, Result,
-    platform::db::{Connection, Json, from_name, name_of, sql},
+    platform::db::{Connection, Json, Written, from_name, name_of, sql},
 };
 
 #[derive(FromRow)]
@@ -119,7 +119,8 @@ pub(crate) async fn join_order(
     if currency.is_some_and(|currency| order.currency.as_deref() != Some(currency.code())) {
         return Err(order_conflict("in another currency"));
     }
-    (*id, *email) = (id.take().or(known.id), email.take().or(known.email));
+    *id = id.take().or(known.id);
+    *email = email.take().or(known.email);
     Ok(())
 }
 
@@ -150,13 +151,6 @@ pub(crate) struct NewOrderRow<'a> {
     pub receipt: Option<Receipt>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Written {
-    Now,
-    /// Another call has made an order with this id.
-    Already,
-}
-
 impl NewOrderRow<'_> {
     pub async fn insert(self, shopper: &Shopper, now: DateTime<Utc>, connection: &mut Connection) -> Result<Written> {
         let totals = self.receipt.as_ref().map(|receipt| receipt.totals);
@@ -178,6 +172,6 @@ impl NewOrderRow<'_> {
         .bind(totals.and_then(|totals| totals.discount.magnitude(self.currency)))
         .bind(totals.and_then(|totals| totals.total.magnitude(self.currency)))
         .bind(now);
-        Ok(if inserted.run(connection).await? > 0 { Written::Now } else { Written::Already })
+        inserted.run(connection).await.map(Written::from_count)
     }
 }

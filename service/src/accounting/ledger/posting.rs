@@ -99,7 +99,7 @@ pub(crate) async fn post_with(
                 amount.map(|(_, amount)| amount).into(),
                 effects.clone().into(),
             ];
-            query = query.row(index == 0, values);
+            query = query.row(index, values);
         }
         match announcements.is_empty() {
             true => drop(query.run(connection).await?),

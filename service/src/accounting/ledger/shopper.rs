@@ -54,12 +54,12 @@ pub(crate) fn refuse_at(at: Option<Moment>) -> Result<()> {
 pub(crate) struct Shopper {
     pub organization: OrganizationId,
     pub customer: Customer,
-    history: Option<History>,
+    history: Option<PastUses>,
 }
 
 /// A customer's uses, less those reverted.
 #[derive(Default)]
-pub(crate) struct History {
+pub(crate) struct PastUses {
     pub promotions: HashMap<PromotionId, u64>,
     pub codes: HashMap<CodeId, u64>,
 }
@@ -77,7 +77,7 @@ impl Shopper {
     }
 
     /// It is read once. To enforce a limit, lock the code or the promotion and call [`Self::forget_history`] first.
-    pub async fn history(&mut self, connection: &mut Connection) -> Result<&History> {
+    pub async fn history(&mut self, connection: &mut Connection) -> Result<&PastUses> {
         if self.history.is_none() && self.customer.is_known() {
             let sums: Vec<(Option<Uuid>, Option<Uuid>, i64)> = sql("select promotion_id, code_id, cast(sum(uses) as bigint) from (
                     select id, promotion_id, code_id, uses from ledger where organization_id = $1 and customer_id = $2
@@ -85,7 +85,7 @@ impl Shopper {
                     select id, promotion_id, code_id, uses from ledger where organization_id = $1 and customer_email = $3
                  ) as theirs group by promotion_id, code_id")
             .bind(self.organization).bind(self.customer.id.clone()).bind(self.customer.email.clone()).all(connection).await?;
-            let history = self.history.insert(History::default());
+            let history = self.history.insert(PastUses::default());
             for (promotion, code, uses) in sums {
                 history.promotions.extend(promotion.map(|id| (id.into(), uses.unsigned_abs())));
                 history.codes.extend(code.map(|id| (id.into(), uses.unsigned_abs())));

@@ -20,7 +20,7 @@ use utoipa::ToSchema;
 use super::{arguments, schema};
 use crate::{
     Actor, Error, Result, Service,
-    marketing::offer::{Listener, Wanted},
+    marketing::offer::{Prospect, QuoteFilter},
 };
 
 #[derive(Deserialize, ToSchema)]
@@ -117,7 +117,7 @@ impl Service {
         let id = given.parse().ok();
         let name = Some(given).filter(|_| id.is_none());
         let customer_id = asked.customer_id.clone();
-        let wanted = Wanted { id, name, customer_id, most: 1, ..Wanted::default() };
+        let wanted = QuoteFilter { id, name, customer_id, most: 1, ..QuoteFilter::default() };
         self.quote_offers(actor.organization_id, wanted).await?.pop().ok_or(Error::NotFound("current offer"))
     }
 
@@ -125,9 +125,9 @@ impl Service {
         let book = self.pricebook(actor.organization_id).await?;
         let WhichCode { code, customer_id } = asked;
         let mut connection = self.db.read().await?;
-        let mut listener = Listener::new(&book, &customer_id, self.clock.now(), &mut connection).await?;
-        let typed = listener.type_in(&code, &mut connection).await?;
-        let unlocked = listener.unlocked(&typed, None, &mut connection).await?.map_err(|obstacle| obstacle.refusal());
+        let mut prospect = Prospect::new(&book, &customer_id, self.clock.now(), &mut connection).await?;
+        let typed = prospect.type_in(&code, &mut connection).await?;
+        let unlocked = prospect.unlocked(&typed, None, &mut connection).await?.map_err(|obstacle| obstacle.refusal());
         let reason = unlocked.as_ref().err().copied();
         let names = unlocked.iter().flatten().filter_map(|id| Some(book.snapshot.terms(*id)?.name.clone()));
         let message = reason.map_or_else(

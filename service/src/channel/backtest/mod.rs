@@ -155,7 +155,7 @@ impl Service {
         progress: &Progress,
     ) -> Result<Outcome> {
         let book = self.pricebook(organization).await?;
-        let _interest = progress.interest();
+        let _guard = progress.stop_on_drop();
         let scenario = Scenario {
             draft: Promotion { id: trial.id, terms: trial.terms.clone() },
             live: book.snapshot.promotions().map(|(id, terms)| Promotion { id, terms: terms.clone() }).collect(),

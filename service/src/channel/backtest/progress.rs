@@ -12,15 +12,21 @@ pub struct Progress(Arc<Shared>);
 
 #[derive(Default)]
 struct Shared {
-    stage: Mutex<(BacktestState, Option<u64>)>,
+    stage: Mutex<Stage>,
     done: AtomicU64,
     is_abandoned: AtomicBool,
 }
 
-/// Dropping it stops the work. A blocking thread would otherwise go on, and keep the process from ending.
-pub(super) struct Interest(Progress);
+#[derive(Clone, Copy, Default)]
+struct Stage {
+    state: BacktestState,
+    total: Option<u64>,
+}
 
-impl Drop for Interest {
+/// Dropping it stops the work. A blocking thread would otherwise go on, and keep the process from ending.
+pub(super) struct StopOnDrop(Progress);
+
+impl Drop for StopOnDrop {
     fn drop(&mut self) {
         self.0.0.is_abandoned.store(true, Relaxed);
     }
@@ -29,13 +35,13 @@ impl Drop for Interest {
 impl Progress {
     /// The stage, how much of it is done, and its total if that is known.
     pub fn now(&self) -> (BacktestState, u64, Option<u64>) {
-        let (state, total) = *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner);
+        let Stage { state, total } = *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner);
         (state, self.0.done.load(Relaxed), total)
     }
 
     pub(super) fn begin(&self, state: BacktestState, total: Option<u64>) {
         self.0.done.store(0, Relaxed);
-        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = (state, total);
+        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = Stage { state, total };
     }
 
     /// Counts one more, and says whether anyone still wants the result.
@@ -44,7 +50,7 @@ impl Progress {
         !self.0.is_abandoned.load(Relaxed)
     }
 
-    pub(super) fn interest(&self) -> Interest {
-        Interest(self.clone())
+    pub(super) fn stop_on_drop(&self) -> StopOnDrop {
+        StopOnDrop(self.clone())
     }
 }

@@ -91,7 +91,8 @@ impl Service {
     }
 
     async fn order_from(&self, shoppers: &mut Shoppers, actor: &Actor, order_id: &str) -> Result<()> {
-        let (cart, checkout): (Cart, _) = (read(shoppers.cart())?, read(json!({"orderId": order_id}))?);
+        let cart: Cart = read(shoppers.cart())?;
+        let checkout = read(json!({"orderId": order_id}))?;
         match self.checkout(actor, &cart, &checkout).await {
             // They order all the same.
             Err(Error::Refused { .. }) => self.checkout(actor, &Cart { codes: Vec::new(), ..cart }, &checkout).await?,

@@ -3,7 +3,7 @@
 
 mod access;
 mod account;
-mod letter;
+mod mail;
 mod shopfront;
 
 pub use access::{PortalLink, SESSION_LIFETIME};

@@ -15,7 +15,7 @@ use crate::{
     access::organization::Organization,
     marketing::{customer, plan},
     platform::db::sql,
-    selling::subscription::{Buyer, NewOrder, SamePlan, Wish},
+    selling::subscription::{Buyer, NewOrder, QuoteRequest, SamePlan},
 };
 
 /// What a customer has picked.
@@ -35,8 +35,8 @@ pub struct SignUp {
 }
 
 impl Choice {
-    fn wish(&self) -> Wish {
-        Wish { code: self.code.clone(), referral_code: self.referral_code.clone(), skip_assigned_offer: false }
+    fn request(&self) -> QuoteRequest {
+        QuoteRequest { code: self.code.clone(), referral_code: self.referral_code.clone(), skip_assigned_offer: false }
     }
 
     fn accept(&self, price: &Preview) -> Result<()> {
@@ -62,18 +62,20 @@ impl Service {
         client: IpAddr,
     ) -> Result<Vec<(Option<String>, Preview)>> {
         if code.is_some() || referral_code.is_some() {
-            self.guesses.count(client)?;
+            self.guess_limiter.count(client)?;
         }
         let actor = organization.system_actor();
-        let wish = Wish { code, referral_code, skip_assigned_offer: false };
+        let request = QuoteRequest { code, referral_code, skip_assigned_offer: false };
         let buyer = match member.filter(|member| member.organization.id == organization.id) {
             Some(member) => Buyer::known(&actor, &member.customer.id, &mut self.db.read().await?).await?,
             None => Buyer::stranger(None),
         };
         let mut priced = Vec::new();
         for record in self.plans(&actor, Some(true), Paging { page: 1, page_size: Paging::LARGEST }).await?.items {
-            priced
-                .push((record.plan.description.clone(), self.quote(&actor, &record.plan, &buyer, &wish).await?.price));
+            priced.push((
+                record.plan.description.clone(),
+                self.quote(&actor, &record.plan, &buyer, &request).await?.price,
+            ));
         }
         Ok(priced)
     }
@@ -81,7 +83,7 @@ impl Service {
     /// Creates a customer, and gives the token of their session. An address that the shop knows is refused: its
     /// owner signs in, or sets a password from an e-mailed link. Nothing is created if `choice` could not be had.
     pub async fn sign_up(&self, slug: &str, sign_up: SignUp, choice: &Choice, client: IpAddr) -> Result<String> {
-        self.guesses.count(client)?;
+        self.guess_limiter.count(client)?;
         let organization = self.portal(slug).await?;
         let now = self.clock.now();
         let details = CustomerDetails { name: sign_up.name, email: sign_up.email, tags: Vec::new() }.checked()?;
@@ -92,11 +94,13 @@ impl Service {
         }
         drop(connection);
         let buyer = Buyer::stranger(Some(details.email.clone()));
-        choice.accept(&self.quote(&organization.system_actor(), &plan, &buyer, &choice.wish()).await?.price)?;
+        choice.accept(&self.quote(&organization.system_actor(), &plan, &buyer, &choice.request()).await?.price)?;
         let hash = hash_new_password(sign_up.password).await?;
 
         let mut transaction = self.db.begin().await?;
-        let id = customer::insert(organization.id, None, &details, false, now, &mut transaction).await?;
+        let id =
+            customer::insert(organization.id, None, &details, customer::Address::Unconfirmed, now, &mut transaction)
+                .await?;
         let secure =
             sql("update customers set password_hash = $3, language = $4 where organization_id = $1 and id = $2");
         secure.bind(organization.id).bind(&id).bind(hash).bind(sign_up.language).run(&mut transaction).await?;
@@ -107,7 +111,7 @@ impl Service {
 
     /// Places an order and activates it. One that is declined, or still being charged, is given all the same.
     pub async fn subscribe(&self, member: &Member, choice: &Choice, client: IpAddr) -> Result<PlanOrderId> {
-        self.guesses.count(client)?;
+        self.guess_limiter.count(client)?;
         let actor = member.organization.system_actor();
         let new = NewOrder {
             customer_id: member.customer.id.clone(),

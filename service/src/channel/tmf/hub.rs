@@ -54,7 +54,7 @@ pub struct Listener {
 }
 
 /// The events that a listener's `query` asks for.
-pub(crate) fn wanted(query: Option<&str>) -> Result<Vec<(&'static str, EventType)>, Invalid> {
+pub(crate) fn events_wanted(query: Option<&str>) -> Result<Vec<(&'static str, EventType)>, Invalid> {
     let Some(query) = query.map(str::trim).filter(|query| !query.is_empty()) else { return Ok(SOURCES.into()) };
     let refuse = |part: &str| {
         let known = SOURCES.map(|(name, _)| name).join(", ");
@@ -100,7 +100,7 @@ impl Service {
                 notices.extend((before.lifecycle_status != promotion.lifecycle_status).then_some((STATE, None)));
             }
         }
-        let wanted = wanted(query)?;
+        let wanted = events_wanted(query)?;
         notices.retain(|(kind, _)| wanted.iter().any(|(name, _)| name == kind));
         let body = |(kind, field_path): (&str, Option<String>)| {
             // One save can be two events, which share a `correlationId`.
@@ -120,6 +120,6 @@ impl Service {
         let query = sql("select terms, created_at from promotion_revisions where promotion_id = $1 and revision = $2");
         let (terms, saved_at): (String, DateTime<Utc>) =
             query.bind(id).bind(revision).one(&mut self.db.read().await?).await?;
-        Promotion::of(id, &Json::<Terms>::parse(&terms)?, saved_at, &self.reach.site).map_err(Error::internal)
+        Promotion::of(id, &Json::<Terms>::parse(&terms)?, saved_at, &self.outbound.site).map_err(Error::internal)
     }
 }

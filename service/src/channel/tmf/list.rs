@@ -78,7 +78,8 @@ impl Service {
             if found.len() == limit || page.items.len() < Paging::LARGEST as usize {
                 return Ok((found, page.total));
             }
-            (paging.page, skipped) = (paging.page + 1, 0);
+            paging.page += 1;
+            skipped = 0;
         }
     }
 }

@@ -21,7 +21,7 @@ pub use hub::{Listener, NewListener};
 pub use list::ListQuery;
 pub use resource::{Action, CriteriaGroup, Criterion, Details, EntityRef, Pattern, Period, Promotion};
 
-pub(crate) use hub::wanted;
+pub(crate) use hub::events_wanted;
 
 use crate::{Actor, Error, Result, Service};
 use promotion::attribute_for;
@@ -80,7 +80,7 @@ impl Service {
     }
 
     fn as_tmf(&self, record: &PromotionRecord) -> Result<Promotion> {
-        Promotion::of(record.id, &record.terms, record.updated_at, &self.reach.site).map_err(Error::internal)
+        Promotion::of(record.id, &record.terms, record.updated_at, &self.outbound.site).map_err(Error::internal)
     }
 }
 

@@ -89,9 +89,15 @@ impl Holdings {
         if accepted.len() == 1 { Ok(accepted.first().copied()) } else { Err(ambiguous(reference)) }
     }
 
-    pub fn entry(&self, terms: &Terms, coupon: bool) -> Result<Entry> {
-        let mut entry = portable::of_promotion(terms, |id| self.code(id).map(HeldCode::reference))?;
-        entry.0.0.extend(coupon.then(|| ("coupon".into(), true.into())));
+    /// These terms as a file would have them.
+    pub fn entry(&self, terms: &Terms) -> Result<Entry> {
+        portable::of_promotion(terms, |id| self.code(id).map(HeldCode::reference))
+    }
+
+    /// The same for a promotion that is here, which says too if it is a coupon's.
+    pub fn entry_of(&self, held: &HeldPromotion) -> Result<Entry> {
+        let mut entry = self.entry(&held.terms)?;
+        entry.0.0.extend(held.coupon.is_some().then(|| ("coupon".into(), true.into())));
         Ok(entry)
     }
 }

@@ -104,7 +104,7 @@ impl Service {
                 return Err(holdings::ambiguous(&code.reference()));
             }
         }
-        let promotions = holdings.promotions.iter().map(|held| holdings.entry(&held.terms, held.coupon.is_some()));
+        let promotions = holdings.promotions.iter().map(|held| holdings.entry_of(held));
         Ok(PromotionFile {
             version: VERSION,
             promotions: promotions.collect::<Result<_>>()?,

@@ -50,10 +50,10 @@ pub(super) fn pair<'a>(
         let Some(free) = free.get_mut(name.as_str()) else { continue };
         for pair in &mut wanted {
             // A fault in it is reported when it is saved.
-            let read = read_terms(&pair.entry, holdings, edit).and_then(|terms| holdings.entry(&terms, false));
+            let read = read_terms(&pair.entry, holdings, edit).and_then(|terms| holdings.entry(&terms));
             let entry = read.unwrap_or_else(|_| pair.entry.clone());
             let equal = |held: &&HeldPromotion| {
-                let differences = holdings.entry(&held.terms, false).map(|held| held.differences(&entry));
+                let differences = holdings.entry(&held.terms).map(|held| held.differences(&entry));
                 differences.is_ok_and(|fields| fields.keys().all(|field| field == "order"))
             };
             pair.held = free.iter().position(equal).map(|index| free.remove(index));

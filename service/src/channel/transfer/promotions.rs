@@ -35,7 +35,7 @@ pub(super) async fn import(
 ) -> Result<()> {
     let was_coupon = held.is_some_and(|held| held.coupon.is_some());
     // What is here already need not pass today's limits again.
-    if held.map(|held| holdings.entry(&held.terms, was_coupon)).transpose()?.as_ref() == Some(&entry) {
+    if held.map(|held| holdings.entry_of(held)).transpose()?.as_ref() == Some(&entry) {
         report.unchanged += 1;
         return Ok(());
     }
@@ -54,7 +54,7 @@ pub(super) async fn import(
             let refer = |id| holdings.code(id).map(|code| code.reference()).or_else(|| stand_ins.get(&id).cloned());
             let mut after = portable::of_promotion(&terms, refer)?;
             after.0.0.extend(becomes_coupon.then(|| ("coupon".into(), true.into())));
-            let fields = holdings.entry(&held.terms, false)?.differences(&after);
+            let fields = holdings.entry(&held.terms)?.differences(&after);
             if fields.is_empty() {
                 report.unchanged += 1;
                 return Ok(());

@@ -27,12 +27,17 @@ struct Body<'a> {
     data: &'a serde_json::Value,
 }
 
+enum Backlog {
+    More,
+    Cleared,
+}
+
 impl Service {
     pub(super) async fn keep_collecting(&self, queued: &Notify) {
         loop {
             match self.collect_all(queued).await {
-                Ok(true) => continue,
-                Ok(false) => {}
+                Ok(Backlog::More) => continue,
+                Ok(Backlog::Cleared) => {}
                 Err(error) => tracing::debug!(%error, "could not look for events to deliver"),
             }
             tokio::time::sleep(POLL).await;
@@ -40,7 +45,7 @@ impl Service {
     }
 
     /// Gives each webhook that is behind one turn, and says whether any has more to read.
-    async fn collect_all(&self, queued: &Notify) -> Result<bool> {
+    async fn collect_all(&self, queued: &Notify) -> Result<Backlog> {
         let active = sql("select * from webhooks where active = true order by organization_id");
         let rows = active.all::<Row>(&mut self.db.read().await?).await?;
         let mut more = false;
@@ -54,7 +59,7 @@ impl Service {
                 queued.notify_one();
             }
         }
-        Ok(more)
+        Ok(if more { Backlog::More } else { Backlog::Cleared })
     }
 
     /// Moves a webhook through the next events of the log, and gives how many those were.
@@ -90,7 +95,7 @@ impl Service {
             for (index, (event, body)) in messages.into_iter().enumerate() {
                 let ids = [Uuid::now_v7().into(), row.id.into(), event.id.into()];
                 let texts = [event.r#type.name().into(), body.into(), "pending".into()];
-                insert = insert.row(index == 0, ids.into_iter().chain(texts).chain([now; 3].map(Into::into)));
+                insert = insert.row(index, ids.into_iter().chain(texts).chain([now; 3].map(Into::into)));
             }
             insert.run(&mut transaction).await?;
         }

@@ -21,12 +21,12 @@ impl Service {
         invalid.into_result()?;
         let mut terms = WebhookTerms::default();
         terms.url = new.callback;
-        terms.events = tmf::wanted(query)?.into_iter().map(|(_, source)| Topic::Only(source)).collect();
+        terms.events = tmf::events_wanted(query)?.into_iter().map(|(_, source)| Topic::Only(source)).collect();
         let added = self.add_webhook(actor, Format::Tmf671, terms, query).await;
         let added = added.map_err(|error| error.named(&[("callback", "url")]))?;
         let id = added.webhook.id;
         let callback = added.webhook.terms.url;
-        let href = format!("{}{BASE_PATH}/hub/{id}", self.reach.site);
+        let href = format!("{}{BASE_PATH}/hub/{id}", self.outbound.site);
         Ok(Listener { id, href, callback, query: new.query, secret: added.secret })
     }
 

@@ -49,7 +49,9 @@ struct Row {
 impl Row {
     fn read(&self) -> Result<Webhook> {
         let mut terms = WebhookTerms::default();
-        (terms.url, terms.events, terms.active) = (self.url.clone(), Json::parse(&self.events)?, self.active);
+        terms.url = self.url.clone();
+        terms.events = Json::parse(&self.events)?;
+        terms.active = self.active;
         Ok(Webhook { id: self.id.into(), format: from_name(&self.format)?, created_at: self.created_at, terms })
     }
 }
@@ -160,7 +162,7 @@ impl Service {
         invalid.require_text("url", &terms.url, LONGEST_URL);
         // One whose address is no longer allowed can still be paused.
         let is_new = invalid.errors.is_empty() && before.is_none_or(|before| before.url != terms.url);
-        if let (true, Err(fault)) = (is_new, self.caller.check(&terms.url)) {
+        if is_new && let Err(fault) = self.caller.check(&terms.url) {
             invalid.add("url", fault);
         }
         invalid.require(!terms.events.is_empty(), "events", "must name at least one type of event, or `*`");

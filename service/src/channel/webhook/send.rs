@@ -97,7 +97,7 @@ impl Service {
     /// No connection to the database is held while a receiver is being called.
     async fn send_due(&self, row: &Row) -> Result<()> {
         let now = self.clock.now();
-        let lease = now + TimeDelta::from_std(self.reach.patience + GRACE).map_err(Error::internal)?;
+        let lease = now + TimeDelta::from_std(self.outbound.patience + GRACE).map_err(Error::internal)?;
         // The outer condition is what stops a second node that chose the same rows.
         let claimed: Vec<Claimed> =
             sql("update webhook_deliveries set attempts = attempts + 1, last_attempt_at = $2, next_attempt_at = $3

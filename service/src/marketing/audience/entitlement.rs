@@ -14,7 +14,7 @@ use crate::{
     Actor, Result, Service,
     accounting::ledger::Shopper,
     marketing::{
-        code::{self, Typed},
+        code::{self, TypedCode},
         customer,
         pricebook::Pricebook,
     },
@@ -25,7 +25,7 @@ use crate::{
 #[derive(Default)]
 pub(crate) struct Entitled {
     pub list: Vec<Entitlement>,
-    pub codes: Vec<Option<Typed>>,
+    pub codes: Vec<Option<TypedCode>>,
 }
 
 /// Appends the condition that a row's `customer_id` is the shopper's, be they known by id or by address.
@@ -100,14 +100,20 @@ impl Entitled {
         let mut entitled = Self::default();
         for (promotion, terms) in targeted {
             let code = code::first_usable(terms.tree.code_ids().collect(), shopper, now, connection).await?;
-            entitled.list.push(Entitlement { promotion, code: code.as_ref().map(Typed::fact) });
+            entitled.list.push(Entitlement { promotion, code: code.as_ref().map(TypedCode::fact) });
             entitled.codes.push(code);
         }
         Ok(entitled)
     }
 }
 
-/// Whether the customer has a targeted promotion for this order. If it is theirs as a reward, that is used up,
+#[derive(PartialEq, Eq)]
+pub(crate) enum Claim {
+    Granted,
+    NotTheirs,
+}
+
+/// Claims a targeted promotion for this order. If it is theirs as a reward, that is used up,
 /// even if it is assigned to them too: a reward that was left would reach every renewal.
 pub(crate) async fn claim(
     promotion: PromotionId,
@@ -115,13 +121,14 @@ pub(crate) async fn claim(
     order_id: &str,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<bool> {
+) -> Result<Claim> {
     let take = sql("update rewards set used_by = $2 where used_by is null and withdrawn = false and id = (select id")
         .bind(shopper.organization)
         .bind(order_id);
     let take = unused_rewards(take, shopper, now).with("and promotion_id = ? order by id limit 1)", promotion);
     let assigned = assignments("select count(*)", shopper).with("and promotion_id = ?", promotion);
-    Ok(take.run(connection).await? > 0 || assigned.number(connection).await? > 0)
+    let is_theirs = take.run(connection).await? > 0 || assigned.number(connection).await? > 0;
+    Ok(if is_theirs { Claim::Granted } else { Claim::NotTheirs })
 }
 
 pub(crate) async fn give_back_rewards(

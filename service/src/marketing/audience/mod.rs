@@ -12,7 +12,7 @@ use perkline_domain::{
     text::fold,
 };
 
-pub(crate) use entitlement::{Entitled, claim, entitlements, give_back_rewards, promotions_of, rewards};
+pub(crate) use entitlement::{Claim, Entitled, claim, entitlements, give_back_rewards, promotions_of, rewards};
 
 use crate::{
     Actor, Error, Result, Service,
@@ -33,12 +33,14 @@ fn too_many() -> Error {
     Error::invalid("customers", format!("is past the limit of {MAX_NAMED} customers at a time; use a tag"))
 }
 
-/// The ids of the selected customers, and what named nobody.
-async fn resolve(
-    organization: OrganizationId,
-    selection: &Selection,
-    connection: &mut Connection,
-) -> Result<(Vec<String>, Vec<String>)> {
+struct Resolved {
+    /// Of the selected customers.
+    ids: Vec<String>,
+    /// What named nobody.
+    unknown: Vec<String>,
+}
+
+async fn resolve(organization: OrganizationId, selection: &Selection, connection: &mut Connection) -> Result<Resolved> {
     if selection.customers.len() > MAX_NAMED {
         return Err(too_many());
     } else if selection.customers.is_empty() && selection.tag.is_none() {
@@ -71,7 +73,7 @@ async fn resolve(
     }
     let mut seen = BTreeSet::new();
     ids.retain(|id| seen.insert(id.clone()));
-    Ok((ids, unknown))
+    Ok(Resolved { ids, unknown })
 }
 
 impl Service {
@@ -92,7 +94,7 @@ impl Service {
     /// A tag assigns those who have it now, and not those who get it later.
     pub async fn assign(&self, actor: &Actor, promotion: PromotionId, selection: &Selection) -> Result<Assigned> {
         self.check_assignment(actor, promotion).await?;
-        let (ids, unknown) = resolve(actor.organization_id, selection, &mut self.db.read().await?).await?;
+        let Resolved { ids, unknown } = resolve(actor.organization_id, selection, &mut self.db.read().await?).await?;
         let mut added = BTreeSet::new();
         for some in ids.chunks(BATCH) {
             let mut connection = self.db.write().await?;
@@ -154,7 +156,7 @@ impl Service {
         actor.require(Permission::WritePromotions)?;
         let (organization, mut connection) = self.read_for(actor).await?;
         promotion::load(&organization, promotion, self.clock.now(), &mut connection).await?;
-        let (ids, _) = resolve(organization.id, selection, &mut connection).await?;
+        let ids = resolve(organization.id, selection, &mut connection).await?.ids;
         drop(connection);
         let mut removed = Vec::new();
         for some in ids.chunks(BATCH) {

@@ -13,8 +13,8 @@ use perkline_domain::{
 use uuid::Uuid;
 
 use super::{
-    Typed,
-    lookup::{self, Found},
+    TypedCode,
+    lookup::{self, UsableCode},
 };
 use crate::{
     Result,
@@ -37,19 +37,19 @@ pub(crate) struct Spent {
 
 /// Takes a use of a code that was found usable. After a refusal the transaction must be rolled back.
 pub(crate) async fn spend(
-    typed: &Typed,
+    typed: &TypedCode,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Spent> {
     let (_, slot) = typed.usable()?;
-    let low_pool = take(typed, Purpose::Use, shopper, now, connection).await?.then_some(slot.code_id);
+    let low_pool = take(typed, Purpose::Use, shopper, now, connection).await?;
     Ok(Spent { posting: Posting { uses: 1, ..Posting::of_code(Kind::CodeUse, slot, &typed.code) }, low_pool })
 }
 
 /// Sets a use of a code that was found usable aside for a known customer.
 pub(crate) async fn hold(
-    typed: &Typed,
+    typed: &TypedCode,
     shopper: &mut Shopper,
     expires_at: DateTime<Utc>,
     now: DateTime<Utc>,
@@ -66,18 +66,15 @@ pub(crate) async fn hold(
         }
     }
     sql("insert into code_holds (id, code_id, serial, code, customer_id, customer_email, expires_at)")
-        .row(
-            true,
-            [
-                Uuid::now_v7().into(),
-                slot.code_id.into(),
-                slot.serial.into(),
-                (&typed.code).into(),
-                shopper.customer.id.clone().into(),
-                shopper.customer.email.clone().into(),
-                expires_at.into(),
-            ],
-        )
+        .values([
+            Uuid::now_v7().into(),
+            slot.code_id.into(),
+            slot.serial.into(),
+            (&typed.code).into(),
+            shopper.customer.id.clone().into(),
+            shopper.customer.email.clone().into(),
+            expires_at.into(),
+        ])
         .run(connection)
         .await?;
     ledger::post(shopper, None, now, vec![Posting::of_code(Kind::Hold, slot, &typed.code)], connection).await
@@ -94,23 +91,25 @@ pub(crate) async fn release(
     end_holds(slot, shopper, now, connection).await
 }
 
-/// Gives whether the string is now used up, in a pool that has had as many uses as it has strings.
+/// Gives the pool, if this string is now used up and the pool has had as many uses as it has strings.
 async fn take(
-    typed: &Typed,
+    typed: &TypedCode,
     purpose: Purpose,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<bool> {
-    let (uses, holds) = if purpose == Purpose::Use { (1, 0) } else { (0, 1) };
+) -> Result<Option<CodeId>> {
+    let uses = i64::from(purpose == Purpose::Use);
+    let holds = i64::from(purpose == Purpose::Hold);
     let (seen, slot) = typed.usable()?;
-    let (surplus, revision) = count_on_code(slot.code_id, uses, connection).await?;
-    let update = |found: Found| {
+    let Count { surplus, revision } = count_on_code(slot.code_id, uses, connection).await?;
+    let update = |found: UsableCode| {
         let count = "update code_strings set used = used + $3, held = held + $4 where code_id = $1 and serial = $2";
         sql(count).bind(slot.code_id).bind(slot.serial).bind(uses).bind(holds).and("used + held < ?", found.max_uses)
     };
-    let ends_pool = |found: Found, used: i64| {
-        found.kind == CodeKind::Dynamic && surplus >= 0 && found.max_uses == Some(used.unsigned_abs())
+    let low_pool_of = |found: UsableCode, used: i64| {
+        let is_low = found.kind == CodeKind::Dynamic && surplus >= 0 && found.max_uses == Some(used.unsigned_abs());
+        is_low.then_some(slot.code_id)
     };
     shopper.forget_history();
     // What was read before the lock still stands if the code is unedited and only its count matters.
@@ -118,7 +117,7 @@ async fn take(
         && seen.max_uses_per_customer.is_none()
         && let Some((used,)) = update(seen).then("and held = 0 returning used").optional(connection).await?
     {
-        return Ok(ends_pool(seen, used));
+        return Ok(low_pool_of(seen, used));
     }
     let typed = lookup::by_slot(slot, shopper, now, connection).await?;
     let (found, _) = typed.usable()?;
@@ -127,7 +126,7 @@ async fn take(
     }
     let taken = update(found).then("returning used").optional::<(i64,)>(connection).await?;
     let (used,) = taken.ok_or_else(|| typed.refused(Refusal::UsageLimitReached))?;
-    Ok(ends_pool(found, used))
+    Ok(low_pool_of(found, used))
 }
 
 pub(crate) async fn give_back(slot: Slot, connection: &mut Connection) -> Result<()> {
@@ -136,11 +135,17 @@ pub(crate) async fn give_back(slot: Slot, connection: &mut Connection) -> Result
     query.bind(slot.code_id).bind(slot.serial).run(connection).await.map(drop)
 }
 
-/// Changes a code's total. Even by nothing, that locks it. Gives its uses less the strings of its pool, and its
-/// revision.
-async fn count_on_code(id: CodeId, uses: i64, connection: &mut Connection) -> Result<(i64, i64)> {
+struct Count {
+    /// A code's uses, less the strings of its pool.
+    surplus: i64,
+    revision: i64,
+}
+
+/// Changes a code's total. Even by nothing, that locks it.
+async fn count_on_code(id: CodeId, uses: i64, connection: &mut Connection) -> Result<Count> {
     let count = sql("update codes set used = used + $2 where id = $1 returning used - generated - imported, revision");
-    count.bind(id).bind(uses).one(connection).await
+    let (surplus, revision) = count.bind(id).bind(uses).one(connection).await?;
+    Ok(Count { surplus, revision })
 }
 
 #[derive(sqlx::FromRow)]

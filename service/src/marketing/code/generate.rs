@@ -8,7 +8,7 @@ use perkline_domain::{
 use rand::RngExt;
 
 use super::{
-    Stored, load, lock,
+    StoredCode, load, lock,
     strings::{BATCH, add_generated},
 };
 use crate::{
@@ -17,7 +17,7 @@ use crate::{
     platform::job::{self, Task},
 };
 
-pub(super) fn require_pool(code: &Stored) -> Result<()> {
+pub(super) fn require_pool(code: &StoredCode) -> Result<()> {
     match code.record.terms.kind {
         CodeKind::Dynamic => Ok(()),
         CodeKind::Static => Err(Error::invalid("id", "is a static code, not a pool")),

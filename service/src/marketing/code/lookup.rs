@@ -19,7 +19,7 @@ use crate::{
 
 /// A code that may be used.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Found {
+pub(crate) struct UsableCode {
     pub code_id: CodeId,
     pub revision: i64,
     pub kind: CodeKind,
@@ -30,12 +30,12 @@ pub(crate) struct Found {
     pub has_holds: bool,
 }
 
-pub(crate) struct Typed {
+pub(crate) struct TypedCode {
     pub code: CodeString,
-    pub found: Result<Found, Refusal>,
+    pub found: Result<UsableCode, Refusal>,
 }
 
-impl Typed {
+impl TypedCode {
     pub fn fact(&self) -> CodeFact {
         CodeFact { code: self.code.clone(), found: self.found.map(|found| found.code_id) }
     }
@@ -44,7 +44,7 @@ impl Typed {
         Error::Refused { code: self.code.clone(), reason }
     }
 
-    pub fn usable(&self) -> Result<(Found, Slot)> {
+    pub fn usable(&self) -> Result<(UsableCode, Slot)> {
         let found = self.found.map_err(|reason| self.refused(reason))?;
         let serial = found
             .serial
@@ -91,7 +91,7 @@ pub(crate) async fn by_string(
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Typed> {
+) -> Result<TypedCode> {
     // What could never have been stored is not worth a query, and may not be fit for one.
     let row = if code.check().is_ok() {
         strings_of(shopper).with("and code = ?", code).optional(connection).await?
@@ -106,7 +106,7 @@ pub(super) async fn by_slot(
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Typed> {
+) -> Result<TypedCode> {
     let row = strings_of(shopper)
         .with("and code_id = ?", slot.code_id)
         .with("and serial = ?", slot.serial)
@@ -121,13 +121,13 @@ pub(crate) async fn by_id(
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Typed> {
+) -> Result<TypedCode> {
     let name = CodeString::new(&id.to_string());
     let query = sql("select terms, used >= generated + imported from codes where id = $1 and organization_id = $2")
         .bind(id)
         .bind(shopper.organization);
     let Some((terms, may_be_spent)) = query.optional::<(String, bool)>(connection).await? else {
-        return Ok(Typed { code: name, found: Err(Refusal::NotFound) });
+        return Ok(TypedCode { code: name, found: Err(Refusal::NotFound) });
     };
     let held = sql("select serial from code_holds where code_id = $1 and expires_at > $2").bind(id).bind(now);
     let pool: CodeTerms = Json::parse(&terms)?;
@@ -140,7 +140,7 @@ pub(crate) async fn by_id(
     match serial {
         Some((serial,)) => by_slot(Slot { code_id: id, serial }, shopper, now, connection).await,
         None if may_be_spent && !has_room(id, &pool, connection).await? => {
-            Ok(Typed { code: name, found: Err(Refusal::UsageLimitReached) })
+            Ok(TypedCode { code: name, found: Err(Refusal::UsageLimitReached) })
         }
         None => {
             judge(
@@ -167,7 +167,7 @@ pub(crate) async fn first_usable(
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Option<Typed>> {
+) -> Result<Option<TypedCode>> {
     for code_id in ids {
         let typed = by_slot(Slot { code_id, serial: 0 }, shopper, now, connection).await?;
         if typed.found.is_ok() {
@@ -183,8 +183,8 @@ pub(crate) async fn look_up_all(
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Vec<Typed>> {
-    let mut all: Vec<Typed> = Vec::new();
+) -> Result<Vec<TypedCode>> {
+    let mut all: Vec<TypedCode> = Vec::new();
     // A blank string is a code box that was left empty.
     for code in cart.codes.iter().filter(|code| !code.as_str().is_empty()) {
         if all.iter().all(|typed| typed.code != *code) {
@@ -209,8 +209,8 @@ async fn judge(
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Typed> {
-    let Some(row) = row else { return Ok(Typed { code: asked.clone(), found: Err(Refusal::NotFound) }) };
+) -> Result<TypedCode> {
+    let Some(row) = row else { return Ok(TypedCode { code: asked.clone(), found: Err(Refusal::NotFound) }) };
     let terms = Json::<CodeTerms>::parse(&row.terms)?;
     let code_id = CodeId(row.code_id);
     let max_uses = super::strings::limit_of(row.max_uses, &terms);
@@ -234,7 +234,7 @@ async fn judge(
         max_uses_per_customer: terms.usage_per_customer.map(Into::into),
         customer_uses,
     };
-    let found = Found {
+    let found = UsableCode {
         code_id,
         revision: row.revision,
         kind: terms.kind,
@@ -243,5 +243,5 @@ async fn judge(
         max_uses_per_customer: terms.usage_per_customer,
         has_holds: row.held > 0,
     };
-    Ok(Typed { code: row.code.into(), found: standing.check(&shopper.customer, now).map(|()| found) })
+    Ok(TypedCode { code: row.code.into(), found: standing.check(&shopper.customer, now).map(|()| found) })
 }

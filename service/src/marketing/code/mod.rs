@@ -23,9 +23,9 @@ use perkline_domain::{
 pub use promo::{PromoCode, PublicValidity};
 
 pub(crate) use claim::{Spent, give_back, hold, release, spend};
-pub(crate) use lookup::{Typed, by_id, by_string, first_usable, look_up_all, owner_of};
-pub(crate) use promo::Guesses;
-pub(crate) use read::{Stored, load, lock, page_of};
+pub(crate) use lookup::{TypedCode, by_id, by_string, first_usable, look_up_all, owner_of};
+pub(crate) use promo::GuessLimiter;
+pub(crate) use read::{Listed, StoredCode, load, lock, page_of};
 pub(crate) use save::{insert, remove, update};
 pub(crate) use strings::{is_exhausted, one_of};
 

@@ -75,17 +75,17 @@ pub struct PublicValidity {
 }
 
 /// How often each client has tried a code lately, on this node.
-pub(crate) struct Guesses(DefaultKeyedRateLimiter<IpAddr>);
+pub(crate) struct GuessLimiter(DefaultKeyedRateLimiter<IpAddr>);
 
 const GUESSES_A_MINUTE: NonZeroU32 = NonZeroU32::new(20).unwrap();
 
-impl Default for Guesses {
+impl Default for GuessLimiter {
     fn default() -> Self {
         Self(DefaultKeyedRateLimiter::keyed(Quota::per_minute(GUESSES_A_MINUTE)))
     }
 }
 
-impl Guesses {
+impl GuessLimiter {
     pub fn count(&self, client: IpAddr) -> Result<()> {
         self.0
             .check_key(&network_of(client))
@@ -121,7 +121,7 @@ impl Service {
 
     /// For anyone to call, so it is rate limited, takes no customer and uses nothing up.
     pub async fn validate_publicly(&self, slug: &str, code: CodeString, client: IpAddr) -> Result<PublicValidity> {
-        self.guesses.count(client)?;
+        self.guess_limiter.count(client)?;
         let outcome = self.unlocked_by(slug, &code).await?;
         Ok(PublicValidity {
             valid: outcome.is_ok(),

@@ -18,7 +18,7 @@ use crate::{
     platform::db::{Connection, Json, name_of, sql},
 };
 
-pub(crate) struct Stored {
+pub(crate) struct StoredCode {
     pub record: CodeRecord,
     pub coupon_promotion: Option<PromotionId>,
     pub last_serial: i64,
@@ -43,7 +43,7 @@ struct Row {
 }
 
 impl Row {
-    async fn read(self, organization: &Organization, connection: &mut Connection) -> Result<Stored> {
+    async fn read(self, organization: &Organization, connection: &mut Connection) -> Result<StoredCode> {
         let Self { id, revision, generated, imported, used, created_at, updated_at, .. } = self;
         let promotions: Vec<(Uuid,)> = sql("select promotion_id from promotion_codes where code_id = $1 order by 1")
             .bind(id)
@@ -62,7 +62,11 @@ impl Row {
             updated_at,
             terms: Json::parse(&self.terms)?,
         };
-        Ok(Stored { record, coupon_promotion: self.coupon_promotion_id.map(Into::into), last_serial: self.last_serial })
+        Ok(StoredCode {
+            record,
+            coupon_promotion: self.coupon_promotion_id.map(Into::into),
+            last_serial: self.last_serial,
+        })
     }
 }
 
@@ -71,12 +75,12 @@ async fn fetch(
     organization: &Organization,
     id: CodeId,
     connection: &mut Connection,
-) -> Result<Stored> {
+) -> Result<StoredCode> {
     let row: Option<Row> = sql(statement).bind(id).bind(organization.id).optional(connection).await?;
     row.ok_or(Error::NotFound("code"))?.read(organization, connection).await
 }
 
-pub(crate) async fn load(organization: &Organization, id: CodeId, connection: &mut Connection) -> Result<Stored> {
+pub(crate) async fn load(organization: &Organization, id: CodeId, connection: &mut Connection) -> Result<StoredCode> {
     fetch(
         "select * from codes where id = $1 and organization_id = $2 and deleted_at is null",
         organization,
@@ -87,23 +91,29 @@ pub(crate) async fn load(organization: &Organization, id: CodeId, connection: &m
 }
 
 /// Loads a code and keeps other transactions from it, its strings and its holds until this one ends.
-pub(crate) async fn lock(organization: &Organization, id: CodeId, connection: &mut Connection) -> Result<Stored> {
+pub(crate) async fn lock(organization: &Organization, id: CodeId, connection: &mut Connection) -> Result<StoredCode> {
     let statement =
         "update codes set used = used where id = $1 and organization_id = $2 and deleted_at is null returning *";
     fetch(statement, organization, id, connection).await
+}
+
+#[derive(PartialEq, Eq)]
+pub(crate) enum Listed {
+    AllCodes,
+    Coupons,
 }
 
 /// Newest first.
 pub(crate) async fn page_of(
     organization: &Organization,
     filter: &CodeFilter,
-    only_coupons: bool,
+    listed: Listed,
     paging: Paging,
     connection: &mut Connection,
-) -> Result<Page<Stored>> {
+) -> Result<Page<StoredCode>> {
     let mut query = sql("select * from codes where organization_id = $1 and deleted_at is null")
         .bind(organization.id)
-        .then(if only_coupons { "and coupon_promotion_id is not null" } else { "" })
+        .then(if listed == Listed::Coupons { "and coupon_promotion_id is not null" } else { "" })
         .and("kind = ?", filter.kind.map(name_of).transpose()?)
         .and("active = ?", filter.active)
         .and("id in (select code_id from promotion_codes where promotion_id = ?)", filter.promotion_id);
@@ -134,7 +144,9 @@ impl Service {
     pub async fn codes(&self, actor: &Actor, filter: &CodeFilter, paging: Paging) -> Result<Page<CodeRecord>> {
         actor.require(Permission::ReadCodes)?;
         let (organization, mut connection) = self.read_for(actor).await?;
-        page_of(&organization, filter, false, paging, &mut connection).await?.try_map(|stored| Ok(stored.record))
+        page_of(&organization, filter, Listed::AllCodes, paging, &mut connection)
+            .await?
+            .try_map(|stored| Ok(stored.record))
     }
 
     /// What operators call each of these codes that still exists: a static code's string, or a pool's name.

@@ -11,7 +11,7 @@ use perkline_domain::{
 use serde_json::json;
 use sqlx::FromRow;
 
-use super::Stored;
+use super::StoredCode;
 use crate::{
     Actor, Result, Service,
     platform::{
@@ -43,19 +43,19 @@ pub(super) struct NewString {
 
 /// Adds generated strings to a locked pool, less any that the organization has, and counts them.
 pub(super) async fn add_generated(
-    pool: &Stored,
+    pool: &StoredCode,
     codes: &[CodeString],
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
     let rows = Json(codes.iter().map(|code| [code]).collect::<Vec<_>>()).text()?;
     let added = insert(pool, "", |query| query, rows, connection).run(connection).await?;
-    count(pool, codes.len(), (added, 0), now, connection).await
+    count(pool, codes.len(), Added { generated: added, imported: 0 }, now, connection).await
 }
 
 /// Adds imported strings to a locked pool, and gives those that the organization did not already have.
 pub(super) async fn add_imported(
-    pool: &Stored,
+    pool: &StoredCode,
     strings: &[&NewString],
     now: DateTime<Utc>,
     connection: &mut Connection,
@@ -83,12 +83,12 @@ pub(super) async fn add_imported(
     let rows = Json(strings.iter().map(row).collect::<Vec<_>>()).text()?;
     let query = insert(pool, ", active, starts_at, ends_at, max_uses, recipient", values, rows, connection);
     let added: Vec<(String,)> = query.then("returning code").all(connection).await?;
-    count(pool, strings.len(), (0, added.len() as u64), now, connection).await?;
+    count(pool, strings.len(), Added { generated: 0, imported: added.len() as u64 }, now, connection).await?;
     Ok(added.into_iter().map(|(code,)| code).collect())
 }
 
 fn insert(
-    pool: &Stored,
+    pool: &StoredCode,
     columns: &'static str,
     values: impl Fn(Query) -> Query,
     rows: String,
@@ -104,10 +104,15 @@ fn insert(
     values(query).then("from").with(connection.json_rows(), rows).then("where true on conflict do nothing")
 }
 
+struct Added {
+    generated: u64,
+    imported: u64,
+}
+
 async fn count(
-    pool: &Stored,
+    pool: &StoredCode,
     serials: usize,
-    (generated, imported): (u64, u64),
+    Added { generated, imported }: Added,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {

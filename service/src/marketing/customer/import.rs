@@ -12,7 +12,7 @@ use perkline_domain::{
     text::{Term, fold},
 };
 
-use super::{by_email, customers_of, insert, taken, update};
+use super::{Address, by_email, customers_of, insert, taken, update};
 use crate::{
     Actor, Error, Result, Service,
     platform::{
@@ -73,13 +73,18 @@ impl Columns {
     }
 }
 
-/// Whether the customer is new. It writes nothing for a row that it refuses.
+enum Saved {
+    Created,
+    Updated,
+}
+
+/// It writes nothing for a row that it refuses.
 async fn save(
     organization: OrganizationId,
     entry: Entry,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<bool> {
+) -> Result<Saved> {
     let with_address = by_email(organization, &entry.email, connection).await?;
     let known = match (&entry.id, with_address) {
         (Some(id), Some(holder)) if holder.id != *id => return Err(taken("email")),
@@ -95,9 +100,9 @@ async fn save(
     let details = CustomerDetails { name, email: entry.email, tags }.checked()?;
     match &known {
         Some(known) => update(organization, known, &details, connection).await?,
-        None => drop(insert(organization, entry.id.as_deref(), &details, true, now, connection).await?),
+        None => drop(insert(organization, entry.id.as_deref(), &details, Address::Confirmed, now, connection).await?),
     }
-    Ok(known.is_none())
+    Ok(if known.is_none() { Saved::Created } else { Saved::Updated })
 }
 
 impl Service {
@@ -135,8 +140,8 @@ impl Service {
                     Err(reason) => Err(Error::invalid("", reason)),
                 };
                 match saved {
-                    Ok(true) => report.created += 1,
-                    Ok(false) => report.updated += 1,
+                    Ok(Saved::Created) => report.created += 1,
+                    Ok(Saved::Updated) => report.updated += 1,
                     Err(Error::Invalid(invalid)) => {
                         report.refuse(RefusedRow {
                             line,

@@ -86,12 +86,19 @@ fn taken(field: &str) -> Error {
     Error::invalid(field, "already belongs to a customer")
 }
 
+/// Whether an e-mail address is known to be the customer's own.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Address {
+    Confirmed,
+    Unconfirmed,
+}
+
 /// `details` must be checked. With no `id` they get one. After a failure the transaction must be rolled back.
 pub(crate) async fn insert(
     organization: OrganizationId,
     id: Option<&str>,
     details: &CustomerDetails,
-    email_confirmed: bool,
+    address: Address,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<String> {
@@ -106,7 +113,7 @@ pub(crate) async fn insert(
     .bind(&id)
     .bind(&details.name)
     .bind(&details.email)
-    .bind(email_confirmed)
+    .bind(address == Address::Confirmed)
     .bind(Json(&details.tags).text()?)
     .bind(&code)
     .bind(search_text(&id, code.as_str(), details))
@@ -242,7 +249,9 @@ impl Service {
         let details = json::read::<CustomerDetails, _>(serde_json::Value::Object(patch.0))?.checked()?;
         let mut transaction = self.db.begin().await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
-        let id = insert(organization.id, id.as_deref(), &details, true, self.clock.now(), &mut transaction).await?;
+        let id =
+            insert(organization.id, id.as_deref(), &details, Address::Confirmed, self.clock.now(), &mut transaction)
+                .await?;
         let row = find(organization.id, &id, &mut transaction).await?;
         transaction.commit().await?;
         self.customer_record(&organization, row)

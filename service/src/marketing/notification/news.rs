@@ -24,7 +24,7 @@ use crate::{
 
 const NOTICE: TimeDelta = TimeDelta::hours(48);
 
-pub(super) struct Found {
+pub(super) struct NewsItem {
     /// It names the limit that was reached too, so a refilled pool or a raised budget can be news again.
     pub key: String,
     news: News,
@@ -34,12 +34,12 @@ pub(super) struct Found {
 /// Of several that find the same news, only the first tells it.
 pub(super) async fn tell(
     organization: OrganizationId,
-    found: Vec<Found>,
+    found: Vec<NewsItem>,
     events: &mut Events,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
-    for Found { key, news, event: (kind, data) } in found {
+    for NewsItem { key, news, event: (kind, data) } in found {
         let insert =
             sql("insert into notifications (organization_id, news_key, news, created_at) values ($1, $2, $3, $4)
                           on conflict do nothing");
@@ -90,7 +90,7 @@ pub(super) async fn ending_promotions(
     organization: OrganizationId,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Vec<Found>> {
+) -> Result<Vec<NewsItem>> {
     let ending: Vec<(Uuid, String, DateTime<Utc>)> =
         sql("select id, terms, ends_at from promotions where organization_id = $1 and active = true and ends_at > $2 and ends_at <= $3")
             .bind(organization)
@@ -99,7 +99,7 @@ pub(super) async fn ending_promotions(
             .all(connection)
             .await?;
     let found = ending.into_iter().map(|(id, terms, ends_at)| {
-        Ok(Found {
+        Ok(NewsItem {
             key: format!("ending {id} {}", ends_at.timestamp()),
             news: News::PromotionEnding { promotion_id: id.into(), name: Json::<Terms>::parse(&terms)?.name, ends_at },
             event: (EventType::PromotionExpiringSoon, json!({"promotionId": id, "endsAt": ends_at})),
@@ -112,7 +112,7 @@ pub(super) async fn spent_budgets(
     organization: OrganizationId,
     only: Option<PromotionId>,
     connection: &mut Connection,
-) -> Result<Vec<Found>> {
+) -> Result<Vec<NewsItem>> {
     let budgeted: Vec<(Uuid, String, i64, i64)> = sql("select id, terms, uses, spent
          from promotion_counters join promotions on id = promotion_id
          where promotion_counters.organization_id = $1 and max_budget is not null and active = true and spent > 0")
@@ -130,7 +130,7 @@ pub(super) async fn spent_budgets(
                 "promotionId": id, "maxBudget": currency.money(limit),
                 "totalDiscountGranted": currency.money(usage.spent), "budgetCurrency": currency,
             });
-            found.push(Found {
+            found.push(NewsItem {
                 key: format!("budget {id} {limit}"),
                 news: News::BudgetSpent { promotion_id: id.into(), name: terms.name, remaining, currency },
                 event: (EventType::PromotionBudgetExhausted, data),
@@ -145,7 +145,7 @@ pub(super) async fn exhausted_pools(
     only: Option<CodeId>,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<Vec<Found>> {
+) -> Result<Vec<NewsItem>> {
     let used: Vec<(Uuid, i64)> = sql("select id, generated + imported from codes
          where organization_id = $1 and kind = 'dynamic' and active = true and used > 0 and (ends_at is null or ends_at > $2)")
     .bind(organization)
@@ -164,7 +164,7 @@ pub(super) async fn exhausted_pools(
         let pool = code::load(&organization, id.into(), connection).await?.record;
         if code::is_exhausted(&pool, now, connection).await? {
             let event = (EventType::CodeExhausted, json!({"codeId": id, "codeName": pool.terms.name}));
-            found.push(Found { key, news: News::PoolExhausted { code_id: pool.id, name: pool.terms.name }, event });
+            found.push(NewsItem { key, news: News::PoolExhausted { code_id: pool.id, name: pool.terms.name }, event });
         }
     }
     Ok(found)

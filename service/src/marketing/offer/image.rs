@@ -11,7 +11,7 @@ use perkline_domain::{
 };
 use uuid::Uuid;
 
-use super::{Wanted, read, write};
+use super::{QuoteFilter, read, write};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
@@ -190,7 +190,7 @@ impl Service {
         actor.require_quoting()?;
         if !actor.may(Permission::ReadOffers) {
             return self
-                .quoted_image(actor.organization_id, offer, id, Wanted { customer_id, ..Wanted::default() })
+                .quoted_image(actor.organization_id, offer, id, QuoteFilter { customer_id, ..QuoteFilter::default() })
                 .await;
         }
         let image = find(self.offer(actor, offer).await?.images, id)?;
@@ -205,7 +205,7 @@ impl Service {
         offer: OfferId,
         id: ImageId,
     ) -> Result<ImageFile> {
-        self.quoted_image(organization.id, offer, id, Wanted::in_portal(organization, member)).await
+        self.quoted_image(organization.id, offer, id, QuoteFilter::in_portal(organization, member)).await
     }
 
     async fn quoted_image(
@@ -213,9 +213,9 @@ impl Service {
         organization: OrganizationId,
         offer: OfferId,
         id: ImageId,
-        wanted: Wanted<'_>,
+        wanted: QuoteFilter<'_>,
     ) -> Result<ImageFile> {
-        let quote = self.quote_offers(organization, Wanted { id: Some(offer), most: 1, ..wanted }).await?.pop();
+        let quote = self.quote_offers(organization, QuoteFilter { id: Some(offer), most: 1, ..wanted }).await?.pop();
         let image = find(quote.ok_or(Error::NotFound("offer"))?.images, id)?;
         Ok(ImageFile { image, content: self.files.get(organization, id.0).await? })
     }

@@ -1,7 +1,7 @@
 //! Creating, changing and expiring offers.
 
-mod audience;
 mod image;
+mod prospect;
 mod quote;
 mod read;
 mod sweep;
@@ -21,8 +21,8 @@ use uuid::Uuid;
 pub use image::{ImageFile, Upload};
 pub use read::MOST_LISTED;
 
-pub(crate) use audience::Listener;
-pub(crate) use quote::Wanted;
+pub(crate) use prospect::Prospect;
+pub(crate) use quote::QuoteFilter;
 
 use crate::{
     Actor, Error, Result, Service,
@@ -157,7 +157,8 @@ impl Service {
             };
             let is_past = record.offer.valid_until.is_some_and(|last| last < organization.local(now).date_naive());
             if is_past && record.offer.status == OfferStatus::Active {
-                (record.offer.status, record.updated_at) = (OfferStatus::Expired, now);
+                record.offer.status = OfferStatus::Expired;
+                record.updated_at = now;
                 write(&record, EventType::OfferExpired, &mut transaction).await?;
                 transaction.commit().await?;
             }

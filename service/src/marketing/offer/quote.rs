@@ -10,7 +10,7 @@ use perkline_domain::{
 };
 
 use super::{
-    Listener,
+    Prospect,
     read::{MOST_LISTED, Row, add_images, offers_of, valid_on},
 };
 use crate::{
@@ -22,7 +22,7 @@ use crate::{
 
 /// Which of the offers that could be quoted.
 #[derive(Default)]
-pub(crate) struct Wanted<'a> {
+pub(crate) struct QuoteFilter<'a> {
     pub customer_id: Option<String>,
     /// With no customer, whether offers for tagged customers are left out.
     pub only_untargeted: bool,
@@ -38,11 +38,11 @@ fn if_found<T>(result: Result<T>) -> Result<Option<T>> {
     }
 }
 
-/// How an offer's links stand with a listener. Its own status and dates are not looked at.
-async fn review_links(offer: &Offer, listener: &mut Listener<'_>, connection: &mut Connection) -> Result<Review> {
-    let book = listener.book;
+/// How an offer's links stand with a prospect. Its own status and dates are not looked at.
+async fn review_links(offer: &Offer, prospect: &mut Prospect<'_>, connection: &mut Connection) -> Result<Review> {
+    let book = prospect.book;
     let organization = &book.organization;
-    let today = listener.facts.now.date_naive();
+    let today = prospect.facts.now.date_naive();
     let mut review = Review { promo_code: offer.promo_code.clone(), ..Review::default() };
     let owner = match &offer.promo_code {
         Some(string) => code::owner_of(organization.id, string, connection).await?,
@@ -58,13 +58,13 @@ async fn review_links(offer: &Offer, listener: &mut Listener<'_>, connection: &m
             review.promo_code = record.as_ref().and_then(|record| record.terms.code.clone());
         }
         let typed = match &review.promo_code {
-            Some(string) => listener.type_in(string, connection).await?,
-            None => listener.look_up(id, connection).await?,
+            Some(string) => prospect.type_in(string, connection).await?,
+            None => prospect.look_up(id, connection).await?,
         };
         if let Some(record) = record.as_ref().filter(|_| promotions.is_empty()) {
             promotions.clone_from(&record.promotion_ids);
         }
-        match listener.unlocked(&typed, offer.promotion_id, connection).await? {
+        match prospect.unlocked(&typed, offer.promotion_id, connection).await? {
             _ if record.is_none() => review.obstacle = Some(Obstacle::Code(Refusal::NotFound)),
             Ok(working) => promotions = working,
             Err(obstacle) => review.obstacle = Some(obstacle),
@@ -79,7 +79,7 @@ async fn review_links(offer: &Offer, listener: &mut Listener<'_>, connection: &m
         review.disagreements.push(Disagreement::UnknownCode);
         review.obstacle = offer.promotion_id.map(|_| Obstacle::Code(Refusal::NotFound));
     } else if let Some(linked) = offer.promotion_id {
-        review.obstacle = listener.obstacle_without_code(linked, connection).await?;
+        review.obstacle = prospect.obstacle_without_code(linked, connection).await?;
     }
 
     // A code lasts as long as the last of its promotions.
@@ -97,7 +97,8 @@ impl Service {
     /// The newest offers that could be quoted. With no customer, their tags are not looked at.
     pub async fn quotes(&self, actor: &Actor, customer_id: Option<String>) -> Result<Vec<Quote>> {
         actor.require_quoting()?;
-        self.quote_offers(actor.organization_id, Wanted { customer_id, most: PROMPTED, ..Wanted::default() }).await
+        self.quote_offers(actor.organization_id, QuoteFilter { customer_id, most: PROMPTED, ..QuoteFilter::default() })
+            .await
     }
 
     /// For an agent's system prompt.
@@ -107,7 +108,7 @@ impl Service {
 
     /// The portal's offers. A visitor who is not signed in has no tags.
     pub async fn gallery(&self, organization: &Organization, member: Option<&Member>) -> Result<Vec<Quote>> {
-        let wanted = Wanted { most: MOST_LISTED as usize, ..Wanted::in_portal(organization, member) };
+        let wanted = QuoteFilter { most: MOST_LISTED as usize, ..QuoteFilter::in_portal(organization, member) };
         let mut quotes = self.quote_offers(organization.id, wanted).await?;
         for quote in &mut quotes {
             // How a shop sorts its customers, and names its files, is its own affair.
@@ -121,24 +122,28 @@ impl Service {
     }
 
     /// Newest first.
-    pub(crate) async fn quote_offers(&self, organization: OrganizationId, wanted: Wanted<'_>) -> Result<Vec<Quote>> {
+    pub(crate) async fn quote_offers(
+        &self,
+        organization: OrganizationId,
+        wanted: QuoteFilter<'_>,
+    ) -> Result<Vec<Quote>> {
         let book = self.pricebook(organization).await?;
         let now = self.clock.now();
         let mut connection = self.db.read().await?;
         let current = valid_on(offers_of(organization), book.organization.local(now).date_naive());
         let current = current.and("id = ?", wanted.id).then("and status = 'active' order by created_at desc, id desc");
         let rows: Vec<Row> = current.all(&mut connection).await?;
-        let mut listener = Listener::new(&book, &wanted.customer_id, now, &mut connection).await?;
+        let mut prospect = Prospect::new(&book, &wanted.customer_id, now, &mut connection).await?;
         let by_tags = wanted.customer_id.is_some() || wanted.only_untargeted;
         let mut quotes = Vec::new();
         for row in rows {
             let OfferRecord { id, offer, .. } = row.read()?;
             if quotes.len() == wanted.most {
                 break;
-            } else if by_tags && !offer.targets(&listener.tags) || wanted.name.is_some_and(|name| name != offer.name) {
+            } else if by_tags && !offer.targets(&prospect.tags) || wanted.name.is_some_and(|name| name != offer.name) {
                 continue;
             }
-            let review = review_links(&offer, &mut listener, &mut connection).await?;
+            let review = review_links(&offer, &mut prospect, &mut connection).await?;
             if review.obstacle.is_none() {
                 quotes.push(Quote::of(id, offer, review.promo_code, review.works_until));
             }
@@ -154,12 +159,12 @@ impl Service {
         let now = self.clock.now();
         let organization = &book.organization;
         let mut connection = self.db.read().await?;
-        let mut listener = Listener::new(&book, &None, now, &mut connection).await?;
-        let today = listener.facts.now.date_naive();
+        let mut prospect = Prospect::new(&book, &None, now, &mut connection).await?;
+        let today = prospect.facts.now.date_naive();
         let mut reviews = Vec::new();
         for offer in offers {
-            listener.facts.assigned = offer.promotion_id.into_iter().collect();
-            let mut review = review_links(offer, &mut listener, &mut connection).await?;
+            prospect.facts.assigned = offer.promotion_id.into_iter().collect();
+            let mut review = review_links(offer, &mut prospect, &mut connection).await?;
             review.obstacle = offer.obstacle(today).or(review.obstacle);
             if let Some(id) = offer.promotion_id
                 && let Some(linked) = if_found(promotion::load(organization, id, now, &mut connection).await)?
@@ -176,7 +181,7 @@ impl Service {
     }
 }
 
-impl Wanted<'_> {
+impl QuoteFilter<'_> {
     pub fn in_portal(organization: &Organization, member: Option<&Member>) -> Self {
         let member = member.filter(|member| member.organization.id == organization.id);
         Self { customer_id: member.map(|member| member.customer.id.clone()), only_untargeted: true, ..Self::default() }

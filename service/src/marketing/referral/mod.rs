@@ -12,7 +12,7 @@ use perkline_domain::{
 use sqlx::FromRow;
 use uuid::Uuid;
 
-pub(crate) use record::{Introduction, check_programme, confirm, introduce, undo};
+pub(crate) use record::{PendingReferral, check_programme, confirm, introduce, undo};
 
 use crate::{
     Actor, Result, Service,

@@ -19,7 +19,7 @@ use crate::{
     accounting::ledger::Shopper,
     marketing::{customer, promotion},
     platform::{
-        db::{Connection, sql},
+        db::{Connection, Written, sql},
         event::{self, Events},
         job::{self, Task},
     },
@@ -27,7 +27,7 @@ use crate::{
 
 /// A referral that would count, if the friend's order is made.
 #[derive(Debug, Clone)]
-pub(crate) struct Introduction {
+pub(crate) struct PendingReferral {
     referrer_id: String,
     /// With what the shop has told us of them, besides what their cart says.
     friend: Customer,
@@ -41,7 +41,7 @@ pub(crate) async fn introduce(
     shopper: &Shopper,
     earlier_orders: u32,
     connection: &mut Connection,
-) -> Result<Result<Introduction, ReferralRefusal>> {
+) -> Result<Result<PendingReferral, ReferralRefusal>> {
     let customers = || customer::customers_of(organization.id);
     let referrer: Option<customer::Row> = match code.check() {
         Ok(()) => customers().with("and referral_code = ?", code).optional(connection).await?,
@@ -72,12 +72,12 @@ pub(crate) async fn introduce(
         ReferralRefusal::NotNewCustomer
     } else {
         let friend_promotion = organization.settings.referral_programme.friend_promotion_id;
-        return Ok(Ok(Introduction { referrer_id: referrer.id, friend, friend_promotion }));
+        return Ok(Ok(PendingReferral { referrer_id: referrer.id, friend, friend_promotion }));
     };
     Ok(Err(refusal))
 }
 
-impl Introduction {
+impl PendingReferral {
     /// Takes the friend's one place and gives them their reward, unless another order has just taken it.
     pub async fn open(
         &self,
@@ -85,7 +85,7 @@ impl Introduction {
         order_id: &str,
         now: DateTime<Utc>,
         connection: &mut Connection,
-    ) -> Result<bool> {
+    ) -> Result<Written> {
         let id = Uuid::now_v7();
         let friend = &self.friend;
         let opened = sql("insert into referrals (id, organization_id, referrer_id, friend_id, friend_email, friend_mailbox, order_id, confirmed, created_at)
@@ -101,15 +101,23 @@ impl Introduction {
         .run(connection)
         .await?;
         if let Some(promotion) = self.friend_promotion.filter(|_| opened > 0) {
-            reward(organization, (id, false), promotion, friend, now, connection).await?;
+            reward(organization, id, Party::Friend, promotion, friend, now, connection).await?;
         }
-        Ok(opened > 0)
+        Ok(Written::from_count(opened))
     }
+}
+
+/// Whom a reward is for.
+#[derive(PartialEq, Eq)]
+enum Party {
+    Friend,
+    Referrer,
 }
 
 async fn reward(
     organization: OrganizationId,
-    (referral, for_referrer): (Uuid, bool),
+    referral: Uuid,
+    party: Party,
     promotion: PromotionId,
     customer: &Customer,
     available_at: DateTime<Utc>,
@@ -120,7 +128,7 @@ async fn reward(
     .bind(Uuid::now_v7())
     .bind(organization)
     .bind(referral)
-    .bind(for_referrer)
+    .bind(party == Party::Referrer)
     .bind(promotion)
     .bind(customer.id.clone())
     .bind(customer.email.clone().filter(|_| customer.id.is_none()))
@@ -177,7 +185,7 @@ pub(crate) async fn confirm(
             let data = json!({"referralId": id, "customerId": referrer, "promotionId": promotion, "availableAt": available_at});
             events.add(EventType::RewardEarned, &data)?;
             let referrer = Customer { id: Some(referrer), email: None };
-            reward(organization.id, (id, true), promotion, &referrer, available_at, connection).await?;
+            reward(organization.id, id, Party::Referrer, promotion, &referrer, available_at, connection).await?;
         }
     }
     job::enqueue(Task::MailReferrer { referral_id: id.into() }, Some(organization.id), now, connection).await.map(drop)

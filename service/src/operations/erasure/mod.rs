@@ -112,7 +112,15 @@ impl Erasure {
         let theirs = |statement| sql(statement).bind(self.organization).bind(&row.id);
         let email = format!("{}{NOWHERE}", self.alias);
         let nobody = CustomerDetails { name: "Erased customer".into(), email, tags: Vec::new() };
-        customer::insert(self.organization, Some(&self.alias), &nobody, false, now, connection).await?;
+        customer::insert(
+            self.organization,
+            Some(&self.alias),
+            &nobody,
+            customer::Address::Unconfirmed,
+            now,
+            connection,
+        )
+        .await?;
         // Every transaction locks a customer last. So their rows are moved before that, and any newer ones after.
         for _ in 0..2 {
             for statement in MOVES {

@@ -46,7 +46,8 @@ impl Service {
         // SQLite keeps the permissions of a file that is there already.
         let draft =
             tempfile::Builder::new().prefix(FILE_NAME).rand_bytes(0).tempfile_in(&folder).map_err(&unwritable)?;
-        let (draft, backup): (TempPath, _) = (draft.into_temp_path(), open_in(&folder).await?);
+        let draft: TempPath = draft.into_temp_path();
+        let backup = open_in(&folder).await?;
 
         let (mut transaction, mut copied) = fill(&mut self.db.snapshot().await?, &backup, on_rows).await?;
         sql("create table backup_images (id blob primary key, content blob not null) strict")

@@ -45,6 +45,13 @@ pub enum JobState {
     Failed,
 }
 
+/// Which jobs a worker claims.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Takes {
+    AnyJob,
+    AllButBacktests,
+}
+
 #[derive(FromRow)]
 struct Row {
     id: Uuid,
@@ -64,9 +71,9 @@ impl Service {
         Ok(Job { id, state: from_name(&row.state)?, attempts: row.attempts, created_at: row.created_at })
     }
 
-    pub(crate) async fn run_jobs(&self, takes_backtests: bool) {
+    pub(crate) async fn run_jobs(&self, takes: Takes) {
         loop {
-            if let Err(error) = self.run_due(takes_backtests).await {
+            if let Err(error) = self.run_due(takes).await {
                 tracing::debug!(%error, "could not look for jobs");
             }
             let _ = tokio::time::timeout(POLL, self.new_job.notified()).await;
@@ -75,16 +82,16 @@ impl Service {
 
     /// Runs jobs until none is due that another worker has not claimed.
     pub async fn run_due_jobs(&self) -> Result<()> {
-        self.run_due(true).await
+        self.run_due(Takes::AnyJob).await
     }
 
-    async fn run_due(&self, takes_backtests: bool) -> Result<()> {
+    async fn run_due(&self, takes: Takes) -> Result<()> {
         self.enqueue_scheduled().await?;
         // Looking is a read, so that an idle node never takes the write lock.
         let next = || {
             sql("select id from jobs where state = 'pending' and run_at <= $1")
                 .bind(self.clock.now())
-                .and("task not like ?", (!takes_backtests).then_some(r#"{"task":"backtest"%"#))
+                .and("task not like ?", (takes == Takes::AllButBacktests).then_some(r#"{"task":"backtest"%"#))
                 .then("order by run_at limit 1")
         };
         loop {

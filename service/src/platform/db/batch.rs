@@ -15,12 +15,12 @@ use crate::{Error, Result};
 /// It bounds how long the first in a batch waits, and any other writer.
 const LARGEST_BATCH: usize = 32;
 
-type Asker = oneshot::Sender<Result<Turn>>;
+type TurnRequest = oneshot::Sender<Result<Turn>>;
 /// Hears how the batch ended.
 type Member = oneshot::Sender<Result<()>>;
 
 #[derive(Clone)]
-pub(super) struct Batcher(mpsc::UnboundedSender<Asker>);
+pub(super) struct Batcher(mpsc::UnboundedSender<TurnRequest>);
 
 /// Dropping it takes its writes back.
 pub(crate) struct Turn {
@@ -35,7 +35,7 @@ fn stopped<T>(_: T) -> Error {
 impl Batcher {
     /// Its task ends with the last of its clones.
     pub fn start(writer: SqlitePool) -> Self {
-        let (sender, mut queue) = mpsc::unbounded_channel::<Asker>();
+        let (sender, mut queue) = mpsc::unbounded_channel::<TurnRequest>();
         tokio::spawn(async move {
             while let Some(first) = queue.recv().await {
                 let mut next = Some(first);
@@ -43,7 +43,9 @@ impl Batcher {
                 let outcome = run(&writer, &mut next, &mut queue, &mut members).await;
                 let told = || outcome.as_ref().map_err(for_each_caller).copied();
                 members.into_iter().for_each(|member| drop(member.send(told())));
-                if let (Some(unserved), Err(error)) = (next, told()) {
+                if let Some(unserved) = next
+                    && let Err(error) = told()
+                {
                     drop(unserved.send(Err(error)));
                 }
             }
@@ -52,8 +54,8 @@ impl Batcher {
     }
 
     pub async fn join(&self) -> Result<Turn> {
-        let (asker, turn) = oneshot::channel();
-        self.0.send(asker).map_err(stopped)?;
+        let (request, turn) = oneshot::channel();
+        self.0.send(request).map_err(stopped)?;
         turn.await.map_err(stopped)?
     }
 }
@@ -71,16 +73,16 @@ impl Turn {
 /// so the next statement here fails, and with it every member.
 async fn run(
     writer: &SqlitePool,
-    next: &mut Option<Asker>,
-    queue: &mut mpsc::UnboundedReceiver<Asker>,
+    next: &mut Option<TurnRequest>,
+    queue: &mut mpsc::UnboundedReceiver<TurnRequest>,
     members: &mut Vec<Member>,
 ) -> Result<()> {
     let mut transaction = Connection::SqliteTransaction(writer.begin_with("begin immediate").await?);
     sql("savepoint turn").run(&mut transaction).await?;
     let shared = Arc::new(Mutex::new(transaction));
-    while let Some(asker) = next.take() {
+    while let Some(request) = next.take() {
         let (keep, kept) = oneshot::channel();
-        drop(asker.send(Ok(Turn { connection: shared.clone().lock_owned().await, keep })));
+        drop(request.send(Ok(Turn { connection: shared.clone().lock_owned().await, keep })));
         let Ok(member) = kept.await else {
             // It may have lost to an earlier member, and will want to read what that one wrote. So the batch ends.
             sql("rollback to turn").run(&mut *shared.lock().await).await?;

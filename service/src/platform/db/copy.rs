@@ -97,7 +97,7 @@ impl Table {
         let mut waiting = Vec::new();
         let mut write = async |rows: Vec<Vec<Value>>| {
             let rows = rows.into_iter().enumerate();
-            let insert = rows.fold(Query::of_schema(insert.clone()), |query, (place, row)| query.row(place == 0, row));
+            let insert = rows.fold(Query::of_schema(insert.clone()), |query, (place, row)| query.row(place, row));
             insert.run(target).await.map(copied)
         };
         let mut take = async |row: Vec<Value>| {

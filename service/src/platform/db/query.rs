@@ -128,9 +128,14 @@ impl Query {
         })
     }
 
-    /// Appends a row of values to an insert.
-    pub fn row(self, first: bool, values: impl IntoIterator<Item = Value>) -> Self {
-        self.then(if first { "values" } else { "," }).list(values)
+    /// Gives an insert its only row.
+    pub fn values(self, values: impl IntoIterator<Item = Value>) -> Self {
+        self.row(0, values)
+    }
+
+    /// Appends a row of values to an insert. `index` counts its rows from 0.
+    pub fn row(self, index: usize, values: impl IntoIterator<Item = Value>) -> Self {
+        self.then(if index == 0 { "values" } else { "," }).list(values)
     }
 
     /// Appends `($1, $2, …)`. There must be a value.

@@ -57,7 +57,7 @@ impl Events {
             let mut query = sql("insert into events (id, organization_id, kind, at, data)");
             for (index, (kind, data)) in some.iter().enumerate() {
                 let values = [Uuid::now_v7().into(), organization.into(), kind.name().into(), now.into(), data.into()];
-                query = query.row(index == 0, values);
+                query = query.row(index, values);
             }
             query
         };

@@ -8,7 +8,7 @@ use reqwest::{Client, Url, redirect::Policy};
 use sha2::Sha256;
 
 use super::{
-    Reach,
+    Outbound,
     guard::{PublicOnly, check_url},
 };
 
@@ -35,8 +35,8 @@ pub(crate) struct Caller {
 }
 
 impl Caller {
-    pub fn new(reach: &Reach) -> Self {
-        Self { allow_private: reach.allow_private_targets, patience: reach.patience, client: OnceLock::new() }
+    pub fn new(outbound: &Outbound) -> Self {
+        Self { allow_private: outbound.allow_private_targets, patience: outbound.patience, client: OnceLock::new() }
     }
 
     /// What can be told of a URL without resolving it. The failure is words that can follow a field's name.
@@ -69,7 +69,9 @@ impl Caller {
             .header("webhook-signature", signature(secret, id, timestamp, &body)?);
         let mut response = request.body(body).send().await.map_err(cause)?;
         let mut answer = Vec::new();
-        while let (true, Some(chunk)) = (answer.len() < LONGEST_ANSWER, response.chunk().await.map_err(cause)?) {
+        while let Some(chunk) = response.chunk().await.map_err(cause)?
+            && answer.len() < LONGEST_ANSWER
+        {
             answer.extend_from_slice(&chunk);
         }
         Ok((response.status().as_u16(), answer))

@@ -1,4 +1,4 @@
-//! How this node reaches the world, and is reached by it.
+//! What leaves this node: signed calls, mail, and links that lead back to it.
 
 mod call;
 mod guard;
@@ -13,7 +13,7 @@ pub(crate) use call::{Caller, new_secret};
 use crate::Service;
 
 #[derive(Clone)]
-pub struct Reach {
+pub struct Outbound {
     /// Where links lead, with no `/` at its end. It is never taken from a request.
     pub site: String,
     /// Whether an operator may have Perkline call a private, loopback or link-local address.
@@ -23,7 +23,7 @@ pub struct Reach {
     pub mailer: Option<Mailer>,
 }
 
-impl Default for Reach {
+impl Default for Outbound {
     fn default() -> Self {
         Self { site: String::new(), allow_private_targets: false, patience: Duration::from_secs(10), mailer: None }
     }
@@ -37,15 +37,21 @@ pub fn choose_cryptography() {
 
 impl Service {
     #[must_use]
-    pub fn with_reach(self, reach: Reach) -> Self {
-        Self { caller: Caller::new(&reach).into(), reach: reach.into(), ..self }
+    pub fn with_outbound(self, outbound: Outbound) -> Self {
+        Self { caller: Caller::new(&outbound).into(), outbound: outbound.into(), ..self }
+    }
+
+    /// Another name for [`Self::with_outbound`].
+    #[must_use]
+    pub fn with_reach(self, reach: Outbound) -> Self {
+        self.with_outbound(reach)
     }
 
     pub fn sends_mail(&self) -> bool {
-        self.reach.mailer.is_some()
+        self.outbound.mailer.is_some()
     }
 
     pub fn portal_url(&self, slug: &str) -> String {
-        format!("{}/portal/{slug}", self.reach.site)
+        format!("{}/portal/{slug}", self.outbound.site)
     }
 }

@@ -88,7 +88,8 @@ pub struct AmountSurvey {
 impl AmountSurvey {
     pub fn note(&mut self, text: &str) {
         let mark = Written::of(text).and_then(|written| written.mark());
-        (self.point, self.comma) = (self.point || mark == Some('.'), self.comma || mark == Some(','));
+        self.point |= mark == Some('.');
+        self.comma |= mark == Some(',');
     }
 
     /// Gives `None` for an amount below nothing.

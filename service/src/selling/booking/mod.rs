@@ -22,15 +22,18 @@ use crate::{
     Result,
     accounting::{
         counter::{self, Reading},
-        ledger::{self, NewOrderRow, Posting, Receipt, Shopper, Written, post_with, signed},
+        ledger::{self, NewOrderRow, Posting, Receipt, Shopper, post_with, signed},
     },
     marketing::{
-        audience,
-        code::{self, Typed},
+        audience::{self, Claim},
+        code::{self, TypedCode},
         notification,
-        referral::Introduction,
+        referral::PendingReferral,
     },
-    platform::{db::Connection, event::Events},
+    platform::{
+        db::{Connection, Written},
+        event::Events,
+    },
     selling::hook::{CodeUse, Hooks},
 };
 
@@ -41,11 +44,13 @@ pub(crate) struct Booking<'a> {
     pub currency: Currency,
     /// A trial has neither, since nothing is sold until it ends.
     pub priced: Option<Receipt>,
-    pub codes: &'a [Typed],
+    pub codes: &'a [TypedCode],
     pub grants: Vec<Grant>,
-    pub introduction: Option<&'a Introduction>,
-    /// Who is asked about each code, and the cart that they are shown.
-    pub hooks: (&'a Hooks, &'a Cart),
+    pub introduction: Option<&'a PendingReferral>,
+    /// Who is asked about each code.
+    pub hooks: &'a Hooks,
+    /// What the hooks are shown.
+    pub cart: &'a Cart,
 }
 
 /// What is left to do when an order's transaction commits.
@@ -122,7 +127,6 @@ impl Booking<'_> {
         let mut postings = Vec::new();
         let mut readings = Vec::new();
         let mut low_pools = Vec::new();
-        let (hooks, cart) = self.hooks;
         let mut code_uses = Vec::new();
         for (slot, typed) in codes {
             let unlocked = self.grants.iter().filter(|grant| grant.code_ids.contains(&slot.code_id));
@@ -130,7 +134,7 @@ impl Booking<'_> {
             let spent = code::spend(typed, shopper, now, connection).await?;
             postings.push(Posting { amount, ..spent.posting });
             low_pools.extend(spent.low_pool);
-            code_uses.extend(hooks.before_code_use(typed, shopper, Some(order_id), Some(cart)).await?);
+            code_uses.extend(self.hooks.before_code_use(typed, shopper, Some(order_id), Some(self.cart)).await?);
         }
         for Grant { promotion, revision, discount, effects, basis, .. } in &self.grants {
             readings.extend(match basis {
@@ -144,12 +148,12 @@ impl Booking<'_> {
             postings.push(Posting { uses, ..Posting::grant((*promotion, *revision), currency, *discount, effects)? });
         }
         if let Some(introduction) = self.introduction
-            && !introduction.open(shopper.organization, order_id, now, connection).await?
+            && introduction.open(shopper.organization, order_id, now, connection).await? == Written::Already
         {
             return Ok(None);
         }
         for grant in self.grants.iter().filter(|grant| grant.basis == Basis::Targeted) {
-            if !audience::claim(grant.promotion, shopper, order_id, now, connection).await? {
+            if audience::claim(grant.promotion, shopper, order_id, now, connection).await? == Claim::NotTheirs {
                 return Ok(None);
             }
         }

@@ -57,15 +57,21 @@ pub(crate) async fn release_budgets(
     Ok(readings)
 }
 
-/// Gives the counters' new readings too.
+#[derive(Default)]
+pub(crate) struct Undone {
+    pub reverted: Reverted,
+    /// Of its promotions' counters.
+    pub readings: Vec<Reading>,
+}
+
 pub(crate) async fn revert(
     organization: OrganizationId,
     order_id: &str,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<(Reverted, Vec<Reading>)> {
+) -> Result<Undone> {
     let Some(order_type) = OrderRow::mark_reverted(organization, order_id, now, connection).await? else {
-        return Ok(Default::default());
+        return Ok(Undone::default());
     };
     let mut rows = rows_of_order(organization, order_id, connection).await?;
     rows.sort_by_key(|row| (row.promotion_id, row.code_id));
@@ -102,5 +108,6 @@ pub(crate) async fn revert(
     }
     audience::give_back_rewards(organization, order_id, connection).await?;
     referral::undo(organization, order_id, now, connection).await?;
-    Ok((Reverted { reverted_count: promotions.len(), released_codes: codes.len() }, readings))
+    let reverted = Reverted { reverted_count: promotions.len(), released_codes: codes.len() };
+    Ok(Undone { reverted, readings })
 }

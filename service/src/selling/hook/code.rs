@@ -11,7 +11,7 @@ use perkline_domain::{
 };
 
 use super::Hooks;
-use crate::{Error, Result, accounting::ledger::Shopper, marketing::code::Typed, platform::db::Transaction};
+use crate::{Error, Result, accounting::ledger::Shopper, marketing::code::TypedCode, platform::db::Transaction};
 
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -70,7 +70,7 @@ impl Hooks {
     /// Gives the use for [`Self::commit`], unless there is no middleware to tell.
     pub(crate) async fn before_code_use(
         &self,
-        typed: &Typed,
+        typed: &TypedCode,
         shopper: &Shopper,
         order_id: Option<&str>,
         cart: Option<&Cart>,

@@ -148,7 +148,8 @@ async fn claim(
         codes: &codes,
         grants: grants.collect(),
         introduction: introduction.as_ref(),
-        hooks: (hooks, &cart),
+        hooks,
+        cart: &cart,
     };
     let booked = match booking.write(&mut shopper, Events::default(), now, connection).await {
         Ok(Some(booked)) => Ok(booked),

@@ -93,8 +93,8 @@ impl Service {
                     Ok(status) => status,
                     Err(cause) => {
                         tracing::warn!(charge = %id, cause, "the billing endpoint gave no verdict, and will be asked again");
-                        if started.elapsed() >= self.reach.patience {
-                            self.silences.begin(organization, self.clock.now());
+                        if started.elapsed() >= self.outbound.patience {
+                            self.billing_breaker.trip(organization, self.clock.now());
                         }
                         return Ok(Some(charge));
                     }
@@ -106,7 +106,7 @@ impl Service {
 
     /// For the job. It never gives up, and waits about as long again as the charge has waited, up to an hour.
     pub(crate) async fn keep_settling(&self, organization: OrganizationId, id: ChargeId) -> Result<()> {
-        let charge = match self.silences.holds(organization, self.clock.now()) {
+        let charge = match self.billing_breaker.is_tripped(organization, self.clock.now()) {
             true => Some(charge::load(organization, id, &mut self.db.read().await?).await?.read()?),
             false => self.settle(organization, id).await?,
         };

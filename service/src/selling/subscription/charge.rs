@@ -157,7 +157,7 @@ impl Service {
         let mut readings = Vec::new();
         match (status, row.subscription_id.map(SubscriptionId)) {
             (ChargeStatus::Declined, None) => {
-                readings = booking::revert(organization.id, &order.to_string(), now, connection).await?.1;
+                readings = booking::revert(organization.id, &order.to_string(), now, connection).await?.readings;
                 order::set_status(order, OrderStatus::Declined, connection).await?;
                 announce::order(organization.id, EventType::OrderDeclined, order, now, connection).await?;
             }
@@ -165,7 +165,7 @@ impl Service {
                 let subscription = super::load(organization.id, subscription, connection).await?;
                 // This comes first because it may give back a code, and codes are locked before promotions.
                 readings = renew::fall_behind(organization.id, &subscription, now, connection).await?;
-                readings.extend(booking::revert(organization.id, &id.to_string(), now, connection).await?.1);
+                readings.extend(booking::revert(organization.id, &id.to_string(), now, connection).await?.readings);
             }
             (_, None) => {
                 let subscription = activate::start(&organization, order, &agreement, 1, now, connection).await?;

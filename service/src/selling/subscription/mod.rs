@@ -10,10 +10,10 @@ mod activate;
 mod announce;
 mod billing;
 mod charge;
+mod circuit_breaker;
 mod order;
 mod quote;
 mod renew;
-mod silence;
 mod trial;
 
 use chrono::{DateTime, Utc};
@@ -31,9 +31,9 @@ use uuid::Uuid;
 pub use quote::{NewOrder, PreviewQuery};
 
 pub(crate) use activate::SamePlan;
+pub(crate) use circuit_breaker::CircuitBreaker;
 pub(crate) use order::{require_ended, wind_up};
-pub(crate) use quote::{Buyer, Wish};
-pub(crate) use silence::Silences;
+pub(crate) use quote::{Buyer, QuoteRequest};
 
 use crate::{
     Actor, Error, Result, Service,

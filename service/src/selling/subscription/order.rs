@@ -11,7 +11,7 @@ use perkline_domain::{
 use sqlx::FromRow;
 use uuid::Uuid;
 
-use super::{Buyer, NewOrder, Wish, announce, listed, quote::Intent};
+use super::{Buyer, NewOrder, QuoteRequest, announce, listed, quote::Intent};
 use crate::{
     Actor, Error, Result, Service,
     marketing::plan,
@@ -161,12 +161,12 @@ impl Service {
         let buyer = Buyer::known(actor, &new.customer_id, &mut connection).await?;
         let plan = plan::on_sale(actor.organization_id, &new.offering, now, &mut connection).await?;
         drop(connection);
-        let wish = Wish {
+        let request = QuoteRequest {
             code: new.discount_code,
             referral_code: new.referral_code,
             skip_assigned_offer: new.skip_assigned_offer,
         };
-        let intent = self.quote(actor, &plan, &buyer, &wish).await?;
+        let intent = self.quote(actor, &plan, &buyer, &request).await?;
         let mut transaction = self.db.begin().await?;
         let order = sql("insert into plan_orders (id, organization_id, customer_id, status, intent, created_at) values ($1, $2, $3, 'pending', $4, $5) returning *")
             .bind(Uuid::now_v7())

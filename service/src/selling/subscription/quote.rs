@@ -21,7 +21,7 @@ use crate::{
     accounting::ledger::Shopper,
     marketing::{customer, plan},
     platform::db::{Connection, sql},
-    selling::quote::Prepared,
+    selling::quote::{AssignedOffer, PricingInputs},
 };
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]
@@ -85,7 +85,7 @@ impl Buyer {
 
 /// What a customer asks for, besides the plan.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Wish {
+pub(crate) struct QuoteRequest {
     pub code: Option<CodeString>,
     pub referral_code: Option<CodeString>,
     pub skip_assigned_offer: bool,
@@ -120,14 +120,21 @@ impl Service {
             None => Buyer::stranger(None),
         };
         drop(connection);
-        let wish = Wish { code: query.code, referral_code: query.referral_code, skip_assigned_offer: false };
-        Ok(self.quote(actor, &plan, &buyer, &wish).await?.price)
+        let request = QuoteRequest { code: query.code, referral_code: query.referral_code, skip_assigned_offer: false };
+        Ok(self.quote(actor, &plan, &buyer, &request).await?.price)
     }
 
     /// A code that gives nothing is reported, and the plan is priced without it.
-    pub(crate) async fn quote(&self, actor: &Actor, plan: &Plan, buyer: &Buyer, wish: &Wish) -> Result<Intent> {
-        let [mut code, mut referral_code] =
-            [&wish.code, &wish.referral_code].map(|code| code.clone().filter(|code| !code.as_str().is_empty()));
+    pub(crate) async fn quote(
+        &self,
+        actor: &Actor,
+        plan: &Plan,
+        buyer: &Buyer,
+        request: &QuoteRequest,
+    ) -> Result<Intent> {
+        let unless_blank = |code: &Option<CodeString>| code.clone().filter(|code| !code.as_str().is_empty());
+        let mut code = unless_blank(&request.code);
+        let mut referral_code = unless_blank(&request.referral_code);
         // A customer has one box for a code, and may type a friend's into it. No string is of both kinds.
         if let Some(typed) = code.as_ref().filter(|code| code.check().is_ok()) {
             let referrer = customer::customers_of(actor.organization_id).with("and referral_code = ?", typed);
@@ -151,8 +158,9 @@ impl Service {
 
         let mut reason = None;
         if let Some(code) = &code {
-            let (intent, pricing) =
-                self.intent(actor, bare.clone(), &Cart { codes: vec![code.clone()], ..cart.clone() }, false).await?;
+            let (intent, pricing) = self
+                .intent(actor, bare.clone(), &Cart { codes: vec![code.clone()], ..cart.clone() }, AssignedOffer::Skip)
+                .await?;
             reason = pricing.codes.first().and_then(|outcome| outcome.reason);
             if reason.is_none() && !buyer.email_confirmed && self.is_for_an_address(actor, code, buyer).await? {
                 reason = Some(Refusal::NotEligible);
@@ -161,15 +169,22 @@ impl Service {
                 return Ok(Intent { discount_code: Some(code.clone()), ..intent });
             }
         }
-        let (intent, _) = self.intent(actor, bare, &cart, !wish.skip_assigned_offer).await?;
+        let offer = if request.skip_assigned_offer { AssignedOffer::Skip } else { AssignedOffer::Apply };
+        let (intent, _) = self.intent(actor, bare, &cart, offer).await?;
         Ok(Intent { discount_code: code, price: Preview { valid: reason.is_none(), reason, ..intent.price }, ..intent })
     }
 
-    async fn intent(&self, actor: &Actor, mut deal: Deal, cart: &Cart, with_offer: bool) -> Result<(Intent, Pricing)> {
+    async fn intent(
+        &self,
+        actor: &Actor,
+        mut deal: Deal,
+        cart: &Cart,
+        offer: AssignedOffer,
+    ) -> Result<(Intent, Pricing)> {
         let started = Instant::now();
         let enriched = self.hooks.before_evaluate(actor, cart).await?;
-        let prepared = self.prepare(actor, &enriched, with_offer).await?;
-        let Prepared { book, facts, codes, .. } = &prepared;
+        let prepared = self.prepare(actor, &enriched, offer).await?;
+        let PricingInputs { book, facts, codes, .. } = &prepared;
         let mut pricing = deal.promise(&book.snapshot, &enriched, facts, 1, |id| book.revision(id))?;
         if self.hooks.has_evaluation_middleware() {
             self.hooks.after_resolve(actor, &enriched, &book.snapshot, facts, &mut pricing).await?;

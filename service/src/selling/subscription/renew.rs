@@ -29,7 +29,7 @@ use crate::{
     },
     marketing::{
         audience::{self, Entitled},
-        code::Typed,
+        code::TypedCode,
         customer,
         pricebook::Pricebook,
     },
@@ -122,7 +122,13 @@ pub(super) async fn fall_behind(
 /// A referral's reward that has been added to a deal.
 struct Reward {
     promotion: PromotionId,
-    code: Option<Typed>,
+    code: Option<TypedCode>,
+}
+
+/// Whether a renewal may use one of the customer's rewards.
+enum Rewards {
+    Use,
+    Leave,
 }
 
 /// Adds the customer's best reward to the deal, if it makes this period cheaper.
@@ -171,7 +177,7 @@ async fn bill(
     book: &Pricebook,
     hooks: &Hooks,
     subscription: &Subscription,
-    with_reward: bool,
+    rewards: Rewards,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Option<(ChargeId, Booked)>> {
@@ -181,10 +187,12 @@ async fn bill(
     let mut agreement = subscription.agreement.renewed(period);
     let customer = customer::find(organization, &subscription.customer_id, connection).await?;
     let cart = Cart { customer_id: Some(customer.id), customer_email: Some(customer.email), ..agreement.deal.cart() };
-    let reward =
-        if with_reward { add_reward(book, &mut agreement.deal, &cart, period, now, connection).await? } else { None };
-    let (rewarded, codes) =
-        reward.map(|reward| (Some(reward.promotion), Vec::from_iter(reward.code))).unwrap_or_default();
+    let reward = match rewards {
+        Rewards::Use => add_reward(book, &mut agreement.deal, &cart, period, now, connection).await?,
+        Rewards::Leave => None,
+    };
+    let rewarded = reward.as_ref().map(|reward| reward.promotion);
+    let codes = Vec::from_iter(reward.and_then(|reward| reward.code));
 
     let deal = &agreement.deal;
     let pricing = agreement.deal.price(period)?;
@@ -208,7 +216,8 @@ async fn bill(
         codes: &codes,
         grants: grants.collect(),
         introduction: None,
-        hooks: (hooks, &cart),
+        hooks,
+        cart: &cart,
     };
     let mut shopper = Shopper::new(organization, cart.customer());
     let booked = match booking.write(&mut shopper, Events::default(), now, connection).await {
@@ -245,7 +254,7 @@ impl Service {
         period: u32,
         after_declines: Option<usize>,
     ) -> Result<Option<Charge>> {
-        for with_reward in [true, false] {
+        for rewards in [Rewards::Use, Rewards::Leave] {
             let book = self.pricebook(organization).await?;
             let now = self.clock.now();
             let mut transaction = self.db.begin().await?;
@@ -267,8 +276,7 @@ impl Service {
                             format!("The next period is {}.", subscription.period + 1),
                         ));
                     }
-                    let Some(billed) =
-                        bill(&book, &self.hooks, &subscription, with_reward, now, &mut transaction).await?
+                    let Some(billed) = bill(&book, &self.hooks, &subscription, rewards, now, &mut transaction).await?
                     else {
                         continue;
                     };
@@ -278,7 +286,7 @@ impl Service {
             self.hooks.commit(transaction, booked.code_uses).await?;
             book.counters.note(booked.readings);
             // A job leaves a silent endpoint to the charge's own job.
-            if after_declines.is_none() || !self.silences.holds(organization, now) {
+            if after_declines.is_none() || !self.billing_breaker.is_tripped(organization, now) {
                 self.settle(organization, charge).await?;
             }
             return Ok(Some(charge::load(organization, charge, &mut self.db.read().await?).await?.read()?));

@@ -36,7 +36,7 @@ pub(super) async fn lapse(
     if subscription.period > 0 {
         return Ok(Vec::new());
     }
-    Ok(booking::revert(organization, &subscription.order_id.to_string(), now, connection).await?.1)
+    Ok(booking::revert(organization, &subscription.order_id.to_string(), now, connection).await?.readings)
 }
 
 /// For a locked subscription that is about to move on under `paid`. A trial that ends on another plan never gets the

@@ -162,7 +162,7 @@ impl Service {
     }
 }
 
-fn room_in(pool: &super::Stored) -> u32 {
+fn room_in(pool: &super::StoredCode) -> u32 {
     MAX_POOL.saturating_sub(pool.record.terms.amount.unwrap_or_default() + pool.record.imported)
 }
 

@@ -17,7 +17,7 @@ use crate::{
     accounting::ledger::Shopper,
     marketing::{
         audience,
-        code::{self, Typed},
+        code::{self, TypedCode},
         customer,
         pricebook::Pricebook,
     },
@@ -25,7 +25,7 @@ use crate::{
 };
 
 /// A customer, or a stranger who has used nothing and been assigned nothing.
-pub(crate) struct Listener<'a> {
+pub(crate) struct Prospect<'a> {
     pub book: &'a Pricebook,
     pub facts: Facts,
     /// A customer whom the shop has not told us of has none.
@@ -35,7 +35,7 @@ pub(crate) struct Listener<'a> {
     now: DateTime<Utc>,
 }
 
-impl<'a> Listener<'a> {
+impl<'a> Prospect<'a> {
     pub async fn new(
         book: &'a Pricebook,
         customer_id: &Option<String>,
@@ -61,19 +61,19 @@ impl<'a> Listener<'a> {
         Ok(Self { book, facts, tags, cart, shopper, now })
     }
 
-    pub async fn type_in(&mut self, code: &CodeString, connection: &mut Connection) -> Result<Typed> {
+    pub async fn type_in(&mut self, code: &CodeString, connection: &mut Connection) -> Result<TypedCode> {
         code::by_string(code, &mut self.shopper, self.now, connection).await
     }
 
     /// A static code, or a pool as a whole.
-    pub async fn look_up(&mut self, code: CodeId, connection: &mut Connection) -> Result<Typed> {
+    pub async fn look_up(&mut self, code: CodeId, connection: &mut Connection) -> Result<TypedCode> {
         code::by_id(code, &mut self.shopper, self.now, connection).await
     }
 
     /// The promotions that `code` would get them, of all that accept it or of `only` this one.
     pub async fn unlocked(
         &self,
-        code: &Typed,
+        code: &TypedCode,
         only: Option<PromotionId>,
         connection: &mut Connection,
     ) -> Result<Result<Vec<PromotionId>, Obstacle>> {

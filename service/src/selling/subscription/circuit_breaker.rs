@@ -11,14 +11,14 @@ const REST: TimeDelta = TimeDelta::minutes(1);
 
 /// Until when this node's jobs leave each organization's endpoint alone.
 #[derive(Default)]
-pub(crate) struct Silences(Mutex<HashMap<OrganizationId, DateTime<Utc>>>);
+pub(crate) struct CircuitBreaker(Mutex<HashMap<OrganizationId, DateTime<Utc>>>);
 
-impl Silences {
-    pub fn begin(&self, organization: OrganizationId, now: DateTime<Utc>) {
+impl CircuitBreaker {
+    pub fn trip(&self, organization: OrganizationId, now: DateTime<Utc>) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(organization, now + REST);
     }
 
-    pub fn holds(&self, organization: OrganizationId, now: DateTime<Utc>) -> bool {
+    pub fn is_tripped(&self, organization: OrganizationId, now: DateTime<Utc>) -> bool {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).get(&organization).is_some_and(|until| now < *until)
     }
 }

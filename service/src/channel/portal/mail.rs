@@ -19,7 +19,7 @@ impl Service {
         email: &str,
         language: &str,
     ) -> Result<()> {
-        let Some(mailer) = &self.reach.mailer else { return Ok(()) };
+        let Some(mailer) = &self.outbound.mailer else { return Ok(()) };
         let mut connection = self.db.write().await?;
         let Some(customer) = customer::by_email(organization, email, &mut connection).await? else { return Ok(()) };
         let Organization { name, slug, .. } = Organization::load(organization, &mut connection).await?;
@@ -42,7 +42,7 @@ impl Service {
 
     /// It says nothing that the friend has typed, so that a stranger cannot use the shop to send their own words.
     pub(crate) async fn mail_referrer(&self, organization: OrganizationId, referral: ReferralId) -> Result<()> {
-        let Some(mailer) = &self.reach.mailer else { return Ok(()) };
+        let Some(mailer) = &self.outbound.mailer else { return Ok(()) };
         let mut connection = self.db.read().await?;
         let standing = sql("select referrer_id, available_at from referrals left join rewards on referral_id = referrals.id and for_referrer = true
                             where referrals.id = $1 and withdrawn_at is null");
