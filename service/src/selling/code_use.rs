@@ -128,8 +128,7 @@ impl Service {
         ledger::codes_used(&postings, &shopper, order_id, &mut events)?;
         notification::check_pools(shopper.organization, low_pool.as_slice(), &mut events, now, &mut transaction)
             .await?;
-        ledger::post(&shopper, order_id, now, postings, &mut transaction).await?;
-        events.record(shopper.organization, now, &mut transaction).await?;
+        ledger::post_with(&shopper, order_id, now, postings, events, &mut transaction).await?;
         self.hooks.commit(transaction, Vec::from_iter(used)).await
     }
 

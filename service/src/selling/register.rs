@@ -19,7 +19,7 @@ use crate::{
     Actor, Error, Result, Service,
     accounting::{
         counter,
-        ledger::{self, Envelope, Posting, join_order, order_conflict, post, signed},
+        ledger::{self, Envelope, Posting, join_order, order_conflict, post_with, signed},
     },
     marketing::{audience, notification},
     platform::{db::sql, event::Events},
@@ -113,8 +113,7 @@ impl Service {
         let mut events = Events::default();
         ledger::usage_registered(&postings, order_id, order_type.unwrap_or_default(), &mut events)?;
         notification::check_budgets(actor.organization_id, &readings, &mut events, now, &mut transaction).await?;
-        post(&shopper, Some(order_id), now, postings, &mut transaction).await?;
-        events.record(actor.organization_id, now, &mut transaction).await?;
+        post_with(&shopper, Some(order_id), now, postings, events, &mut transaction).await?;
         transaction.commit().await?;
         self.pricebooks.note_readings(actor.organization_id, readings);
         Ok(Registered {

@@ -11,6 +11,7 @@ use perkline_domain::{
 use sqlx::FromRow;
 use uuid::Uuid;
 
+use super::strings::{limit_of, with_uses_left};
 use crate::{
     Error, Result,
     accounting::ledger::{Shopper, Slot},
@@ -155,10 +156,10 @@ pub(crate) async fn by_id(
     }
 }
 
+/// Whether any of a pool's strings has a use left, even one that is switched off or has ended.
 async fn has_room(id: CodeId, pool: &CodeTerms, connection: &mut Connection) -> Result<bool> {
-    let unspent = sql("select serial from code_strings where code_id = $1
-                       and (coalesce(max_uses, $2) = 0 or used < coalesce(max_uses, $2)) order by serial desc limit 1");
-    Ok(unspent.bind(id).bind(pool.max_uses().unwrap_or(0)).optional::<(i64,)>(connection).await?.is_some())
+    let unspent = with_uses_left(sql("select serial from code_strings where code_id = $1").bind(id), pool);
+    Ok(unspent.then("order by serial desc limit 1").optional::<(i64,)>(connection).await?.is_some())
 }
 
 /// Of these codes, the first that is static and that the customer may use. A pool has no one string to give.
@@ -213,7 +214,7 @@ async fn judge(
     let Some(row) = row else { return Ok(TypedCode { code: asked.clone(), found: Err(Refusal::NotFound) }) };
     let terms = Json::<CodeTerms>::parse(&row.terms)?;
     let code_id = CodeId(row.code_id);
-    let max_uses = super::strings::limit_of(row.max_uses, &terms);
+    let max_uses = limit_of(row.max_uses, &terms);
     let mut taken = row.used;
     // Holds are counted only when they could matter, since a popular code may have thousands.
     if row.held > 0 && max_uses.is_some_and(|most| (row.used + row.held).unsigned_abs() >= most) {

@@ -159,17 +159,17 @@ impl Row {
     }
 }
 
+/// Appends the condition that a string is under its limit. It is [`limit_of`], in SQL.
+pub(super) fn with_uses_left(strings: Query, pool: &CodeTerms) -> Query {
+    strings.with("and (coalesce(max_uses, ?) = 0 or used < coalesce(max_uses, ?))", pool.max_uses().unwrap_or(0))
+}
+
 fn strings_of(pool: &CodeRecord, active: Option<bool>, now: DateTime<Utc>) -> Query {
-    sql("select * from (
-           select code_strings.*, $2 and active and (ends_at is null or ends_at > $3)
-                  and (coalesce(max_uses, $4) = 0 or used < coalesce(max_uses, $4)) as usable
-           from code_strings where code_id = $1
-         ) as strings where true")
-    .bind(pool.id)
-    .bind(pool.terms.active && pool.terms.ends_at.is_none_or(|end| end > now))
-    .bind(now)
-    .bind(pool.terms.max_uses().unwrap_or(0))
-    .and("usable = ?", active)
+    let is_open = pool.terms.active && pool.terms.ends_at.is_none_or(|end| end > now);
+    let select = sql("select * from (select code_strings.*, $2 and active and (ends_at is null or ends_at > $3)");
+    with_uses_left(select.bind(pool.id).bind(is_open).bind(now), &pool.terms)
+        .then("as usable from code_strings where code_id = $1) as strings where true")
+        .and("usable = ?", active)
 }
 
 pub(crate) async fn one_of(
