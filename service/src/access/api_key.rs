@@ -153,13 +153,13 @@ impl Service {
     pub async fn revoke_api_key(&self, actor: &Actor, id: ApiKeyId) -> Result<()> {
         actor.require(Permission::ManageKeys)?;
         let mut edit = self.edit(actor).await?;
-        let row: Option<Row> =
-            sql("update api_keys set revoked_at = coalesce(revoked_at, $3) where id = $1 and organization_id = $2 returning *")
-                .bind(id)
-                .bind(actor.organization_id)
-                .bind(edit.now)
-                .optional(&mut edit.transaction)
-                .await?;
+        let row: Option<Row> = sql("update api_keys set revoked_at = coalesce(revoked_at, $3)
+             where id = $1 and organization_id = $2 returning *")
+        .bind(id)
+        .bind(actor.organization_id)
+        .bind(edit.now)
+        .optional(&mut edit.transaction)
+        .await?;
         actor.require_all(&row.ok_or(Error::NotFound("API key"))?.read()?.scopes)?;
         self.publish(edit).await
     }

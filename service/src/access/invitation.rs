@@ -59,7 +59,8 @@ impl Service {
         }
         let token = secret::token(48);
         let invited = sql("insert into invitations (id, organization_id, email, role, token_hash, expires_at)
-             select $1, $2, $3, $4, $5, $6 where not exists (select 1 from operators where organization_id = $2 and email = $3)
+             select $1, $2, $3, $4, $5, $6
+             where not exists (select 1 from operators where organization_id = $2 and email = $3)
              on conflict (organization_id, email) do update set id = $1, role = $4, token_hash = $5, expires_at = $6")
         .bind(Uuid::now_v7())
         .bind(actor.organization_id)

@@ -46,13 +46,13 @@ impl Service {
     /// Gives an operator a new, random password. It takes no actor: only someone who can run the binary against the
     /// database can call it. `organization` is a slug, for an address that is in several.
     pub async fn reset_password(&self, email: &str, organization: Option<&str>) -> Result<String> {
-        let found: Vec<(Uuid, String)> =
-            sql("select operators.id, slug from operators join organizations on organizations.id = organization_id where email = $1")
-                .bind(&*fold(email))
-                .and("slug = ?", organization)
-                .then("order by slug")
-                .all(&mut self.db.read().await?)
-                .await?;
+        let found: Vec<(Uuid, String)> = sql("select operators.id, slug
+             from operators join organizations on organizations.id = organization_id where email = $1")
+        .bind(&*fold(email))
+        .and("slug = ?", organization)
+        .then("order by slug")
+        .all(&mut self.db.read().await?)
+        .await?;
         let operator = match &found[..] {
             [] => return Err(Error::NotFound("operator")),
             [(id, _)] => OperatorId(*id),

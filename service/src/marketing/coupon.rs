@@ -117,9 +117,8 @@ impl Service {
         actor.require_all(DELETE)?;
         let mut edit = self.edit(actor).await?;
         let Parts { code, promotion } = Parts::lock(&mut edit, id).await?;
-        let uses = sql(
-            "select 1 from ledger where code_id = $1 and kind = 'code_use' union all select 1 from ledger where promotion_id = $2 limit 1",
-        );
+        let uses = sql("select 1 from ledger where code_id = $1 and kind = 'code_use'
+                        union all select 1 from ledger where promotion_id = $2 limit 1");
         if uses.bind(id).bind(promotion.id).optional::<()>(&mut edit.transaction).await?.is_some() {
             return Err(Error::conflict(
                 "coupon_used",

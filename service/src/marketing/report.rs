@@ -98,12 +98,12 @@ impl Period<'_> {
     }
 
     async fn currencies(&self, connection: &mut Connection) -> Result<Vec<Currency>> {
-        let used: Vec<(String,)> =
-            sql("select distinct currency from ledger_orders where organization_id = $1 and created_at >= $2 and currency is not null")
-                .bind(self.organization.id)
-                .bind(self.days.first().map(|[start, _]| *start))
-                .all(connection)
-                .await?;
+        let used: Vec<(String,)> = sql("select distinct currency from ledger_orders
+             where organization_id = $1 and created_at >= $2 and currency is not null")
+        .bind(self.organization.id)
+        .bind(self.days.first().map(|[start, _]| *start))
+        .all(connection)
+        .await?;
         let own = [self.organization.settings.currency.code(), self.currency.code()];
         let codes: BTreeSet<&str> = used.iter().map(|(code,)| code.as_str()).chain(own).collect();
         codes.into_iter().map(|code| code.parse().map_err(Error::Internal)).collect()

@@ -35,7 +35,13 @@ pub(crate) async fn enqueue(
     connection: &mut Connection,
 ) -> Result<JobId> {
     let id = JobId(Uuid::now_v7());
-    sql("insert into jobs (id, organization_id, task, state, run_at, created_at) values ($1, $2, $3, 'pending', $4, $4)")
-        .bind(id).bind(organization).bind(Json(task).text()?).bind(now).run(connection).await?;
+    sql("insert into jobs (id, organization_id, task, state, run_at, created_at)
+         values ($1, $2, $3, 'pending', $4, $4)")
+    .bind(id)
+    .bind(organization)
+    .bind(Json(task).text()?)
+    .bind(now)
+    .run(connection)
+    .await?;
     Ok(id)
 }

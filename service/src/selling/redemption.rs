@@ -165,9 +165,14 @@ impl Service {
     }
 
     async fn coupon_cart(&self, actor: &Actor, purchase: &Purchase) -> Result<(Option<(CodeId, PromotionId)>, Cart)> {
-        let found: Option<(Uuid, Uuid)> = sql("select id, coupon_promotion_id from code_strings join codes on id = code_id
-                 where code_strings.organization_id = $1 and code = $2 and coupon_promotion_id is not null and deleted_at is null")
-            .bind(actor.organization_id).bind(&purchase.code).optional(&mut self.db.read().await?).await?;
+        let found: Option<(Uuid, Uuid)> = sql("select id, coupon_promotion_id
+             from code_strings join codes on id = code_id
+             where code_strings.organization_id = $1 and code = $2 and coupon_promotion_id is not null
+               and deleted_at is null")
+        .bind(actor.organization_id)
+        .bind(&purchase.code)
+        .optional(&mut self.db.read().await?)
+        .await?;
         let coupon = found.map(|(id, promotion)| (id.into(), promotion.into()));
         let book = self.pricebook(actor.organization_id).await?;
         let currency =

@@ -88,9 +88,16 @@ impl Service {
             postings.push(Posting::of_promotion(Kind::Return, grant, 0, (cart.currency, -signed(*share)?)));
         }
         post(&Shopper::new(organization, order.customer()), Some(order_id), now, postings, &mut transaction).await?;
-        sql("insert into ledger_returns (organization_id, order_id, return_id, items, refund, created_at) values ($1, $2, $3, $4, $5, $6)")
-            .bind(organization).bind(order_id).bind(return_id).bind(Json(sorted).text()?).bind(Json(&refund).text()?).bind(now)
-            .run(&mut transaction).await?;
+        sql("insert into ledger_returns (organization_id, order_id, return_id, items, refund, created_at)
+             values ($1, $2, $3, $4, $5, $6)")
+        .bind(organization)
+        .bind(order_id)
+        .bind(return_id)
+        .bind(Json(sorted).text()?)
+        .bind(Json(&refund).text()?)
+        .bind(now)
+        .run(&mut transaction)
+        .await?;
         let data = json!({
             "orderId": order_id, "returnId": return_id, "items": items, "currency": cart.currency,
             "refund": refund.refund, "discountReturned": refund.discount_returned,

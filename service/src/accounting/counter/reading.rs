@@ -68,7 +68,8 @@ impl Counters {
 
     pub async fn refresh(&self, organization: OrganizationId, connection: &mut Connection) -> Result<()> {
         let limited = sql("select promotion_id, uses, spent, max_budget, currency, version from promotion_counters
-                           where organization_id = $1 and (max_uses is not null or max_budget is not null) and version > 0");
+                           where organization_id = $1 and (max_uses is not null or max_budget is not null)
+                             and version > 0");
         self.note(limited.bind(organization).all(connection).await?);
         Ok(())
     }

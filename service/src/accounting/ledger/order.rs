@@ -102,14 +102,23 @@ pub(crate) async fn join_order(
 ) -> Result<()> {
     check_reference("orderId", order_id)?;
     // Only a step that knows the currency knows the type too.
-    let order: OrderRow = sql("insert into ledger_orders as o (organization_id, order_id, order_type, customer_id, customer_email, currency, created_at)
+    let order: OrderRow = sql("insert into ledger_orders as o (organization_id, order_id, order_type,
+             customer_id, customer_email, currency, created_at)
          values ($1, $2, $3, $4, $5, $6, $7)
          on conflict (organization_id, order_id) do update
          set customer_id = coalesce(o.customer_id, $4), customer_email = coalesce(o.customer_email, $5),
-             order_type = case when o.currency is null then $3 else o.order_type end, currency = coalesce(o.currency, $6)
+             order_type = case when o.currency is null then $3 else o.order_type end,
+             currency = coalesce(o.currency, $6)
          returning *")
-    .bind(shopper.organization).bind(order_id).bind(name_of(order_type)?).bind(shopper.customer.id.clone())
-    .bind(shopper.customer.email.clone()).bind(currency).bind(now).one(connection).await?;
+    .bind(shopper.organization)
+    .bind(order_id)
+    .bind(name_of(order_type)?)
+    .bind(shopper.customer.id.clone())
+    .bind(shopper.customer.email.clone())
+    .bind(currency)
+    .bind(now)
+    .one(connection)
+    .await?;
     order.require_standing()?;
     let known = order.customer();
     let Customer { id, email } = &mut shopper.customer;

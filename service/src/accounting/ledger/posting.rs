@@ -79,8 +79,8 @@ pub(crate) async fn post_with(
     let mut announcements = events.inserts(shopper.organization, at);
     // Few sizes of statement, so that each stays prepared.
     for some in postings.chunks(16) {
-        let mut query = sql("insert into ledger (organization_id, at, order_id, customer_id, customer_email, kind, promotion_id,
-                                                 promotion_revision, code_id, serial, code, uses, currency, amount, effects)");
+        let mut query = sql("insert into ledger (organization_id, at, order_id, customer_id, customer_email,
+                 kind, promotion_id, promotion_revision, code_id, serial, code, uses, currency, amount, effects)");
         for (index, Posting { kind, promotion, code, uses, amount, effects }) in some.iter().enumerate() {
             let values = [
                 shopper.organization.into(),

@@ -199,8 +199,12 @@ impl Service {
         let order = OrderRow::find(organization, order_id, &mut connection).await?.ok_or(Error::NotFound("order"))?;
         let entries = rows_of_order(organization, order_id, &mut connection).await?;
         let returns: Vec<(String, DateTime<Utc>, String, String)> =
-            sql("select return_id, created_at, items, refund from ledger_returns where organization_id = $1 and order_id = $2 order by 2")
-                .bind(organization).bind(order_id).all(&mut connection).await?;
+            sql("select return_id, created_at, items, refund from ledger_returns
+                 where organization_id = $1 and order_id = $2 order by 2")
+            .bind(organization)
+            .bind(order_id)
+            .all(&mut connection)
+            .await?;
         let returns = returns.into_iter().map(|(return_id, created_at, items, refund)| {
             let Refund { refund, discount_returned, .. } = Json::parse(&refund)?;
             Ok(PastReturn { return_id, created_at, items: Json::parse(&items)?, refund, discount_returned })

@@ -79,12 +79,18 @@ impl Shopper {
     /// It is read once. To enforce a limit, lock the code or the promotion and call [`Self::forget_history`] first.
     pub async fn history(&mut self, connection: &mut Connection) -> Result<&PastUses> {
         if self.history.is_none() && self.customer.is_known() {
-            let sums: Vec<(Option<Uuid>, Option<Uuid>, i64)> = sql("select promotion_id, code_id, cast(sum(uses) as bigint) from (
+            let sums: Vec<(Option<Uuid>, Option<Uuid>, i64)> = sql("select promotion_id, code_id,
+                 cast(sum(uses) as bigint) from (
                     select id, promotion_id, code_id, uses from ledger where organization_id = $1 and customer_id = $2
                     union
-                    select id, promotion_id, code_id, uses from ledger where organization_id = $1 and customer_email = $3
+                    select id, promotion_id, code_id, uses from ledger
+                    where organization_id = $1 and customer_email = $3
                  ) as theirs group by promotion_id, code_id")
-            .bind(self.organization).bind(self.customer.id.clone()).bind(self.customer.email.clone()).all(connection).await?;
+            .bind(self.organization)
+            .bind(self.customer.id.clone())
+            .bind(self.customer.email.clone())
+            .all(connection)
+            .await?;
             let history = self.history.insert(PastUses::default());
             for (promotion, code, uses) in sums {
                 history.promotions.extend(promotion.map(|id| (id.into(), uses.unsigned_abs())));
@@ -97,10 +103,12 @@ impl Shopper {
     /// How many orders of theirs stand, not counting renewals.
     pub async fn orders(&self, connection: &mut Connection) -> Result<u32> {
         let count = sql("select count(*) from (
-                select order_id, order_type, reverted_at from ledger_orders where organization_id = $1 and customer_id = $2
-                union
-                select order_id, order_type, reverted_at from ledger_orders where organization_id = $1 and customer_email = $3
-             ) as theirs where reverted_at is null and order_type <> 'renewal'");
+                             select order_id, order_type, reverted_at from ledger_orders
+                             where organization_id = $1 and customer_id = $2
+                             union
+                             select order_id, order_type, reverted_at from ledger_orders
+                             where organization_id = $1 and customer_email = $3
+                         ) as theirs where reverted_at is null and order_type <> 'renewal'");
         let count = count.bind(self.organization).bind(self.customer.id.clone()).bind(self.customer.email.clone());
         Ok(count.number(connection).await?.try_into().unwrap_or(u32::MAX))
     }

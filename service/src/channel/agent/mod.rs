@@ -50,21 +50,22 @@ const TOOLS: &[Entry] = &[
     },
     Entry {
         name: "get_offer_details",
-        description: "Read a current offer's description, eligibility, terms and images, by its id or its exact name.",
+        description: "Read a current offer's description, eligibility, terms and images, by its id or its exact \
+            name.",
         permissions: QUOTING,
         schema: |_| schema::of::<quote::WhichOffer>(),
     },
     Entry {
         name: "check_code",
-        description: "Check whether a promo code can be used now, and if not, why. It uses nothing up. To learn what it \
-            takes off a purchase, call price_cart with it.",
+        description: "Check whether a promo code can be used now, and if not, why. It uses nothing up. To learn what \
+            it takes off a purchase, call price_cart with it.",
         permissions: &[Permission::PriceCarts],
         schema: |_| schema::of::<quote::WhichCode>(),
     },
     Entry {
         name: "price_cart",
-        description: "Get the exact discount and total of a cart, with every promotion and code applied. It uses nothing \
-            up. Quote its totals as they are. With explain, it also says what is missing for other promotions.",
+        description: "Get the exact discount and total of a cart, with every promotion and code applied. It uses \
+            nothing up. Quote its totals as they are. With explain, it also says what is missing for other promotions.",
         permissions: &[Permission::PriceCarts],
         schema: quote::cart_schema,
     },
@@ -83,7 +84,8 @@ const TOOLS: &[Entry] = &[
     },
     Entry {
         name: "promo_show",
-        description: "Read a promotion with its status, rules, benefits, uses and spending, by its id or its exact name.",
+        description: "Read a promotion with its status, rules, benefits, uses and spending, by its id or its exact \
+            name.",
         permissions: &[Permission::ReadPromotions],
         schema: |_| schema::of::<operate::WhichPromotion>(),
     },

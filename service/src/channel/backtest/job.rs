@@ -58,21 +58,21 @@ impl Service {
         let mut transaction = self.db.begin().await?;
         upload::names(organization, &trial.history_ids, &mut transaction).await?;
         // One whose job was given up on must not count for good.
-        let unfinished = sql(
-            "select count(*) from backtests where organization_id = $1 and created_at > $2 and state not in ('done', 'failed')",
-        );
+        let unfinished = sql("select count(*) from backtests
+                              where organization_id = $1 and created_at > $2 and state not in ('done', 'failed')");
         if unfinished.bind(organization).bind(trial.asked_at - TimeDelta::hours(1)).number(&mut transaction).await?
             >= MOST_UNFINISHED
         {
             return Err(Error::Throttled(Duration::from_secs(10)));
         }
-        let row: Row = sql("insert into backtests (id, organization_id, trial, state, created_at) values ($1, $2, $3, 'waiting', $4) returning *")
-            .bind(Uuid::now_v7())
-            .bind(organization)
-            .bind(Json(&trial).text()?)
-            .bind(trial.asked_at)
-            .one(&mut transaction)
-            .await?;
+        let row: Row = sql("insert into backtests (id, organization_id, trial, state, created_at)
+                            values ($1, $2, $3, 'waiting', $4) returning *")
+        .bind(Uuid::now_v7())
+        .bind(organization)
+        .bind(Json(&trial).text()?)
+        .bind(trial.asked_at)
+        .one(&mut transaction)
+        .await?;
         job::enqueue(
             Task::Backtest { backtest_id: row.id.into() },
             Some(organization),

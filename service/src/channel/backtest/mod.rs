@@ -117,7 +117,8 @@ impl Service {
 
         let mut invalid = Invalid::default();
         let share = new.code_share;
-        let message = "is required for a promotion that needs a code or is targeted: the percentage of customers who would have it";
+        let message = "is required for a promotion that needs a code or is targeted: the percentage of customers \
+            who would have it";
         invalid.require(share.is_some() || !Replay::needs_share(&terms), "code_share", message);
         invalid.require(share.is_none_or(|share| share <= Number::HUNDRED), "code_share", "must be at most 100");
         invalid.require(

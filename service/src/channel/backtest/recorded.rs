@@ -76,9 +76,8 @@ impl Service {
             let rows: Vec<Row> = page.with("order by created_at, order_id limit ?", PAGE).all(&mut connection).await?;
             let Some(end) = rows.last() else { return Ok(replay.finish(skipped)) };
             last = Some((end.created_at, end.order_id.clone()));
-            let used = sql(
-                "select order_id, code_id from ledger where organization_id = $1 and code_id is not null and uses > 0 and order_id in",
-            );
+            let used = sql("select order_id, code_id from ledger
+                            where organization_id = $1 and code_id is not null and uses > 0 and order_id in");
             let used: Vec<(String, Uuid)> =
                 used.bind(organization.id).list(rows.iter().map(|row| &row.order_id)).all(&mut connection).await?;
             drop(connection);

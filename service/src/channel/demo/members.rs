@@ -35,11 +35,14 @@ impl Service {
             (PLANS[2], "Cellar selection", "90", "quarter", 0, "Rare and aged teas from small gardens."),
         ] {
             let plan = json!({
-                "code": code, "name": name, "price": price, "interval": interval, "trial_days": trial_days, "description": description,
+                "code": code, "name": name, "price": price, "interval": interval, "trial_days": trial_days,
+                "description": description,
             });
             self.save_plan(actor, None, read(plan)?).await?;
         }
-        let launch = json!({"applies_to": {"skus": PLANS}, "duration": {"kind": "multi", "periods": 3}, "max_uses_per_customer": 1});
+        let launch = json!({
+            "applies_to": {"skus": PLANS}, "duration": {"kind": "multi", "periods": 3}, "max_uses_per_customer": 1,
+        });
         self.save_promotion(
             actor,
             None,
@@ -94,7 +97,8 @@ impl Service {
         let first = FIRST_NAMES[number % FIRST_NAMES.len()];
         let last = LAST_NAMES[number % LAST_NAMES.len()];
         let details = json!({
-            "id": format!("M-{}", 100 + number), "name": format!("{first} {last}"), "email": format!("{first}.{last}@demo.example"),
+            "id": format!("M-{}", 100 + number), "name": format!("{first} {last}"),
+            "email": format!("{first}.{last}@demo.example"),
             "tags": if number < 5 { ["founder"] } else { ["member"] },
         });
         let member = self.create_customer(actor, read(details)?).await?;
@@ -102,7 +106,9 @@ impl Service {
         let code = (number % 3 == 1).then_some("CLUB20");
         let offering = PLANS[number % 7 % 3];
         if member.id != CUSTOMER {
-            let order = json!({"customer_id": member.id, "offering": offering, "discount_code": code, "referral_code": referrer});
+            let order = json!({
+                "customer_id": member.id, "offering": offering, "discount_code": code, "referral_code": referrer,
+            });
             if let Some(subscription) = self.join_club(actor, order).await?.filter(|_| number == 6) {
                 self.cancel_subscription(actor, subscription).await?;
             }

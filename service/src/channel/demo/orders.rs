@@ -46,7 +46,8 @@ impl Shoppers {
         for step in 0..self.random.random_range(1..=4) {
             let (sku, category, prices, most) = PRODUCTS[(first + 3 * step) % PRODUCTS.len()];
             let quantity = self.random.random_range(1..=most) * if trade { 3 } else { 1 };
-            items.push(json!({"sku": sku, "categorySlug": category, "quantity": quantity, "unitPrice": prices[usize::from(abroad)]}));
+            let price = prices[usize::from(abroad)];
+            items.push(json!({"sku": sku, "categorySlug": category, "quantity": quantity, "unitPrice": price}));
         }
         let code = match self.random.random_range(0..16) {
             0 | 1 => Some("HARBOUR10".to_owned()),
@@ -57,7 +58,8 @@ impl Shoppers {
         self.orders[customer] += 1;
         json!({
             "currency": if abroad { "EUR" } else { "GBP" }, "items": items, "codes": Vec::from_iter(code),
-            "deliveryCost": if abroad { "9.50" } else { "3.95" }, "shippingAddress": {"country": if abroad { "IE" } else { "GB" }},
+            "deliveryCost": if abroad { "9.50" } else { "3.95" },
+            "shippingAddress": {"country": if abroad { "IE" } else { "GB" }},
             "customerId": format!("C-{}", 1000 + customer), "customerOrderCount": self.orders[customer] - 1,
             "userGroupIds": Vec::from_iter(trade.then_some("trade")),
             "consentFlags": Vec::from_iter((customer % 4 == 1).then_some("newsletter")),

@@ -53,12 +53,15 @@ impl Purpose {
             .bind(now)
             .run(connection)
             .await?;
-        theirs("insert into portal_tokens (organization_id, customer_id, token_hash, purpose, expires_at) values ($1, $2, $3, $4, $5)")
-            .bind(secret::digest(&token))
-            .bind(name)
-            .bind(now + lifetime)
-            .run(connection)
-            .await?;
+        theirs(
+            "insert into portal_tokens (organization_id, customer_id, token_hash, purpose, expires_at)
+             values ($1, $2, $3, $4, $5)",
+        )
+        .bind(secret::digest(&token))
+        .bind(name)
+        .bind(now + lifetime)
+        .run(connection)
+        .await?;
         Ok((token, now + lifetime))
     }
 
@@ -80,7 +83,8 @@ impl Purpose {
 
 const READ: &str =
     "select organization_id, customer_id from portal_tokens where token_hash = $1 and purpose = $2 and expires_at > $3";
-const SPEND: &str = "delete from portal_tokens where token_hash = $1 and purpose = $2 and expires_at > $3 returning organization_id, customer_id";
+const SPEND: &str = "delete from portal_tokens where token_hash = $1 and purpose = $2 and expires_at > $3
+                     returning organization_id, customer_id";
 
 #[derive(Debug, Clone, Serialize, ToSchema)]
 pub struct PortalLink {

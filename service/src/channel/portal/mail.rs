@@ -31,10 +31,12 @@ impl Service {
         let body = in_language(
             Some(language),
             format!(
-                "Follow this link within an hour to set your password:\n\n{link}\n\nIf you did not ask for it, do nothing.\n"
+                "Follow this link within an hour to set your password:\n\n{link}\n\n\
+                 If you did not ask for it, do nothing.\n"
             ),
             format!(
-                "Otwórz ten link w ciągu godziny, aby ustawić hasło:\n\n{link}\n\nJeśli to nie Twoja prośba, nic nie rób.\n"
+                "Otwórz ten link w ciągu godziny, aby ustawić hasło:\n\n{link}\n\n\
+                 Jeśli to nie Twoja prośba, nic nie rób.\n"
             ),
         );
         mailer.send(&name, &customer.email, &subject, body).await
@@ -44,7 +46,8 @@ impl Service {
     pub(crate) async fn mail_referrer(&self, organization: OrganizationId, referral: ReferralId) -> Result<()> {
         let Some(mailer) = &self.outbound.mailer else { return Ok(()) };
         let mut connection = self.db.read().await?;
-        let standing = sql("select referrer_id, available_at from referrals left join rewards on referral_id = referrals.id and for_referrer = true
+        let standing = sql("select referrer_id, available_at
+                            from referrals left join rewards on referral_id = referrals.id and for_referrer = true
                             where referrals.id = $1 and withdrawn_at is null");
         let Some((referrer, reward)) =
             standing.bind(referral).optional::<(String, Option<DateTime<Utc>>)>(&mut connection).await?

@@ -48,7 +48,8 @@ fn unused_rewards(start: Query, shopper: &Shopper, now: DateTime<Utc>) -> Query 
         now,
     );
     theirs(unused, shopper).with("or customer_email = ? and not exists (", shopper.customer.email.clone()).with(
-        "select 1 from customers where organization_id = $1 and id = ? and email = customer_email and email_confirmed = false))",
+        "select 1 from customers where organization_id = $1 and id = ? and email = customer_email
+           and email_confirmed = false))",
         shopper.customer.id.clone(),
     )
 }

@@ -54,8 +54,9 @@ async fn resolve(organization: OrganizationId, selection: &Selection, connection
             .map(|name| name.replace('\0', "\u{fffd}"))
             .map(|name| [name.trim().to_owned(), fold(&name).into()]);
         let found: Vec<(Option<String>,)> = sql("select coalesce(
-                (select id from customers where organization_id = $1 and id = value ->> 0),
-                (select id from customers where organization_id = $1 and email = value ->> 1 and email_confirmed = true)) from")
+                 (select id from customers where organization_id = $1 and id = value ->> 0),
+                 (select id from customers where organization_id = $1 and email = value ->> 1
+                       and email_confirmed = true)) from")
         .bind(organization)
         .with(connection.json_rows(), Json(names.collect::<Vec<_>>()).text()?)
         .then("order by key")

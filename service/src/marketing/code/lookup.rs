@@ -71,8 +71,9 @@ struct Row {
 }
 
 fn strings_of(shopper: &Shopper) -> Query {
-    sql("select terms, revision, code_strings.* from code_strings join codes on id = code_id where code_strings.organization_id = $1")
-        .bind(shopper.organization)
+    sql("select terms, revision, code_strings.* from code_strings join codes on id = code_id
+         where code_strings.organization_id = $1")
+    .bind(shopper.organization)
 }
 
 /// The static code or the pool that a string belongs to, whether or not it may be used.

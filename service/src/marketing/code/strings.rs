@@ -116,10 +116,14 @@ async fn count(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
-    sql("update codes set last_serial = last_serial + $2, generated = generated + $3, imported = imported + $4 where id = $1")
-        .bind(pool.record.id).bind(serials as u64).bind(generated).bind(imported)
-        .run(connection)
-        .await?;
+    sql("update codes set last_serial = last_serial + $2, generated = generated + $3, imported = imported + $4
+         where id = $1")
+    .bind(pool.record.id)
+    .bind(serials as u64)
+    .bind(generated)
+    .bind(imported)
+    .run(connection)
+    .await?;
     if generated + imported == 0 {
         return Ok(());
     }

@@ -107,7 +107,8 @@ pub(crate) async fn insert(
     invalid.require_text("id", &id, 254);
     invalid.into_result()?;
     let code = reserve_referral_code(organization, connection).await?;
-    let inserted = sql("insert into customers (organization_id, id, name, email, email_confirmed, tags, referral_code, search_text, created_at)
+    let inserted = sql("insert into customers (organization_id, id, name, email, email_confirmed, tags,
+                            referral_code, search_text, created_at)
                         values ($1, $2, $3, $4, $5, $6, $7, $8, $9) on conflict do nothing")
     .bind(organization)
     .bind(&id)
@@ -134,9 +135,11 @@ async fn update(
     details: &CustomerDetails,
     connection: &mut Connection,
 ) -> Result<()> {
-    let updated = sql("update customers set name = $3, email = $4, tags = $5, search_text = $6, email_confirmed = (email_confirmed or email <> $4)
-         where organization_id = $1 and id = $2
-           and not exists (select 1 from customers as other where other.organization_id = $1 and other.email = $4 and other.id <> $2)")
+    let updated = sql("update customers set name = $3, email = $4, tags = $5, search_text = $6,
+                           email_confirmed = (email_confirmed or email <> $4)
+                       where organization_id = $1 and id = $2
+                         and not exists (select 1 from customers as other
+                           where other.organization_id = $1 and other.email = $4 and other.id <> $2)")
     .bind(organization)
     .bind(&current.id)
     .bind(&details.name)
@@ -180,9 +183,9 @@ async fn reserve_referral_code(organization: OrganizationId, connection: &mut Co
     let pattern = Pattern { prefix: String::new(), suffix: String::new(), length: 8 };
     loop {
         for code in pattern.draw(0..1, 1, |range| rand::rng().random_range(range)) {
-            let reserve = sql(
-                "insert into code_strings (organization_id, code, code_id, serial) values ($1, $2, $3, 0) on conflict do nothing",
-            );
+            let reserve =
+                sql("insert into code_strings (organization_id, code, code_id, serial) values ($1, $2, $3, 0)
+                     on conflict do nothing");
             if reserve.bind(organization).bind(&code).bind(Uuid::now_v7()).run(connection).await? == 1 {
                 return Ok(code);
             }

@@ -91,13 +91,13 @@ pub(super) async fn ending_promotions(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<NewsItem>> {
-    let ending: Vec<(Uuid, String, DateTime<Utc>)> =
-        sql("select id, terms, ends_at from promotions where organization_id = $1 and active = true and ends_at > $2 and ends_at <= $3")
-            .bind(organization)
-            .bind(now)
-            .bind(now + NOTICE)
-            .all(connection)
-            .await?;
+    let ending: Vec<(Uuid, String, DateTime<Utc>)> = sql("select id, terms, ends_at from promotions
+         where organization_id = $1 and active = true and ends_at > $2 and ends_at <= $3")
+    .bind(organization)
+    .bind(now)
+    .bind(now + NOTICE)
+    .all(connection)
+    .await?;
     let found = ending.into_iter().map(|(id, terms, ends_at)| {
         Ok(NewsItem {
             key: format!("ending {id} {}", ends_at.timestamp()),
@@ -147,7 +147,8 @@ pub(super) async fn exhausted_pools(
     connection: &mut Connection,
 ) -> Result<Vec<NewsItem>> {
     let used: Vec<(Uuid, i64)> = sql("select id, generated + imported from codes
-         where organization_id = $1 and kind = 'dynamic' and active = true and used > 0 and (ends_at is null or ends_at > $2)")
+         where organization_id = $1 and kind = 'dynamic' and active = true and used > 0
+           and (ends_at is null or ends_at > $2)")
     .bind(organization)
     .bind(now)
     .and("id = ?", only)

@@ -106,9 +106,8 @@ impl Service {
         let keep = async {
             let mut transaction = self.db.begin().await?;
             let record = read::lock(organization, offer, &mut transaction).await?;
-            let room = sql(
-                "update offers set image_count = image_count + 1 where id = $1 and image_count < $2 returning image_count",
-            );
+            let room = sql("update offers set image_count = image_count + 1 where id = $1 and image_count < $2
+                            returning image_count");
             let (count,): (i64,) =
                 room.bind(offer).bind(MAX_IMAGES).optional(&mut transaction).await?.ok_or_else(full)?;
             sql("insert into offer_images (id, offer_id, file_name, content_type, file_size, is_primary, sort_order)

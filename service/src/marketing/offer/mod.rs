@@ -41,9 +41,11 @@ async fn write(record: &OfferRecord, kind: EventType, connection: &mut Connectio
     words.extend(
         offer.promo_code.iter().map(ToString::to_string).chain(offer.target_tags.iter().map(ToString::to_string)),
     );
-    sql("insert into offers (id, organization_id, terms, status, offer_type, valid_from, valid_until, search_text, created_by, created_at, updated_at)
+    sql("insert into offers (id, organization_id, terms, status, offer_type, valid_from, valid_until,
+             search_text, created_by, created_at, updated_at)
          values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
-         on conflict (id) do update set terms = $3, status = $4, offer_type = $5, valid_from = $6, valid_until = $7, search_text = $8, updated_at = $11")
+         on conflict (id) do update set terms = $3, status = $4, offer_type = $5, valid_from = $6,
+             valid_until = $7, search_text = $8, updated_at = $11")
     .bind(record.id)
     .bind(record.organization_id)
     .bind(Json(offer).text()?)

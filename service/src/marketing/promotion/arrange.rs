@@ -44,10 +44,11 @@ impl Service {
         require_few(arranged.len())?;
         let mut edit = self.edit(actor).await?;
         let places: Vec<(Uuid, i64)> =
-            sql("select id, position from promotions where organization_id = $1 and archived_at is null order by position, id")
-                .bind(actor.organization_id)
-                .all(&mut edit.transaction)
-                .await?;
+            sql("select id, position from promotions where organization_id = $1 and archived_at is null
+                 order by position, id")
+            .bind(actor.organization_id)
+            .all(&mut edit.transaction)
+            .await?;
         let places: Vec<(PromotionId, i64)> = places.into_iter().map(|(id, order)| (id.into(), order)).collect();
         let named: HashMap<PromotionId, &Arranged> = arranged.iter().map(|one| (one.id, one)).collect();
         if places.iter().filter(|(id, _)| named.contains_key(id)).count() != arranged.len() {

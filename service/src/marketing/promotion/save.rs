@@ -144,7 +144,8 @@ async fn require_room(edit: &mut Edit) -> Result<()> {
 
 async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result<()> {
     let currency = terms.budget_currency.unwrap_or(edit.organization.settings.currency);
-    sql("insert into promotion_counters (promotion_id, organization_id, max_uses, max_uses_per_customer, max_budget, currency)
+    sql("insert into promotion_counters (promotion_id, organization_id, max_uses, max_uses_per_customer,
+             max_budget, currency)
          values ($1, $2, $3, $4, $5, $6)
          on conflict (promotion_id) do update set max_uses = $3, max_uses_per_customer = $4, max_budget = $5")
     .bind(id)
@@ -172,8 +173,14 @@ async fn link_codes(edit: &mut Edit, id: PromotionId, tree: &Group, before: &BTr
     sql("delete from promotion_codes where promotion_id = $1").bind(id).run(connection).await?;
     for code in tree.code_ids().collect::<BTreeSet<_>>() {
         let linked = sql("insert into promotion_codes (promotion_id, code_id)
-                          select $1, id from codes where id = $2 and organization_id = $3 and (deleted_at is null or $4)")
-            .bind(id).bind(code).bind(edit.organization.id).bind(before.contains(&code)).run(connection).await?;
+                          select $1, id from codes where id = $2 and organization_id = $3
+                            and (deleted_at is null or $4)")
+        .bind(id)
+        .bind(code)
+        .bind(edit.organization.id)
+        .bind(before.contains(&code))
+        .run(connection)
+        .await?;
         if linked == 0 {
             return Err(Error::invalid("tree", format!("has a code rule whose code_id, {code}, is not a code")));
         }

@@ -74,8 +74,9 @@ impl Service {
     pub async fn leaderboard(&self, actor: &Actor, paging: Paging) -> Result<Page<Referrer>> {
         actor.require(Permission::ReadReferrals)?;
         let query = sql("select referrer_id, name, count(*) as total from referrals
-             join customers on customers.organization_id = $1 and customers.id = referrer_id
-             where referrals.organization_id = $1 and confirmed = true and withdrawn_at is null group by referrer_id, name");
+                             join customers on customers.organization_id = $1 and customers.id = referrer_id
+                         where referrals.organization_id = $1 and confirmed = true and withdrawn_at is null
+                         group by referrer_id, name");
         let order = "order by total desc, max(referrals.created_at), referrer_id";
         let rows = query.bind(actor.organization_id).page(order, paging, &mut self.db.read().await?).await?;
         rows.try_map(|(customer_id, name, total): (String, String, i64)| {

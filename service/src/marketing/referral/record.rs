@@ -88,7 +88,8 @@ impl PendingReferral {
     ) -> Result<Written> {
         let id = Uuid::now_v7();
         let friend = &self.friend;
-        let opened = sql("insert into referrals (id, organization_id, referrer_id, friend_id, friend_email, friend_mailbox, order_id, confirmed, created_at)
+        let opened = sql("insert into referrals (id, organization_id, referrer_id, friend_id, friend_email,
+                              friend_mailbox, order_id, confirmed, created_at)
                           values ($1, $2, $3, $4, $5, $6, $7, false, $8) on conflict do nothing")
         .bind(id)
         .bind(organization)
@@ -123,7 +124,8 @@ async fn reward(
     available_at: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
-    sql("insert into rewards (id, organization_id, referral_id, for_referrer, promotion_id, customer_id, customer_email, available_at)
+    sql("insert into rewards (id, organization_id, referral_id, for_referrer, promotion_id, customer_id,
+             customer_email, available_at)
          values ($1, $2, $3, $4, $5, $6, $7, $8)")
     .bind(Uuid::now_v7())
     .bind(organization)
@@ -164,9 +166,8 @@ pub(crate) async fn confirm(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
-    let confirm = sql(
-        "update referrals set confirmed = true where organization_id = $1 and order_id = $2 and confirmed = false returning *",
-    );
+    let confirm = sql("update referrals set confirmed = true
+                       where organization_id = $1 and order_id = $2 and confirmed = false returning *");
     let Some(referral) = confirm.bind(organization.id).bind(order_id).optional::<Row>(connection).await? else {
         return Ok(());
     };
@@ -182,7 +183,9 @@ pub(crate) async fn confirm(
         let earned = earned.bind(organization.id).bind(&referrer).number(connection).await?;
         if programme.max_rewards_per_referrer.is_none_or(|most| earned < most.into()) {
             let available_at = now + TimeDelta::days(programme.waiting_days.unwrap_or_default().into());
-            let data = json!({"referralId": id, "customerId": referrer, "promotionId": promotion, "availableAt": available_at});
+            let data = json!({
+                "referralId": id, "customerId": referrer, "promotionId": promotion, "availableAt": available_at,
+            });
             events.add(EventType::RewardEarned, &data)?;
             let referrer = Customer { id: Some(referrer), email: None };
             reward(organization.id, id, Party::Referrer, promotion, &referrer, available_at, connection).await?;
@@ -204,7 +207,8 @@ pub(crate) async fn undo(
         .run(connection)
         .await?;
     let withdraw = of_order(
-        "update referrals set withdrawn_at = $3 where organization_id = $1 and order_id = $2 and withdrawn_at is null returning *",
+        "update referrals set withdrawn_at = $3
+         where organization_id = $1 and order_id = $2 and withdrawn_at is null returning *",
     );
     if let Some(referral) = withdraw.bind(now).optional::<Row>(connection).await? {
         sql("update rewards set withdrawn = true where referral_id = $1").bind(referral.id).run(connection).await?;

@@ -31,7 +31,8 @@ const COUNTERS: &[(&str, &str)] = &[
     (
         "promotion.spent",
         "select organization_id, promotion_id as id, cast(null as bigint) as serial, spent as stored,
-             (select sum(amount) from ledger where ledger.promotion_id = c.promotion_id and ledger.currency = c.currency)
+             (select sum(amount) from ledger
+             where ledger.promotion_id = c.promotion_id and ledger.currency = c.currency)
              as recomputed
          from promotion_counters as c",
     ),
@@ -51,7 +52,8 @@ const COUNTERS: &[(&str, &str)] = &[
     (
         "string.used",
         "select organization_id, s.code_id as id, s.serial, used as stored, recomputed from code_strings as s left join
-             (select code_id, serial, sum(uses) as recomputed from ledger where code_id is not null group by code_id, serial)
+             (select code_id, serial, sum(uses) as recomputed from ledger where code_id is not null
+             group by code_id, serial)
              as sums on sums.code_id = s.code_id and sums.serial = s.serial",
     ),
     (

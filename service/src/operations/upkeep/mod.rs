@@ -52,7 +52,8 @@ async fn fill(source: &mut Connection, target: &Database, on_rows: OnRows<'_>) -
 }
 
 impl Service {
-    /// Copies this SQLite database into an empty PostgreSQL one, and leaves it as it was. Images stay in the file store.
+    /// Copies this SQLite database into an empty PostgreSQL one, and leaves it as it was. Images stay in the file
+    /// store.
     pub async fn migrate_database(&self, url: &str, on_rows: OnRows<'_>) -> Result<Copied> {
         let mut source = self.db.snapshot().await?;
         if !source.is_sqlite() {

@@ -114,8 +114,13 @@ impl Service {
     async fn attempt(&self, job: Row) -> Result<()> {
         // `attempts` tells this claim from a later one, so a node that was only slow cannot undo its successor.
         let update = |state: &'static str, after: TimeDelta, error: Option<String>| {
-            sql("update jobs set state = $3, run_at = $4, last_error = coalesce($5, last_error) where id = $1 and attempts = $2")
-                .bind(job.id).bind(job.attempts).bind(state).bind(self.clock.now() + after).bind(error)
+            sql("update jobs set state = $3, run_at = $4, last_error = coalesce($5, last_error)
+                 where id = $1 and attempts = $2")
+            .bind(job.id)
+            .bind(job.attempts)
+            .bind(state)
+            .bind(self.clock.now() + after)
+            .bind(error)
         };
         let keep_lease = async {
             loop {

@@ -67,7 +67,8 @@ impl Connection {
         if self.is_sqlite() {
             "json_each(?)"
         } else {
-            "(select value, place - 1 as key from json_array_elements(cast(? as json)) with ordinality as t (value, place)) as t"
+            "(select value, place - 1 as key from json_array_elements(cast(? as json))
+             with ordinality as t (value, place)) as t"
         }
     }
 

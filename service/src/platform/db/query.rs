@@ -48,9 +48,13 @@ macro_rules! on_either {
         let $text = AssertSqlSafe($self.text);
         match $connection {
             Connection::Sqlite(open) => on_either!(@with SqliteArguments, $self, open, $arguments, $executor, $call),
-            Connection::SqliteTransaction(open) => on_either!(@with SqliteArguments, $self, open, $arguments, $executor, $call),
+            Connection::SqliteTransaction(open) => {
+                on_either!(@with SqliteArguments, $self, open, $arguments, $executor, $call)
+            }
             Connection::Postgres(open) => on_either!(@with PgArguments, $self, open, $arguments, $executor, $call),
-            Connection::PostgresTransaction(open) => on_either!(@with PgArguments, $self, open, $arguments, $executor, $call),
+            Connection::PostgresTransaction(open) => {
+                on_either!(@with PgArguments, $self, open, $arguments, $executor, $call)
+            }
         }
     }};
     (@with $kind:ident, $self:ident, $open:ident, $arguments:ident, $executor:ident, $call:expr) => {{

@@ -204,7 +204,8 @@ pub(super) async fn start(
 ) -> Result<SubscriptionId> {
     let id = SubscriptionId(Uuid::now_v7());
     let ends_at = renew::schedule(organization, id, agreement, period + 1, connection).await?;
-    sql("insert into subscriptions (id, organization_id, customer_id, order_id, status, agreement, period, period_ends_at, created_at)
+    sql("insert into subscriptions (id, organization_id, customer_id, order_id, status, agreement, period,
+             period_ends_at, created_at)
          select $1, organization_id, customer_id, id, $3, $4, $5, $6, $7 from plan_orders where id = $2")
     .bind(id)
     .bind(order)

@@ -92,7 +92,11 @@ impl Service {
                 {
                     Ok(status) => status,
                     Err(cause) => {
-                        tracing::warn!(charge = %id, cause, "the billing endpoint gave no verdict, and will be asked again");
+                        tracing::warn!(
+                            charge = %id,
+                            cause,
+                            "the billing endpoint gave no verdict, and will be asked again"
+                        );
                         if started.elapsed() >= self.outbound.patience {
                             self.billing_breaker.trip(organization, self.clock.now());
                         }

@@ -84,7 +84,8 @@ impl Bill<'_> {
         connection: &mut Connection,
     ) -> Result<()> {
         let currency = self.agreement.deal.currency;
-        sql("insert into charges (id, organization_id, customer_id, order_id, subscription_id, period, status, agreement, amount, discount, created_at)
+        sql("insert into charges (id, organization_id, customer_id, order_id, subscription_id, period, status,
+                 agreement, amount, discount, created_at)
              values ($1, $2, $3, $4, $5, $6, 'pending', $7, $8, $9, $10)")
         .bind(self.id)
         .bind(organization)

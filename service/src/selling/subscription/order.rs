@@ -168,15 +168,16 @@ impl Service {
         };
         let intent = self.quote(actor, &plan, &buyer, &request).await?;
         let mut transaction = self.db.begin().await?;
-        let order = sql("insert into plan_orders (id, organization_id, customer_id, status, intent, created_at) values ($1, $2, $3, 'pending', $4, $5) returning *")
-            .bind(Uuid::now_v7())
-            .bind(actor.organization_id)
-            .bind(new.customer_id.trim())
-            .bind(Json(intent).text()?)
-            .bind(now)
-            .one::<Row>(&mut transaction)
-            .await?
-            .read()?;
+        let order = sql("insert into plan_orders (id, organization_id, customer_id, status, intent, created_at)
+                         values ($1, $2, $3, 'pending', $4, $5) returning *")
+        .bind(Uuid::now_v7())
+        .bind(actor.organization_id)
+        .bind(new.customer_id.trim())
+        .bind(Json(intent).text()?)
+        .bind(now)
+        .one::<Row>(&mut transaction)
+        .await?
+        .read()?;
         announce::order(actor.organization_id, EventType::OrderCreated, order.id, now, &mut transaction).await?;
         transaction.commit().await?;
         Ok(order)
