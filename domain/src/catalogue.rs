@@ -46,7 +46,8 @@ macro_rules! catalogue {
                         }
                         _ => {
                             let known = Self::TYPES.iter().copied().chain(added()).collect::<Vec<_>>().join(", ");
-                            return Err(Invalid::field($tag, format!("unknown type `{kind}`, expected one of {known}")));
+                            let fault = $crate::invalid::Fault::UnknownType { name: kind, known: &known };
+                            return Err(Invalid::field($tag, fault));
                         }
                     };
                     let checked = parsed.and_then(|parsed| {

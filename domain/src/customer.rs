@@ -9,6 +9,7 @@ use crate::{
     cart::stated,
     code::CodeString,
     id::PromotionId,
+    invalid::Fault,
     json::null_as_default,
     text::{Term, fold},
 };
@@ -84,13 +85,9 @@ impl CustomerDetails {
         self.email = fold(&self.email).into();
         self.name = Some(self.name.trim()).filter(|name| !name.is_empty()).unwrap_or(&self.email).into();
         let mut invalid = Invalid::default();
-        invalid.require(is_email(&self.email), "email", "must be an e-mail address");
+        invalid.require(is_email(&self.email), "email", Fault::NotAnEmail);
         invalid.limit_text("name", &self.name, 254);
-        invalid.require(
-            self.tags.len() <= Self::MAX_TAGS,
-            "tags",
-            format_args!("must have at most {} tags", Self::MAX_TAGS),
-        );
+        invalid.require(self.tags.len() <= Self::MAX_TAGS, "tags", Fault::TooManyTags { most: Self::MAX_TAGS.into() });
         invalid.into_result().map(|()| self)
     }
 }

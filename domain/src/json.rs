@@ -8,7 +8,7 @@ use serde::{
 };
 use serde_json::{Map, Value};
 
-use crate::invalid::{Invalid, join_path};
+use crate::invalid::{Fault, Invalid, join_path};
 
 /// Deserializes a `T`, turning serde's failure into a fault of the field that caused it.
 pub fn read<'de, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<T, Invalid> {
@@ -20,10 +20,10 @@ fn fault(path: &str, message: &str) -> Invalid {
     let path = if path == "." { "" } else { path };
     let message = message.rsplit_once(" at line ").map_or(message, |(message, _)| message);
     if let Some(field) = message.strip_prefix("missing field `") {
-        return Invalid::field(join_path(path, field.trim_end_matches('`')), "is required");
+        return Invalid::field(join_path(path, field.trim_end_matches('`')), Fault::Required);
     }
     if message == "invalid number" || message.starts_with("invalid") && is_integer_type(message) {
-        return Invalid::field(path, "must be a whole number within range, without quotes");
+        return Invalid::field(path, Fault::NotAnInteger);
     }
     Invalid::field(path, message.replacen("unknown variant", "unknown value", 1))
 }

@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 
 use crate::{
     Invalid,
+    invalid::Fault,
     money::{Currency, Rounding},
     promotion::{ExclusionFlag, Policy, TreeLimits},
     referral::Programme,
@@ -86,17 +87,17 @@ impl Settings {
             ("max_rules_per_group", self.max_rules_per_group.into(), 1_000),
             ("max_benefits_per_group", self.max_benefits_per_group.into(), 100),
         ] {
-            invalid.require((1..=most).contains(&value), field, format_args!("must be from 1 to {most}"));
+            invalid.require((1..=most).contains(&value), field, Fault::NotFromOneTo { most: most.into() });
         }
         self.referral_programme.validate(invalid);
         invalid.limit_text("billing_url", self.billing_url.as_deref().unwrap_or_default(), 2_000);
-        invalid.require(self.exclusion_flags.len() <= 100, "exclusion_flags", "must have at most 100 flags");
+        invalid.require(self.exclusion_flags.len() <= 100, "exclusion_flags", Fault::TooManyFlags { most: 100.into() });
         for (index, ExclusionFlag { key, label }) in self.exclusion_flags.iter().enumerate().take(100) {
             let field = format!("exclusion_flags[{index}]");
             let flag = key.strip_prefix(ExclusionFlag::PREFIX).unwrap_or_default();
             let plain = flag.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_' | b'-'));
-            let message = "must be exclude_ and then the items' flag, in lower case";
-            invalid.require(plain && (1..=60).contains(&flag.len()), &format!("{field}.key"), message);
+            let fault = Fault::MalformedExclusionFlag;
+            invalid.require(plain && (1..=60).contains(&flag.len()), &format!("{field}.key"), fault);
             invalid.require_text(&format!("{field}.label"), label, 100);
         }
     }

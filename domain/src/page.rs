@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::Invalid;
+use crate::{Invalid, invalid::Fault};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, IntoParams)]
 #[serde(default, rename_all = "camelCase")]
@@ -32,9 +32,9 @@ impl Paging {
     /// The same, for a list with a `largest` page of its own.
     pub fn offset_up_to(self, largest: u32) -> Result<u64, Invalid> {
         let mut invalid = Invalid::default();
-        invalid.require(self.page >= 1, "page", "must be 1 or more");
+        invalid.require(self.page >= 1, "page", Fault::BelowOne);
         let sized = (1..=largest).contains(&self.page_size);
-        invalid.require(sized, "pageSize", format_args!("must be from 1 to {largest}"));
+        invalid.require(sized, "pageSize", Fault::NotFromOneTo { most: largest.into() });
         invalid.into_result().map(|()| u64::from(self.page - 1) * u64::from(self.page_size))
     }
 

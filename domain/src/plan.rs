@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use crate::{
     Invalid,
     id::PlanId,
+    invalid::Fault,
     json::{self, Patch},
     money::{Currency, LARGEST_AMOUNT, Number},
     text::Sku,
@@ -91,15 +92,11 @@ impl Plan {
         fields.entry("currency").or_insert_with(|| currency.code().into());
         let (mut plan, mut invalid): (Self, _) = (json::read(serde_json::Value::Object(fields))?, Invalid::default());
         if let Some(prices) = prices {
-            invalid.require(
-                prices.len() <= MAX_PRICES,
-                "prices",
-                format_args!("must have at most {MAX_PRICES} prices"),
-            );
+            invalid.require(prices.len() <= MAX_PRICES, "prices", Fault::TooManyPrices { most: MAX_PRICES.into() });
             let read = |(index, price)| invalid.take(&format!("prices[{index}]"), DatedPrice::read(price, zone));
             plan.prices = prices.into_iter().take(MAX_PRICES).enumerate().filter_map(read).collect();
         }
-        invalid.require(current.is_none_or(|current| current.code == plan.code), "code", "cannot change");
+        invalid.require(current.is_none_or(|current| current.code == plan.code), "code", Fault::CannotChange);
         plan.name = plan.name.trim().into();
         plan.validate(&mut invalid);
         invalid.into_result().map(|()| plan)
@@ -109,13 +106,13 @@ impl Plan {
     fn validate(&mut self, invalid: &mut Invalid) {
         let code = self.code.as_str();
         let currency = self.currency;
-        invalid.require(code.trim() == code, "code", "must not start or end with a space");
+        invalid.require(code.trim() == code, "code", Fault::OuterSpace);
         invalid.require_text("name", &self.name, 200);
         invalid.limit_text("description", self.description.as_deref().unwrap_or_default(), 2_000);
         invalid.require(
             self.trial_days <= MAX_TRIAL_DAYS,
             "trial_days",
-            format_args!("must be at most {MAX_TRIAL_DAYS}"),
+            Fault::TooLarge { most: MAX_TRIAL_DAYS.into() },
         );
         let dated = self
             .prices
@@ -123,9 +120,8 @@ impl Plan {
             .enumerate()
             .map(|(index, dated)| (format!("prices[{index}].price"), &mut dated.price));
         for (field, price) in dated.chain([("price".into(), &mut self.price)]) {
-            let message =
-                format_args!("must be an amount of {currency}, with at most {} decimal places", currency.digits());
-            invalid.require(price.exactly_in(currency).is_some_and(|minor| minor <= LARGEST_AMOUNT), &field, message);
+            let fault = Fault::NotAnAmount { currency: currency.code(), most: currency.digits().into() };
+            invalid.require(price.exactly_in(currency).is_some_and(|minor| minor <= LARGEST_AMOUNT), &field, fault);
             *price = price.padded_to(currency);
         }
     }

@@ -9,6 +9,7 @@ use crate::{
     code::CodeString,
     customer::{Customer, mailbox},
     id::{PromotionId, ReferralId},
+    invalid::Fault,
 };
 
 /// A reward is one use of a targeted promotion. With no rewards, referrals are still recorded.
@@ -30,8 +31,8 @@ impl Programme {
     pub(crate) fn validate(&self, invalid: &mut Invalid) {
         let cap = "referral_programme.max_rewards_per_referrer";
         let days = "referral_programme.waiting_days";
-        invalid.require(self.max_rewards_per_referrer != Some(0), cap, "must be 1 or more; leave it out for no limit");
-        invalid.require(self.waiting_days.is_none_or(|days| days <= 365), days, "must be at most 365");
+        invalid.require(self.max_rewards_per_referrer != Some(0), cap, Fault::ZeroLimit);
+        invalid.require(self.waiting_days.is_none_or(|days| days <= 365), days, Fault::TooLarge { most: 365.into() });
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, fmt, str::FromStr};
 
-use crate::json::as_text;
+use crate::{invalid::Fault, json::as_text};
 
 /// The form in which names are compared: trimmed and in lower case.
 pub fn fold(text: &str) -> Cow<'_, str> {
@@ -17,11 +17,11 @@ pub fn fold(text: &str) -> Cow<'_, str> {
 fn check_name(text: &str) -> Result<(), String> {
     const LONGEST: usize = 200;
     if text.trim().is_empty() {
-        Err("must not be blank".into())
+        Err(Fault::Blank.into())
     } else if text.chars().count() > LONGEST {
-        Err(format!("must be at most {LONGEST} characters"))
+        Err(Fault::TooLong { most: LONGEST.into() }.into())
     } else if text.contains('\0') {
-        Err("must not contain a NUL character".into())
+        Err(Fault::NulCharacter.into())
     } else {
         Ok(())
     }

@@ -13,6 +13,7 @@ use crate::{
     evaluate,
     evaluator::{CodeFact, Usage, Usages},
     id::{CodeId, PromotionId},
+    invalid::Fault,
     money::{Currency, Minor, Money, Number, Rounding},
     pricing::{AppliedPromotion, Effect},
     promotion::{Audience, Promotion, Terms},
@@ -109,7 +110,8 @@ impl Replay {
     /// Orders must come in date order. One that cannot be priced changes nothing.
     pub fn take(&mut self, PastOrder { id, at, mut cart, mut codes }: PastOrder) -> Result<(), Invalid> {
         if cart.currency != self.currency {
-            return Err(Invalid::field("", format!("is in {}, not {}", cart.currency, self.currency)));
+            let fault = Fault::OtherCurrency { found: cart.currency.code(), wanted: self.currency.code() };
+            return Err(Invalid::field("", fault));
         }
         cart.explain = false;
         let who = cart.customer();

@@ -5,6 +5,7 @@ use super::{Discount, DiscountType, Labels, Reward};
 use crate::{
     Invalid,
     evaluator::Till,
+    invalid::Fault,
     money::Number,
     pricing::{CartFact, Missing},
     text::Term,
@@ -66,7 +67,7 @@ impl Reward for DeliveryDiscount {
     fn validate(&self, invalid: &mut Invalid) {
         self.discount().validate(invalid);
         let aimed = self.scope == DeliveryScope::Any || self.delivery_method_code.is_some();
-        invalid.require(aimed, "delivery_method_code", "is required unless scope is any");
+        invalid.require(aimed, "delivery_method_code", Fault::RequiredUnlessAnyScope);
         self.labels.validate(invalid);
     }
 }

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Invalid, money::Number};
+use crate::{Invalid, invalid::Fault, money::Number};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -35,11 +35,11 @@ impl Discount {
 
     pub(super) fn validate(self, invalid: &mut Invalid) {
         let possible = self.kind == DiscountType::Fixed || self.value <= Number::HUNDRED;
-        invalid.require(possible, "value", "must be at most 100 for a percentage");
+        invalid.require(possible, "value", Fault::PercentageOver100);
         Self::validate_cap(self.cap, invalid);
     }
 
     pub(super) fn validate_cap(cap: Option<Number>, invalid: &mut Invalid) {
-        invalid.require(!cap.is_some_and(Number::is_zero), "max_discount", "must be above 0; leave it out for no cap");
+        invalid.require(!cap.is_some_and(Number::is_zero), "max_discount", Fault::ZeroCap);
     }
 }

@@ -5,6 +5,7 @@ use super::{Labels, Reward, require_count};
 use crate::{
     Invalid,
     evaluator::{Key, Till},
+    invalid::Fault,
     pricing::FreeItemReason,
     text::{Sku, Term},
 };
@@ -46,7 +47,7 @@ impl Reward for FreeProduct {
     }
 
     fn validate(&self, invalid: &mut Invalid) {
-        invalid.require(self.sku.is_some() || self.category_slug.is_some(), "sku", "or category_slug is required");
+        invalid.require(self.sku.is_some() || self.category_slug.is_some(), "sku", Fault::SkuOrCategoryRequired);
         require_count(invalid, "quantity", self.quantity);
         self.labels.validate(invalid);
     }

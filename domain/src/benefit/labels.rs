@@ -3,7 +3,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::Invalid;
+use crate::{Invalid, invalid::Fault};
 
 /// What a customer is told about a benefit, by locale. Every effect shares its benefit's copy.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -28,7 +28,7 @@ impl Labels {
     /// Labels are repeated on every effect, so their size multiplies that of an answer.
     pub(crate) fn validate(&self, invalid: &mut Invalid) {
         const LOCALES: usize = 50;
-        invalid.require(self.0.len() <= LOCALES, "labels", format_args!("must have at most {LOCALES} locales"));
+        invalid.require(self.0.len() <= LOCALES, "labels", Fault::TooManyLocales { most: LOCALES.into() });
         for (locale, label) in self.0.iter().take(LOCALES) {
             invalid.require_text("labels", locale, 35);
             invalid.limit_text(&format!("labels.{locale}"), label, 300);

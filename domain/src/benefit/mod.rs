@@ -14,6 +14,7 @@ use crate::{
     Invalid,
     catalogue::catalogue,
     evaluator::{Key, Till},
+    invalid::Fault,
 };
 
 pub(crate) trait Reward {
@@ -63,5 +64,5 @@ impl Benefit {
 fn require_count(invalid: &mut Invalid, field: &str, count: impl Into<Option<u32>>) {
     let most = crate::cart::MAX_UNITS;
     let in_range = count.into().is_none_or(|count| (1..=most).contains(&count));
-    invalid.require(in_range, field, format_args!("must be from 1 to {most}"));
+    invalid.require(in_range, field, Fault::NotFromOneTo { most: most.into() });
 }

@@ -9,6 +9,7 @@ use super::require_count;
 use crate::{
     Invalid,
     evaluator::{Pick, View},
+    invalid::Fault,
 };
 
 /// Units are ranked by unit price as sent. Those with nothing left to discount are passed over.
@@ -51,7 +52,7 @@ impl Selector {
 
     pub(super) fn validate(self, nth: Option<u32>, limit: Option<u32>, invalid: &mut Invalid) {
         match (self == Self::Nth, nth) {
-            (true, None) => invalid.add("nth_position", "is required when selector is nth"),
+            (true, None) => invalid.add("nth_position", Fault::RequiredForNth),
             (false, Some(_)) => invalid.add("nth_position", "needs selector to be nth"),
             _ => require_count(invalid, "nth_position", nth),
         }

@@ -5,6 +5,7 @@ use super::{Discount, DiscountType, Labels, Reward, Selector};
 use crate::{
     Invalid,
     evaluator::{Key, Till},
+    invalid::Fault,
     money::Number,
     rule::Compare,
     text::Term,
@@ -83,9 +84,9 @@ impl Reward for TieredDiscount {
 
     fn validate(&self, invalid: &mut Invalid) {
         let sized = (1..=MAX_TIERS).contains(&self.tiers.len());
-        invalid.require(sized, "tiers", format_args!("must have from 1 to {MAX_TIERS} tiers"));
+        invalid.require(sized, "tiers", Fault::TierCount { most: MAX_TIERS.into() });
         let rising = self.tiers.is_sorted_by(|lower, higher| lower.threshold < higher.threshold);
-        invalid.require(rising, "tiers", "must be in rising order of threshold");
+        invalid.require(rising, "tiers", Fault::TiersNotRising);
         for (index, tier) in self.tiers.iter().take(MAX_TIERS).enumerate() {
             let mut faults = Invalid::default();
             tier.discount(None).validate(&mut faults);

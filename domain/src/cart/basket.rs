@@ -6,6 +6,7 @@ use super::{Cart, Item, MAX_CODES, MAX_LINES, MAX_UNITS, PriceBasis};
 use crate::{
     Invalid,
     customer::Customer,
+    invalid::Fault,
     money::{Currency, LARGEST_AMOUNT, Minor, Number, Rounding},
     text::Sku,
 };
@@ -73,7 +74,7 @@ impl<'a> Basket<'a> {
 impl<'a> Line<'a> {
     fn new(index: usize, item: &'a Item, cart: &Cart) -> Result<Self, (&'static str, String)> {
         if !(1..=MAX_UNITS).contains(&item.quantity) {
-            return Err(("quantity", format!("must be from 1 to the limit of {MAX_UNITS} units a line")));
+            return Err(("quantity", Fault::UnitsOutOfRange { most: MAX_UNITS.into() }.into()));
         }
         let units = u64::from(item.quantity);
         let worth = |field: &'static str, each: Number, count: u64| {
@@ -96,7 +97,7 @@ impl<'a> Line<'a> {
                 (gross, item.unit_price_inc_tax.map_or_else(implied, Number::micros))
             }
             (PriceBasis::Gross, None) => {
-                return Err(("unitPriceIncTax", "is required when priceBasis is gross".into()));
+                return Err(("unitPriceIncTax", Fault::RequiredForGrossPrices.into()));
             }
         };
         Ok(Self { item, index, units, net, gross, value, unit_price })

@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 use utoipa::ToSchema;
 
+use crate::invalid::Fault;
+
 pub use diagnosis::Diagnosis;
 pub use pool::{ALPHABET, MAX_POOL, Pattern};
 pub use record::{CodeFilter, CodeRecord, PoolCode};
@@ -49,11 +51,11 @@ impl CodeString {
                 || matches!(letter, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}' | '\u{fffd}')
         };
         if self.0.is_empty() {
-            Err("is required".into())
+            Err(Fault::Required.into())
         } else if self.0.chars().count() > LONGEST {
-            Err(format!("must be at most {LONGEST} characters"))
+            Err(Fault::TooLong { most: LONGEST.into() }.into())
         } else if self.0.contains(unseen) {
-            Err("must not contain spaces, or characters that are invisible or unreadable".into())
+            Err(Fault::UnreadableCode.into())
         } else {
             Ok(())
         }

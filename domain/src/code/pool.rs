@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::CodeString;
-use crate::Invalid;
+use crate::{Invalid, invalid::Fault};
 
 pub const MAX_POOL: u32 = 10_000_000;
 
@@ -28,10 +28,9 @@ pub struct Pattern {
 impl Pattern {
     pub(super) fn validate(&self, amount: u32, invalid: &mut Invalid) {
         let needed = (1..LEAD).find(|length| BASE.pow(*length) >= u64::from(amount) * ODDS).unwrap_or(LEAD);
-        let message =
-            format_args!("is too short for {amount} codes to fit and stay hard to guess: it must be at least {needed}");
-        invalid.require(self.length >= needed, "length", message);
-        invalid.require(self.length <= LONGEST, "length", format_args!("must be at most {LONGEST}"));
+        let fault = Fault::CodesTooShort { amount: amount.into(), least: needed.into() };
+        invalid.require(self.length >= needed, "length", fault);
+        invalid.require(self.length <= LONGEST, "length", Fault::TooLarge { most: LONGEST.into() });
         for (field, affix) in [("prefix", &self.prefix), ("suffix", &self.suffix)] {
             invalid.limit_text(field, affix, 16);
             if let (false, Err(fault)) = (affix.is_empty(), CodeString::new(affix).check()) {

@@ -7,6 +7,7 @@ use utoipa::ToSchema;
 use super::{CodeString, MAX_POOL, Pattern};
 use crate::{
     Invalid,
+    invalid::Fault,
     json::Patch,
     time::{Moment, Window},
 };
@@ -110,7 +111,7 @@ impl CodeTerms {
         }
 
         let mut invalid = Invalid::default();
-        invalid.require(terms.kind == self.kind, "type", "cannot change");
+        invalid.require(terms.kind == self.kind, "type", Fault::CannotChange);
         terms.validate(&mut invalid);
         invalid.into_result().map(|()| terms)
     }
@@ -118,20 +119,16 @@ impl CodeTerms {
     fn validate(&self, invalid: &mut Invalid) {
         invalid.limit_text("name", &self.name, 200);
         match (self.usage, self.usage_amount) {
-            (CodeUsage::Multiple, None | Some(0)) => invalid.add("usage_amount", "must be 1 or more for multiple use"),
+            (CodeUsage::Multiple, None | Some(0)) => invalid.add("usage_amount", Fault::BelowOneForMultipleUse),
             (CodeUsage::Single, Some(2..) | Some(0)) | (CodeUsage::Unlimited, Some(_)) => {
                 invalid.add("usage_amount", "needs usage to be multiple")
             }
             _ => {}
         }
-        invalid.require(
-            self.usage_per_customer != Some(0),
-            "usage_per_customer",
-            "must be 1 or more; leave it out for no limit",
-        );
+        invalid.require(self.usage_per_customer != Some(0), "usage_per_customer", Fault::ZeroLimit);
         match self.kind {
             CodeKind::Static => {
-                if let Err(fault) = self.code.as_ref().map_or(Err("is required".into()), CodeString::check) {
+                if let Err(fault) = self.code.as_ref().map_or(Err(Fault::Required.into()), CodeString::check) {
                     invalid.add("code", fault);
                 }
                 let of_pools =
@@ -141,12 +138,12 @@ impl CodeTerms {
                 }
             }
             CodeKind::Dynamic => {
-                invalid.require(!self.name.is_empty(), "name", "is required");
+                invalid.require(!self.name.is_empty(), "name", Fault::Required);
                 invalid.require(self.code.is_none(), "code", "is only for a static code");
                 match self.amount {
-                    None => invalid.add("amount", "is required for a pool; 0 makes an empty one"),
+                    None => invalid.add("amount", Fault::RequiredForPool),
                     Some(amount) if amount > MAX_POOL => {
-                        invalid.add("amount", format!("is past the limit of {MAX_POOL} codes a pool"))
+                        invalid.add("amount", Fault::PoolTooLarge { most: MAX_POOL.into() })
                     }
                     Some(amount) => self.pattern().validate(amount, invalid),
                 }

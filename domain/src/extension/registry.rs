@@ -9,7 +9,11 @@ use serde_ignored::Path;
 use serde_json::Value;
 
 use super::{About, BenefitType, Context, ExtensionType, Grant, RuleType, is_namespaced, listing::schema_of};
-use crate::{Invalid, invalid::join_path, json};
+use crate::{
+    Invalid,
+    invalid::{Fault, join_path},
+    json,
+};
 
 static INSTALLED: OnceLock<Registry> = OnceLock::new();
 
@@ -90,7 +94,7 @@ fn read<T: ExtensionType>(config: &Value) -> Result<T, Invalid> {
     let mut invalid = Invalid::default();
     let mut refuse = |path: Path<'_>| {
         let field = field_at(&path);
-        invalid.add(&field, format!("unknown field `{field}`"));
+        invalid.add(&field, Fault::UnknownField { name: &field });
     };
     let typed: Result<T, _> = json::read(serde_ignored::Deserializer::new(config, &mut refuse));
     let Some(typed) = invalid.take("", typed) else { return Err(invalid) };

@@ -3,7 +3,7 @@ use std::{fmt, str::FromStr};
 use rust_decimal::Decimal;
 
 use super::{Minor, Money};
-use crate::json::as_text;
+use crate::{invalid::Fault, json::as_text};
 
 /// An ISO 4217 currency that has a minor unit. Gold and the testing codes do not.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,7 +38,7 @@ impl FromStr for Currency {
         iso_currency::Currency::from_code(text)
             .or_else(|| iso_currency::Currency::from_code(&text.trim().to_ascii_uppercase()))
             .and_then(|iso| Some(Self { iso, digits: iso.exponent()?.try_into().ok()? }))
-            .ok_or_else(|| "must be an ISO 4217 currency code, such as GBP".into())
+            .ok_or_else(|| Fault::NotACurrency.into())
     }
 }
 

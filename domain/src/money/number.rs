@@ -3,7 +3,7 @@ use std::{fmt, str::FromStr};
 use rust_decimal::Decimal;
 
 use super::{Currency, Minor, Money, Rounding};
-use crate::json::as_text;
+use crate::{invalid::Fault, json::as_text};
 
 const PLACES: u32 = 6;
 const LIMIT: u64 = 1_000_000_000_000_000;
@@ -73,23 +73,21 @@ pub(super) fn parse_decimal(text: &str) -> Result<Decimal, String> {
             // Checked alone first, because the scientific parser would round away surplus digits.
             Decimal::from_str_exact(digits).and_then(|_| Decimal::from_scientific(text))
         }
-        _ => return Err(NOT_A_NUMBER.into()),
+        _ => return Err(Fault::NotADecimal.into()),
     };
     parsed.map_err(|error| match error {
         rust_decimal::Error::Underflow => too_precise(),
         _ if text.contains(['e', 'E']) || text.len() > 28 => too_large(),
-        _ => NOT_A_NUMBER.into(),
+        _ => Fault::NotADecimal.into(),
     })
 }
 
-const NOT_A_NUMBER: &str = "must be a decimal number, such as 19.99";
-
 fn too_precise() -> String {
-    format!("must have at most {PLACES} decimal places")
+    Fault::TooManyPlaces { most: PLACES.into() }.into()
 }
 
 fn too_large() -> String {
-    format!("is out of range: it must be below {LIMIT}")
+    Fault::OutOfRange { limit: LIMIT.into() }.into()
 }
 
 impl FromStr for Number {
@@ -101,7 +99,7 @@ impl FromStr for Number {
             decimal = decimal.normalize();
         }
         if decimal.is_sign_negative() && !decimal.is_zero() {
-            Err("must not be negative".into())
+            Err(Fault::Negative.into())
         } else if decimal.scale() > PLACES {
             Err(too_precise())
         } else if decimal >= Decimal::from(LIMIT) {

@@ -20,6 +20,7 @@ use crate::{
     Invalid,
     code::CodeString,
     id::{CodeId, PromotionId},
+    invalid::Fault,
     json::{self, Patch},
     text::Term,
     time::Moment,
@@ -118,9 +119,9 @@ impl Offer {
             invalid.add("promo_code", fault);
         }
         let is_in_order = self.valid_from.zip(self.valid_until).is_none_or(|(from, until)| from <= until);
-        invalid.require(is_in_order, "valid_until", "must not be before valid_from");
-        let message = format_args!("must have at most {MAX_TAGS} tags");
-        invalid.require(self.target_tags.len() <= MAX_TAGS, "target_tags", message);
+        invalid.require(is_in_order, "valid_until", Fault::BeforeValidFrom);
+        let fault = Fault::TooManyTags { most: MAX_TAGS.into() };
+        invalid.require(self.target_tags.len() <= MAX_TAGS, "target_tags", fault);
     }
 
     /// Whether it is meant for a customer with these tags.
@@ -134,6 +135,6 @@ fn take_date(fields: &mut Patch, field: &str) -> Result<Option<NaiveDate>, Inval
     match fields.take(field) {
         Ok(None) => Ok(None),
         Ok(Some(Moment::Date(date))) => Ok(Some(date)),
-        _ => Err(Invalid::field(field, "must be a date such as 2026-12-05")),
+        _ => Err(Invalid::field(field, Fault::NotADate { example: "2026-12-05" })),
     }
 }

@@ -10,6 +10,7 @@ use super::{Group, Policy, Schedule};
 use crate::{
     Invalid,
     evaluator::Usage,
+    invalid::Fault,
     json::{Patch, null_as_default},
     money::{Currency, Minor, Number, Rounding},
     text::{Sku, Term},
@@ -119,7 +120,7 @@ impl Terms {
         // A flag that it already has stays valid after the organization stops offering it.
         for key in terms.exclude_flags.keys().filter(|key| !self.exclude_flags.contains_key(*key)) {
             let known = policy.exclusion_flags.iter().any(|flag| flag.key == *key);
-            invalid.require(known, &format!("exclude_flags.{key}"), "is not among the exclusion_flags of the settings");
+            invalid.require(known, &format!("exclude_flags.{key}"), Fault::UnknownExclusionFlag);
         }
         invalid.into_result().map(|()| terms)
     }
@@ -128,24 +129,23 @@ impl Terms {
         invalid.require_text("name", &self.name, 200);
         invalid.limit_text("description", self.description.as_deref().unwrap_or_default(), 5_000);
         for (field, tags) in [("tags", &self.tags), ("excluded_tags", &self.excluded_tags)] {
-            invalid.require(tags.len() <= MAX_TAGS, field, format_args!("must have at most {MAX_TAGS} tags"));
+            invalid.require(tags.len() <= MAX_TAGS, field, Fault::TooManyTags { most: MAX_TAGS.into() });
         }
         for (field, limit) in [("max_uses", self.max_uses), ("max_uses_per_customer", self.max_uses_per_customer)] {
-            invalid.require(limit != Some(0), field, "must be 1 or more; leave it out for no limit");
+            invalid.require(limit != Some(0), field, Fault::ZeroLimit);
         }
         match (self.max_budget, self.budget_currency) {
-            (Some(_), None) => invalid.add("budget_currency", "is required with max_budget"),
+            (Some(_), None) => invalid.add("budget_currency", Fault::RequiredWithBudget),
             (Some(budget), Some(currency)) => {
-                let message =
-                    format_args!("must be an amount of {currency}, with at most {} decimal places", currency.digits());
-                invalid.require(budget.exactly_in(currency).is_some(), "max_budget", message);
+                let fault = Fault::NotAnAmount { currency: currency.code(), most: currency.digits().into() };
+                invalid.require(budget.exactly_in(currency).is_some(), "max_budget", fault);
             }
             (None, _) => {}
         }
         if let Some((from, to)) = self.schedule.as_ref().map(Schedule::hours) {
-            invalid.require(from != to, "schedule.to", "must differ from the start of the hours");
+            invalid.require(from != to, "schedule.to", Fault::SameHours);
         }
-        invalid.require(self.duration != Duration::Multi { periods: 0 }, "duration.periods", "must be 1 or more");
+        invalid.require(self.duration != Duration::Multi { periods: 0 }, "duration.periods", Fault::BelowOne);
     }
 
     pub fn window(&self) -> Window {

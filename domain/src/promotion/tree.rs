@@ -12,7 +12,7 @@ use crate::{
     benefit::Benefit,
     extension::{Extension, Family},
     id::CodeId,
-    invalid::join_path,
+    invalid::{Fault, join_path},
     json::{self, null_as_default},
     rule::Rule,
 };
@@ -45,10 +45,7 @@ impl Group {
         let nodes = written.nodes();
         let most = limits.max_nodes_per_promotion;
         if nodes > most {
-            return Err(Invalid::field(
-                "",
-                format!("has {nodes} nodes, past the limit of {most} (max_nodes_per_promotion)"),
-            ));
+            return Err(Invalid::field("", Fault::TooManyNodes { found: nodes.into(), most: most.into() }));
         }
         let mut invalid = Invalid::default();
         let group = written.check("", 1, limits, &self.unavailable().collect::<Vec<_>>(), &mut invalid);
@@ -170,16 +167,17 @@ impl WrittenGroup {
     ) -> Group {
         let mut group = Group { operator: self.operator, ..Group::default() };
         if depth > limits.max_tree_depth {
-            invalid.add(path, format!("is nested past the depth limit of {} (max_tree_depth)", limits.max_tree_depth));
+            invalid.add(path, Fault::TooDeep { most: limits.max_tree_depth.into() });
             return group;
         }
-        for (field, count, most) in [
-            ("rules", self.rules.len(), limits.max_rules_per_group),
-            ("benefits", self.benefits.len(), limits.max_benefits_per_group),
-        ] {
-            let message = format_args!("has {count} {field}, past the limit of {most} (max_{field}_per_group)");
-            invalid.require(count <= most, &join_path(path, field), message);
-        }
+        let found = self.rules.len();
+        let most = limits.max_rules_per_group;
+        let fault = Fault::TooManyRules { found: found.into(), most: most.into() };
+        invalid.require(found <= most, &join_path(path, "rules"), fault);
+        let found = self.benefits.len();
+        let most = limits.max_benefits_per_group;
+        let fault = Fault::TooManyBenefits { found: found.into(), most: most.into() };
+        invalid.require(found <= most, &join_path(path, "benefits"), fault);
         let at = |field: &str, index: usize| join_path(path, &format!("{field}[{index}]"));
         let kept = |family: Family, name: &str, config: &Map<String, Value>| {
             let written = (!excused.is_empty()).then(|| Extension::new(family, name, config.clone()));

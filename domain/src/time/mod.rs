@@ -10,6 +10,7 @@ pub use zone::ZoneTable;
 
 use crate::{
     Invalid,
+    invalid::Fault,
     json::{Patch, as_text},
 };
 
@@ -60,10 +61,10 @@ impl FromStr for Moment {
         } else if let Ok(date) = text.parse::<NaiveDate>() {
             (Self::Date(date), date.year())
         } else {
-            return Err("must be a date such as 2026-12-05 or a time such as 2026-12-05T09:00:00Z".into());
+            return Err(Fault::NotADateOrTime { example: "2026-12-05" }.into());
         };
         // Four-digit years, even after moving between zones, keep stored times in order as text.
-        if (1900..9999).contains(&year) { Ok(moment) } else { Err("must be in the years 1900 to 9998".into()) }
+        if (1900..9999).contains(&year) { Ok(moment) } else { Err(Fault::YearOutOfRange.into()) }
     }
 }
 
@@ -121,7 +122,7 @@ impl Window {
         let starts_at = start.map_or(self.starts_at, |start| start.map(|moment| moment.start(zone)));
         let ends_at = end.map_or(self.ends_at, |end| end.map(|moment| moment.end(zone)));
         match (starts_at, ends_at) {
-            (Some(start), Some(end)) if end <= start => Err(Invalid::field("ends_at", "must be after the start")),
+            (Some(start), Some(end)) if end <= start => Err(Invalid::field("ends_at", Fault::NotAfterStart)),
             _ => Ok(Self { starts_at, ends_at }),
         }
     }

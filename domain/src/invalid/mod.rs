@@ -1,9 +1,19 @@
 //! What is wrong with an input, field by field.
 
+mod fault;
+mod message;
+mod template;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+
+pub use self::{
+    fault::Fault,
+    message::{FaultMessage, about_cell, about_code},
+    template::Figure,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct FieldError {
@@ -12,7 +22,16 @@ pub struct FieldError {
     pub message: String,
 }
 
+impl FieldError {
+    /// The fault that its message stands for, unless that is plain text.
+    pub fn fault(&self) -> Option<Fault<'_>> {
+        Fault::from_message(&self.message)
+    }
+}
+
 /// Collects every fault of an input, so that its sender can mend them all at once.
+///
+/// A `message` is a [`Fault`], which pages word in their reader's language, or plain text, which they show as it is.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Invalid {
     pub errors: Vec<FieldError>,
@@ -36,15 +55,15 @@ impl Invalid {
 
     /// Requires text that is not blank, is at most `longest` characters and can be stored.
     pub fn require_text(&mut self, field: &str, text: &str, longest: usize) {
-        self.require(!text.trim().is_empty(), field, "is required");
+        self.require(!text.trim().is_empty(), field, Fault::Required);
         self.limit_text(field, text, longest);
     }
 
     /// Like [`Self::require_text`], but blank text is fine.
     pub fn limit_text(&mut self, field: &str, text: &str, longest: usize) {
         let fits = text.len() <= longest || text.chars().count() <= longest;
-        self.require(fits, field, format_args!("must be at most {longest} characters"));
-        self.require(!text.contains('\0'), field, "must not contain a NUL character");
+        self.require(fits, field, Fault::TooLong { most: longest.into() });
+        self.require(!text.contains('\0'), field, Fault::NulCharacter);
     }
 
     /// Keeps the faults of a part of the input, under its path.
