@@ -2,43 +2,47 @@
 //!
 //! Nothing here reads a clock, a database or a random number, so the server and the browser give the
 //! same answer from the same code.
+//!
+//! The source is in areas, and each imports only from those above it:
+//!
+//! | Area | Folders | Holds |
+//! |---|---|---|
+//! | Values | `value` | Ids, money, text, time, and reading input |
+//! | Platform | `platform` | Events, webhooks, revisions and imports |
+//! | Pricing engine | `cart`, `code`, `promotion`, `rule`, `benefit`, `extension` | What goes in |
+//! | | `evaluator`, `pricing` | The pricing itself, and its answer |
+//! | Business concepts | `concept` | Customers, coupons, offers, plans, subscriptions, referrals and backtests |
+//! | Access | `access` | Operators, keys and an organization's settings |
+//! | Selling | `selling` | Storefront answers and refunds |
+//! | Ledger | `ledger` | Entries, orders and reports, as they are read back |
+//!
+//! A path leaves out the area: `value/money` is [`money`], in this crate as in others.
 
-pub mod access;
-pub mod audience;
-pub mod backtest;
+mod value;
+pub use invalid::Invalid;
+pub use value::{id, invalid, json, money, page, text, time};
+
+mod platform;
+pub use platform::{event, history, import, webhook};
+
 pub mod benefit;
 pub mod cart;
 pub mod code;
-pub mod coupon;
-pub mod customer;
 pub mod evaluator;
-pub mod event;
 pub mod extension;
-pub mod history;
-pub mod id;
-pub mod import;
-pub mod invalid;
-pub mod json;
-pub mod ledger;
-pub mod money;
-pub mod notification;
-pub mod offer;
-pub mod organization;
-pub mod page;
-pub mod plan;
 pub mod pricing;
 pub mod promotion;
-pub mod referral;
-pub mod refund;
-pub mod report;
 pub mod rule;
-pub mod storefront;
-pub mod subscription;
-pub mod text;
-pub mod time;
-pub mod webhook;
-
-mod catalogue;
-
 pub use evaluator::{Facts, Snapshot, evaluate};
-pub use invalid::Invalid;
+
+mod concept;
+pub use concept::{audience, backtest, coupon, customer, notification, offer, plan, referral, subscription};
+
+pub mod access;
+pub use access::organization;
+
+mod selling;
+pub use selling::{refund, storefront};
+
+pub mod ledger;
+pub use ledger::report;

@@ -1,4 +1,4 @@
-//! What a promotion can give. Each type is one file, and one line of the catalogue below.
+//! What a promotion can give. Each type is one file, and one line of the list below.
 
 mod discount;
 mod labels;
@@ -12,9 +12,9 @@ pub use tiered_discount::{Tier, TierScope};
 
 use crate::{
     Invalid,
-    catalogue::catalogue,
     evaluator::{Key, Till},
     invalid::Fault,
+    promotion::type_list::type_list,
 };
 
 pub(crate) trait Reward {
@@ -43,7 +43,7 @@ mod free_product;
 mod product_discount;
 mod tiered_discount;
 
-catalogue! {
+type_list! {
     /// Something that a cart gets.
     Benefit: Reward, tagged "benefit_type" {
         buy_x_get_y::BuyXGetY,

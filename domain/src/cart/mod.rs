@@ -1,6 +1,7 @@
 //! A cart as a shop sends it.
 
 mod basket;
+mod customer;
 
 use std::{collections::BTreeMap, fmt, str::FromStr};
 
@@ -8,11 +9,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
+pub use customer::Customer;
+
 pub(crate) use basket::{Basket, Line};
 
 use crate::{
     code::CodeString,
-    customer::Customer,
     id::{CodeId, OrganizationId, TenantId},
     json::{as_text, null_as_default},
     money::{Currency, Number},

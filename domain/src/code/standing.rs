@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 
 use super::Refusal;
 use crate::{
-    customer::Customer,
+    cart::Customer,
     time::{Outside, Window},
 };
 

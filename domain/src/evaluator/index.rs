@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use crate::{
+    benefit::Benefit,
     cart::Cart,
     id::CodeId,
     promotion::{Group, Operator, Terms},
@@ -43,6 +44,19 @@ pub(super) fn needs_of(terms: &Terms) -> Needs {
         skus.chain(terms.applies_to.categories.iter().map(Key::category)).collect()
     });
     rarest([needs_of_conditions(&terms.tree), of_benefits, of_items])
+}
+
+/// The products that a promotion may badge. `None` means any.
+pub(super) fn advertised_items(terms: &Terms) -> Needs {
+    let mut keys = Vec::new();
+    for benefit in terms.tree.all_benefits().filter(|_| terms.show_promotional_price) {
+        match benefit {
+            Benefit::ProductDiscount(_) => keys.push(benefit.config().needs()?),
+            Benefit::BuyXGetY(deal) => keys.extend([benefit.config().needs()?, Key::Sku(deal.reward_sku.clone())]),
+            _ => {}
+        }
+    }
+    Some(keys)
 }
 
 fn needs_of_conditions(group: &Group) -> Needs {

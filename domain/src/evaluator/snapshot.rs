@@ -6,14 +6,13 @@ use foldhash::HashMap;
 
 use super::{
     Facts,
-    index::{Index, Key, needs_of},
+    index::{Index, Key, advertised_items, needs_of},
     view::Visibility,
 };
 use crate::{
     cart::Cart,
     id::{CodeId, PromotionId},
     promotion::{Audience, Budget, Promotion, Terms},
-    storefront::advertised_items,
 };
 
 /// Promotions in running order, indexed so that a cart pays only for those that could touch it.

@@ -3,6 +3,7 @@
 mod amend;
 mod effect;
 mod explanation;
+mod referral;
 
 use std::sync::Arc;
 
@@ -13,11 +14,11 @@ use crate::{
     code::{CodeString, Refusal},
     id::{CodeId, PromotionId},
     money::{Currency, Minor, Money},
-    referral::ReferralOutcome,
 };
 
 pub use effect::{Allocation, Effect, FreeItemReason, total_of};
 pub use explanation::{CartFact, Missing, NotApplied, Reason, RuleCheck, UnmetRule};
+pub use referral::{ReferralOutcome, ReferralRefusal};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

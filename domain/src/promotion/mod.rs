@@ -6,6 +6,7 @@ mod record;
 mod schedule;
 mod terms;
 mod tree;
+pub(crate) mod type_list;
 mod warning;
 
 pub use policy::{ExclusionFlag, Policy, TreeLimits};

@@ -1,4 +1,4 @@
-//! The conditions that a promotion can set. Each type is one file, and one line of the catalogue below.
+//! The conditions that a promotion can set. Each type is one file, and one line of the list below.
 
 mod compare;
 
@@ -7,9 +7,9 @@ pub use shipping_address::AddressField;
 
 use crate::{
     Invalid,
-    catalogue::catalogue,
     evaluator::{Key, View},
     pricing::{CartFact, Missing},
+    promotion::type_list::type_list,
 };
 
 /// A rule holds, or does not and may say what the cart is missing.
@@ -53,7 +53,7 @@ mod row_total;
 mod shipping_address;
 mod user_group;
 
-catalogue! {
+type_list! {
     /// A condition on the cart.
     Rule: Condition, tagged "rule_type" {
         cart_weight::CartWeight,

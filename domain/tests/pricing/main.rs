@@ -16,6 +16,8 @@ mod storefront;
 mod worked_cases;
 
 #[cfg(not(target_arch = "wasm32"))]
+mod floor_plan;
+#[cfg(not(target_arch = "wasm32"))]
 mod properties;
 
 #[cfg(target_arch = "wasm32")]

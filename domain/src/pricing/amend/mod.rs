@@ -1,6 +1,5 @@
 //! Holding a shop's own middleware to what the ledger, limits and refunds rely on.
 
-mod promise;
 mod purchase;
 mod remainder;
 

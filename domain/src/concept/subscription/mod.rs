@@ -1,6 +1,7 @@
 //! Orders for plans, the subscriptions that they start, and what each period is charged.
 
 mod agreement;
+mod amend;
 mod deal;
 mod record;
 

@@ -91,6 +91,11 @@ pub fn null_as_default<'de, T: Deserialize<'de> + Default, D: Deserializer<'de>>
     Option::deserialize(input).map(Option::unwrap_or_default)
 }
 
+/// For `default`: a switch that is on unless it is sent.
+pub(crate) fn yes() -> bool {
+    true
+}
+
 /// Hands the text of a JSON string, number or boolean to `parse`. A number's text is its digits as written.
 pub(crate) fn scalar<'de, T, D: Deserializer<'de>>(
     input: D,

@@ -13,7 +13,7 @@ use utoipa::openapi::{ObjectBuilder, OneOfBuilder, Ref, RefOr, Schema, Type, sch
 use crate::extension::NAME_PATTERN;
 
 /// Declares the enum of some types. Each is tagged with the name of its module.
-macro_rules! catalogue {
+macro_rules! type_list {
     (#[doc = $doc:literal] $name:ident: $behaviour:ident, tagged $tag:tt { $($module:ident::$kind:ident,)* }) => {
         $(pub use $module::$kind;)*
 
@@ -29,7 +29,11 @@ macro_rules! catalogue {
             use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
             use serde_json::{Map, Value};
             use utoipa::{PartialSchema, ToSchema, openapi::{RefOr, Schema}};
-            use $crate::{Invalid, catalogue::{self, Tagged}, extension::{Extension, Family, Registry, is_namespaced}};
+            use $crate::{
+                Invalid,
+                extension::{Extension, Family, Registry, is_namespaced},
+                promotion::type_list::{self, Tagged},
+            };
 
             impl $name {
                 /// The built-in ones.
@@ -86,22 +90,22 @@ macro_rules! catalogue {
 
             impl<'de> Deserialize<'de> for $name {
                 fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-                    catalogue::read(input)
+                    type_list::read(input)
                 }
             }
 
             impl Serialize for $name {
                 fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
                     match self {
-                        $(Self::$kind(config) => catalogue::write($tag, stringify!($module), config, output),)*
-                        Self::Extension(own) => catalogue::write($tag, own.name(), own.config(), output),
+                        $(Self::$kind(config) => type_list::write($tag, stringify!($module), config, output),)*
+                        Self::Extension(own) => type_list::write($tag, own.name(), own.config(), output),
                     }
                 }
             }
 
             impl PartialSchema for $name {
                 fn schema() -> RefOr<Schema> {
-                    catalogue::schema($doc, $tag, &[$((stringify!($module), &$kind::name())),*])
+                    type_list::schema($doc, $tag, &[$((stringify!($module), &$kind::name())),*])
                 }
             }
 
@@ -116,7 +120,7 @@ macro_rules! catalogue {
         };
     };
 }
-pub(crate) use catalogue;
+pub(crate) use type_list;
 
 pub(crate) trait Tagged: Sized {
     /// The field that names the type.

@@ -4,9 +4,9 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+pub use crate::pricing::{ReferralOutcome, ReferralRefusal};
 use crate::{
     Invalid,
-    code::CodeString,
     customer::{Customer, mailbox},
     id::{PromotionId, ReferralId},
     invalid::Fault,
@@ -34,26 +34,6 @@ impl Programme {
         invalid.require(self.max_rewards_per_referrer != Some(0), cap, Fault::ZeroLimit);
         invalid.require(self.waiting_days.is_none_or(|days| days <= 365), days, Fault::TooLarge { most: 365.into() });
     }
-}
-
-/// Why a referral code counts for nothing. The order goes on without it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum ReferralRefusal {
-    NotFound,
-    /// The cart does not say who the friend is.
-    CustomerRequired,
-    SelfReferral,
-    AlreadyReferred,
-    /// The friend has ordered before.
-    NotNewCustomer,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub struct ReferralOutcome {
-    pub code: CodeString,
-    pub accepted: bool,
-    pub reason: Option<ReferralRefusal>,
 }
 
 /// Whether two customers are one person: by id, or by address with any `+suffix` left out.

@@ -36,7 +36,7 @@ pub struct Plan {
     #[serde(default)]
     pub prices: Vec<DatedPrice>,
     /// When false it takes no new orders. Its subscriptions go on.
-    #[serde(default = "crate::coupon::yes")]
+    #[serde(default = "json::yes")]
     pub active: bool,
 }
 

@@ -14,8 +14,6 @@ pub use gifts::{FreeProducts, Gift, free_products};
 pub use labels::{Combination, DynamicLabel, dynamic_labels};
 pub use product_page::{Badge, Product, ProductPage, ProductPageQuery, PromotionalPrice, product_page};
 
-pub(crate) use product_page::advertised_items;
-
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};

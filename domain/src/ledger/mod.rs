@@ -1,5 +1,7 @@
 //! The ledger's entries and orders, as they are read back.
 
+pub mod report;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};

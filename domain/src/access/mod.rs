@@ -1,5 +1,7 @@
 //! Operators and keys, and the names of their roles and permissions. The service decides what those allow.
 
+pub mod organization;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;

@@ -9,12 +9,10 @@ use crate::{
     benefit::Benefit,
     cart::{Cart, Item, PriceBasis},
     evaluate,
-    evaluator::Key,
     id::{OrganizationId, TenantId},
     json::null_as_default,
     money::{Currency, Money, Number},
     pricing::Effect,
-    promotion::Terms,
     text::Sku,
 };
 
@@ -164,17 +162,4 @@ fn promotional_price(promotions: &Snapshot, cart: &Cart, facts: &Facts) -> Resul
         promotional_price: currency.money(full - saving),
         currency,
     }))
-}
-
-/// The products that a promotion may badge. `None` means any.
-pub(crate) fn advertised_items(terms: &Terms) -> Option<Vec<Key>> {
-    let mut keys = Vec::new();
-    for benefit in terms.tree.all_benefits().filter(|_| terms.show_promotional_price) {
-        match benefit {
-            Benefit::ProductDiscount(_) => keys.push(benefit.config().needs()?),
-            Benefit::BuyXGetY(deal) => keys.extend([benefit.config().needs()?, Key::Sku(deal.reward_sku.clone())]),
-            _ => {}
-        }
-    }
-    Some(keys)
 }

@@ -9,8 +9,8 @@ use crate::{
     cart::Cart,
     evaluate,
     json::null_as_default,
-    money::{Money, Number},
-    pricing::Effect,
+    money::{Currency, Money, Number},
+    pricing::{Effect, Pricing},
 };
 
 const MAX_METHODS: usize = 50;
@@ -86,4 +86,41 @@ pub fn delivery_offers(
         });
     }
     Ok(DeliveryOffers { delivery_methods })
+}
+
+impl DeliveryChoices {
+    /// The cart with each method chosen in turn, in step with its offers.
+    pub fn carts<'a>(&'a self, cart: &'a Cart) -> impl Iterator<Item = Cart> + Send + 'a {
+        // Any cost shows whether there is a discount.
+        let assumed = cart.delivery_cost.filter(|cost| !cost.is_zero()).unwrap_or(Number::from(10));
+        let mut methods: Vec<_> =
+            self.delivery_methods.iter().map(|method| (method.code.clone(), method.cost)).collect();
+        methods.extend(self.delivery_method_codes.iter().map(|code| (code.clone(), None)));
+        methods.into_iter().map(move |(code, cost)| Cart {
+            delivery_method_code: Some(code),
+            delivery_cost: Some(cost.unwrap_or(assumed)),
+            explain: false,
+            ..cart.clone()
+        })
+    }
+}
+
+impl DeliveryOffer {
+    /// Brings it into line with an amended `pricing` of its cart from [`DeliveryChoices::carts`].
+    pub fn amend(&mut self, pricing: &Pricing, currency: Currency) {
+        let mut discount = 0;
+        self.promotions.clear();
+        for applied in &pricing.applied_promotions {
+            for effect in &applied.effects {
+                if let Effect::DeliveryDiscount { amount, label, .. } = effect {
+                    discount += amount.magnitude(currency).unwrap_or_default();
+                    let promotion_id = applied.promotion_id;
+                    let promotion_name = applied.promotion_name.clone();
+                    self.promotions.push(Source { promotion_id, promotion_name, label: label.clone() });
+                }
+            }
+        }
+        self.has_discount = discount > 0;
+        self.discount = self.discount.map(|_| currency.money(discount));
+    }
 }

@@ -41,12 +41,8 @@ pub struct Coupon {
     pub applies_to: ItemSet,
     #[serde(default, deserialize_with = "null_as_default")]
     pub excludes: ItemSet,
-    #[serde(default = "yes")]
+    #[serde(default = "json::yes")]
     pub active: bool,
-}
-
-pub(crate) fn yes() -> bool {
-    true
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
