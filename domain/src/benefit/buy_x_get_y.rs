@@ -1,11 +1,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Discount, DiscountType, Labels, Reward, require_count, selector::take_units};
+use super::{BenefitConfig, Discount, DiscountType, Labels, require_count, selector::take_units};
 use crate::{
     Invalid,
     cart::Item,
-    evaluator::{Key, Till},
+    evaluator::{Discounter, IndexKey},
     money::Number,
     pricing::{FreeItemReason, Missing},
     text::{Sku, Term},
@@ -40,9 +40,9 @@ impl BuyXGetY {
     }
 }
 
-impl Reward for BuyXGetY {
-    fn give(&self, till: &mut Till<'_, '_>) {
-        let view = till.view();
+impl BenefitConfig for BuyXGetY {
+    fn give(&self, discounter: &mut Discounter<'_, '_>) {
+        let view = discounter.view();
         let buy = u64::from(self.trigger_quantity.max(1));
         let get = u64::from(self.reward_quantity);
         let trigger_lines = view.matching(self.trigger_sku.as_ref(), self.trigger_category_slug.as_ref());
@@ -58,23 +58,23 @@ impl Reward for BuyXGetY {
         let rounds = ((only_triggers + rewards + get) / (buy + get)).min(triggers / buy).max(only_triggers / buy);
         let rounds = self.max_applications.map_or(rounds, |most| rounds.min(most.into()));
         if rounds == 0 {
-            return till.fall_short(Some(Missing::Units(buy - triggers)));
+            return discounter.note_missing(Some(Missing::Units(buy - triggers)));
         }
         let earned = rounds * get;
         let in_cart = earned.min(rewards - (rounds * buy).saturating_sub(only_triggers));
 
         reward_lines.sort_by_key(|(_, line)| (self.is_triggered_by(line.item), line.unit_price));
         let picks = take_units(&view, reward_lines.into_iter().map(|(position, _)| position).collect(), 0, in_cart);
-        till.discount_units(picks, self.discount(), &self.labels);
+        discounter.discount_units(picks, self.discount(), &self.labels);
         if earned > in_cart && self.discount().is_free() {
-            till.add_item(self.reward_sku.clone(), earned - in_cart, FreeItemReason::BuyXGetY, &self.labels);
+            discounter.add_item(self.reward_sku.clone(), earned - in_cart, FreeItemReason::BuyXGetY, &self.labels);
         } else if in_cart == 0 {
-            till.fall_short(Some(Missing::Units(1)));
+            discounter.note_missing(Some(Missing::Units(1)));
         }
     }
 
-    fn needs(&self) -> Option<Key> {
-        Key::of_items(self.trigger_sku.as_ref(), self.trigger_category_slug.as_ref())
+    fn needs(&self) -> Option<IndexKey> {
+        IndexKey::of_items(self.trigger_sku.as_ref(), self.trigger_category_slug.as_ref())
     }
 
     fn labels(&self) -> &Labels {

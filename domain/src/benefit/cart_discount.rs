@@ -1,8 +1,8 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Discount, DiscountType, Labels, Reward};
-use crate::{Invalid, evaluator::Till, money::Number};
+use super::{BenefitConfig, Discount, DiscountType, Labels};
+use crate::{Invalid, evaluator::Discounter, money::Number};
 
 /// Money off the goods as a whole, shared out over their lines.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -21,10 +21,10 @@ impl CartDiscount {
     }
 }
 
-impl Reward for CartDiscount {
-    fn give(&self, till: &mut Till<'_, '_>) {
-        let positions = till.view().positions(None);
-        till.discount_cart(&positions, self.discount(), &self.labels);
+impl BenefitConfig for CartDiscount {
+    fn give(&self, discounter: &mut Discounter<'_, '_>) {
+        let positions = discounter.view().positions(None);
+        discounter.discount_cart(&positions, self.discount(), &self.labels);
     }
 
     fn labels(&self) -> &Labels {

@@ -1,10 +1,10 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Discount, DiscountType, Labels, Reward};
+use super::{BenefitConfig, Discount, DiscountType, Labels};
 use crate::{
     Invalid,
-    evaluator::Till,
+    evaluator::Discounter,
     invalid::Fault,
     money::Number,
     pricing::{CartFact, Missing},
@@ -46,13 +46,13 @@ impl DeliveryDiscount {
     }
 }
 
-impl Reward for DeliveryDiscount {
-    fn give(&self, till: &mut Till<'_, '_>) {
-        let cart = till.view().cart();
+impl BenefitConfig for DeliveryDiscount {
+    fn give(&self, discounter: &mut Discounter<'_, '_>) {
+        let cart = discounter.view().cart();
         if cart.delivery_cost.is_none() {
-            till.fall_short(Some(Missing::Fact(CartFact::DeliveryCost)));
+            discounter.note_missing(Some(Missing::Fact(CartFact::DeliveryCost)));
         } else if self.method().is_none_or(|method| method.matches_some(&cart.delivery_method_code)) {
-            till.discount_delivery(self.discount(), &self.labels);
+            discounter.discount_delivery(self.discount(), &self.labels);
         }
     }
 

@@ -1,10 +1,10 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Labels, Reward, require_count};
+use super::{BenefitConfig, Labels, require_count};
 use crate::{
     Invalid,
-    evaluator::{Key, Till},
+    evaluator::{Discounter, IndexKey},
     invalid::Fault,
     pricing::FreeItemReason,
     text::{Sku, Term},
@@ -22,20 +22,20 @@ pub struct FreeProduct {
     pub labels: Labels,
 }
 
-impl Reward for FreeProduct {
-    fn give(&self, till: &mut Till<'_, '_>) {
+impl BenefitConfig for FreeProduct {
+    fn give(&self, discounter: &mut Discounter<'_, '_>) {
         let sku = self.sku.clone().or_else(|| {
-            let view = till.view();
+            let view = discounter.view();
             let cheapest = view.matching(None, self.category_slug.as_ref()).min_by_key(|(_, line)| line.unit_price);
             cheapest.map(|(_, line)| line.item.sku.clone())
         });
         if let Some(sku) = sku {
-            till.add_item(sku, self.quantity.into(), FreeItemReason::FreeProduct, &self.labels);
+            discounter.add_item(sku, self.quantity.into(), FreeItemReason::FreeProduct, &self.labels);
         }
     }
 
-    fn needs(&self) -> Option<Key> {
-        self.category_slug.as_ref().filter(|_| self.sku.is_none()).map(Key::category)
+    fn needs(&self) -> Option<IndexKey> {
+        self.category_slug.as_ref().filter(|_| self.sku.is_none()).map(IndexKey::category)
     }
 
     fn needs_items(&self) -> bool {

@@ -12,16 +12,16 @@ pub use tiered_discount::{Tier, TierScope};
 
 use crate::{
     Invalid,
-    evaluator::{Key, Till},
+    evaluator::{Discounter, IndexKey},
     invalid::Fault,
     promotion::type_list::type_list,
 };
 
-pub(crate) trait Reward {
-    fn give(&self, till: &mut Till<'_, '_>);
+pub(crate) trait BenefitConfig {
+    fn give(&self, discounter: &mut Discounter<'_, '_>);
 
     /// Something that every cart getting anything from this benefit has.
-    fn needs(&self) -> Option<Key> {
+    fn needs(&self) -> Option<IndexKey> {
         None
     }
 
@@ -45,7 +45,7 @@ mod tiered_discount;
 
 type_list! {
     /// Something that a cart gets.
-    Benefit: Reward, tagged "benefit_type" {
+    Benefit: BenefitConfig, tagged "benefit_type" {
         buy_x_get_y::BuyXGetY,
         cart_discount::CartDiscount,
         delivery_discount::DeliveryDiscount,

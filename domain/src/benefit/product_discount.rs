@@ -1,11 +1,11 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Discount, DiscountType, Labels, Reward, Selector};
+use super::{BenefitConfig, Discount, DiscountType, Labels, Selector};
 use crate::{
     Invalid,
     cart::Item,
-    evaluator::{Key, Till},
+    evaluator::{Discounter, IndexKey},
     money::Number,
     text::{Sku, Term},
 };
@@ -40,17 +40,17 @@ impl ProductDiscount {
     }
 }
 
-impl Reward for ProductDiscount {
-    fn give(&self, till: &mut Till<'_, '_>) {
-        let view = till.view();
+impl BenefitConfig for ProductDiscount {
+    fn give(&self, discounter: &mut Discounter<'_, '_>) {
+        let view = discounter.view();
         let lines = view.matching(self.sku.as_ref(), None).filter(|(_, line)| self.covers(line.item));
         let positions = lines.map(|(position, _)| position).collect();
         let picks = self.selector.pick(&view, positions, self.nth_position, self.pcs_limit);
-        till.discount_units(picks, self.discount(), &self.labels);
+        discounter.discount_units(picks, self.discount(), &self.labels);
     }
 
-    fn needs(&self) -> Option<Key> {
-        Key::of_items(self.sku.as_ref(), self.limit_to_category.as_ref())
+    fn needs(&self) -> Option<IndexKey> {
+        IndexKey::of_items(self.sku.as_ref(), self.limit_to_category.as_ref())
     }
 
     fn labels(&self) -> &Labels {

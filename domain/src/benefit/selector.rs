@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::require_count;
 use crate::{
     Invalid,
-    evaluator::{Pick, View},
+    evaluator::{CartView, UnitPick},
     invalid::Fault,
 };
 
@@ -31,11 +31,11 @@ impl Selector {
     /// Picks from the lines at `positions`, which are in rising order so that they break ties.
     pub(super) fn pick(
         self,
-        view: &View<'_>,
+        view: &CartView<'_>,
         mut positions: Vec<usize>,
         nth: Option<u32>,
         limit: Option<u32>,
-    ) -> Vec<Pick> {
+    ) -> Vec<UnitPick> {
         let price = |position: &usize| view.basket.lines[*position].unit_price;
         match (self, limit) {
             (Self::All, None) => {}
@@ -51,9 +51,9 @@ impl Selector {
     }
 
     pub(super) fn validate(self, nth: Option<u32>, limit: Option<u32>, invalid: &mut Invalid) {
-        match (self == Self::Nth, nth) {
-            (true, None) => invalid.add("nth_position", Fault::RequiredForNth),
-            (false, Some(_)) => invalid.add("nth_position", "needs selector to be nth"),
+        match nth {
+            None if self == Self::Nth => invalid.add("nth_position", Fault::RequiredForNth),
+            Some(_) if self != Self::Nth => invalid.add("nth_position", "needs selector to be nth"),
             _ => require_count(invalid, "nth_position", nth),
         }
         require_count(invalid, "pcs_limit", limit);
@@ -61,14 +61,14 @@ impl Selector {
 }
 
 /// Walks the lines in the order given, passing over `skip` units and then taking `count`.
-pub(super) fn take_units(view: &View<'_>, ranked: Vec<usize>, mut skip: u64, mut count: u64) -> Vec<Pick> {
+pub(super) fn take_units(view: &CartView<'_>, ranked: Vec<usize>, mut skip: u64, mut count: u64) -> Vec<UnitPick> {
     let mut picks = Vec::new();
     for position in ranked {
         let available = view.units_with_something_left(position);
         let skipped = skip.min(available);
         let units = count.min(available - skipped);
         if units > 0 {
-            picks.push(Pick { position, skip: skipped, units });
+            picks.push(UnitPick { position, skip: skipped, units });
         }
         skip -= skipped;
         count -= units;

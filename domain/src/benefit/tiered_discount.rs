@@ -1,10 +1,10 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Discount, DiscountType, Labels, Reward, Selector};
+use super::{BenefitConfig, Discount, DiscountType, Labels, Selector};
 use crate::{
     Invalid,
-    evaluator::{Key, Till},
+    evaluator::{Discounter, IndexKey},
     invalid::Fault,
     money::Number,
     rule::Compare,
@@ -54,28 +54,28 @@ impl Tier {
     }
 }
 
-impl Reward for TieredDiscount {
-    fn give(&self, till: &mut Till<'_, '_>) {
-        let view = till.view();
+impl BenefitConfig for TieredDiscount {
+    fn give(&self, discounter: &mut Discounter<'_, '_>) {
+        let view = discounter.view();
         let positions = view.positions(self.limit_to_category.as_ref());
         let subtotal = positions.iter().map(|position| u128::from(view.basket.lines[*position].value)).sum();
         let reaches = |tier: &Tier| Compare::Gte.amount(subtotal, tier.threshold, view.cart().currency);
         let Some(tier) = self.tiers.iter().rfind(|tier| reaches(tier).is_ok()) else {
             let missing = self.tiers.first().and_then(|lowest| reaches(lowest).err()?);
-            return till.fall_short(missing);
+            return discounter.note_missing(missing);
         };
         let discount = tier.discount(self.max_discount);
         match self.scope {
-            TierScope::Cart => till.discount_cart(&positions, discount, &self.labels),
+            TierScope::Cart => discounter.discount_cart(&positions, discount, &self.labels),
             TierScope::Line => {
                 let picks = self.selector.pick(&view, positions, self.nth_position, self.pcs_limit);
-                till.discount_units(picks, discount, &self.labels);
+                discounter.discount_units(picks, discount, &self.labels);
             }
         }
     }
 
-    fn needs(&self) -> Option<Key> {
-        self.limit_to_category.as_ref().map(Key::category)
+    fn needs(&self) -> Option<IndexKey> {
+        self.limit_to_category.as_ref().map(IndexKey::category)
     }
 
     fn labels(&self) -> &Labels {

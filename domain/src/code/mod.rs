@@ -48,7 +48,8 @@ impl CodeString {
         let unseen = |letter: char| {
             letter.is_whitespace()
                 || letter.is_control()
-                || matches!(letter, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}' | '\u{fffd}')
+                || matches!(letter, '\u{ad}' | '\u{2060}' | '\u{feff}' | '\u{fffd}')
+                || matches!(letter, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
         };
         if self.0.is_empty() {
             Err(Fault::Required.into())

@@ -33,7 +33,9 @@ impl Pattern {
         invalid.require(self.length <= LONGEST, "length", Fault::TooLarge { most: LONGEST.into() });
         for (field, affix) in [("prefix", &self.prefix), ("suffix", &self.suffix)] {
             invalid.limit_text(field, affix, 16);
-            if let (false, Err(fault)) = (affix.is_empty(), CodeString::new(affix).check()) {
+            if !affix.is_empty()
+                && let Err(fault) = CodeString::new(affix).check()
+            {
                 invalid.add(field, fault);
             }
         }

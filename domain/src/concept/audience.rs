@@ -8,7 +8,7 @@ use crate::{
     Facts, Invalid, Snapshot,
     cart::Cart,
     evaluate,
-    evaluator::{CodeFact, admit},
+    evaluator::{CodeFact, check_eligibility},
     id::{CodeId, PromotionId},
     money::Currency,
     pricing::{Pricing, Reason},
@@ -100,7 +100,7 @@ impl CustomerOffer {
         let cart =
             Cart { currency: terms.eligible_currencies.first().copied().unwrap_or(cart.currency), ..cart.clone() };
         // Its hours will come round.
-        matches!(admit(entry, &cart, &facts), Ok(()) | Err(Reason::OutsideSchedule)).then_some(())?;
+        matches!(check_eligibility(entry, &cart, &facts), Ok(()) | Err(Reason::OutsideSchedule)).then_some(())?;
         Some(Self {
             promotion_id: entry.id,
             label: terms.name.clone(),

@@ -79,7 +79,7 @@ impl Coupon {
 
     /// The coupon that a promotion and a code make, unless the promotion's tree is more than a coupon can say.
     pub fn of(promotion: &Terms, code: &CodeTerms) -> Option<Self> {
-        let (discount, minimum_purchase) = read_tree(&promotion.tree)?;
+        let CouponTree { discount, minimum_purchase } = read_tree(&promotion.tree)?;
         let currency = promotion.eligible_currencies.first().copied();
         let money = |amount: Number| currency.map_or(amount, |currency| amount.padded_to(currency));
         let (discount_type, discount_value) = match discount.discount_type {
@@ -127,7 +127,8 @@ impl Coupon {
             .extend(self.minimum_purchase.map(|value| json!({"rule_type": "order_value", "config": {"value": value}})));
         let labels = current.and_then(|terms| terms.tree.benefits.first()).map(Benefit::labels);
         let config = json!({
-            "discount_type": self.discount_type, "value": self.discount_value, "max_discount": self.maximum_discount, "labels": labels,
+            "discount_type": self.discount_type, "value": self.discount_value,
+            "max_discount": self.maximum_discount, "labels": labels,
         });
         let mut patch = self.shared_fields();
         patch.0.extend([
@@ -152,15 +153,19 @@ impl Coupon {
     }
 }
 
-/// The discount and the minimum purchase.
-fn read_tree(tree: &Group) -> Option<(&CartDiscount, Option<Number>)> {
-    let ([Benefit::CartDiscount(discount)], [], Operator::And) =
-        (&tree.benefits[..], &tree.children[..], tree.operator)
-    else {
+/// All that a coupon's tree can say, beside its code.
+struct CouponTree<'a> {
+    discount: &'a CartDiscount,
+    minimum_purchase: Option<Number>,
+}
+
+fn read_tree(tree: &Group) -> Option<CouponTree<'_>> {
+    let [Benefit::CartDiscount(discount)] = &tree.benefits[..] else { return None };
+    if !tree.children.is_empty() || tree.operator != Operator::And {
         return None;
-    };
+    }
     match &tree.rules[..] {
-        [Rule::Code(_)] => Some((discount, None)),
+        [Rule::Code(_)] => Some(CouponTree { discount, minimum_purchase: None }),
         [
             Rule::Code(_),
             Rule::OrderValue(OrderValue {
@@ -170,7 +175,7 @@ fn read_tree(tree: &Group) -> Option<(&CartDiscount, Option<Number>)> {
                 limit_to_category: None,
                 after_discounts: false,
             }),
-        ] => Some((discount, Some(*value))),
+        ] => Some(CouponTree { discount, minimum_purchase: Some(*value) }),
         _ => None,
     }
 }

@@ -90,7 +90,8 @@ impl Plan {
         fields.extend(patch.0);
         fields.retain(|_, value| !value.is_null());
         fields.entry("currency").or_insert_with(|| currency.code().into());
-        let (mut plan, mut invalid): (Self, _) = (json::read(serde_json::Value::Object(fields))?, Invalid::default());
+        let mut plan: Self = json::read(serde_json::Value::Object(fields))?;
+        let mut invalid = Invalid::default();
         if let Some(prices) = prices {
             invalid.require(prices.len() <= MAX_PRICES, "prices", Fault::TooManyPrices { most: MAX_PRICES.into() });
             let read = |(index, price)| invalid.take(&format!("prices[{index}]"), DatedPrice::read(price, zone));

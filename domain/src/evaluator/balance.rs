@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::Pick;
+use super::UnitPick;
 use crate::{
     benefit::{Discount, DiscountType},
     cart::{Basket, Line},
@@ -16,8 +16,14 @@ const WHOLE: u128 = 100_000_000;
 pub(super) struct Balance {
     lines: Vec<LineBalance>,
     pub delivery: Minor,
-    /// While a promotion is only being tried: the delivery before it, and each line before each change.
-    undo: Option<(Minor, Vec<(usize, LineBalance)>)>,
+    /// Kept while a promotion is only being tried.
+    undo: Option<Undo>,
+}
+
+struct Undo {
+    delivery: Minor,
+    /// Each line before each change, by its position.
+    lines: Vec<(usize, LineBalance)>,
 }
 
 impl Balance {
@@ -31,19 +37,19 @@ impl Balance {
     }
 
     pub fn line_mut(&mut self, position: usize) -> &mut LineBalance {
-        if let Some((_, before)) = &mut self.undo {
-            before.push((position, self.lines[position].clone()));
+        if let Some(undo) = &mut self.undo {
+            undo.lines.push((position, self.lines[position].clone()));
         }
         &mut self.lines[position]
     }
 
     /// Runs `attempt`, and then puts everything back as it was.
     pub fn on_trial<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> T {
-        self.undo = Some((self.delivery, Vec::new()));
+        self.undo = Some(Undo { delivery: self.delivery, lines: Vec::new() });
         let outcome = attempt(self);
-        if let Some((delivery, before)) = self.undo.take() {
-            self.delivery = delivery;
-            for (position, line) in before.into_iter().rev() {
+        if let Some(undo) = self.undo.take() {
+            self.delivery = undo.delivery;
+            for (position, line) in undo.lines.into_iter().rev() {
                 self.lines[position] = line;
             }
         }
@@ -64,13 +70,13 @@ struct Batch {
 
 /// How a promotion turns a discount into minor units.
 #[derive(Clone, Copy)]
-pub(super) struct Maths {
+pub(super) struct DiscountMaths {
     pub currency: Currency,
     pub rounding: Rounding,
     pub base: DiscountBase,
 }
 
-impl Maths {
+impl DiscountMaths {
     /// A discount on one sum, such as a subtotal or a delivery, before any cap.
     pub fn discount_on(self, discount: Discount, sent: Minor, left: Minor) -> Minor {
         let base = if self.base == DiscountBase::Original { sent } else { left };
@@ -90,7 +96,7 @@ impl Maths {
 }
 
 /// A discount on some of a line's units, worked out but not yet taken.
-pub(super) struct Quote {
+pub(super) struct LineQuote {
     pub amount: Minor,
     parts: SmallVec<[Part; 1]>,
 }
@@ -113,7 +119,7 @@ impl LineBalance {
     }
 
     /// Works the discount out exactly, as a fraction over all the picked units, and rounds it once.
-    pub fn quote(&self, line: &Line<'_>, pick: Pick, discount: Discount, maths: Maths) -> Quote {
+    pub fn quote(&self, line: &Line<'_>, pick: UnitPick, discount: Discount, maths: DiscountMaths) -> LineQuote {
         let picked = self.picked_units(pick);
         // Only the last batch can be picked in part, so its size is all that the denominator needs.
         let partial =
@@ -149,11 +155,11 @@ impl LineBalance {
             parts.push(Part { batch, picked: Batch { units, left }, claim });
         }
         let claimed = parts.iter().map(|part: &Part| part.claim).sum();
-        Quote { amount: maths.rounding.divide(exact, denominator).min(claimed), parts }
+        LineQuote { amount: maths.rounding.divide(exact, denominator).min(claimed), parts }
     }
 
     /// How many units a pick takes from each batch. A pick that skips any takes only one.
-    fn picked_units(&self, Pick { mut skip, mut units, .. }: Pick) -> SmallVec<[(usize, u64); 1]> {
+    fn picked_units(&self, UnitPick { mut skip, mut units, .. }: UnitPick) -> SmallVec<[(usize, u64); 1]> {
         let mut picked = SmallVec::new();
         for (index, batch) in self.0.iter().enumerate().filter(|(_, batch)| batch.left > 0) {
             let skipped = skip.min(batch.units);
@@ -168,7 +174,7 @@ impl LineBalance {
     }
 
     /// Takes `amount`, which a cap may have made less than was quoted, off the quoted units.
-    pub fn take_quoted(&mut self, quote: &Quote, amount: Minor) {
+    pub fn take_quoted(&mut self, quote: &LineQuote, amount: Minor) {
         let shares = share_out(amount, quote.parts.iter().map(|part| part.claim));
         for (part, share) in quote.parts.iter().zip(shares).filter(|(_, share)| *share > 0) {
             let before = self.0[part.batch];

@@ -1,6 +1,6 @@
 //! Which of a cart's codes were spent, and why the others were not.
 
-use super::{Entry, Facts, View};
+use super::{CartView, Facts, SnapshotEntry};
 use crate::{
     code::Refusal,
     id::CodeId,
@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// The codes that a tree which holds relies on. Where any one of several would do, only one is spent.
-pub(super) fn codes_spent(group: &Group, view: &View<'_>) -> Vec<CodeId> {
+pub(super) fn codes_spent(group: &Group, view: &CartView<'_>) -> Vec<CodeId> {
     let any_will_do = group.operator == Operator::Or;
     let mut spent: Vec<CodeId> = group.rules.iter().filter(|rule| view.meets(rule)).filter_map(Rule::code_id).collect();
     if any_will_do {
@@ -27,11 +27,11 @@ pub(super) fn codes_spent(group: &Group, view: &View<'_>) -> Vec<CodeId> {
 pub(super) struct CodeLog<'a> {
     facts: &'a Facts,
     /// For each code of the facts, the best that has happened to it.
-    standings: Vec<Standing>,
+    results: Vec<CodeResult>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Standing {
+enum CodeResult {
     Refused(Refusal),
     Spent,
 }
@@ -39,28 +39,28 @@ enum Standing {
 impl<'a> CodeLog<'a> {
     pub fn new(facts: &'a Facts) -> Self {
         // A good code that no running promotion accepts is inactive, as far as the customer is concerned.
-        let standings = facts.codes.iter().map(|code| Standing::Refused(code.found.err().unwrap_or(Refusal::Inactive)));
-        Self { facts, standings: standings.collect() }
+        let results = facts.codes.iter().map(|code| CodeResult::Refused(code.found.err().unwrap_or(Refusal::Inactive)));
+        Self { facts, results: results.collect() }
     }
 
-    pub fn note_refused(&mut self, entry: &Entry, refusal: Refusal) {
-        self.note(entry, |_, _| Standing::Refused(refusal));
+    pub fn note_refused(&mut self, entry: &SnapshotEntry, refusal: Refusal) {
+        self.note(entry, |_, _| CodeResult::Refused(refusal));
     }
 
-    pub fn note_applied(&mut self, entry: &Entry, spent: &[CodeId]) {
+    pub fn note_applied(&mut self, entry: &SnapshotEntry, spent: &[CodeId]) {
         let facts = self.facts;
         self.note(entry, |place, id| {
             // Of two codes from one pool, the first is enough.
             let first_of_its_kind = facts.codes[..place].iter().all(|earlier| earlier.found != Ok(id));
             match spent {
-                [] => Standing::Refused(Refusal::ConditionsNotMet),
-                _ if spent.contains(&id) && first_of_its_kind => Standing::Spent,
-                _ => Standing::Refused(Refusal::NotCombinable),
+                [] => CodeResult::Refused(Refusal::ConditionsNotMet),
+                _ if spent.contains(&id) && first_of_its_kind => CodeResult::Spent,
+                _ => CodeResult::Refused(Refusal::NotCombinable),
             }
         });
     }
 
-    fn note(&mut self, entry: &Entry, standing: impl Fn(usize, CodeId) -> Standing) {
+    fn note(&mut self, entry: &SnapshotEntry, result: impl Fn(usize, CodeId) -> CodeResult) {
         if !entry.takes_codes {
             return;
         }
@@ -68,16 +68,16 @@ impl<'a> CodeLog<'a> {
             if let Ok(id) = code.found
                 && entry.terms.tree.code_ids().any(|accepted| accepted == id)
             {
-                self.standings[place] = self.standings[place].max(standing(place, id));
+                self.results[place] = self.results[place].max(result(place, id));
             }
         }
     }
 
     pub fn outcomes(self) -> Vec<CodeOutcome> {
-        let outcomes = self.facts.codes.iter().zip(self.standings).map(|(fact, standing)| {
-            let reason = match standing {
-                Standing::Refused(refusal) => Some(refusal),
-                Standing::Spent => None,
+        let outcomes = self.facts.codes.iter().zip(self.results).map(|(fact, result)| {
+            let reason = match result {
+                CodeResult::Refused(refusal) => Some(refusal),
+                CodeResult::Spent => None,
             };
             CodeOutcome { code: fact.code.clone(), applied: reason.is_none(), reason }
         });

@@ -12,7 +12,7 @@ use crate::{
 
 /// Something that a cart may have. Text is folded. Rarer kinds come first.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Key {
+pub(crate) enum IndexKey {
     Code(CodeId),
     Sku(Sku),
     Group(Box<str>),
@@ -21,7 +21,7 @@ pub(crate) enum Key {
     Country(Box<str>),
 }
 
-impl Key {
+impl IndexKey {
     pub fn category(category: &Term) -> Self {
         Self::Category(category.folded().into())
     }
@@ -33,15 +33,15 @@ impl Key {
 }
 
 /// Keys of which a cart must have at least one. `None` means that any cart might do.
-pub(super) type Needs = Option<Vec<Key>>;
+pub(super) type Needs = Option<Vec<IndexKey>>;
 
 /// What a cart needs before a promotion can give it anything.
 pub(super) fn needs_of(terms: &Terms) -> Needs {
     let benefits = || terms.tree.all_benefits().map(|benefit| benefit.config());
     let of_benefits = benefits().map(|benefit| benefit.needs()).collect();
     let of_items = (!terms.applies_to.is_empty() && benefits().all(|benefit| benefit.needs_items())).then(|| {
-        let skus = terms.applies_to.skus.iter().cloned().map(Key::Sku);
-        skus.chain(terms.applies_to.categories.iter().map(Key::category)).collect()
+        let skus = terms.applies_to.skus.iter().cloned().map(IndexKey::Sku);
+        skus.chain(terms.applies_to.categories.iter().map(IndexKey::category)).collect()
     });
     rarest([needs_of_conditions(&terms.tree), of_benefits, of_items])
 }
@@ -52,7 +52,7 @@ pub(super) fn advertised_items(terms: &Terms) -> Needs {
     for benefit in terms.tree.all_benefits().filter(|_| terms.show_promotional_price) {
         match benefit {
             Benefit::ProductDiscount(_) => keys.push(benefit.config().needs()?),
-            Benefit::BuyXGetY(deal) => keys.extend([benefit.config().needs()?, Key::Sku(deal.reward_sku.clone())]),
+            Benefit::BuyXGetY(deal) => keys.extend([benefit.config().needs()?, IndexKey::Sku(deal.reward_sku.clone())]),
             _ => {}
         }
     }
@@ -92,12 +92,12 @@ impl Index {
         let Some(keys) = needs else { return self.always.push(place) };
         for key in keys {
             let places = match key {
-                Key::Code(id) => self.codes.entry(id).or_default(),
-                Key::Sku(sku) => self.skus.entry(sku).or_default(),
-                Key::Group(group) => self.groups.entry(group).or_default(),
-                Key::Producer(producer) => self.producers.entry(producer).or_default(),
-                Key::Category(category) => self.categories.entry(category).or_default(),
-                Key::Country(country) => self.countries.entry(country).or_default(),
+                IndexKey::Code(id) => self.codes.entry(id).or_default(),
+                IndexKey::Sku(sku) => self.skus.entry(sku).or_default(),
+                IndexKey::Group(group) => self.groups.entry(group).or_default(),
+                IndexKey::Producer(producer) => self.producers.entry(producer).or_default(),
+                IndexKey::Category(category) => self.categories.entry(category).or_default(),
+                IndexKey::Country(country) => self.countries.entry(country).or_default(),
             };
             places.push(place);
         }

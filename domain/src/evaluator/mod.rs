@@ -2,23 +2,24 @@
 
 mod balance;
 mod codes;
+mod discounter;
+mod eligibility;
+mod evaluation;
 mod facts;
-mod gate;
 mod index;
-mod run;
 mod snapshot;
-mod till;
 mod view;
 
 pub use facts::{CodeFact, Facts, Usage, Usages};
 pub use snapshot::Snapshot;
 
-pub(crate) use gate::admit;
-pub(crate) use index::Key;
-pub(crate) use snapshot::Entry;
-pub(crate) use till::{Pick, Till};
-pub(crate) use view::View;
+pub(crate) use discounter::{Discounter, UnitPick};
+pub(crate) use eligibility::check_eligibility;
+pub(crate) use index::IndexKey;
+pub(crate) use snapshot::SnapshotEntry;
+pub(crate) use view::CartView;
 
+use self::evaluation::Evaluation;
 use crate::{
     Invalid,
     benefit::Benefit,
@@ -43,9 +44,12 @@ pub fn inspect(
     promotion: PromotionId,
 ) -> Result<(Pricing, Vec<RuleCheck>), Invalid> {
     let mut checks = Vec::new();
-    let pricing = evaluate_watched(promotions, &Cart { explain: true, ..cart.clone() }, facts, |run, rivals| {
-        checks.extend(rivals.iter().filter(|entry| entry.id == promotion).flat_map(|entry| run.check_rules(entry)));
-    })?;
+    let pricing =
+        evaluate_watched(promotions, &Cart { explain: true, ..cart.clone() }, facts, |evaluation, rivals| {
+            checks.extend(
+                rivals.iter().filter(|entry| entry.id == promotion).flat_map(|entry| evaluation.check_rules(entry)),
+            );
+        })?;
     Ok((pricing, checks))
 }
 
@@ -58,8 +62,8 @@ pub(crate) fn evaluate_with_benefits(
     facts: &Facts,
 ) -> Result<(Pricing, Earned), Invalid> {
     let mut earned = Earned::new();
-    let pricing = evaluate_watched(promotions, cart, facts, |run, rivals| {
-        earned.extend(rivals.iter().filter_map(|entry| Some((entry.id, run.earned(entry)?))));
+    let pricing = evaluate_watched(promotions, cart, facts, |evaluation, rivals| {
+        earned.extend(rivals.iter().filter_map(|entry| Some((entry.id, evaluation.earned(entry)?))));
     })?;
     earned.retain(|(id, _)| pricing.applied_promotions.iter().any(|applied| applied.promotion_id == *id));
     Ok((pricing, earned))
@@ -69,17 +73,17 @@ fn evaluate_watched(
     promotions: &Snapshot,
     cart: &Cart,
     facts: &Facts,
-    mut before_turn: impl for<'a> FnMut(&run::Run<'a>, &[&'a Entry]),
+    mut before_turn: impl for<'a> FnMut(&Evaluation<'a>, &[&'a SnapshotEntry]),
 ) -> Result<Pricing, Invalid> {
     let basket = Basket::new(cart)?;
     let candidates = promotions.candidates(cart, facts);
-    let mut run = run::Run::new(&basket, facts);
+    let mut evaluation = Evaluation::new(&basket, facts);
     for rivals in candidates.chunk_by(|first, second| first.is_rival_of(second)) {
-        if run.is_over() {
+        if evaluation.is_over() {
             break;
         }
-        before_turn(&run, rivals);
-        run.apply_best(rivals);
+        before_turn(&evaluation, rivals);
+        evaluation.apply_best(rivals);
     }
-    Ok(run.finish())
+    Ok(evaluation.finish())
 }

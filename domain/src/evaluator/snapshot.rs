@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::{
     Facts,
-    index::{Index, Key, advertised_items, needs_of},
+    index::{Index, IndexKey, advertised_items, needs_of},
     view::Visibility,
 };
 use crate::{
@@ -20,7 +20,7 @@ use crate::{
 /// It holds nothing that time or a checkout changes. Those come with each cart, as [`Facts`].
 #[derive(Debug, Default)]
 pub struct Snapshot {
-    entries: Vec<Entry>,
+    entries: Vec<SnapshotEntry>,
     places: HashMap<PromotionId, usize>,
     index: Index,
     /// The same promotions by the products that they advertise, whatever their conditions.
@@ -31,7 +31,7 @@ pub struct Snapshot {
 }
 
 #[derive(Debug)]
-pub(crate) struct Entry {
+pub(crate) struct SnapshotEntry {
     pub id: PromotionId,
     pub name: Arc<str>,
     pub terms: Terms,
@@ -42,7 +42,7 @@ pub(crate) struct Entry {
     turn: usize,
 }
 
-impl Entry {
+impl SnapshotEntry {
     pub(super) fn is_rival_of(&self, other: &Self) -> bool {
         self.turn == other.turn
     }
@@ -60,7 +60,7 @@ impl Snapshot {
         for (rank, Promotion { id, terms }) in promotions.into_iter().enumerate() {
             let contest = terms.best_of.as_ref().filter(|_| terms.active);
             let takes_codes = terms.tree.code_ids().next().is_some();
-            entries.push(Entry {
+            entries.push(SnapshotEntry {
                 id,
                 name: terms.name.as_str().into(),
                 visibility: Visibility::of(&terms),
@@ -77,14 +77,14 @@ impl Snapshot {
         for (place, entry) in (0..).zip(&entries) {
             index.file(place, needs_of(&entry.terms));
             // Filed under its codes as well, so that a code that gives nothing can be told why.
-            index.file(place, Some(entry.terms.tree.code_ids().map(Key::Code).collect()));
+            index.file(place, Some(entry.terms.tree.code_ids().map(IndexKey::Code).collect()));
             advertised.file(place, advertised_items(&entry.terms));
         }
         let places = entries.iter().enumerate().map(|(place, entry)| (entry.id, place)).collect();
         let targeted = entries.iter().filter(|entry| entry.terms.audience == Audience::Targeted);
         let targeted_codes = targeted.flat_map(|entry| entry.terms.tree.code_ids()).collect();
         Self {
-            any_personal: entries.iter().any(Entry::is_personal),
+            any_personal: entries.iter().any(SnapshotEntry::is_personal),
             targeted_codes,
             entries,
             places,
@@ -102,7 +102,7 @@ impl Snapshot {
         self.entry(id).map(|entry| &entry.terms)
     }
 
-    pub(crate) fn entry(&self, id: PromotionId) -> Option<&Entry> {
+    pub(crate) fn entry(&self, id: PromotionId) -> Option<&SnapshotEntry> {
         self.places.get(&id).map(|place| &self.entries[*place])
     }
 
@@ -115,18 +115,18 @@ impl Snapshot {
         self.any_personal && cart.names_a_customer() && (cart.explain || within_reach())
     }
 
-    pub(crate) fn candidates(&self, cart: &Cart, facts: &Facts) -> Vec<&Entry> {
+    pub(crate) fn candidates(&self, cart: &Cart, facts: &Facts) -> Vec<&SnapshotEntry> {
         if cart.explain {
             return self.entries.iter().collect();
         }
         self.index.find(cart, facts.usable_codes(), self.entries.len()).map(|place| &self.entries[place]).collect()
     }
 
-    pub(crate) fn entries(&self) -> &[Entry] {
+    pub(crate) fn entries(&self) -> &[SnapshotEntry] {
         &self.entries
     }
 
-    pub(crate) fn advertising<'a>(&'a self, cart: &Cart) -> impl Iterator<Item = &'a Entry> {
+    pub(crate) fn advertising<'a>(&'a self, cart: &Cart) -> impl Iterator<Item = &'a SnapshotEntry> {
         self.advertised.find(cart, std::iter::empty(), self.entries.len()).map(|place| &self.entries[place])
     }
 }

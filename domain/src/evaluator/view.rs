@@ -67,14 +67,14 @@ impl Visibility {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct View<'a> {
+pub(crate) struct CartView<'a> {
     pub basket: &'a Basket<'a>,
     pub facts: &'a Facts,
     pub(super) visibility: &'a Visibility,
     pub(super) balance: &'a Balance,
 }
 
-impl<'a> View<'a> {
+impl<'a> CartView<'a> {
     pub fn cart(&self) -> &'a Cart {
         self.basket.cart
     }

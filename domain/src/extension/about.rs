@@ -18,8 +18,14 @@ pub struct About {
 impl About {
     /// `name` is stored with every promotion that uses the type, so it must never change. `label` is in English.
     pub fn new(name: &'static str, label: &str) -> Self {
-        let (labels, descriptions, context) = Default::default();
-        Self { name, labels, descriptions, context, start: Map::new().into() }.labelled("en", label)
+        let about = Self {
+            name,
+            labels: ByLocale::new(),
+            descriptions: ByLocale::new(),
+            context: BTreeMap::new(),
+            start: Map::new().into(),
+        };
+        about.labelled("en", label)
     }
 
     pub fn labelled(mut self, locale: &str, label: &str) -> Self {

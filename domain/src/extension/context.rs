@@ -3,12 +3,12 @@ use serde::Deserialize;
 
 use crate::{
     cart::{Cart, Item},
-    evaluator::View,
+    evaluator::CartView,
     money::{Minor, Number},
 };
 
 /// The cart as it was sent, for an extension's type to judge.
-pub struct Context<'a>(pub(super) View<'a>);
+pub struct Context<'a>(pub(super) CartView<'a>);
 
 impl<'a> Context<'a> {
     /// All of it. For its items, use [`Self::items`].

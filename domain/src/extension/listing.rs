@@ -43,7 +43,9 @@ impl Registry {
             let listings = self.of(family).map(|registered| {
                 let about = &registered.about;
                 let mut config_schema = (registered.schema)();
-                if let (Family::Benefit, Some(Value::Object(fields))) = (family, config_schema.get_mut("properties")) {
+                if family == Family::Benefit
+                    && let Some(Value::Object(fields)) = config_schema.get_mut("properties")
+                {
                     fields
                         .insert("labels".into(), json!({"type": "object", "additionalProperties": {"type": "string"}}));
                 }

@@ -7,8 +7,8 @@ use serde_json::{Map, Value};
 use super::{About, Context, Family, Registry, registry::Behaviour};
 use crate::{
     Invalid,
-    benefit::{Benefit, Labels, Reward},
-    evaluator::{Till, View},
+    benefit::{Benefit, BenefitConfig, Labels},
+    evaluator::{CartView, Discounter},
     json::Patch,
     pricing::{CartFact, Missing},
     rule::{Condition, Verdict},
@@ -67,7 +67,7 @@ impl Extension {
     }
 
     /// The built-in benefits that this one comes to on a cart.
-    pub(crate) fn resolve(&self, view: View<'_>) -> Result<Vec<Benefit>, Missing> {
+    pub(crate) fn resolve(&self, view: CartView<'_>) -> Result<Vec<Benefit>, Missing> {
         let Runnable { behaviour, labels, .. } = self.ready_for(view)?;
         Ok(behaviour
             .grants(&Context(view))
@@ -76,7 +76,7 @@ impl Extension {
             .collect())
     }
 
-    fn ready_for(&self, view: View<'_>) -> Result<&Runnable, Missing> {
+    fn ready_for(&self, view: CartView<'_>) -> Result<&Runnable, Missing> {
         let runnable = self.0.runnable.as_ref().map_err(|_| Missing::Extension)?;
         let is_sent = |key| view.cart().extensions.get(key).is_some_and(|data: &Value| !data.is_null());
         if runnable.about.context.keys().all(is_sent) { Ok(runnable) } else { Err(Missing::Fact(CartFact::Extensions)) }
@@ -117,7 +117,7 @@ fn drop_null_fields(fields: &mut Map<String, Value>) {
 }
 
 impl Condition for Extension {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         if self.ready_for(*view)?.behaviour.holds(&Context(*view)) { Ok(()) } else { Err(None) }
     }
 
@@ -126,11 +126,11 @@ impl Condition for Extension {
     }
 }
 
-impl Reward for Extension {
-    fn give(&self, till: &mut Till<'_, '_>) {
-        match self.resolve(till.view()) {
-            Ok(benefits) => benefits.iter().for_each(|benefit| benefit.config().give(till)),
-            Err(missing) => till.fall_short(Some(missing)),
+impl BenefitConfig for Extension {
+    fn give(&self, discounter: &mut Discounter<'_, '_>) {
+        match self.resolve(discounter.view()) {
+            Ok(benefits) => benefits.iter().for_each(|benefit| benefit.config().give(discounter)),
+            Err(missing) => discounter.note_missing(Some(missing)),
         }
     }
 

@@ -111,7 +111,8 @@ impl Terms {
         let Some(mut terms) = invalid.take("", patch.apply_to(self)) else { return Err(invalid) };
 
         terms.name = terms.name.trim().into();
-        (terms.starts_at, terms.ends_at) = (window.starts_at, window.ends_at);
+        terms.starts_at = window.starts_at;
+        terms.ends_at = window.ends_at;
         terms.tree = tree.unwrap_or(terms.tree);
         if let Some(currency) = terms.budget_currency {
             terms.max_budget = terms.max_budget.map(|budget| budget.padded_to(currency));

@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict, known};
 use crate::{
-    evaluator::View,
+    evaluator::CartView,
     money::Number,
     pricing::{CartFact, Missing},
 };
@@ -18,7 +18,7 @@ pub struct CartWeight {
 }
 
 impl Condition for CartWeight {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let sent = view.cart().cart_weight.map(Number::micros);
         let summed = || {
             let weights = view.lines().map(|line| Some(line.item.weight?.micros() * u128::from(line.units)));

@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict};
 use crate::{
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     text::Term,
 };
 
@@ -22,13 +22,13 @@ pub struct Category {
 }
 
 impl Condition for Category {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let lines = view.countable_lines(self.exclude_pharmaceutical);
         self.operator
             .units(lines.filter(|line| self.category_slug.matches_some(&line.item.category_slug)), self.quantity)
     }
 
-    fn needs(&self) -> Option<Key> {
-        self.operator.refuses_none(self.quantity).then(|| Key::category(&self.category_slug))
+    fn needs(&self) -> Option<IndexKey> {
+        self.operator.refuses_none(self.quantity).then(|| IndexKey::category(&self.category_slug))
     }
 }

@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Condition, Verdict, verdict};
 use crate::{
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     id::CodeId,
 };
 
@@ -15,11 +15,11 @@ pub struct Code {
 }
 
 impl Condition for Code {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         verdict(view.facts.usable_codes().any(|id| id == self.code_id))
     }
 
-    fn needs(&self) -> Option<Key> {
-        Some(Key::Code(self.code_id))
+    fn needs(&self) -> Option<IndexKey> {
+        Some(IndexKey::Code(self.code_id))
     }
 }

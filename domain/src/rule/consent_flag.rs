@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Condition, Verdict, verdict};
-use crate::{evaluator::View, text::Term};
+use crate::{evaluator::CartView, text::Term};
 
 /// The customer has given a consent, such as `newsletter_optin`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -12,7 +12,7 @@ pub struct ConsentFlag {
 }
 
 impl Condition for ConsentFlag {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         verdict(view.cart().consent_flags.iter().any(|flag| self.flag_key.matches(flag)))
     }
 }

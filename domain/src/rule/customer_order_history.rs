@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict, known};
 use crate::{
-    evaluator::View,
+    evaluator::CartView,
     pricing::{CartFact, Missing},
 };
 
@@ -17,7 +17,7 @@ pub struct CustomerOrderHistory {
 }
 
 impl Condition for CustomerOrderHistory {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let orders = known(view.cart().customer_order_count, CartFact::CustomerOrderCount)?;
         self.operator
             .reach(orders.into(), self.value.into(), 1)

@@ -7,7 +7,7 @@ pub use shipping_address::AddressField;
 
 use crate::{
     Invalid,
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     pricing::{CartFact, Missing},
     promotion::type_list::type_list,
 };
@@ -16,10 +16,10 @@ use crate::{
 pub(crate) type Verdict = Result<(), Option<Missing>>;
 
 pub(crate) trait Condition {
-    fn check(&self, view: &View<'_>) -> Verdict;
+    fn check(&self, view: &CartView<'_>) -> Verdict;
 
     /// Something that every cart meeting this rule has. Carts without it never look at the promotion.
-    fn needs(&self) -> Option<Key> {
+    fn needs(&self) -> Option<IndexKey> {
         None
     }
 

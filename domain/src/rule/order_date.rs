@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict, verdict};
-use crate::evaluator::{Facts, View};
+use crate::evaluator::{CartView, Facts};
 
 /// The day of the order, in the organization's time zone.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -20,7 +20,7 @@ impl OrderDate {
 }
 
 impl Condition for OrderDate {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         verdict(self.admits(view.facts))
     }
 }

@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict, known};
 use crate::{
-    evaluator::View,
+    evaluator::CartView,
     money::{Number, Rounding},
     pricing::CartFact,
     text::Term,
@@ -25,7 +25,7 @@ pub struct OrderValue {
 }
 
 impl Condition for OrderValue {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let mut total = 0;
         for (position, line) in view.matching(None, self.limit_to_category.as_ref()) {
             let sent = if self.tax_inclusive { known(line.gross, CartFact::UnitPriceIncTax)? } else { line.net };

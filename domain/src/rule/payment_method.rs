@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Condition, Verdict, known, verdict};
-use crate::{cart::stated, evaluator::View, pricing::CartFact, text::Term};
+use crate::{cart::stated, evaluator::CartView, pricing::CartFact, text::Term};
 
 /// The customer chose this payment method.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -12,7 +12,7 @@ pub struct PaymentMethod {
 }
 
 impl Condition for PaymentMethod {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let chosen = known(stated(&view.cart().payment_method_code), CartFact::PaymentMethodCode)?;
         verdict(self.payment_method_code.matches(chosen))
     }

@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict};
 use crate::{
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     text::Term,
 };
 
@@ -22,13 +22,13 @@ pub struct Producer {
 }
 
 impl Condition for Producer {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let lines = view.countable_lines(self.exclude_pharmaceutical);
         self.operator
             .units(lines.filter(|line| self.producer_code.matches_some(&line.item.producer_code)), self.quantity)
     }
 
-    fn needs(&self) -> Option<Key> {
-        self.operator.refuses_none(self.quantity).then(|| Key::Producer(self.producer_code.folded().into()))
+    fn needs(&self) -> Option<IndexKey> {
+        self.operator.refuses_none(self.quantity).then(|| IndexKey::Producer(self.producer_code.folded().into()))
     }
 }

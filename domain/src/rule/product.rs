@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict};
 use crate::{
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     text::Sku,
 };
 
@@ -19,11 +19,11 @@ pub struct Product {
 }
 
 impl Condition for Product {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         self.operator.units(view.matching(Some(&self.sku), None).map(|(_, line)| line), self.quantity)
     }
 
-    fn needs(&self) -> Option<Key> {
-        self.operator.refuses_none(self.quantity).then(|| Key::Sku(self.sku.clone()))
+    fn needs(&self) -> Option<IndexKey> {
+        self.operator.refuses_none(self.quantity).then(|| IndexKey::Sku(self.sku.clone()))
     }
 }

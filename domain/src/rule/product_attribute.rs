@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Condition, TextMatch, Verdict, compare::LONGEST_TEXT, verdict};
-use crate::{Invalid, evaluator::View, text::Term};
+use crate::{Invalid, evaluator::CartView, text::Term};
 
 /// Some line has an attribute whose value matches.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -15,7 +15,7 @@ pub struct ProductAttribute {
 }
 
 impl Condition for ProductAttribute {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let mut values = view
             .lines()
             .flat_map(|line| &line.item.attributes)

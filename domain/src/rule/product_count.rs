@@ -2,7 +2,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict};
-use crate::evaluator::View;
+use crate::evaluator::CartView;
 
 /// How many units the cart has.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -17,7 +17,7 @@ pub struct ProductCount {
 }
 
 impl Condition for ProductCount {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         self.operator.units(view.countable_lines(self.exclude_pharmaceutical), self.value)
     }
 }

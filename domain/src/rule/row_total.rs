@@ -3,7 +3,7 @@ use utoipa::ToSchema;
 
 use super::{Compare, Condition, Verdict};
 use crate::{
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     money::Number,
     text::{Sku, Term},
 };
@@ -20,7 +20,7 @@ pub struct RowTotal {
 }
 
 impl Condition for RowTotal {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let check = |value: u64| self.operator.amount(value.into(), self.value, view.cart().currency);
         let mut largest = None;
         for (_, line) in view.matching(self.sku.as_ref(), self.category_slug.as_ref()) {
@@ -32,7 +32,7 @@ impl Condition for RowTotal {
         largest.map_or(Err(None), check)
     }
 
-    fn needs(&self) -> Option<Key> {
-        Key::of_items(self.sku.as_ref(), self.category_slug.as_ref())
+    fn needs(&self) -> Option<IndexKey> {
+        IndexKey::of_items(self.sku.as_ref(), self.category_slug.as_ref())
     }
 }

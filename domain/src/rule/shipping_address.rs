@@ -5,7 +5,7 @@ use super::{Condition, TextMatch, Verdict, compare::LONGEST_TEXT, known, verdict
 use crate::{
     Invalid,
     cart::stated,
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     pricing::CartFact,
     text::fold,
 };
@@ -21,7 +21,7 @@ pub struct ShippingAddress {
 }
 
 impl Condition for ShippingAddress {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         let part = view.cart().shipping_address.as_ref().and_then(|address| match self.field {
             AddressField::Country => stated(&address.country),
             AddressField::Region => stated(&address.region),
@@ -30,9 +30,9 @@ impl Condition for ShippingAddress {
         verdict(self.operator.accepts(known(part, CartFact::ShippingAddress)?, &self.value))
     }
 
-    fn needs(&self) -> Option<Key> {
+    fn needs(&self) -> Option<IndexKey> {
         (self.field == AddressField::Country && self.operator == TextMatch::Eq)
-            .then(|| Key::Country(fold(&self.value).into()))
+            .then(|| IndexKey::Country(fold(&self.value).into()))
     }
 
     fn validate(&self, invalid: &mut Invalid) {

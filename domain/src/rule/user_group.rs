@@ -4,7 +4,7 @@ use utoipa::ToSchema;
 use super::{Condition, Verdict, verdict};
 use crate::{
     cart::Cart,
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     text::Term,
 };
 
@@ -16,12 +16,12 @@ pub struct UserGroup {
 }
 
 impl Condition for UserGroup {
-    fn check(&self, view: &View<'_>) -> Verdict {
+    fn check(&self, view: &CartView<'_>) -> Verdict {
         verdict(self.includes(view.cart()))
     }
 
-    fn needs(&self) -> Option<Key> {
-        Some(Key::Group(self.user_group_id.folded().into()))
+    fn needs(&self) -> Option<IndexKey> {
+        Some(IndexKey::Group(self.user_group_id.folded().into()))
     }
 }
 

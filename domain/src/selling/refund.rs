@@ -70,7 +70,7 @@ pub fn refund(
             continue;
         };
         let before = returned[index];
-        let left = bought - returned[index];
+        let left = bought - before;
         if !(1..=left).contains(quantity) {
             invalid.add(
                 format!("items[{place}].quantity"),
@@ -79,10 +79,11 @@ pub fn refund(
             continue;
         }
         returned[index] += quantity;
-        let [(paid_before, given_before), (paid_after, given_after)] =
-            [before, returned[index]].map(|units| running_totals(values[index], &discounts[index], units, bought));
-        paid += paid_after - paid_before;
-        for (((promotion, _), after), before) in discounts[index].iter().zip(given_after).zip(given_before) {
+        let totals_for = |units| running_totals(values[index], &discounts[index], units, bought);
+        let until_now = totals_for(before);
+        let with_these = totals_for(returned[index]);
+        paid += with_these.paid - until_now.paid;
+        for (((promotion, _), after), before) in discounts[index].iter().zip(with_these.shares).zip(until_now.shares) {
             *shares.entry(*promotion).or_default() += after - before;
         }
     }
@@ -95,8 +96,13 @@ pub fn refund(
     })
 }
 
+struct RunningTotals {
+    paid: Minor,
+    shares: Vec<Minor>,
+}
+
 /// What was paid for `units` of a line's `bought`, and each discount's part in them. None falls as `units` rises.
-fn running_totals(value: Minor, discounts: &[(PromotionId, Minor)], units: u32, bought: u32) -> (Minor, Vec<Minor>) {
+fn running_totals(value: Minor, discounts: &[(PromotionId, Minor)], units: u32, bought: u32) -> RunningTotals {
     let part = |whole: Minor, of: u64, all: u64| {
         Rounding::HalfUp.divide(u128::from(whole) * u128::from(of), all.max(1).into())
     };
@@ -106,8 +112,9 @@ fn running_totals(value: Minor, discounts: &[(PromotionId, Minor)], units: u32, 
     let mut unshared = discount - part(discount, (bought - units).into(), bought.into());
     let shares = discounts.iter().map(|(_, amount)| {
         let share = part(unshared, *amount, discount);
-        (unshared, discount) = (unshared - share, discount - amount);
+        unshared -= share;
+        discount -= amount;
         share
     });
-    (paid, shares.collect())
+    RunningTotals { paid, shares: shares.collect() }
 }

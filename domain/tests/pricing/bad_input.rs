@@ -53,7 +53,8 @@ fn a_json_number_keeps_every_digit() {
 #[test]
 fn a_bad_promotion_names_its_field() {
     let config = "tree.benefits[0].config";
-    let tiers = |first, second| json!({"tiers": [off("5%").with(json!({"threshold": first})), off("101%").with(json!({"threshold": second}))]});
+    let tier = |discount, threshold| off(discount).with(json!({"threshold": threshold}));
+    let tiers = |first, second| json!({"tiers": [tier("5%", first), tier("101%", second)]});
     let cases = [
         (off_cart("150%"), format!("{config}.value"), "100"),
         (off_products("5", json!({"max_discont": "9"})), format!("{config}.max_discont"), "unknown field"),

@@ -151,7 +151,9 @@ fn an_effect_has_the_documented_fields() {
         "type": "LINE_DISCOUNT", "targetSku": "A", "amount": "-1.00", "currency": "GBP", "label": {"en": "Ten off"},
         "allocations": [{"lineIndex": 0, "amount": "-1.00"}],
     });
-    let delivery = json!({"type": "DELIVERY_DISCOUNT", "deliveryMethodCode": "dpd", "amount": "-4.50", "currency": "GBP", "label": {}});
+    let delivery = json!({
+        "type": "DELIVERY_DISCOUNT", "deliveryMethodCode": "dpd", "amount": "-4.50", "currency": "GBP", "label": {},
+    });
     let expected = json!([
         {"promotionId": id(0), "promotionName": "Sale", "effects": [line]},
         {"promotionId": id(1), "promotionName": "Sale", "effects": [delivery]},

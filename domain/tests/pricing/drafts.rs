@@ -28,7 +28,8 @@ fn a_discount_for_everyone_is_warned_of() {
     assert_eq!(warnings(&[], buy_get_free(json!({"trigger_quantity": 2, "reward_sku": "MUG"}))), []);
     // An empty sub-group always holds, so it opens an OR group to everyone.
     let mut either = over(off_cart("10%"), "50");
-    (either["tree"]["operator"], either["tree"]["children"]) = (json!("or"), json!([{}]));
+    either["tree"]["operator"] = json!("or");
+    either["tree"]["children"] = json!([{}]);
     assert_eq!(warnings(&[], either), [Unconditional]);
 }
 

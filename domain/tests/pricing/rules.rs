@@ -97,7 +97,8 @@ fn a_rule_whose_fact_is_missing_is_false_whatever_its_operator() {
 fn benefits_come_from_groups_that_hold_along_with_their_ancestors() {
     let branch = |minimum: &str, amount: &str, children: Value| {
         let rules = [rule("order_value", json!({"value": minimum}))];
-        json!({"operator": "and", "rules": rules, "benefits": [benefit("cart_discount", off(amount))], "children": children})
+        let benefits = [benefit("cart_discount", off(amount))];
+        json!({"operator": "and", "rules": rules, "benefits": benefits, "children": children})
     };
     let always = json!({"operator": "or", "benefits": [benefit("cart_discount", off("4"))]});
     let children = [branch("50", "2", json!([])), branch("100", "3", json!([always]))];

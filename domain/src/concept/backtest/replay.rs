@@ -43,9 +43,16 @@ pub struct PastOrder {
 }
 
 #[derive(Clone, Copy)]
-struct Customer {
+struct ReplayedCustomer {
     has_code: bool,
     is_reached: bool,
+}
+
+#[derive(Default)]
+struct DayCount {
+    orders: u64,
+    /// What the draft gave on the day.
+    given: Usage,
 }
 
 pub struct Replay {
@@ -55,11 +62,10 @@ pub struct Replay {
     currency: Currency,
     with: Tally,
     without: Tally,
-    customers: Vec<Customer>,
+    customers: Vec<ReplayedCustomer>,
     /// Their numbers by id, and by address.
     known: [HashMap<String, usize>; 2],
-    /// Each day's orders, and what the draft gave on it.
-    days: BTreeMap<NaiveDate, (u64, Usage)>,
+    days: BTreeMap<NaiveDate, DayCount>,
     costliest: Vec<(Minor, CostlyOrder)>,
     free_items: u64,
     last_given_on: Option<NaiveDate>,
@@ -82,9 +88,9 @@ impl Replay {
         };
         let beside =
             live.into_iter().filter(|other| other.id != draft.id && other.terms.window().admits(launch).is_ok());
-        let (others, draft): (Vec<Promotion>, _) = (beside.map(timeless).collect(), timeless(draft));
+        let others: Vec<Promotion> = beside.map(timeless).collect();
+        let draft = timeless(draft);
         usage.remove(&draft.id);
-        let (customers, known, days, costliest, free_items, last_given_on, unpaid_on) = Default::default();
         Self {
             id: draft.id,
             draft: draft.terms.clone(),
@@ -92,13 +98,13 @@ impl Replay {
             without: Tally::new(others, usage, rounding),
             code_share,
             currency,
-            customers,
-            known,
-            days,
-            costliest,
-            free_items,
-            last_given_on,
-            unpaid_on,
+            customers: Vec::new(),
+            known: Default::default(),
+            days: BTreeMap::new(),
+            costliest: Vec::new(),
+            free_items: 0,
+            last_given_on: None,
+            unpaid_on: None,
         }
     }
 
@@ -126,12 +132,13 @@ impl Replay {
         codes.extend(self.draft.tree.code_ids().filter(|_| customer.has_code));
         self.with.facts.codes = codes.into_iter().map(typed).collect();
         self.with.facts.assigned = customer.has_code.then_some(self.id).into_iter().collect();
-        (self.with.facts.now, self.without.facts.now) = (at, at);
+        self.with.facts.now = at;
+        self.without.facts.now = at;
         let with = self.with.price(&cart, known)?;
         let without = self.without.price(&cart, known)?;
 
         let date = at.date_naive();
-        self.days.entry(date).or_default().0 += 1;
+        self.days.entry(date).or_default().orders += 1;
         if let Some(applied) = with.applied_promotions.iter().find(|applied| applied.promotion_id == self.id) {
             let customer = names.iter().flatten().next().cloned();
             let subtotal = with.totals.subtotal;
@@ -151,21 +158,22 @@ impl Replay {
     }
 
     /// Those who have the code are spread evenly, so that the share is exact and each run gives the same answer.
-    fn newcomer(&self) -> Customer {
+    fn newcomer(&self) -> ReplayedCustomer {
         let among = |count: usize| count as u128 * self.code_share.micros() / Number::HUNDRED.micros();
-        Customer { has_code: among(self.customers.len() + 1) > among(self.customers.len()), is_reached: false }
+        ReplayedCustomer { has_code: among(self.customers.len() + 1) > among(self.customers.len()), is_reached: false }
     }
 
     fn count(&mut self, applied: &AppliedPromotion, order: CostlyOrder) {
         let discount = applied.discount(self.currency);
-        let (_, day) = self.days.entry(order.date).or_default();
+        let day = &mut self.days.entry(order.date).or_default().given;
         *day = Usage { uses: day.uses + 1, spent: day.spent.saturating_add(discount) };
         for effect in &applied.effects {
             if let Effect::AddFreeItem { quantity, .. } = effect {
                 self.free_items = self.free_items.saturating_add(*quantity);
             }
         }
-        (self.last_given_on, self.unpaid_on) = (Some(order.date), None);
+        self.last_given_on = Some(order.date);
+        self.unpaid_on = None;
         let place = self.costliest.partition_point(|(other, _)| *other >= discount);
         self.costliest.insert(place, (discount, CostlyOrder { discount: self.currency.money(discount), ..order }));
         self.costliest.truncate(COSTLIEST);
@@ -207,7 +215,7 @@ impl Replay {
             displaced.extend((orders > 0 || lost > 0).then(loser));
         }
         displaced.sort_by_key(|(lost, loser)| Reverse((*lost, loser.orders)));
-        let day = |(date, (orders, given)): (&NaiveDate, &(u64, Usage))| Day {
+        let day = |(date, DayCount { orders, given }): (&NaiveDate, &DayCount)| Day {
             date: *date,
             orders: *orders,
             orders_reached: given.uses,
@@ -215,7 +223,7 @@ impl Replay {
         };
         Outcome {
             currency,
-            orders: self.days.values().map(|(orders, _)| orders).sum(),
+            orders: self.days.values().map(|day| day.orders).sum(),
             customers: self.customers.len() as u64,
             orders_reached: given.uses,
             customers_reached: self.customers.iter().filter(|customer| customer.is_reached).count() as u64,

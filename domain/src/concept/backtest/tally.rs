@@ -30,8 +30,14 @@ pub(super) struct Tally {
 impl Tally {
     pub fn new(promotions: Vec<Promotion>, usage: Usages, rounding: Rounding) -> Self {
         let facts = Facts { rounding, usage: Arc::new(usage), ..Facts::at(Default::default()) };
-        let (customer_uses, given, discount, revenue) = Default::default();
-        Self { promotions: Snapshot::new(promotions), facts, customer_uses, given, discount, revenue }
+        Self {
+            promotions: Snapshot::new(promotions),
+            facts,
+            customer_uses: HashMap::default(),
+            given: Usages::default(),
+            discount: 0,
+            revenue: 0,
+        }
     }
 
     pub fn price(&mut self, cart: &Cart, customer: Option<usize>) -> Result<Pricing, Invalid> {

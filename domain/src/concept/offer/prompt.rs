@@ -71,8 +71,8 @@ fn spoken(offer: &Quote) -> String {
 /// Without any kind of line break, or any character that a model would read and an operator would not see.
 fn one_line(text: &str) -> String {
     let is_unseen = |letter: &char| {
-        matches!(letter, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}'
-            | '\u{feff}' | '\u{e0000}'..='\u{e01ef}')
+        matches!(letter, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}'
+            | '\u{2060}'..='\u{206f}' | '\u{feff}' | '\u{e0000}'..='\u{e01ef}')
     };
     let seen: String = text.chars().filter(|letter| !is_unseen(letter)).collect();
     let words = seen.split(|letter: char| letter.is_whitespace() || letter.is_control());

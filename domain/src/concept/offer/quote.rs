@@ -9,7 +9,7 @@ use crate::{
     Facts, Snapshot,
     cart::Cart,
     code::{CodeString, Refusal},
-    evaluator::admit,
+    evaluator::check_eligibility,
     id::{CodeId, OfferId, PromotionId},
     pricing::Reason,
     text::Term,
@@ -104,7 +104,9 @@ pub fn obstacle_to(
     let Some(entry) = promotions.entry(promotion) else { return Some(Obstacle::Promotion(Reason::Inactive)) };
     let tree = &entry.terms.tree;
     let currency = entry.terms.eligible_currencies.first().copied();
-    if let Err(reason) = admit(entry, &Cart { currency: currency.unwrap_or(cart.currency), ..cart.clone() }, facts) {
+    if let Err(reason) =
+        check_eligibility(entry, &Cart { currency: currency.unwrap_or(cart.currency), ..cart.clone() }, facts)
+    {
         Some(Obstacle::Promotion(reason))
     } else if code.is_some_and(|code| tree.code_ids().all(|accepted| accepted != code)) {
         Some(Obstacle::CodeNotAccepted)

@@ -27,7 +27,8 @@ impl Calendar {
     ///
     /// ```
     /// # use perkline_domain::{plan::Interval, subscription::Calendar};
-    /// let calendar = Calendar { anchor: "2027-01-31T09:00:00".parse().unwrap(), anchor_period: 1, interval: Interval::Month };
+    /// let anchor = "2027-01-31T09:00:00".parse().unwrap();
+    /// let calendar = Calendar { anchor, anchor_period: 1, interval: Interval::Month };
     /// assert_eq!([2, 3].map(|period| calendar.start(period).date().to_string()), ["2027-02-28", "2027-03-31"]);
     /// ```
     pub fn start(self, period: u32) -> NaiveDateTime {

@@ -81,11 +81,9 @@ impl Deal {
     /// At the plan's price of the moment, with no discount.
     pub fn of(plan: &Plan, now: DateTime<Utc>, rounding: Rounding) -> Self {
         let Plan { interval, trial_days, currency, .. } = *plan;
-        let offering = plan.code.clone();
-        let plan_name = plan.name.clone();
         Self {
-            offering,
-            plan_name,
+            offering: plan.code.clone(),
+            plan_name: plan.name.clone(),
             interval,
             trial_days,
             currency,
@@ -111,17 +109,14 @@ impl Deal {
     ) -> Result<Pricing, Invalid> {
         let (pricing, earned) = evaluate_with_benefits(promotions, cart, facts)?;
         self.discounts.extend(earned.into_iter().filter_map(|(promotion_id, benefits)| {
-            let Terms { name, duration, discount_base, .. } = promotions.terms(promotion_id)?;
-            let label = name.clone();
-            let duration = *duration;
-            let discount_base = *discount_base;
+            let terms = promotions.terms(promotion_id)?;
             Some(Promise {
                 promotion_id,
                 promotion_revision: revision(promotion_id),
-                label,
+                label: terms.name.clone(),
                 first_period,
-                duration,
-                discount_base,
+                duration: terms.duration,
+                discount_base: terms.discount_base,
                 benefits,
             })
         }));

@@ -2,7 +2,8 @@
 
 use super::Source;
 use crate::{
-    Facts, Snapshot, cart::Cart, code::Refusal, evaluator::admit, id::CodeId, money::Currency, pricing::Reason,
+    Facts, Snapshot, cart::Cart, code::Refusal, evaluator::check_eligibility, id::CodeId, money::Currency,
+    pricing::Reason,
 };
 
 /// The running promotions that accept a code, which must be among the usable ones of the facts.
@@ -17,7 +18,7 @@ pub fn unlocked_by(
     let candidates = promotions.candidates(&Cart::empty(currency), facts);
     for entry in candidates.into_iter().filter(|entry| entry.terms.tree.code_ids().any(|id| id == code)) {
         let cart = Cart::empty(entry.terms.eligible_currencies.first().copied().unwrap_or(currency));
-        match admit(entry, &cart, facts) {
+        match check_eligibility(entry, &cart, facts) {
             // The cart will bring a customer, and the hours will come round.
             Ok(()) | Err(Reason::CustomerRequired | Reason::OutsideSchedule) => {
                 let mut labels = entry.terms.tree.all_benefits().map(|benefit| benefit.labels());

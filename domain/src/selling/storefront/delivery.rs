@@ -114,9 +114,7 @@ impl DeliveryOffer {
             for effect in &applied.effects {
                 if let Effect::DeliveryDiscount { amount, label, .. } = effect {
                     discount += amount.magnitude(currency).unwrap_or_default();
-                    let promotion_id = applied.promotion_id;
-                    let promotion_name = applied.promotion_name.clone();
-                    self.promotions.push(Source { promotion_id, promotion_name, label: label.clone() });
+                    self.promotions.push(Source::new(applied.promotion_id, &applied.promotion_name, label));
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::{
     Facts, Snapshot,
     benefit::Benefit,
     cart::Cart,
-    evaluator::Entry,
+    evaluator::SnapshotEntry,
     money::Currency,
     promotion::{Group, Operator},
     rule::Rule,
@@ -49,7 +49,7 @@ pub fn dynamic_labels(promotions: &Snapshot, currency: Currency, facts: &Facts) 
     promotions.entries().iter().filter_map(|entry| summarize(entry, &anyone, facts)).collect()
 }
 
-fn summarize(entry: &Entry, anyone: &Cart, facts: &Facts) -> Option<DynamicLabel> {
+fn summarize(entry: &SnapshotEntry, anyone: &Cart, facts: &Facts) -> Option<DynamicLabel> {
     let benefits = public_benefits(entry, anyone, facts);
     let labelled = benefits.iter().find(|benefit| !benefit.labels().is_empty()).or(benefits.first())?;
     let terms = &entry.terms;

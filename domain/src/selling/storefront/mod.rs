@@ -23,7 +23,7 @@ use crate::{
     Facts,
     benefit::{Benefit, Labels},
     cart::Cart,
-    evaluator::{Entry, admit},
+    evaluator::{SnapshotEntry, check_eligibility},
     extension::Extension,
     id::PromotionId,
     pricing::Reason,
@@ -59,9 +59,9 @@ fn within_reach(rule: &Rule, visitor: &Cart, facts: &Facts) -> bool {
 }
 
 /// The benefits of a running promotion that may be advertised to this visitor.
-fn public_benefits<'a>(entry: &'a Entry, visitor: &Cart, facts: &Facts) -> Vec<&'a Benefit> {
+fn public_benefits<'a>(entry: &'a SnapshotEntry, visitor: &Cart, facts: &Facts) -> Vec<&'a Benefit> {
     let possible = |rule: &Rule| within_reach(rule, visitor, facts);
-    let running = matches!(admit(entry, visitor, facts), Ok(()) | Err(Reason::CustomerRequired));
+    let running = matches!(check_eligibility(entry, visitor, facts), Ok(()) | Err(Reason::CustomerRequired));
     let mut benefits = Vec::new();
     if running && entry.terms.tree.holds(&possible) {
         entry.terms.tree.collect_benefits(&possible, &mut benefits);

@@ -81,15 +81,19 @@ impl Dice {
             json!({
                 "sku": dice.pick(SKUS), "quantity": dice.pick(&[1, 1, 2, 3, 5, 7]), "unitPrice": dice.pick(PRICES),
                 "unitPriceIncTax": dice.maybe(if gross { 1 } else { 2 }, PRICES), "rowTotal": dice.maybe(6, PRICES),
-                "categorySlug": dice.maybe(1, NAMES), "producerCode": dice.maybe(2, NAMES), "weight": dice.pick(AMOUNTS),
+                "categorySlug": dice.maybe(1, NAMES), "producerCode": dice.maybe(2, NAMES),
+                "weight": dice.pick(AMOUNTS),
                 "attributes": {"color": dice.maybe(2, NAMES)}, "gift": dice.one_in(12),
                 "flags": Vec::from_iter(dice.maybe(4, &["medicine", "outlet"])),
             })
         });
         json!({
-            "currency": self.pick(&["GBP", "GBP", "JPY", "KWD"]), "items": items, "priceBasis": if gross { "gross" } else { "net" },
-            "customerOrderCount": self.maybe(2, &[0, 1, 3]), "userGroupIds": [self.pick(NAMES)], "consentFlags": [self.pick(NAMES)],
-            "deliveryMethodCode": self.maybe(2, NAMES), "deliveryCost": self.maybe(2, PRICES), "paymentMethodCode": self.maybe(2, NAMES),
+            "currency": self.pick(&["GBP", "GBP", "JPY", "KWD"]), "items": items,
+            "priceBasis": if gross { "gross" } else { "net" },
+            "customerOrderCount": self.maybe(2, &[0, 1, 3]), "userGroupIds": [self.pick(NAMES)],
+            "consentFlags": [self.pick(NAMES)],
+            "deliveryMethodCode": self.maybe(2, NAMES), "deliveryCost": self.maybe(2, PRICES),
+            "paymentMethodCode": self.maybe(2, NAMES),
             "shippingAddress": {"country": self.maybe(2, NAMES)}, "cartWeight": self.maybe(2, AMOUNTS),
             "extensions": {"club.level": self.maybe(2, &[0, 1]), "club.points": self.maybe(2, &[0, 7, 1234, 999_999])},
         })
@@ -98,13 +102,17 @@ impl Dice {
     fn promotion(&mut self) -> Value {
         let mut tree = self.group(2);
         tree["benefits"].as_array_mut().unwrap().push(self.benefit());
-        let items = |dice: &mut Self| json!({"skus": Vec::from_iter(dice.maybe(8, SKUS)), "categories": Vec::from_iter(dice.maybe(8, NAMES))});
+        let items = |dice: &mut Self| {
+            let skus = Vec::from_iter(dice.maybe(8, SKUS));
+            json!({"skus": skus, "categories": Vec::from_iter(dice.maybe(8, NAMES))})
+        };
         json!({
             "order": self.up_to(4), "active": !self.one_in(12), "cumulative": !self.one_in(10), "tree": tree,
             "tags": Vec::from_iter(self.maybe(3, NAMES)), "excluded_tags": Vec::from_iter(self.maybe(4, NAMES)),
             "exclude_flags": {"exclude_medicine": self.one_in(6), "exclude_outlet": self.one_in(6)},
             "eligible_currencies": Vec::from_iter(self.maybe(10, &["GBP", "JPY"])), "max_uses": self.maybe(8, &[1, 2]),
-            "max_budget": self.maybe(6, &["5", "20", "60"]), "budget_currency": "GBP", "ends_at": self.maybe(10, &["2026-12-04", "2026-12-05"]),
+            "max_budget": self.maybe(6, &["5", "20", "60"]), "budget_currency": "GBP",
+            "ends_at": self.maybe(10, &["2026-12-04", "2026-12-05"]),
             "applies_to": items(self), "excludes": items(self), "best_of": self.maybe(4, NAMES),
             "discount_base": self.pick(&["remaining", "remaining", "original"]),
         })
@@ -114,7 +122,10 @@ impl Dice {
         let rules = if self.one_in(2) { self.many(1, 2, Self::rule) } else { Vec::new() };
         let children =
             if depth > 0 && self.one_in(4) { self.many(1, 2, |dice| dice.group(depth - 1)) } else { Vec::new() };
-        json!({"operator": self.pick(&["and", "or"]), "rules": rules, "children": children, "benefits": self.many(0, 1, Self::benefit)})
+        json!({
+            "operator": self.pick(&["and", "or"]), "rules": rules, "children": children,
+            "benefits": self.many(0, 1, Self::benefit),
+        })
     }
 
     fn rule(&mut self) -> Value {
@@ -125,10 +136,16 @@ impl Dice {
         let text = json!({"operator": self.pick(TEXT), "value": self.pick(&["x", "Y", "x, z"])});
         let medicine = json!({"exclude_pharmaceutical": self.one_in(3)});
         match self.up_to(18) {
-            0 => rule("order_date", json!({"operator": self.pick(COMPARE), "date": self.pick(&["2026-12-04", "2026-12-05"])})),
+            0 => {
+                let config = json!({"operator": self.pick(COMPARE), "date": self.pick(&["2026-12-04", "2026-12-05"])});
+                rule("order_date", config)
+            }
             1 => rule("product_count", json!({"operator": self.pick(COMPARE), "value": count * 3}).with(medicine)),
             2 => rule("cart_weight", amount),
-            3 => rule("row_total", amount.with(json!({"sku": self.maybe(3, SKUS), "category_slug": self.maybe(3, NAMES)}))),
+            3 => {
+                let config = json!({"sku": self.maybe(3, SKUS), "category_slug": self.maybe(3, NAMES)});
+                rule("row_total", amount.with(config))
+            }
             4 => rule("product", units.with(json!({"sku": self.pick(SKUS)}))),
             5 => rule("category", units.with(json!({"category_slug": name})).with(medicine)),
             6 => rule("producer", units.with(json!({"producer_code": name})).with(medicine)),
@@ -142,9 +159,13 @@ impl Dice {
             14 => rule("shipping_address", text.with(json!({"field": "country"}))),
             15 => rule("club.level", json!({"not": self.up_to(1)})),
             16 => rule("club.lines", json!({"least": count})),
-            _ => rule("order_value", amount.with(json!({
-                "tax_inclusive": self.one_in(4), "after_discounts": self.one_in(2), "limit_to_category": self.maybe(4, NAMES),
-            }))),
+            _ => rule(
+                "order_value",
+                amount.with(json!({
+                    "tax_inclusive": self.one_in(4), "after_discounts": self.one_in(2),
+                    "limit_to_category": self.maybe(4, NAMES),
+                })),
+            ),
         }
     }
 
@@ -153,20 +174,34 @@ impl Dice {
         let cap = json!({"max_discount": self.maybe(5, AMOUNTS)});
         let selector = self.pick(&["all", "all", "cheapest", "most_expensive", "nth"]);
         let selection = json!({
-            "selector": selector, "nth_position": (selector == "nth").then(|| 1 + self.up_to(4)), "pcs_limit": self.maybe(3, &[1, 2, 4]),
+            "selector": selector, "nth_position": (selector == "nth").then(|| 1 + self.up_to(4)),
+            "pcs_limit": self.maybe(3, &[1, 2, 4]),
         });
         let category = json!({"limit_to_category": self.maybe(4, NAMES)});
         match self.up_to(11) {
             0 | 1 => benefit("cart_discount", discount.with(cap)),
-            2 => benefit("delivery_discount", discount.with(json!({"scope": self.pick(&["any", "method"]), "delivery_method_code": self.pick(NAMES)}))),
-            3 => benefit("free_product", json!({"sku": self.maybe(2, SKUS), "category_slug": self.pick(NAMES), "quantity": 2})),
-            4 | 5 => benefit("buy_x_get_y", discount.with(cap).with(json!({
-                "trigger_sku": self.maybe(2, SKUS), "trigger_category_slug": self.maybe(3, NAMES), "trigger_quantity": 1 + self.up_to(3),
-                "reward_sku": self.pick(SKUS), "reward_quantity": 1 + self.up_to(2), "max_applications": self.maybe(4, &[1, 2]),
-            }))),
+            2 => {
+                let config = json!({"scope": self.pick(&["any", "method"]), "delivery_method_code": self.pick(NAMES)});
+                benefit("delivery_discount", discount.with(config))
+            }
+            3 => {
+                let config = json!({"sku": self.maybe(2, SKUS), "category_slug": self.pick(NAMES), "quantity": 2});
+                benefit("free_product", config)
+            }
+            4 | 5 => benefit(
+                "buy_x_get_y",
+                discount.with(cap).with(json!({
+                    "trigger_sku": self.maybe(2, SKUS), "trigger_category_slug": self.maybe(3, NAMES),
+                    "trigger_quantity": 1 + self.up_to(3),
+                    "reward_sku": self.pick(SKUS), "reward_quantity": 1 + self.up_to(2),
+                    "max_applications": self.maybe(4, &[1, 2]),
+                })),
+            ),
             6 => {
-                let tiers = ["5", "60"].map(|threshold| off(self.pick(DISCOUNTS)).with(json!({"threshold": threshold})));
-                let scope = if self.one_in(2) { json!({"scope": "cart"}) } else { selection.with(json!({"scope": "line"})) };
+                let tiers =
+                    ["5", "60"].map(|threshold| off(self.pick(DISCOUNTS)).with(json!({"threshold": threshold})));
+                let scope =
+                    if self.one_in(2) { json!({"scope": "cart"}) } else { selection.with(json!({"scope": "line"})) };
                 benefit("tiered_discount", json!({"tiers": tiers}).with(scope).with(category).with(cap))
             }
             7 => benefit("club.points", json!({"cap": self.maybe(2, AMOUNTS)})),
@@ -174,9 +209,12 @@ impl Dice {
                 let items = self.many(0, 2, |dice| json!({"sku": dice.pick(SKUS), "units": dice.up_to(3)}));
                 benefit("club.hamper", json!({"percent": self.pick(&["12.5", "100", "150"]), "items": items}))
             }
-            _ => benefit("product_discount", discount.with(cap).with(selection).with(category).with(json!({
-                "sku": self.maybe(4, SKUS), "excluded_producers": Vec::from_iter(self.maybe(5, NAMES)),
-            }))),
+            _ => benefit(
+                "product_discount",
+                discount.with(cap).with(selection).with(category).with(json!({
+                    "sku": self.maybe(4, SKUS), "excluded_producers": Vec::from_iter(self.maybe(5, NAMES)),
+                })),
+            ),
         }
     }
 }

@@ -47,7 +47,12 @@ fn grants(pricing: &Pricing, cart: &Cart) -> Vec<reference::Grant> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn the_evaluator_agrees_with_the_slow_one(scenario in scenario()) {
@@ -125,7 +130,8 @@ proptest! {
                 returned.push(next);
             }
         }
-        let on_goods = grants(&pricing, cart).into_iter().map(|grant| (grant.promotion, grant.lines.values().sum::<u64>()));
+        let on_goods =
+            grants(&pricing, cart).into_iter().map(|grant| (grant.promotion, grant.lines.values().sum::<u64>()));
         prop_assert_eq!(&freed, &on_goods.filter(|(_, amount)| *amount > 0).collect());
         prop_assert_eq!(refunded + freed.values().sum::<u64>(), minor(pricing.totals.subtotal, cart));
     }

@@ -16,6 +16,19 @@ use super::{Attempt, delivery_of, exact, in_minor, round, same, value_of, whole}
 /// One unit: its line, and its batch within the line.
 type Unit = (usize, usize);
 
+/// What a unit can be in a buy-X-get-Y deal.
+#[derive(Clone, Copy, PartialEq)]
+struct Role {
+    triggers: bool,
+    rewards: bool,
+}
+
+impl Role {
+    const TRIGGER: Self = Self { triggers: true, rewards: false };
+    const REWARD: Self = Self { triggers: false, rewards: true };
+    const EITHER: Self = Self { triggers: true, rewards: true };
+}
+
 impl Attempt<'_> {
     pub(super) fn give(&mut self, benefit: &Benefit) {
         match benefit {
@@ -71,7 +84,8 @@ impl Attempt<'_> {
     fn hamper(&mut self, percent: &Value, items: &[Value]) {
         let discount = Discount::percentage(read(percent).unwrap());
         for item in items.iter().filter(|item| item["units"] != 0) {
-            let (sku, units): (Sku, u32) = (read(&item["sku"]).unwrap(), read(&item["units"]).unwrap());
+            let sku: Sku = read(&item["sku"]).unwrap();
+            let units: u32 = read(&item["units"]).unwrap();
             self.off_units(
                 self.select(self.lines(&Some(sku.clone()), &None), Selector::All, None, Some(units)),
                 discount,
@@ -93,21 +107,22 @@ impl Attempt<'_> {
         let triggers: Vec<usize> =
             self.lines(&deal.trigger_sku, &deal.trigger_category_slug).iter().map(|line| line.0).collect();
         let roles = |(index, item): (usize, &Item)| {
-            repeat_n((triggers.contains(&index), item.sku == deal.reward_sku), item.quantity as usize)
+            let role = Role { triggers: triggers.contains(&index), rewards: item.sku == deal.reward_sku };
+            repeat_n(role, item.quantity as usize)
         };
-        let mut units: Vec<(bool, bool)> = self.lines(&None, &None).into_iter().flat_map(roles).collect();
-        let mut take = |first_choice: (bool, bool)| {
+        let mut units: Vec<Role> = self.lines(&None, &None).into_iter().flat_map(roles).collect();
+        let mut take = |first_choice: Role| {
             let found =
-                [first_choice, (true, true)].into_iter().find_map(|role| units.iter().position(|unit| *unit == role));
+                [first_choice, Role::EITHER].into_iter().find_map(|role| units.iter().position(|unit| *unit == role));
             found.map(|place| units.remove(place)).is_some()
         };
         let mut rounds = 0;
         let mut in_cart = 0;
         let mut absent = 0;
-        while deal.max_applications != Some(rounds) && (0..deal.trigger_quantity).all(|_| take((true, false))) {
+        while deal.max_applications != Some(rounds) && (0..deal.trigger_quantity).all(|_| take(Role::TRIGGER)) {
             rounds += 1;
             for _ in 0..deal.reward_quantity {
-                if take((false, true)) { in_cart += 1 } else { absent += 1 }
+                if take(Role::REWARD) { in_cart += 1 } else { absent += 1 }
             }
         }
         let mut rewards = self.lines(&Some(deal.reward_sku.clone()), &None);

@@ -42,7 +42,10 @@ impl Attempt<'_> {
             Rule::ProductCount(rule) => {
                 compare(rule.operator, count(rule.exclude_pharmaceutical, &|_| true), rule.value)
             }
-            Rule::Product(rule) => compare(rule.operator, count(false, &|item| item.sku == rule.sku), rule.quantity),
+            Rule::Product(rule) => {
+                let units: u32 = self.lines(&Some(rule.sku.clone()), &None).iter().map(|(_, item)| item.quantity).sum();
+                compare(rule.operator, units, rule.quantity)
+            }
             Rule::Category(rule) => {
                 let units = count(rule.exclude_pharmaceutical, &|item| same(&rule.category_slug, &item.category_slug));
                 compare(rule.operator, units, rule.quantity)

@@ -1,6 +1,6 @@
 //! The checks on a promotion that do not depend on the cart's items or on other promotions.
 
-use super::{Entry, Facts};
+use super::{Facts, SnapshotEntry};
 use crate::{
     cart::Cart,
     money::Minor,
@@ -9,7 +9,7 @@ use crate::{
     time::Outside,
 };
 
-pub(crate) fn admit(entry: &Entry, cart: &Cart, facts: &Facts) -> Result<(), Reason> {
+pub(crate) fn check_eligibility(entry: &SnapshotEntry, cart: &Cart, facts: &Facts) -> Result<(), Reason> {
     let terms = &entry.terms;
     if !terms.active {
         return Err(Reason::Inactive);
@@ -29,7 +29,7 @@ pub(crate) fn admit(entry: &Entry, cart: &Cart, facts: &Facts) -> Result<(), Rea
     }
     if let Some(budget) = entry.budget {
         // A spent budget ends the promotion, for gifts and in other currencies too.
-        afford(entry, budget, 1, facts)?;
+        check_budget(entry, budget, 1, facts)?;
     }
     if terms.schedule.as_ref().is_some_and(|schedule| !schedule.admits(facts.now.naive_local())) {
         return Err(Reason::OutsideSchedule);
@@ -43,7 +43,12 @@ pub(crate) fn admit(entry: &Entry, cart: &Cart, facts: &Facts) -> Result<(), Rea
     }
 }
 
-pub(super) fn afford(entry: &Entry, budget: Budget, discount: Minor, facts: &Facts) -> Result<(), Reason> {
+pub(super) fn check_budget(
+    entry: &SnapshotEntry,
+    budget: Budget,
+    discount: Minor,
+    facts: &Facts,
+) -> Result<(), Reason> {
     let remaining = budget.limit.saturating_sub(facts.usage_of(entry.id).spent);
     if discount <= remaining {
         return Ok(());

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    Entry, Facts, View,
-    balance::{Balance, Maths},
+    CartView, Facts, SnapshotEntry,
+    balance::{Balance, DiscountMaths},
 };
 use crate::{
     benefit::{Discount, Labels},
@@ -16,18 +16,18 @@ use crate::{
 
 /// Some units of a line, counted among those that have something left.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Pick {
+pub(crate) struct UnitPick {
     pub position: usize,
     pub skip: u64,
     pub units: u64,
 }
 
-pub(crate) struct Till<'a, 'b> {
+pub(crate) struct Discounter<'a, 'b> {
     basket: &'a Basket<'a>,
     facts: &'a Facts,
-    entry: &'a Entry,
+    entry: &'a SnapshotEntry,
     balance: &'b mut Balance,
-    maths: Maths,
+    maths: DiscountMaths,
     /// Finished effects, each with its turn among the promotion's benefits.
     effects: Vec<(usize, Effect)>,
     /// Discounts on single lines. They become effects last, because each SKU gets only one.
@@ -45,29 +45,44 @@ struct LineDiscount {
 }
 
 /// Everything that a promotion gave.
-pub(super) struct Receipt {
+pub(super) struct Given {
     pub effects: Vec<Effect>,
     pub discount: Minor,
     /// What would have made a benefit give something.
     pub missing: Option<Missing>,
 }
 
-impl<'a, 'b> Till<'a, 'b> {
-    pub(super) fn new(basket: &'a Basket<'a>, facts: &'a Facts, entry: &'a Entry, balance: &'b mut Balance) -> Self {
-        let maths = Maths { currency: basket.cart.currency, rounding: facts.rounding, base: entry.terms.discount_base };
-        let effects = Vec::new();
-        let line_discounts = Vec::new();
-        Self { basket, facts, entry, balance, maths, effects, line_discounts, turn: 0, discount: 0, missing: None }
+impl<'a, 'b> Discounter<'a, 'b> {
+    pub(super) fn new(
+        basket: &'a Basket<'a>,
+        facts: &'a Facts,
+        entry: &'a SnapshotEntry,
+        balance: &'b mut Balance,
+    ) -> Self {
+        let maths =
+            DiscountMaths { currency: basket.cart.currency, rounding: facts.rounding, base: entry.terms.discount_base };
+        Self {
+            basket,
+            facts,
+            entry,
+            balance,
+            maths,
+            effects: Vec::new(),
+            line_discounts: Vec::new(),
+            turn: 0,
+            discount: 0,
+            missing: None,
+        }
     }
 
-    pub fn view(&self) -> View<'_> {
-        View { basket: self.basket, facts: self.facts, visibility: &self.entry.visibility, balance: self.balance }
+    pub fn view(&self) -> CartView<'_> {
+        CartView { basket: self.basket, facts: self.facts, visibility: &self.entry.visibility, balance: self.balance }
     }
 
     /// Discounts the picked units, rounding once a line. A cap is shared in proportion to the discounts.
-    pub fn discount_units(&mut self, mut picks: Vec<Pick>, discount: Discount, label: &Labels) {
+    pub fn discount_units(&mut self, mut picks: Vec<UnitPick>, discount: Discount, label: &Labels) {
         picks.sort_unstable_by_key(|pick| pick.position);
-        let quote = |pick: &Pick| {
+        let quote = |pick: &UnitPick| {
             self.balance.line(pick.position).quote(&self.basket.lines[pick.position], *pick, discount, self.maths)
         };
         let quotes: SmallVec<[_; 2]> = picks.iter().map(quote).collect();
@@ -105,7 +120,7 @@ impl<'a, 'b> Till<'a, 'b> {
         }
         allocations.sort_unstable_by_key(|allocation| allocation.line_index);
         let currency = self.maths.currency;
-        self.ring_up(
+        self.add_effect(
             total,
             Effect::CartDiscount { amount: -currency.money(total), currency, label: label.clone(), allocations },
         );
@@ -120,19 +135,22 @@ impl<'a, 'b> Till<'a, 'b> {
         let currency = self.maths.currency;
         let delivery_method_code = stated(&self.basket.cart.delivery_method_code).map(String::from);
         let amount = -currency.money(total);
-        self.ring_up(total, Effect::DeliveryDiscount { delivery_method_code, amount, currency, label: label.clone() });
+        self.add_effect(
+            total,
+            Effect::DeliveryDiscount { delivery_method_code, amount, currency, label: label.clone() },
+        );
     }
 
     pub fn add_item(&mut self, sku: Sku, quantity: u64, reason: FreeItemReason, label: &Labels) {
-        self.ring_up(0, Effect::AddFreeItem { sku, quantity, reason, label: label.clone() });
+        self.add_effect(0, Effect::AddFreeItem { sku, quantity, reason, label: label.clone() });
     }
 
     /// Notes what the cart would need for a benefit to give anything.
-    pub fn fall_short(&mut self, missing: Option<Missing>) {
+    pub fn note_missing(&mut self, missing: Option<Missing>) {
         self.missing = self.missing.or(missing);
     }
 
-    fn ring_up(&mut self, discount: Minor, effect: Effect) {
+    fn add_effect(&mut self, discount: Minor, effect: Effect) {
         self.turn += 1;
         self.discount += discount;
         self.effects.push((self.turn, effect));
@@ -142,7 +160,7 @@ impl<'a, 'b> Till<'a, 'b> {
         Allocation { line_index: self.basket.lines[position].index, amount: -self.maths.currency.money(amount) }
     }
 
-    pub(super) fn close(mut self) -> Receipt {
+    pub(super) fn finish(mut self) -> Given {
         let currency = self.maths.currency;
         let sku = |discount: &LineDiscount| &self.basket.lines[discount.position].item.sku;
         let total = |discounts: &[LineDiscount]| discounts.iter().map(|discount| discount.amount).sum();
@@ -161,6 +179,6 @@ impl<'a, 'b> Till<'a, 'b> {
         }
         self.effects.sort_by_key(|(turn, effect)| (*turn, effect.allocations().first().map(|first| first.line_index)));
         let effects = self.effects.into_iter().map(|(_, effect)| effect).collect();
-        Receipt { effects, discount: self.discount, missing: self.missing }
+        Given { effects, discount: self.discount, missing: self.missing }
     }
 }

@@ -6,11 +6,12 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::{
-    Entry, Facts, Till, View, admit,
+    CartView, Discounter, Facts, SnapshotEntry,
     balance::Balance,
+    check_eligibility,
     codes::{CodeLog, codes_spent},
-    gate::afford,
-    till::Receipt,
+    discounter::Given,
+    eligibility::check_budget,
 };
 use crate::{
     benefit::Benefit,
@@ -24,7 +25,13 @@ use crate::{
 
 type Benefits<'a> = SmallVec<[&'a Benefit; 2]>;
 
-pub(super) struct Run<'a> {
+/// What a promotion would give, were it chosen.
+struct Bid<'a> {
+    benefits: Benefits<'a>,
+    discount: Minor,
+}
+
+pub(super) struct Evaluation<'a> {
     basket: &'a Basket<'a>,
     facts: &'a Facts,
     balance: Balance,
@@ -37,7 +44,7 @@ pub(super) struct Run<'a> {
     not_applied: Option<Vec<NotApplied>>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Evaluation<'a> {
     pub fn new(basket: &'a Basket<'a>, facts: &'a Facts) -> Self {
         Self {
             basket,
@@ -58,7 +65,7 @@ impl<'a> Run<'a> {
     }
 
     /// Applies whichever of `rivals` gives most. A promotion without `best_of` has no rival but itself.
-    pub fn apply_best(&mut self, rivals: &[&'a Entry]) {
+    pub fn apply_best(&mut self, rivals: &[&'a SnapshotEntry]) {
         if let [entry] = rivals
             && entry.budget.is_none()
         {
@@ -68,18 +75,19 @@ impl<'a> Run<'a> {
             };
         }
         let bids: Vec<_> = rivals.iter().map(|entry| self.bid(entry)).collect();
-        let offers = bids.iter().enumerate().filter_map(|(place, bid)| Some((Reverse(bid.as_ref().ok()?.1), place)));
+        let offers =
+            bids.iter().enumerate().filter_map(|(place, bid)| Some((Reverse(bid.as_ref().ok()?.discount), place)));
         let best = offers.min().map(|(_, place)| rivals[place].id);
         for (entry, bid) in rivals.iter().zip(bids) {
             match (bid, best) {
                 (Ok(_), Some(by)) if by != entry.id => self.pass_over(entry, Reason::Outbid { by }),
-                (Ok((benefits, _)), _) => self.apply(entry, &benefits),
+                (Ok(bid), _) => self.apply(entry, &bid.benefits),
                 (Err(reason), _) => self.pass_over(entry, reason),
             }
         }
     }
 
-    pub fn check_rules(&self, entry: &Entry) -> Vec<RuleCheck> {
+    pub fn check_rules(&self, entry: &SnapshotEntry) -> Vec<RuleCheck> {
         let view = self.view(entry);
         let mut checks = Vec::new();
         let mut waiting = vec![(String::new(), &entry.terms.tree)];
@@ -102,7 +110,7 @@ impl<'a> Run<'a> {
 
     /// Like [`Self::qualify`], with each of an extension's as the built-in ones that it comes to. Those mean the same
     /// without this cart's `extensions`, and in any build.
-    pub fn earned(&self, entry: &'a Entry) -> Option<Vec<Benefit>> {
+    pub fn earned(&self, entry: &'a SnapshotEntry) -> Option<Vec<Benefit>> {
         let built_in = |benefit: &Benefit| match benefit.extension() {
             Some(extension) => extension.resolve(self.view(entry)).unwrap_or_default(),
             None => vec![benefit.clone()],
@@ -111,8 +119,8 @@ impl<'a> Run<'a> {
     }
 
     /// The benefits that the cart has earned from a promotion.
-    fn qualify(&self, entry: &'a Entry) -> Result<Benefits<'a>, Reason> {
-        admit(entry, self.basket.cart, self.facts)?;
+    fn qualify(&self, entry: &'a SnapshotEntry) -> Result<Benefits<'a>, Reason> {
+        check_eligibility(entry, self.basket.cart, self.facts)?;
         if let Some(by) = self.stopped_by {
             return Err(Reason::Stopped { by });
         }
@@ -140,23 +148,24 @@ impl<'a> Run<'a> {
     }
 
     /// What a promotion would give, without giving it.
-    fn bid(&mut self, entry: &'a Entry) -> Result<(Benefits<'a>, Minor), Reason> {
+    fn bid(&mut self, entry: &'a SnapshotEntry) -> Result<Bid<'a>, Reason> {
         let benefits = self.qualify(entry)?;
-        let receipt =
-            self.balance.on_trial(|balance| give(Till::new(self.basket, self.facts, entry, balance), &benefits))?;
+        let given = self
+            .balance
+            .on_trial(|balance| give(Discounter::new(self.basket, self.facts, entry, balance), &benefits))?;
         if let Some(budget) = entry.budget.filter(|budget| budget.currency == self.basket.cart.currency) {
-            afford(entry, budget, receipt.discount, self.facts)?;
+            check_budget(entry, budget, given.discount, self.facts)?;
         }
-        Ok((benefits, receipt.discount))
+        Ok(Bid { benefits, discount: given.discount })
     }
 
-    fn apply(&mut self, entry: &'a Entry, benefits: &[&Benefit]) {
+    fn apply(&mut self, entry: &'a SnapshotEntry, benefits: &[&Benefit]) {
         let code_ids = if entry.takes_codes { codes_spent(&entry.terms.tree, &self.view(entry)) } else { Vec::new() };
-        let receipt = match give(Till::new(self.basket, self.facts, entry, &mut self.balance), benefits) {
-            Ok(receipt) => receipt,
+        let given = match give(Discounter::new(self.basket, self.facts, entry, &mut self.balance), benefits) {
+            Ok(given) => given,
             Err(reason) => return self.pass_over(entry, reason),
         };
-        self.discount += receipt.discount;
+        self.discount += given.discount;
         self.codes.note_applied(entry, &code_ids);
         for tag in &entry.terms.tags {
             self.tags.entry(tag.folded()).or_insert(entry.id);
@@ -164,20 +173,23 @@ impl<'a> Run<'a> {
         if !entry.terms.cumulative {
             self.stopped_by = Some(entry.id);
         }
-        let promotion_id = entry.id;
-        let promotion_name = entry.name.clone();
-        self.applied.push(AppliedPromotion { promotion_id, promotion_name, effects: receipt.effects, code_ids });
+        self.applied.push(AppliedPromotion {
+            promotion_id: entry.id,
+            promotion_name: entry.name.clone(),
+            effects: given.effects,
+            code_ids,
+        });
     }
 
-    fn pass_over(&mut self, entry: &Entry, reason: Reason) {
+    fn pass_over(&mut self, entry: &SnapshotEntry, reason: Reason) {
         self.codes.note_refused(entry, reason.refusal());
         if let Some(not_applied) = &mut self.not_applied {
             not_applied.push(NotApplied { promotion_id: entry.id, promotion_name: entry.name.clone(), reason });
         }
     }
 
-    fn view<'b>(&'b self, entry: &'b Entry) -> View<'b> {
-        View { basket: self.basket, facts: self.facts, visibility: &entry.visibility, balance: &self.balance }
+    fn view<'b>(&'b self, entry: &'b SnapshotEntry) -> CartView<'b> {
+        CartView { basket: self.basket, facts: self.facts, visibility: &entry.visibility, balance: &self.balance }
     }
 
     pub fn finish(self) -> Pricing {
@@ -199,16 +211,16 @@ impl<'a> Run<'a> {
 }
 
 /// A promotion has applied only if it gave something.
-fn give(mut till: Till<'_, '_>, benefits: &[&Benefit]) -> Result<Receipt, Reason> {
+fn give(mut discounter: Discounter<'_, '_>, benefits: &[&Benefit]) -> Result<Given, Reason> {
     for benefit in benefits {
-        benefit.config().give(&mut till);
+        benefit.config().give(&mut discounter);
     }
-    let receipt = till.close();
-    if receipt.effects.is_empty() { Err(Reason::NothingToDiscount { missing: receipt.missing }) } else { Ok(receipt) }
+    let given = discounter.finish();
+    if given.effects.is_empty() { Err(Reason::NothingToDiscount { missing: given.missing }) } else { Ok(given) }
 }
 
 /// The rules that fail in groups that fail. A group that holds another way is in nobody's way.
-fn collect_unmet(group: &Group, path: &str, view: &View<'_>, unmet: &mut Vec<UnmetRule>) {
+fn collect_unmet(group: &Group, path: &str, view: &CartView<'_>, unmet: &mut Vec<UnmetRule>) {
     if !group.holds(&|rule| view.meets(rule)) {
         for (index, rule) in group.rules.iter().enumerate() {
             if let Err(missing) = rule.config().check(view) {
