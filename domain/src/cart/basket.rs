@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Cart, Item, MAX_CODES, MAX_LINES, MAX_UNITS, PriceBasis};
+use super::{Cart, Customer, Item, MAX_CODES, MAX_LINES, MAX_UNITS, PriceBasis};
 use crate::{
     Invalid,
-    customer::Customer,
     invalid::Fault,
     money::{Currency, LARGEST_AMOUNT, Minor, Number, Rounding},
     text::Sku,
