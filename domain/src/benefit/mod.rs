@@ -1,4 +1,4 @@
-//! What a promotion can give. Each type is one file, and one line of the catalogue below.
+//! What a promotion can give. Each type is one file, and one line of the list below.
 
 mod discount;
 mod labels;
@@ -12,15 +12,16 @@ pub use tiered_discount::{Tier, TierScope};
 
 use crate::{
     Invalid,
-    catalogue::catalogue,
-    evaluator::{Key, Till},
+    evaluator::{Discounter, IndexKey},
+    invalid::Fault,
+    promotion::type_list::type_list,
 };
 
-pub(crate) trait Reward {
-    fn give(&self, till: &mut Till<'_, '_>);
+pub(crate) trait BenefitConfig {
+    fn give(&self, discounter: &mut Discounter<'_, '_>);
 
     /// Something that every cart getting anything from this benefit has.
-    fn needs(&self) -> Option<Key> {
+    fn needs(&self) -> Option<IndexKey> {
         None
     }
 
@@ -42,9 +43,9 @@ mod free_product;
 mod product_discount;
 mod tiered_discount;
 
-catalogue! {
+type_list! {
     /// Something that a cart gets.
-    Benefit: Reward, tagged "benefit_type" {
+    Benefit: BenefitConfig, tagged "benefit_type" {
         buy_x_get_y::BuyXGetY,
         cart_discount::CartDiscount,
         delivery_discount::DeliveryDiscount,
@@ -63,5 +64,5 @@ impl Benefit {
 fn require_count(invalid: &mut Invalid, field: &str, count: impl Into<Option<u32>>) {
     let most = crate::cart::MAX_UNITS;
     let in_range = count.into().is_none_or(|count| (1..=most).contains(&count));
-    invalid.require(in_range, field, format_args!("must be from 1 to {most}"));
+    invalid.require(in_range, field, Fault::NotFromOneTo { most: most.into() });
 }

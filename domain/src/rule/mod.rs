@@ -1,4 +1,4 @@
-//! The conditions that a promotion can set. Each type is one file, and one line of the catalogue below.
+//! The conditions that a promotion can set. Each type is one file, and one line of the list below.
 
 mod compare;
 
@@ -7,19 +7,19 @@ pub use shipping_address::AddressField;
 
 use crate::{
     Invalid,
-    catalogue::catalogue,
-    evaluator::{Key, View},
+    evaluator::{CartView, IndexKey},
     pricing::{CartFact, Missing},
+    promotion::type_list::type_list,
 };
 
 /// A rule holds, or does not and may say what the cart is missing.
 pub(crate) type Verdict = Result<(), Option<Missing>>;
 
 pub(crate) trait Condition {
-    fn check(&self, view: &View<'_>) -> Verdict;
+    fn check(&self, view: &CartView<'_>) -> Verdict;
 
     /// Something that every cart meeting this rule has. Carts without it never look at the promotion.
-    fn needs(&self) -> Option<Key> {
+    fn needs(&self) -> Option<IndexKey> {
         None
     }
 
@@ -53,7 +53,7 @@ mod row_total;
 mod shipping_address;
 mod user_group;
 
-catalogue! {
+type_list! {
     /// A condition on the cart.
     Rule: Condition, tagged "rule_type" {
         cart_weight::CartWeight,

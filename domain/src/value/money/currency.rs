@@ -1,0 +1,51 @@
+use std::{fmt, str::FromStr};
+
+use rust_decimal::Decimal;
+
+use super::{Minor, Money};
+use crate::{invalid::Fault, json::as_text};
+
+/// An ISO 4217 currency that has a minor unit. Gold and the testing codes do not.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Currency {
+    iso: iso_currency::Currency,
+    digits: u8,
+}
+
+impl Currency {
+    pub fn code(self) -> &'static str {
+        self.iso.code()
+    }
+
+    pub fn digits(self) -> u32 {
+        self.digits.into()
+    }
+
+    pub fn money(self, minor: Minor) -> Money {
+        Money(Decimal::from_i128_with_scale(minor.into(), self.digits()))
+    }
+
+    /// How many millionths of the major unit make one minor unit.
+    pub(crate) fn micros_per_minor(self) -> u128 {
+        10u64.pow(6 - self.digits()).into()
+    }
+}
+
+impl FromStr for Currency {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        iso_currency::Currency::from_code(text)
+            .or_else(|| iso_currency::Currency::from_code(&text.trim().to_ascii_uppercase()))
+            .and_then(|iso| Some(Self { iso, digits: iso.exponent()?.try_into().ok()? }))
+            .ok_or_else(|| Fault::NotACurrency.into())
+    }
+}
+
+impl fmt::Display for Currency {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.code())
+    }
+}
+
+as_text!(Currency, expecting "an ISO 4217 currency code", example "GBP");
