@@ -8,6 +8,7 @@ use perkline_domain::{
     Invalid,
     access::{ApiKey, Permission},
     id::{ApiKeyId, OrganizationId},
+    invalid::Fault,
     page::{Page, Paging},
 };
 use serde::{Deserialize, Serialize};
@@ -143,7 +144,7 @@ impl Service {
         actor.require_all(&new.scopes)?;
         let mut invalid = Invalid::default();
         invalid.require_text("name", &new.name, 200);
-        invalid.require(!new.scopes.is_empty(), "scopes", "must have at least one scope");
+        invalid.require(!new.scopes.is_empty(), "scopes", Fault::NoScopes);
         invalid.into_result()?;
         new.scopes.sort();
         new.scopes.dedup();

@@ -4,6 +4,7 @@ use perkline_domain::{
     access::{Permission, Role},
     customer::is_email,
     id::{OrganizationId, TenantId},
+    invalid::Fault,
     money::Currency,
     organization::Settings,
 };
@@ -56,7 +57,7 @@ impl Service {
             "slug",
             "must be 1 to 63 lower-case letters, digits and hyphens",
         );
-        invalid.require(is_email(&new.admin_email), "admin_email", "must be an e-mail address");
+        invalid.require(is_email(&new.admin_email), "admin_email", Fault::NotAnEmail);
         invalid.into_result()?;
         let admin =
             NewOperator { email: new.admin_email, name: None, role: Role::Admin, password: None }.prepare().await?;

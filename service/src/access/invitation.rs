@@ -5,6 +5,7 @@ use perkline_domain::{
     access::{Invitation, Permission, Role},
     customer::is_email,
     id::InvitationId,
+    invalid::Fault,
     text::fold,
 };
 use sqlx::FromRow;
@@ -55,7 +56,7 @@ impl Service {
         actor.require(Permission::ManageOperators)?;
         actor.require_all(&permissions_of(role))?;
         if !is_email(email) {
-            return Err(Error::invalid("email", "must be an e-mail address"));
+            return Err(Error::invalid("email", Fault::NotAnEmail));
         }
         let token = secret::token(48);
         let invited = sql("insert into invitations (id, organization_id, email, role, token_hash, expires_at)
@@ -70,7 +71,7 @@ impl Service {
         .bind(self.clock.now() + LIFETIME)
         .run(&mut self.db.write().await?)
         .await?;
-        if invited == 0 { Err(Error::invalid("email", "already belongs to an operator")) } else { Ok(token) }
+        if invited == 0 { Err(Error::invalid("email", Fault::TakenByOperator)) } else { Ok(token) }
     }
 
     pub async fn withdraw_invitation(&self, actor: &Actor, id: InvitationId) -> Result<()> {

@@ -6,6 +6,7 @@ use perkline_domain::{
     access::{Operator, Permission, Role},
     customer::is_email,
     id::{OperatorId, OrganizationId},
+    invalid::Fault,
     page::{Page, Paging},
     text::fold,
 };
@@ -77,7 +78,7 @@ pub(crate) struct CheckedOperator {
 impl NewOperator {
     pub(crate) async fn prepare(mut self) -> Result<CheckedOperator> {
         let mut invalid = Invalid::default();
-        invalid.require(is_email(&self.email), "email", "must be an e-mail address");
+        invalid.require(is_email(&self.email), "email", Fault::NotAnEmail);
         if let Some(name) = &self.name {
             invalid.require_text("name", name, 200);
         }
@@ -112,7 +113,7 @@ impl CheckedOperator {
             .bind(now)
             .optional(connection)
             .await?;
-        let row = row.ok_or_else(|| Error::invalid("email", "already belongs to an operator"))?;
+        let row = row.ok_or_else(|| Error::invalid("email", Fault::TakenByOperator))?;
         Ok(CreatedOperator { operator: row.read()?, password: self.random_password })
     }
 }

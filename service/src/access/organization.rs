@@ -6,6 +6,7 @@ use perkline_domain::{
     Invalid,
     access::Permission,
     id::{OrganizationId, TenantId},
+    invalid::Fault,
     organization::{Profile, Settings},
     time::ZoneTable,
 };
@@ -130,10 +131,6 @@ pub fn time_zones() -> Vec<String> {
 pub(crate) fn faults_of(settings: &Settings) -> Invalid {
     let mut invalid = Invalid::default();
     settings.validate(&mut invalid);
-    invalid.require(
-        settings.time_zone.parse::<Tz>().is_ok(),
-        "time_zone",
-        "must be an IANA time zone, such as Europe/London",
-    );
+    invalid.require(settings.time_zone.parse::<Tz>().is_ok(), "time_zone", Fault::NotATimeZone);
     invalid
 }

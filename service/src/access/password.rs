@@ -2,7 +2,7 @@
 
 use std::net::IpAddr;
 
-use perkline_domain::{Invalid, id::OperatorId, text::fold};
+use perkline_domain::{Invalid, id::OperatorId, invalid::Fault, text::fold};
 use uuid::Uuid;
 
 use crate::{
@@ -34,7 +34,7 @@ impl Service {
         let email = session.operator.email.clone();
         let organization = Some(session.organization.slug.clone());
         let operator = self.prove(Credentials { email, password: current, organization }, client).await?;
-        let operator = operator.ok_or_else(|| Error::invalid("current_password", "is not your password"))?;
+        let operator = operator.ok_or_else(|| Error::invalid("current_password", Fault::WrongPassword))?;
         let hash = secret::hash_password(new).await?;
         let mut transaction = self.db.begin().await?;
         replace(operator, hash, &mut transaction).await?;

@@ -4,6 +4,7 @@ use perkline_domain::{
     Invalid,
     access::Permission,
     event::{Event, EventType},
+    invalid::Fault,
 };
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -47,7 +48,7 @@ impl EventQuery {
         let mut invalid = Invalid::default();
         let size = self.page_size.unwrap_or(USUAL_PAGE);
         let sized = (1..=LARGEST_PAGE).contains(&size);
-        invalid.require(sized, "pageSize", format_args!("must be from 1 to {LARGEST_PAGE}"));
+        invalid.require(sized, "pageSize", Fault::NotFromOneTo { most: LARGEST_PAGE.into() });
         let mut types = Vec::new();
         for name in self.types.iter().flat_map(|names| names.split(',')).map(str::trim) {
             match EventType::named(name) {

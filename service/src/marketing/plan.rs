@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 use perkline_domain::{
     access::Permission,
     id::{OrganizationId, PlanId},
+    invalid::Fault,
     json::Patch,
     page::{Page, Paging},
     plan::{Plan, PlanRecord},
@@ -54,7 +55,7 @@ pub(crate) async fn on_sale(
 ) -> Result<Plan> {
     match find(organization, offering, now, connection).await {
         Ok(record) if record.plan.active => Ok(record.plan),
-        Ok(_) | Err(Error::NotFound(_)) => Err(Error::invalid("offering", "is not the code of a plan on sale")),
+        Ok(_) | Err(Error::NotFound(_)) => Err(Error::invalid("offering", Fault::PlanNotOnSale)),
         Err(error) => Err(error),
     }
 }
@@ -101,7 +102,7 @@ impl Service {
         .bind(edit.now)
         .optional(&mut edit.transaction)
         .await?;
-        let record = row.ok_or_else(|| Error::invalid("code", "is already the code of a plan"))?.read(edit.now)?;
+        let record = row.ok_or_else(|| Error::invalid("code", Fault::PlanCodeTaken))?.read(edit.now)?;
         self.publish(edit).await?;
         Ok(record)
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use chrono::{DateTime, Days, NaiveDate, Utc};
 use perkline_domain::{
     access::Permission,
+    invalid::Fault,
     money::{Currency, Minor},
     refund::Refund,
     report::{DayFigures, Figures, PromotionFigures, Report, ReportQuery},
@@ -118,7 +119,7 @@ impl Service {
         actor.require(Permission::ReadLedger)?;
         let count = query.days.unwrap_or(30);
         if !(1..=MAX_DAYS).contains(&count) {
-            return Err(Error::invalid("days", format!("must be from 1 to {MAX_DAYS}")));
+            return Err(Error::invalid("days", Fault::NotFromOneTo { most: MAX_DAYS.into() }));
         }
         let (organization, mut connection) = self.read_for(actor).await?;
         let now = self.clock.now();

@@ -1,7 +1,7 @@
 //! Passwords and tokens: making them, and storing them so that a stolen database gives neither away.
 
 use argon2::{Argon2, PasswordHasher, PasswordVerifier};
-use perkline_domain::Invalid;
+use perkline_domain::{Invalid, invalid::Fault};
 use rand::RngExt;
 use sha2::{Digest, Sha256};
 use tokio::sync::Semaphore;
@@ -20,7 +20,7 @@ pub(crate) fn random_password() -> String {
 }
 
 pub(crate) fn check_password(password: &str, invalid: &mut Invalid) {
-    invalid.require((12..=256).contains(&password.chars().count()), "password", "must be 12 to 256 characters");
+    invalid.require((12..=256).contains(&password.chars().count()), "password", Fault::PasswordLength);
 }
 
 /// For text that is too random to guess, where a slow hash would add nothing.

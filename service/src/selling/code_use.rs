@@ -7,6 +7,7 @@ use perkline_domain::{
     cart::Cart,
     code::{CodeKind, CodeString, Refusal},
     id::CodeId,
+    invalid::Fault,
     ledger::OrderType,
 };
 use serde::{Deserialize, Serialize};
@@ -67,7 +68,7 @@ impl CodeRequest {
         let mut typed = match (&self.code_string, self.code_id) {
             (Some(code), _) => code::by_string(code, shopper, now, connection).await?,
             (None, Some(id)) => code::by_id(id, shopper, now, connection).await?,
-            (None, None) => return Err(Invalid::field("codeString", "is required").into()),
+            (None, None) => return Err(Invalid::field("codeString", Fault::Required).into()),
         };
         if typed.found.is_ok_and(|found| self.code_id.is_some_and(|id| id != found.code_id)) {
             typed.found = Err(Refusal::NotFound);
@@ -136,7 +137,7 @@ impl Service {
     pub async fn release_code(&self, actor: &Actor, request: &CodeRequest) -> Result<()> {
         let shopper = request.envelope.open(actor)?;
         let now = self.clock.now();
-        let code = request.code_string.as_ref().ok_or_else(|| Error::invalid("codeString", "is required"))?;
+        let code = request.code_string.as_ref().ok_or_else(|| Error::invalid("codeString", Fault::Required))?;
         let query =
             sql("select code_id, serial from code_strings where organization_id = $1 and code = $2 and held > 0");
         let found: Option<(Uuid, i64)> =

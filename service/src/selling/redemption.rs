@@ -7,6 +7,7 @@ use perkline_domain::{
     cart::{Cart, Item},
     code::{CodeString, Refusal},
     id::{CodeId, PromotionId},
+    invalid::Fault,
     ledger::{Kind, LedgerFilter},
     money::{Currency, Money, Number},
     page::{Page, Paging},
@@ -94,7 +95,7 @@ impl Purchase {
         if let Some(invoice) = &self.invoice_id {
             invalid.require_text("invoice_id", invoice, 200);
         }
-        invalid.require(!self.code.as_str().is_empty(), "code", "is required");
+        invalid.require(!self.code.as_str().is_empty(), "code", Fault::Required);
         let customer_id = self.customer_id.clone();
         let customer_email = self.customer_email.clone();
         let cart = Cart {

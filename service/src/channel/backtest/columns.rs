@@ -5,6 +5,7 @@ use std::fs::File;
 use perkline_domain::{
     Invalid,
     backtest::{Columns, FileOptions},
+    invalid::Fault,
 };
 
 use crate::{
@@ -85,9 +86,7 @@ impl Layout {
             table = Table::open(again, options.encoding.as_deref(), is_wordy);
         }
         let table = table?;
-        let header = table.header().cloned().ok_or_else(|| {
-            Error::invalid("file", "has no header: it needs columns for the order, date, SKU, quantity and price")
-        })?;
+        let header = table.header().cloned().ok_or_else(|| Error::invalid("file", Fault::NoOrderHeader))?;
         let chosen = chosen
             .each_ref()
             .map(|chosen| chosen.as_deref().map(|chosen| Vec::from_iter((!chosen.is_empty()).then_some(chosen))));
@@ -103,7 +102,7 @@ impl Layout {
         for (index, name) in Columns::NAMES.into_iter().enumerate() {
             let is_wanted = index < Columns::REQUIRED
                 || options.columns.0.get(name).is_some_and(|chosen| !heading(chosen).is_empty());
-            let message = format_args!("must be the heading of one of the file's columns: {all}");
+            let message = Fault::NotAHeading { headings: &all };
             invalid.require(
                 !is_wanted || self.places[index].is_some(),
                 &format!("file_options.columns.{name}"),

@@ -4,7 +4,10 @@
 use std::{fs::File, ops::ControlFlow};
 
 use foldhash::HashMap;
-use perkline_domain::backtest::{FileOptions, Skip, Skipped, SkippedRow};
+use perkline_domain::{
+    backtest::{FileOptions, Skip, Skipped, SkippedRow},
+    invalid::Fault,
+};
 
 use super::{
     Progress,
@@ -75,10 +78,14 @@ pub(super) struct Rows {
 }
 
 /// Why a row is left out.
-pub(super) type Fault = (Skip, Option<Column>, String);
+pub(super) struct LeftOut {
+    pub kind: Skip,
+    pub column: Option<Column>,
+    pub reason: String,
+}
 
-pub(super) fn unusable(column: Column) -> impl Fn(String) -> Fault {
-    move |reason| (Skip::Unusable, Some(column), reason)
+pub(super) fn unusable(column: Column) -> impl Fn(String) -> LeftOut {
+    move |reason| LeftOut { kind: Skip::Unusable, column: Some(column), reason }
 }
 
 /// A spreadsheet or a data frame makes `17850.0` or `17850,0` of an id.
@@ -123,7 +130,7 @@ impl Rows {
         let (mut table, layout) = Layout::open(file, options)?;
         layout.check(options)?;
         table.read(|row| {
-            if let Err((kind, column, reason)) = self.add(&row, &layout) {
+            if let Err(LeftOut { kind, column, reason }) = self.add(&row, &layout) {
                 let file = Some(name.into());
                 let column = column.and_then(|column| layout.heading(column));
                 let order_id = layout.cell(&row, Column::Order).unwrap_or_default().into();
@@ -135,10 +142,14 @@ impl Rows {
         Ok(())
     }
 
-    fn add(&mut self, row: &Row, layout: &Layout) -> Result<(), Fault> {
-        row.check_width(layout.header.cells.len()).map_err(|reason| (Skip::Unusable, None, reason))?;
+    fn add(&mut self, row: &Row, layout: &Layout) -> Result<(), LeftOut> {
+        row.check_width(layout.header.cells.len()).map_err(|reason| LeftOut {
+            kind: Skip::Unusable,
+            column: None,
+            reason,
+        })?;
         let cell = |column| layout.cell(row, column).filter(|text| !is_null(text));
-        let required = |column| cell(column).ok_or_else(|| unusable(column)("is required".into()));
+        let required = |column| cell(column).ok_or_else(|| unusable(column)(Fault::Required.into()));
         let id = whole(required(Column::Order)?);
         let place = match self.order_ids.places.get(id) {
             Some(place) => *place,
@@ -167,7 +178,11 @@ impl Rows {
 
         let quantity = required(Column::Quantity)?;
         if quantity.starts_with(['-', '−', '(']) {
-            return Err((Skip::Cancelled, Some(Column::Quantity), "is negative".into()));
+            return Err(LeftOut {
+                kind: Skip::Cancelled,
+                column: Some(Column::Quantity),
+                reason: Fault::NegativeCell.into(),
+            });
         }
         let quantity = quantity.parse().or_else(|_| read_count(quantity)).map_err(unusable(Column::Quantity))?;
         // Shopify leaves the SKU blank for a product that has none.
@@ -180,7 +195,7 @@ impl Rows {
         // Exports of periods that overlap both have the orders in between.
         let mut earlier = lines.iter().take_while(|other| other.file != file);
         if earlier.any(|other| (other.sku, other.quantity, other.price) == (sku, quantity, price)) {
-            return Err((Skip::Unusable, None, "is in an earlier file too".into()));
+            return Err(LeftOut { kind: Skip::Unusable, column: None, reason: Fault::InEarlierFile.into() });
         }
         lines.push(Line { file, line, sku, category, quantity, price });
         Ok(())

@@ -7,6 +7,7 @@ use perkline_domain::{
     Invalid,
     backtest::{Backtest, BacktestState, NewBacktest, Outcome},
     id::{BacktestId, OrganizationId},
+    invalid::Fault,
 };
 use sqlx::FromRow;
 use uuid::Uuid;
@@ -125,7 +126,7 @@ impl Service {
             Err(Error::Invalid(invalid)) => invalid,
             Err(error) => {
                 tracing::error!(%error, "a backtest failed");
-                Invalid::field("", "could not be finished; the server's log has the cause")
+                Invalid::field("", Fault::Unfinished)
             }
         };
         report(Some(BacktestState::Failed), None, Some(Json(invalid.errors).text()?)).await

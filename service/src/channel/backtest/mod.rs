@@ -17,6 +17,7 @@ use perkline_domain::{
     backtest::{BacktestState, Columns, FileOptions, NewBacktest, Outcome, Replay, Scenario},
     code::{CodeKind, CodeRecord, CodeString},
     id::{CodeId, OrderHistoryId, OrganizationId, PromotionId},
+    invalid::Fault,
     money::{Currency, Number},
     promotion::{Promotion, PromotionRecord, Terms},
     time::Window,
@@ -80,7 +81,7 @@ impl Service {
         progress: &Progress,
     ) -> Result<Outcome> {
         if files.len() > usize::from(u16::MAX) {
-            return Err(Error::invalid("files", format!("must be at most {}", u16::MAX)));
+            return Err(Error::invalid("files", Fault::TooLarge { most: u16::MAX.into() }));
         }
         self.run_trial(actor.organization_id, self.trial(actor, new).await?, files, progress).await
     }
@@ -120,7 +121,11 @@ impl Service {
         let message = "is required for a promotion that needs a code or is targeted: the percentage of customers \
             who would have it";
         invalid.require(share.is_some() || !Replay::needs_share(&terms), "code_share", message);
-        invalid.require(share.is_none_or(|share| share <= Number::HUNDRED), "code_share", "must be at most 100");
+        invalid.require(
+            share.is_none_or(|share| share <= Number::HUNDRED),
+            "code_share",
+            Fault::TooLarge { most: 100.into() },
+        );
         invalid.require(
             new.history_ids.len() <= MOST_FILES,
             "history_ids",
@@ -131,7 +136,7 @@ impl Service {
         }
         let from = new.from.map(|from| from.start(&organization.zone));
         let to = new.to.map(|to| to.end(&organization.zone));
-        invalid.require(from.zip(to).is_none_or(|(from, to)| from < to), "to", "must be after the start");
+        invalid.require(from.zip(to).is_none_or(|(from, to)| from < to), "to", Fault::NotAfterStart);
         invalid.into_result()?;
         let currency = new.currency.unwrap_or(organization.settings.currency);
         let options = new.file_options;

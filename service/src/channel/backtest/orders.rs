@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use perkline_domain::{
     backtest::{BacktestState, Outcome, PastOrder, Replay, Skip, SkippedRow},
     cart::{Address, Cart, Item, MAX_UNITS},
+    invalid::Fault,
     money::{Currency, Number},
     text::fold,
 };
@@ -12,7 +13,7 @@ use perkline_domain::{
 use super::{
     Progress, Trial,
     columns::Column,
-    file::{Fault, Line, Order, Rows, Text, unusable},
+    file::{LeftOut, Line, Order, Rows, Text, unusable},
 };
 use crate::{
     Result,
@@ -52,17 +53,21 @@ impl Rows {
         let countries = countries();
         for (at, place) in dated {
             let order = std::mem::take(&mut self.orders[place]);
-            let (mut cart, mut used) = match self.empty_cart(&order, trial.currency, &countries) {
-                Ok(cart) => (cart, Vec::new()),
+            let mut cart = match self.empty_cart(&order, trial.currency, &countries) {
+                Ok(cart) => cart,
                 Err(fault) => {
                     self.skip(place, &order.lines, &fault);
                     progress.advance();
                     continue;
                 }
             };
+            let mut used = Vec::new();
             for line in order.lines {
                 match self.item(&line, &prices[line.price as usize]) {
-                    Ok(item) => _ = (cart.items.push(item), used.push(line)),
+                    Ok(item) => {
+                        cart.items.push(item);
+                        used.push(line);
+                    }
                     Err(fault) => self.skip(place, &[line], &fault),
                 }
             }
@@ -72,7 +77,8 @@ impl Rows {
                 let id = self.order_ids.get(place as Text).into();
                 if let Err(invalid) = replay.take(PastOrder { id, at: organization.local(at), cart, codes: Vec::new() })
                 {
-                    self.skip(place, &used, &(Skip::Unusable, None, invalid.to_string()));
+                    let refused = LeftOut { kind: Skip::Unusable, column: None, reason: invalid.to_string() };
+                    self.skip(place, &used, &refused);
                 }
             }
             if !progress.advance() {
@@ -102,7 +108,7 @@ impl Rows {
             .map_err(|error| error.named(&[("file_options.date_order", "date_order")]))?;
         let mut dated = Vec::new();
         for place in 0..self.orders.len() {
-            let date = self.orders[place].date.ok_or_else(|| "is required".to_owned());
+            let date = self.orders[place].date.ok_or_else(|| Fault::Required.to_string());
             match date
                 .and_then(|date| read_date(self.texts.get(date), date_order))
                 .map(|date| date.start(&organization.zone))
@@ -123,12 +129,21 @@ impl Rows {
         Ok(dated)
     }
 
-    fn empty_cart(&self, order: &Order, currency: Currency, countries: &HashMap<String, &str>) -> Result<Cart, Fault> {
+    fn empty_cart(
+        &self,
+        order: &Order,
+        currency: Currency,
+        countries: &HashMap<String, &str>,
+    ) -> Result<Cart, LeftOut> {
         let text = |fact: Option<Text>| fact.map(|fact| self.texts.get(fact));
         if order.is_cancelled {
-            return Err((Skip::Cancelled, None, "is of a cancelled order".into()));
+            return Err(LeftOut { kind: Skip::Cancelled, column: None, reason: Fault::CancelledOrder.into() });
         } else if let Some(other) = text(order.currency).filter(|code| !code.eq_ignore_ascii_case(currency.code())) {
-            return Err((Skip::Unusable, None, format!("is in {other}, not {currency}")));
+            return Err(LeftOut {
+                kind: Skip::Unusable,
+                column: None,
+                reason: Fault::OtherCurrency { found: other, wanted: currency.code() }.into(),
+            });
         }
         let delivery = text(order.delivery).map(|cost| self.amounts.read(cost, currency)).transpose();
         let country = text(order.country).map(|name| countries.get(&*fold(name)).copied().unwrap_or(name));
@@ -141,16 +156,22 @@ impl Rows {
         })
     }
 
-    fn item(&self, line: &Line, price: &Result<Option<Number>, String>) -> Result<Item, Fault> {
+    fn item(&self, line: &Line, price: &Result<Option<Number>, String>) -> Result<Item, LeftOut> {
         let sku = self.texts.get(line.sku);
         let price = match price.clone().map_err(unusable(Column::Price))? {
-            None => return Err((Skip::Cancelled, Some(Column::Price), "is negative".into())),
+            None => {
+                return Err(LeftOut {
+                    kind: Skip::Cancelled,
+                    column: Some(Column::Price),
+                    reason: Fault::NegativeCell.into(),
+                });
+            }
             // A gift or a correction of stock, and either way nothing that was bought.
-            Some(price) if price.is_zero() => return Err(unusable(Column::Price)("is zero".into())),
+            Some(price) if price.is_zero() => return Err(unusable(Column::Price)(Fault::ZeroCell.into())),
             Some(price) => price,
         };
         if !(1..=MAX_UNITS).contains(&line.quantity) {
-            return Err(unusable(Column::Quantity)(format!("must be from 1 to {MAX_UNITS}")));
+            return Err(unusable(Column::Quantity)(Fault::NotFromOneTo { most: MAX_UNITS.into() }.into()));
         }
         let sku = check_identifier(sku).and_then(|()| sku.parse()).map_err(unusable(Column::Sku))?;
         Ok(Item {
@@ -159,7 +180,7 @@ impl Rows {
         })
     }
 
-    fn skip(&mut self, order: usize, lines: &[Line], (kind, column, reason): &Fault) {
+    fn skip(&mut self, order: usize, lines: &[Line], LeftOut { kind, column, reason }: &LeftOut) {
         for line in lines {
             let (name, layout) = &self.files[usize::from(line.file)];
             self.skipped.add(SkippedRow {

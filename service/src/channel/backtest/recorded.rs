@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 use perkline_domain::{
     backtest::{BacktestState, Outcome, PastOrder, Replay, Skip, Skipped, SkippedRow},
     id::CodeId,
+    invalid::Fault,
 };
 use sqlx::FromRow;
 use uuid::Uuid;
@@ -33,8 +34,8 @@ impl Row {
         replay: &mut Replay,
     ) -> Result<Option<SkippedRow>> {
         let (kind, reason) = match (&self.cart, self.reverted_at) {
-            (_, Some(_)) => (Skip::Cancelled, "is of a cancelled order".into()),
-            (None, _) => (Skip::Unusable, "was recorded without its cart".into()),
+            (_, Some(_)) => (Skip::Cancelled, Fault::CancelledOrder.into()),
+            (None, _) => (Skip::Unusable, Fault::RecordedWithoutCart.into()),
             (Some(cart), _) => {
                 let id = self.order_id.clone();
                 let at = organization.local(self.created_at);

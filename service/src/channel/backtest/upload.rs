@@ -7,6 +7,7 @@ use perkline_domain::{
     Invalid,
     backtest::{FileOptions, OrderHistory},
     id::{OrderHistoryId, OrganizationId},
+    invalid::Fault,
 };
 use uuid::Uuid;
 
@@ -34,7 +35,7 @@ pub(super) async fn names(
         match query.optional::<(String,)>(connection).await? {
             _ if ids[..index].contains(id) => return Err(Error::invalid("history_ids", "has the same file twice")),
             Some((name,)) => names.push(name),
-            None => return Err(Error::invalid("history_ids", "has a file that is not kept: upload it again")),
+            None => return Err(Error::invalid("history_ids", Fault::FileNotKept)),
         }
     }
     Ok(names)

@@ -3,7 +3,8 @@
 use std::net::IpAddr;
 
 use perkline_domain::{
-    code::CodeString, customer::CustomerDetails, id::PlanOrderId, money::Money, page::Paging, subscription::Preview,
+    code::CodeString, customer::CustomerDetails, id::PlanOrderId, invalid::Fault, money::Money, page::Paging,
+    subscription::Preview,
 };
 
 use super::{
@@ -90,7 +91,7 @@ impl Service {
         let mut connection = self.db.read().await?;
         let plan = plan::on_sale(organization.id, &choice.offering, now, &mut connection).await?;
         if customer::by_email(organization.id, &details.email, &mut connection).await?.is_some() {
-            return Err(Error::invalid("email", "already belongs to a customer"));
+            return Err(Error::invalid("email", Fault::TakenByCustomer));
         }
         drop(connection);
         let buyer = Buyer::stranger(Some(details.email.clone()));

@@ -1,7 +1,7 @@
 //! The resources of TMF671, as they are read and written.
 
 use chrono::{DateTime, Utc};
-use perkline_domain::{Invalid, json::null_as_default, time::Moment};
+use perkline_domain::{Invalid, invalid::Fault, json::null_as_default, time::Moment};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
@@ -132,5 +132,5 @@ resources! {
 
 /// An attribute that TMF671 requires.
 pub(super) fn required<'a, T>(field: &str, value: &'a Option<T>) -> Result<&'a T, Invalid> {
-    value.as_ref().ok_or_else(|| Invalid::field(field, "is required"))
+    value.as_ref().ok_or_else(|| Invalid::field(field, Fault::Required))
 }

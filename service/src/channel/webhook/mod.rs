@@ -10,6 +10,7 @@ use perkline_domain::{
     Invalid,
     access::Permission,
     id::{OrganizationId, WebhookId},
+    invalid::Fault,
     json::Patch,
     page::{Page, Paging},
     webhook::{CreatedWebhook, Format, Topic, Webhook, WebhookTerms},
@@ -98,7 +99,7 @@ impl Service {
         let mut edit = self.edit(actor).await?;
         let count = sql("select count(*) from webhooks where organization_id = $1").bind(actor.organization_id);
         if count.number(&mut edit.transaction).await? >= MOST_WEBHOOKS as i64 {
-            return Err(Error::invalid("url", format!("is past the limit of {MOST_WEBHOOKS} webhooks")));
+            return Err(Error::invalid("url", Fault::TooManyWebhooks { most: MOST_WEBHOOKS.into() }));
         }
         let row: Row = sql("insert into webhooks (id, organization_id, format, url, events, listener_query, secret,
                                                   active, event_cursor, created_at)
@@ -165,7 +166,7 @@ impl Service {
         if is_new && let Err(fault) = self.caller.check(&terms.url) {
             invalid.add("url", fault);
         }
-        invalid.require(!terms.events.is_empty(), "events", "must name at least one type of event, or `*`");
+        invalid.require(!terms.events.is_empty(), "events", Fault::NoEventTypes);
         invalid.into_result()?;
         Ok(terms)
     }

@@ -8,6 +8,7 @@ use perkline_domain::{
     access::Permission,
     audience::{Assigned, Selection},
     id::{OrganizationId, PromotionId},
+    invalid::Fault,
     promotion::Audience,
     text::fold,
 };
@@ -30,7 +31,7 @@ const BATCH: usize = 5_000;
 const COLUMN: &[&str] = &["customerid", "id", "email", "emailaddress", "customeremail", "customer", "customers"];
 
 fn too_many() -> Error {
-    Error::invalid("customers", format!("is past the limit of {MAX_NAMED} customers at a time; use a tag"))
+    Error::invalid("customers", Fault::TooManyCustomers { most: MAX_NAMED.into() })
 }
 
 struct Resolved {
@@ -44,7 +45,7 @@ async fn resolve(organization: OrganizationId, selection: &Selection, connection
     if selection.customers.len() > MAX_NAMED {
         return Err(too_many());
     } else if selection.customers.is_empty() && selection.tag.is_none() {
-        return Err(Error::invalid("customers", "or tag is required"));
+        return Err(Error::invalid("customers", Fault::CustomersOrTagRequired));
     }
     let mut ids = Vec::new();
     let mut unknown = Vec::new();
@@ -125,14 +126,7 @@ impl Service {
         let table = Table::open_whole(file, encoding, is_header).await?;
         let columns = match table.header() {
             Some(header) => header.columns([COLUMN, &COLUMN[2..]])?,
-            None => [
-                Some(
-                    table
-                        .only_column()
-                        .ok_or_else(|| Error::invalid("file", "has no column headed `id` or `email`"))?,
-                ),
-                None,
-            ],
+            None => [Some(table.only_column().ok_or_else(|| Error::invalid("file", Fault::NoIdOrEmailColumn))?), None],
         };
         // A row with nothing in those columns is reported whole, and not passed over.
         let named = move |row: Row| {
@@ -147,7 +141,7 @@ impl Service {
             }
         }
         if customers.is_empty() {
-            return Err(Error::invalid("file", "has no customers"));
+            return Err(Error::invalid("file", Fault::NoCustomers));
         }
         self.assign(actor, promotion, &Selection { customers, tag: None }).await
     }

@@ -7,6 +7,7 @@ use perkline_domain::{
     event::EventType,
     history::Action,
     id::CodeId,
+    invalid::Fault,
     json::Patch,
     text::fold,
 };
@@ -50,13 +51,9 @@ pub(crate) async fn update(
     let mut invalid = Invalid::default();
     let amount = terms.amount.unwrap_or_default();
     let generated = current.generated;
-    invalid.require(amount >= generated, "amount", format_args!("must be at least the {generated} already generated"));
+    invalid.require(amount >= generated, "amount", Fault::FewerThanGenerated { least: generated.into() });
     let fits = amount + current.imported <= MAX_POOL;
-    invalid.require(
-        fits,
-        "amount",
-        format_args!("with the imported codes, is past the limit of {MAX_POOL} codes a pool"),
-    );
+    invalid.require(fits, "amount", Fault::PoolTooLargeWithImported { most: MAX_POOL.into() });
     let old = current.terms.pattern();
     let new = terms.pattern();
     for (field, same) in [
@@ -64,7 +61,7 @@ pub(crate) async fn update(
         ("suffix", old.suffix == new.suffix),
         ("length", old.length == new.length),
     ] {
-        invalid.require(same || generated == 0, field, "cannot change once codes have been generated");
+        invalid.require(same || generated == 0, field, Fault::FixedOnceGenerated);
     }
     invalid.into_result()?;
     write(edit, actor, current.id, current.revision + 1, terms, action).await?;
@@ -151,5 +148,5 @@ async fn claim_string(edit: &mut Edit, id: CodeId, code: &CodeString) -> Result<
     .bind(held)
     .run(connection)
     .await?;
-    if claimed == 0 { Err(Error::invalid("code", "is already a code in this organization")) } else { Ok(()) }
+    if claimed == 0 { Err(Error::invalid("code", Fault::CodeTaken)) } else { Ok(()) }
 }

@@ -9,6 +9,7 @@ use perkline_domain::{
     customer::{CustomerDetails, is_email},
     id::OrganizationId,
     import::{ImportReport, RefusedRow},
+    invalid::Fault,
     text::{Term, fold},
 };
 
@@ -47,7 +48,7 @@ struct Columns {
 impl Columns {
     fn of(table: &Table) -> Result<Self> {
         let Some(header) = table.header() else {
-            let email = table.only_column().ok_or_else(|| Error::invalid("file", "has no column headed `email`"))?;
+            let email = table.only_column().ok_or_else(|| Error::invalid("file", Fault::NoEmailColumn))?;
             return Ok(Self { width: email + 1, found: [None, Some(email), None, None, None, None] });
         };
         Ok(Self { width: header.cells.len(), found: header.columns([ID, EMAIL, NAME, FIRST_NAME, LAST_NAME, TAGS])? })
@@ -59,7 +60,7 @@ impl Columns {
         // "Null" and "Na" are names too, so only the other cells can be a database's word for nothing.
         let [id, tags] = [id, tags].map(|cell| cell.filter(|text| !table::is_null(text)));
         id.map(table::check_identifier).transpose()?;
-        let email = email.filter(|email| is_email(email)).ok_or("must be an e-mail address")?;
+        let email = email.filter(|email| is_email(email)).ok_or(Fault::NotAnEmail)?;
         let in_parts =
             Some([first, last].into_iter().flatten().collect::<Vec<_>>().join(" ")).filter(|name| !name.is_empty());
         let tags =
@@ -90,7 +91,7 @@ async fn save(
         (Some(id), Some(holder)) if holder.id != *id => return Err(taken("email")),
         (Some(id), None) => customers_of(organization).with("and id = ?", id).optional(connection).await?,
         (None, Some(holder)) if !holder.email_confirmed => {
-            return Err(Error::invalid("email", "is that of a portal sign-up who has not confirmed it"));
+            return Err(Error::invalid("email", Fault::UnconfirmedSignUp));
         }
         (_, holder) => holder,
     };
@@ -125,7 +126,7 @@ impl Service {
                     .into_iter()
                     .flatten();
                 match keys.clone().find_map(|key| first_lines.get(&key).copied()) {
-                    Some(first) => return Err(format!("repeats line {first}")),
+                    Some(first) => return Err(Fault::RepeatsLine { line: first.into() }.into()),
                     None => first_lines.extend(keys.map(|key| (key, row.line))),
                 }
                 Ok(entry)
@@ -157,7 +158,7 @@ impl Service {
             }
         }
         if report.created + report.updated + report.refused_count == 0 {
-            return Err(Error::invalid("file", "has no customers"));
+            return Err(Error::invalid("file", Fault::NoCustomers));
         }
         Ok(report)
     }

@@ -11,6 +11,7 @@ use perkline_domain::{
     code::{CodeString, Pattern},
     customer::{CustomerDetails, CustomerFilter, CustomerRecord},
     id::OrganizationId,
+    invalid::Fault,
     json::{self, Patch},
     page::{Page, Paging},
     text::fold,
@@ -83,7 +84,7 @@ fn without_erased(customers: Query) -> Query {
 }
 
 fn taken(field: &str) -> Error {
-    Error::invalid(field, "already belongs to a customer")
+    Error::invalid(field, Fault::TakenByCustomer)
 }
 
 /// Whether an e-mail address is known to be the customer's own.
@@ -266,7 +267,7 @@ impl Service {
         actor.confirm_patch(&mut patch)?;
         patch.ignore(CustomerRecord::READ_ONLY);
         if patch.take::<String>("id")?.is_some_and(|named| named != id) {
-            return Err(Error::invalid("id", "cannot change"));
+            return Err(Error::invalid("id", Fault::CannotChange));
         }
         let mut transaction = self.db.begin().await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;

@@ -7,6 +7,7 @@ use perkline_domain::{
     access::Permission,
     event::EventType,
     id::{ImageId, OfferId, OrganizationId},
+    invalid::Fault,
     offer::{IMAGE_MEGABYTES, Image, MAX_IMAGES, OfferRecord},
 };
 use uuid::Uuid;
@@ -36,15 +37,13 @@ pub struct Upload {
 impl Upload {
     fn content_type(&self) -> Result<&'static str> {
         let fault = match infer::get(&self.content).map(|kind| (kind.mime_type(), kind.extension())) {
-            _ if self.content.is_empty() => "is empty".into(),
+            _ if self.content.is_empty() => Fault::EmptyFile.into(),
             _ if self.content.len() > IMAGE_MEGABYTES << 20 => format!("is past the limit of {IMAGE_MEGABYTES} MB"),
             Some((kind @ ("image/jpeg" | "image/png" | "image/webp" | "image/gif"), _)) => return Ok(kind),
             // Only HEIF with HEVC inside is recognised, and browsers know that by this name.
             Some(("image/heif", _)) => return Ok("image/heic"),
-            Some((_, other)) => {
-                format!("must be a JPEG, PNG, WebP, GIF or HEIC image, but its content is {}", other.to_uppercase())
-            }
-            None => "must be a JPEG, PNG, WebP, GIF or HEIC image".into(),
+            Some((_, other)) => Fault::OtherContent { content: &other.to_uppercase() }.into(),
+            None => Fault::NotAnImage.into(),
         };
         Err(Error::invalid("file", fault))
     }
@@ -58,7 +57,7 @@ impl Upload {
 }
 
 fn full() -> Error {
-    Error::invalid("file", format!("is past the limit of {MAX_IMAGES} images an offer"))
+    Error::invalid("file", Fault::TooManyImages { most: MAX_IMAGES.into() })
 }
 
 fn find(images: Vec<Image>, id: ImageId) -> Result<Image> {
@@ -162,7 +161,7 @@ impl Service {
         if primary.is_some_and(|id| !current.contains(&id)) {
             return Err(Error::NotFound("image"));
         } else if order.len() != current.len() || BTreeSet::from_iter(&order) != BTreeSet::from_iter(&current) {
-            return Err(Error::invalid("image_ids", "must name each of the offer's images once"));
+            return Err(Error::invalid("image_ids", Fault::ImagesNotNamedOnce));
         }
         arrange(offer, &order, primary.or(current_primary), &mut transaction).await?;
         let images = self.touch(record, &mut transaction).await?;

@@ -7,6 +7,7 @@ use perkline_domain::{
     event::EventType,
     history::Action,
     id::{CodeId, PromotionId},
+    invalid::Fault,
     json::Patch,
     promotion::{Group, PromotionRecord, Terms},
     text::fold,
@@ -139,7 +140,7 @@ async fn require_room(edit: &mut Edit) -> Result<()> {
     if active.number(&mut edit.transaction).await? < MAX_ACTIVE as i64 {
         return Ok(());
     }
-    Err(Error::invalid("active", format!("is past the limit of {MAX_ACTIVE} active promotions in an organization")))
+    Err(Error::invalid("active", Fault::TooManyActivePromotions { most: MAX_ACTIVE.into() }))
 }
 
 async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result<()> {
@@ -182,7 +183,7 @@ async fn link_codes(edit: &mut Edit, id: PromotionId, tree: &Group, before: &BTr
         .run(connection)
         .await?;
         if linked == 0 {
-            return Err(Error::invalid("tree", format!("has a code rule whose code_id, {code}, is not a code")));
+            return Err(Error::invalid("tree", Fault::UnknownCodeInRule { code_id: &code.to_string() }));
         }
     }
     Ok(())

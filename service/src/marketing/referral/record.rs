@@ -6,6 +6,7 @@ use perkline_domain::{
     customer::{Customer, mailbox},
     event::EventType,
     id::{OrganizationId, PromotionId},
+    invalid::Fault,
     promotion::Audience,
     referral::{Programme, ReferralRefusal, same_person},
 };
@@ -227,7 +228,7 @@ pub(crate) async fn check_programme(edit: &mut Edit, programme: &Programme) -> R
         let Some(id) = new.filter(|_| new != old) else { continue };
         match promotion::load(&edit.organization, id, edit.now, &mut edit.transaction).await {
             Ok(record) if record.terms.audience == Audience::Targeted && record.archived_at.is_none() => {}
-            Ok(_) | Err(Error::NotFound(_)) => return Err(Error::invalid(field, "must be a targeted promotion")),
+            Ok(_) | Err(Error::NotFound(_)) => return Err(Error::invalid(field, Fault::NotTargeted)),
             Err(error) => return Err(error),
         }
     }

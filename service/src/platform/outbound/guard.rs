@@ -2,12 +2,13 @@
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
+use perkline_domain::invalid::Fault;
 use reqwest::{
     Url,
     dns::{Addrs, Name, Resolve, Resolving},
 };
 
-const PRIVATE: &str = "is a private address, which needs PERKLINE_ALLOW_PRIVATE_TARGETS=true";
+const PRIVATE: Fault = Fault::PrivateAddress { setting: "PERKLINE_ALLOW_PRIVATE_TARGETS=true" };
 
 /// Whether an address is on the open internet.
 fn is_public(address: IpAddr) -> bool {
@@ -41,7 +42,7 @@ pub(super) fn check_url(url: &str, allow_private: bool) -> Result<Url, String> {
     let url = Url::parse(url)
         .ok()
         .filter(|parsed| ["http", "https"].contains(&parsed.scheme()) && !url.trim().contains(char::is_control))
-        .ok_or("must be an http or https URL")?;
+        .ok_or(Fault::NotAUrl)?;
     let literal = url.host_str().and_then(|host| host.trim_matches(['[', ']']).parse().ok());
     if !allow_private && literal.is_some_and(|address| !is_public(address)) { Err(PRIVATE.into()) } else { Ok(url) }
 }

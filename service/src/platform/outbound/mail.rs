@@ -4,6 +4,7 @@ use lettre::{
     AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor,
     message::{Mailbox, header::ContentType},
 };
+use perkline_domain::invalid::Fault;
 
 use crate::{Error, Result};
 
@@ -19,7 +20,7 @@ impl Mailer {
         super::choose_cryptography();
         let transport = AsyncSmtpTransport::<Tokio1Executor>::from_url(url)
             .map_err(|_| Error::invalid("smtp-url", "must be a URL such as smtps://user:password@mail.example.com"))?;
-        let from = from.parse().map_err(|_| Error::invalid("mail-from", "must be an e-mail address"))?;
+        let from = from.parse().map_err(|_| Error::invalid("mail-from", Fault::NotAnEmail))?;
         Ok(Self { transport: transport.timeout(Some(std::time::Duration::from_secs(20))).build(), from })
     }
 

@@ -1,6 +1,9 @@
 //! Prices in the ways that people and spreadsheets write them. A decimal mark is never guessed.
 
-use perkline_domain::money::{Currency, Number};
+use perkline_domain::{
+    invalid::Fault,
+    money::{Currency, Number},
+};
 
 /// What stands between groups of digits, besides a point or a comma.
 const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
@@ -104,10 +107,10 @@ impl AmountSurvey {
     /// assert!(["1,234", "£5", "5 each", "1.2.3", "free"].map(read).iter().all(Result::is_err));
     /// ```
     pub fn read(&self, text: &str, currency: Currency) -> Result<Option<Number>, String> {
-        let unknown = || "must be a decimal number, such as 19.99".to_owned();
+        let unknown = || Fault::NotADecimal.to_string();
         let written = Written::of(text).ok_or_else(unknown)?;
         let mark = match (written.mark(), self.point, self.comma) {
-            _ if !written.is_in(currency) => return Err(format!("is not an amount of {currency}")),
+            _ if !written.is_in(currency) => return Err(Fault::NotInCurrency { currency: currency.code() }.into()),
             (Some(mark), ..) => mark,
             _ if written.read('.') == written.read(',') => '.',
             (_, true, false) => '.',
@@ -117,7 +120,7 @@ impl AmountSurvey {
             _ if currency.digits() == 0 => ',',
             _ if currency.digits() == 3 && written.digits.contains(',') => ',',
             _ if currency.digits() == 3 => '.',
-            _ => return Err("could be in ones or in thousands: write it with two decimals".into()),
+            _ => return Err(Fault::AmbiguousAmount.into()),
         };
         let amount: Number = written.read(mark).ok_or_else(unknown)?.parse()?;
         Ok(Some(amount).filter(|amount| !written.is_negative || amount.is_zero()))

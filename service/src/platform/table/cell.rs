@@ -1,5 +1,7 @@
 //! Reading one cell. Each failure is words that can follow the cell's text.
 
+use perkline_domain::invalid::Fault;
+
 /// Trims a cell, and takes off what exporters wrap text in to keep a spreadsheet from changing it.
 pub(super) fn clean(text: &str) -> String {
     // A byte-order mark is left in the middle of files that were joined, and ^Z at the end of old ones.
@@ -26,13 +28,13 @@ pub fn is_null(text: &str) -> bool {
 pub fn check_identifier(text: &str) -> Result<(), String> {
     let digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b','));
     if text.split_once("E+").is_some_and(|(number, exponent)| digits(number) && digits(exponent)) {
-        Err("is a number that a spreadsheet has shortened: format the column as text and enter it again".into())
+        Err(Fault::ShortenedNumber.into())
     } else if text.starts_with('#') && (text.ends_with(['!', '?']) || text == "#N/A") {
-        Err("is a spreadsheet's error".into())
+        Err(Fault::SpreadsheetError.into())
     } else if !text.contains(char::is_alphanumeric) {
-        Err("has no letter or digit".into())
+        Err(Fault::NoLetterOrDigit.into())
     } else if ["total", "totals"].contains(&heading(text).as_str()) {
-        Err("looks like a row of totals".into())
+        Err(Fault::TotalsRow.into())
     } else {
         Ok(())
     }
@@ -42,7 +44,7 @@ pub fn read_boolean(text: &str) -> Result<bool, String> {
     match text.to_lowercase().as_str() {
         "true" | "t" | "yes" | "y" | "1" | "1.0" | "on" | "active" => Ok(true),
         "false" | "f" | "no" | "n" | "0" | "0.0" | "off" | "inactive" => Ok(false),
-        _ => Err("is neither true nor false".into()),
+        _ => Err(Fault::NotTrueOrFalse.into()),
     }
 }
 
@@ -57,9 +59,9 @@ pub fn read_count(text: &str) -> Result<u32, String> {
     let whole = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
     let groups: Vec<&str> = whole.split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
     if whole == text && groups.len() == 2 && text.ends_with(".000") {
-        return Err("could be in ones or in thousands: write it without the point".into());
+        return Err(Fault::AmbiguousCount.into());
     }
     let grouped =
         groups.len() == 1 || (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
-    groups.concat().parse().ok().filter(|_| grouped).ok_or_else(|| "is not a whole number".into())
+    groups.concat().parse().ok().filter(|_| grouped).ok_or_else(|| Fault::NotAWholeNumber.into())
 }

@@ -1,7 +1,7 @@
 //! Dates in the ways that people and spreadsheets write them. A day and a month are never guessed.
 
 use chrono::{FixedOffset, Month, NaiveDate, NaiveTime, Weekday};
-use perkline_domain::{import::DateOrder, time::Moment};
+use perkline_domain::{import::DateOrder, invalid::Fault, time::Moment};
 
 use crate::{Error, Result};
 
@@ -33,12 +33,12 @@ impl DateSurvey {
             (_, Some(day), Some(month), _) => format!("{day} has the day first, but {month} the month"),
             (_, None, None, Some(either)) => format!("{either} could have the day or the month first"),
         };
-        Err(Error::invalid("date_order", format!("is required, as dmy or mdy, because the dates are ambiguous: {why}")))
+        Err(Error::invalid("date_order", Fault::DateOrderRequired { reason: &why }))
     }
 }
 
 pub fn read_date(text: &str, order: Option<DateOrder>) -> Result<Moment, String> {
-    let unknown = || "is not a date that can be read; write it like 2027-12-31".to_owned();
+    let unknown = || Fault::UnreadableDate { example: "2027-12-31" }.to_string();
     // The time starts with the digits before the first colon.
     let split = text
         .find(':')

@@ -2,7 +2,10 @@
 
 use std::{fs::File, ops::ControlFlow};
 
-use perkline_domain::import::{DateOrder, ImportReport};
+use perkline_domain::{
+    import::{DateOrder, ImportReport},
+    invalid::Fault,
+};
 use serde::Deserialize;
 use tokio::{sync::mpsc, task::JoinHandle};
 use utoipa::IntoParams;
@@ -32,14 +35,14 @@ impl Row {
         let found =
             wanted.map(|names| names.iter().find_map(|name| headings.iter().position(|heading| heading == name)));
         match found.iter().flatten().find(|column| headings[**column + 1..].contains(&headings[**column])) {
-            Some(twice) => Err(fault(format!("has two columns headed `{}` on line {}", self.cells[*twice], self.line))),
+            Some(twice) => Err(fault(Fault::RepeatedHeading { name: &self.cells[*twice], line: self.line.into() })),
             None => Ok(found),
         }
     }
 
     pub(crate) fn check_width(&self, columns: usize) -> Result<(), String> {
         if self.cells.len() > columns {
-            return Err("has more cells than the file has columns; a cell with a separator in it needs quotes".into());
+            return Err(Fault::ExtraCells.into());
         }
         Ok(())
     }

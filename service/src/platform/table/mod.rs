@@ -14,6 +14,9 @@ use std::{
     ops::ControlFlow,
 };
 
+use self::{text::Text, workbook::Workbook};
+use perkline_domain::invalid::Fault;
+
 pub use amount::AmountSurvey;
 pub use cell::{check_identifier, heading, is_null, read_boolean, read_count};
 pub use date::{DateSurvey, read_date};
@@ -21,7 +24,6 @@ pub use import::{ImportOptions, MAX_FILE_MEGABYTES};
 
 pub(crate) use import::Batches;
 
-use self::{text::Text, workbook::Workbook};
 use crate::{Error, Result};
 
 /// How many rows may stand above the header.
@@ -81,9 +83,9 @@ impl Table {
             let (sample, name) = match sheets.iter().position(|(sample, _)| sample.iter().any(&is_header)) {
                 Some(chosen) => sheets.remove(chosen),
                 None if sheets.len() > 1 => {
-                    return Err(fault("has several sheets, and none has a header to show which to read"));
+                    return Err(fault(Fault::NoSheetWithHeader));
                 }
-                None => sheets.pop().ok_or_else(|| fault("is empty"))?,
+                None => sheets.pop().ok_or_else(|| fault(Fault::EmptyFile))?,
             };
             (Format::Workbook(Box::new(workbook), name), sample, sheets.into_iter().map(|(_, name)| name).collect())
         } else {

@@ -8,6 +8,7 @@ use std::{
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use perkline_domain::invalid::Fault;
 
 use super::{Row, Visit, fault, sample_of, unreadable};
 use crate::{Error, Result};
@@ -56,7 +57,7 @@ impl Text {
             // Counted back from its end, because the reader counts blank lines before a record as its start.
             let line = reader.position().line() - record.as_slice().matches('\n').count() as u64;
             if record.as_slice().contains(END) {
-                return Err(fault(format!("has a quote on line {line} that is never closed")));
+                return Err(fault(Fault::UnclosedQuote { line: line.into() }));
             }
             note_width(record.len());
             if Row::new(line - 1, record.iter()).is_some_and(|row| visit(row).is_break()) {
@@ -69,18 +70,17 @@ impl Text {
 
 fn detect_encoding(mut file: &File, head: &[u8], named: Option<&str>) -> Result<&'static Encoding> {
     if head.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(fault("is an old .xls workbook, or has a password: save it as .xlsx or CSV"));
+        return Err(fault(Fault::OldOrLockedWorkbook));
     }
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
-        return Err(fault("is in UTF-32: save it as UTF-8"));
+        return Err(fault(Fault::Utf32));
     }
     if let Some((encoding, _)) = Encoding::for_bom(head) {
         return Ok(encoding);
     }
     if let Some(label) = named {
         let known = Encoding::for_label_no_replacement(label.as_bytes());
-        return known
-            .ok_or_else(|| Error::invalid("encoding", "is not an encoding that Perkline knows, such as windows-1250"));
+        return known.ok_or_else(|| Error::invalid("encoding", Fault::UnknownEncoding));
     }
     // Latin text in UTF-16 has a zero in every other byte.
     let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
@@ -88,7 +88,7 @@ fn detect_encoding(mut file: &File, head: &[u8], named: Option<&str>) -> Result<
         (true, false) => return Ok(UTF_16BE),
         (false, true) => return Ok(UTF_16LE),
         _ if head.contains(&0) || head.starts_with(b"%PDF") => {
-            return Err(fault("is neither text nor an xlsx workbook"));
+            return Err(fault(Fault::NotTextOrWorkbook));
         }
         _ => {}
     }
@@ -118,9 +118,7 @@ fn confirm_western(mut file: &File) -> Result<&'static Encoding> {
         line += u64::from(byte == b'\n');
         run = if byte.is_ascii() { 0 } else { run + 1 };
         if run > LONGEST_RUN {
-            let message = format!(
-                "is required, such as windows-1251 or shift_jis: line {line} is neither UTF-8 nor Western text"
-            );
+            let message = Fault::EncodingRequired { line: line.into() };
             return Err(Error::invalid("encoding", message));
         }
     }

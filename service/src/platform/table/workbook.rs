@@ -4,6 +4,7 @@ use std::{fs::File, io::BufReader};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use chrono::{NaiveTime, SubsecRound};
+use perkline_domain::invalid::Fault;
 
 use super::{Row, Visit, fault, unreadable};
 use crate::Result;
@@ -17,7 +18,7 @@ impl Workbook {
     pub fn open(file: File) -> Result<Self> {
         Xlsx::new(BufReader::new(file))
             .map(Self)
-            .map_err(|cause| fault(format!("is not an xlsx workbook ({cause}): save it as xlsx or CSV")))
+            .map_err(|cause| fault(Fault::BrokenWorkbook { cause: &cause.to_string() }))
     }
 
     pub fn visible_sheets(&self) -> Vec<String> {
@@ -44,7 +45,7 @@ impl Workbook {
             let Some(((cell, style), next_line)) = next.zip(next_line) else { return Ok(()) };
             let column = cell.get_position().1 as usize;
             if column >= MAX_COLUMNS {
-                return Err(fault(format!("has a cell past column {MAX_COLUMNS}")));
+                return Err(fault(Fault::TooManyColumns { most: MAX_COLUMNS.into() }));
             }
             let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
             line = next_line;

@@ -8,6 +8,7 @@ use perkline_domain::{
     code::{CodeString, Refusal},
     customer::Customer,
     id::{CodeId, PromotionId},
+    invalid::Fault,
     plan::Plan,
     pricing::Pricing,
     promotion::Audience,
@@ -71,7 +72,7 @@ impl Buyer {
 
     pub async fn known(actor: &Actor, id: &str, connection: &mut Connection) -> Result<Self> {
         let row = customer::find(actor.organization_id, id, connection).await.map_err(|error| match error {
-            Error::NotFound(_) => Error::invalid("customer_id", "is not a customer"),
+            Error::NotFound(_) => Error::invalid("customer_id", Fault::NotACustomer),
             other => other,
         })?;
         let shopper = Shopper::new(actor.organization_id, Customer { id: Some(row.id), email: Some(row.email) });

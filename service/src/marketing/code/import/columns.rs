@@ -1,7 +1,12 @@
 //! What the columns of a file of codes mean: Perkline's own, Talon.One's and Voucherify's.
 
 use chrono_tz::Tz;
-use perkline_domain::{code::CodeString, import::DateOrder, time::Moment};
+use perkline_domain::{
+    code::CodeString,
+    import::DateOrder,
+    invalid::{Fault, about_cell, about_code},
+    time::Moment,
+};
 
 use crate::{
     Error, Result,
@@ -68,12 +73,7 @@ enum Dialect {
 impl Columns {
     pub fn of(table: &Table) -> Result<Self> {
         let Some(header) = table.header() else {
-            let code = table.only_column().ok_or_else(|| {
-                Error::invalid(
-                    "file",
-                    "has several columns, but none is headed `code` or `value` within its first 50 rows",
-                )
-            })?;
+            let code = table.only_column().ok_or_else(|| Error::invalid("file", Fault::NoCodeColumn))?;
             return Ok(Self { code, ..Self::default() });
         };
         let headings: Vec<String> = header.cells.iter().map(|cell| heading(cell)).collect();
@@ -82,10 +82,7 @@ impl Columns {
         let code = code.unwrap_or_default();
         let dialect = match (limit.map(|column| headings[column].as_str()), headings[code].as_str()) {
             (Some(VOUCHERIFY_LIMIT), "value") => {
-                return Err(Error::invalid(
-                    "file",
-                    "has no column headed `Code`; in Voucherify's files `Value` is the discount",
-                ));
+                return Err(Error::invalid("file", Fault::NoVoucherifyCodeColumn));
             }
             (Some(VOUCHERIFY_LIMIT), _) => Dialect::Voucherify,
             (Some(TALON_LIMIT), _) | (None, "value") => Dialect::TalonOne,
@@ -117,18 +114,18 @@ impl Columns {
     pub fn read(&self, row: &Row, order: Option<DateOrder>, zone: &Tz) -> Result<NewString, String> {
         row.check_width(self.names.len().max(self.code + 1))?;
         let code = CodeString::new(self.code_in(row));
-        code.check().map_err(|fault| format!("the code {fault}"))?;
+        code.check().map_err(about_code)?;
         table::check_identifier(code.as_str())?;
 
         let date = |text: &str| table::read_date(text, order);
         let starts_at = self.value(row, self.starts, date)?.map(|start: Moment| start.start(zone));
         let ends_at = self.value(row, self.ends, date)?.map(|end| end.end(zone));
         if starts_at.zip(ends_at).is_some_and(|(start, end)| end <= start) {
-            return Err("ends before it starts".into());
+            return Err(Fault::EndsBeforeStart.into());
         }
         let recipient = self.value(row, self.recipient, |text| {
             if text.len() > 254 || text.contains(char::is_control) {
-                Err("is not a customer's id".into())
+                Err(Fault::NotACustomerId.into())
             } else {
                 table::check_identifier(text).map(|()| text.to_owned())
             }
@@ -141,7 +138,7 @@ impl Columns {
     fn uses_left(&self, row: &Row) -> Result<Option<u32>, String> {
         let limit = self.value(row, self.limit, |text| match (table::read_count(text), self.dialect) {
             _ if text.eq_ignore_ascii_case("unlimited") => Ok(0),
-            (Ok(0), Dialect::Voucherify) => Err("could mean no uses or no limit; leave it blank for no limit".into()),
+            (Ok(0), Dialect::Voucherify) => Err(Fault::AmbiguousZeroLimit.into()),
             (count, _) => count,
         })?;
         let limit = limit.or(match self.dialect {
@@ -152,8 +149,8 @@ impl Columns {
         match (limit, self.value(row, self.used, table::read_count)?.unwrap_or(0)) {
             (limit @ Some(0), _) | (limit, 0) => Ok(limit),
             (Some(limit), used) if used < limit => Ok(Some(limit - used)),
-            (Some(_), _) => Err("has no uses left".into()),
-            (None, _) => Err("has been used, and has no limit to show how many uses are left".into()),
+            (Some(_), _) => Err(Fault::NoUsesLeft.into()),
+            (None, _) => Err(Fault::UsesLeftUnknown.into()),
         }
     }
 
@@ -167,6 +164,6 @@ impl Columns {
             return Ok(None);
         };
         let shown: String = text.chars().take(60).collect();
-        read(text).map(Some).map_err(|fault| format!("{} `{shown}` {fault}", self.names[column]))
+        read(text).map(Some).map_err(|fault| about_cell(&self.names[column], &shown, fault))
     }
 }

@@ -4,6 +4,7 @@ mod columns;
 
 use std::{fs::File, ops::ControlFlow};
 
+use self::columns::Columns;
 use chrono_tz::Tz;
 use foldhash::{HashMap, HashSet};
 use perkline_domain::{
@@ -11,9 +12,9 @@ use perkline_domain::{
     code::MAX_POOL,
     id::CodeId,
     import::{DateOrder, ImportReport, RefusedRow},
+    invalid::Fault,
 };
 
-use self::columns::Columns;
 use super::{
     generate::require_pool,
     load, lock,
@@ -50,7 +51,7 @@ impl Source {
             ControlFlow::Continue(())
         })?;
         if rows == 0 {
-            return Err(Error::invalid("file", "has no codes"));
+            return Err(Error::invalid("file", Fault::NoCodes));
         }
         Ok(Self { date_order: dates.settle(options.date_order)?, table, columns, rows })
     }
@@ -65,7 +66,7 @@ impl Source {
                 let hash = hashers.each_ref().map(|hasher| std::hash::BuildHasher::hash_one(hasher, &new.code));
                 match *seen.entry(hash).or_insert(row.line) {
                     first if first == row.line => Ok((row.line, new)),
-                    first => Err(format!("repeats line {first}")),
+                    first => Err(Fault::RepeatsLine { line: first.into() }.into()),
                 }
             });
             parsed.map_err(|reason| RefusedRow {
@@ -124,11 +125,7 @@ impl Service {
                 match parsed {
                     Ok((_, new)) if added.contains(new.code.as_str()) => report.created += 1,
                     Ok((line, new)) => {
-                        report.refuse(RefusedRow {
-                            line,
-                            code: new.code.to_string(),
-                            reason: "is already a code in this organization".into(),
-                        });
+                        report.refuse(RefusedRow { line, code: new.code.to_string(), reason: Fault::CodeTaken.into() });
                     }
                     Err(refused) => report.refuse(refused),
                 }
@@ -167,5 +164,5 @@ fn room_in(pool: &super::StoredCode) -> u32 {
 }
 
 fn too_many() -> Error {
-    Error::invalid("file", format!("would take the pool past the limit of {MAX_POOL} codes"))
+    Error::invalid("file", Fault::ImportOverfillsPool { most: MAX_POOL.into() })
 }
