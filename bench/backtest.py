@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from harness import BINARY, Json, Server, peak_megabytes, report, serve, time_alone
+from harness import BINARY, Json, Server, report, serve, time_alone
+from throwaway import peak_megabytes
 from workload import Workload, promotion
 
 LINES = 500_000
@@ -20,16 +21,30 @@ HEADINGS = ["Order ID", "Order date", "SKU", "Category", "Quantity", "Unit price
 def order_lines(carts: list[Json]) -> Iterator[list[object]]:
     """The carts again and again, as an order every half hour."""
     for number, cart in enumerate(itertools.cycle(carts)):
-        at, country = datetime(2026, 1, 1) + number * timedelta(minutes=30), (cart["shippingAddress"] or {}).get("country")
+        at = datetime(2026, 1, 1) + number * timedelta(minutes=30)
+        country = (cart["shippingAddress"] or {}).get("country")
         for item in cart["items"]:
-            yield [number, at, item["sku"], item["categorySlug"], item["quantity"], item["unitPrice"], cart["customerId"], country]
+            yield [
+                number,
+                at,
+                item["sku"],
+                item["categorySlug"],
+                item["quantity"],
+                item["unitPrice"],
+                cart["customerId"],
+                country,
+            ]
 
 
 def replay(server: Server, draft: Path, history: Path) -> tuple[float, int]:
     """The seconds that the whole command takes, and its peak megabytes."""
-    start, megabytes, answer = time.perf_counter(), 0, history.with_name("outcome.json")
+    start = time.perf_counter()
+    megabytes = 0
+    answer = history.with_name("outcome.json")
     with answer.open("w") as file:
-        process = subprocess.Popen([BINARY, "backtest", "--json", "--draft", draft, history], env=server.env, stdout=file)
+        process = subprocess.Popen(
+            [BINARY, "backtest", "--json", "--draft", draft, history], env=server.env, stdout=file
+        )
     # It is watched, because the peak that the kernel reports afterwards counts this script's memory too.
     while process.poll() is None:
         megabytes = max(megabytes, peak_megabytes(process.pid))
@@ -41,9 +56,12 @@ def replay(server: Server, draft: Path, history: Path) -> tuple[float, int]:
 
 def run(workload: Workload) -> None:
     with serve() as server:
-        history, draft = server.folder / "orders.csv", server.folder / "draft.json"
+        history = server.folder / "orders.csv"
+        draft = server.folder / "draft.json"
         with history.open("w", newline="") as file:
-            csv.writer(file).writerows(itertools.chain([HEADINGS], itertools.islice(order_lines(workload.carts), LINES)))
+            csv.writer(file).writerows(
+                itertools.chain([HEADINGS], itertools.islice(order_lines(workload.carts), LINES))
+            )
         spend = {"rule_type": "order_value", "config": {"operator": "gte", "value": "100"}}
         draft.write_text(json.dumps(promotion(len(workload.promotions), "cart_discount", {}, [spend])))
         parsing = time_alone("parse", history)

@@ -8,9 +8,9 @@ import time
 from collections.abc import Iterator
 
 from harness import Client, report, serve
+from throwaway import CART
 
 MILLION = 1_000_000
-CART = {"currency": "GBP", "items": [{"sku": "A", "quantity": 1, "unitPrice": "50"}]}
 
 
 def bare_insert() -> float:
@@ -18,7 +18,8 @@ def bare_insert() -> float:
     codes = [("".join(random.choices("23456789ABCDEFGHJKMNPQRSTUVWXYZ", k=10)),) for _ in range(MILLION)]
     with tempfile.TemporaryDirectory() as folder:
         db = sqlite3.connect(f"{folder}/bare.db")
-        db.executescript("pragma journal_mode=wal; pragma synchronous=full; create table c (code text primary key) without rowid")
+        db.executescript("pragma journal_mode=wal; pragma synchronous=full")
+        db.execute("create table c (code text primary key) without rowid")
         start = time.perf_counter()
         with db:
             db.executemany("insert or ignore into c values (?)", codes)
@@ -54,9 +55,13 @@ def run() -> None:
         waits: list[float] = []
         start = time.perf_counter()
         pool = fill(client, MILLION, waits)
-        seconds, after = time.perf_counter() - start, server.peak_megabytes()
+        seconds = time.perf_counter() - start
+        after = server.peak_megabytes()
         among_many = statistics.median(look_ups(client, pool, MILLION))
     report("Generating 1,000,000 codes", f"{seconds:.1f} s, against {bare:.1f} s for a bare insert")
     report("  peak server memory", f"{before} MB before, {after} MB after")
-    report(f"  {len(waits)} checkouts meanwhile", f"{statistics.median(waits) * 1e3:.0f} ms median, {max(waits) * 1e3:.0f} ms slowest")
+    report(
+        f"  {len(waits)} checkouts meanwhile",
+        f"{statistics.median(waits) * 1e3:.0f} ms median, {max(waits) * 1e3:.0f} ms slowest",
+    )
     report("  a look-up", f"{among_few * 1e3:.2f} ms among 1,000; {among_many * 1e3:.2f} ms among 1,000,000")

@@ -1,15 +1,14 @@
 """Each database by itself: its best rate of durable one-row updates, and running SQL behind the server's back."""
 
-import os
 import re
 import sqlite3
 import subprocess
 import tempfile
 import time
-import uuid
 from contextlib import closing
 
 from harness import LOAD_SECONDS, Server
+from throwaway import create_postgres_database, psql
 
 TABLE = "create table bare (id integer primary key, used integer); insert into bare values (1, 0)"
 UPDATE = "update bare set used = used + 1 where id = 1"
@@ -28,16 +27,16 @@ class Sqlite:
 
     def bare_rate(self, clients: int) -> float:
         """SQLite has one writer, so one client that never waits for another is its best case."""
-        with tempfile.TemporaryDirectory() as folder, closing(sqlite3.connect(f"{folder}/bare.db", isolation_level=None)) as db:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            closing(sqlite3.connect(f"{folder}/bare.db", isolation_level=None)) as db,
+        ):
             db.executescript(f"pragma journal_mode = wal; pragma synchronous = full; {TABLE}")
-            updates, end = 0, time.perf_counter() + LOAD_SECONDS
+            updates = 0
+            end = time.perf_counter() + LOAD_SECONDS
             while time.perf_counter() < end:
                 updates += db.execute(UPDATE).rowcount
             return updates / LOAD_SECONDS
-
-
-def psql(url: str, script: str) -> None:
-    subprocess.run(["psql", "--quiet", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", url], input=script, text=True, check=True)
 
 
 class Postgres:
@@ -45,9 +44,7 @@ class Postgres:
     random_text = "left(md5(cast(random() as text)), 16)"
 
     def create(self) -> str:
-        address, name = os.environ["PERKLINE_TEST_POSTGRES"], f"bench_{uuid.uuid4().hex}"
-        psql(f"{address}/postgres", f"create database {name}")
-        return f"{address}/{name}"
+        return create_postgres_database()
 
     def execute(self, server: Server, script: str) -> None:
         psql(server.env["DATABASE_URL"], f"{script}; vacuum analyze; checkpoint")
@@ -55,5 +52,6 @@ class Postgres:
     def bare_rate(self, clients: int) -> float:
         url = self.create()
         psql(url, TABLE)
-        pgbench = ["pgbench", "--no-vacuum", "--protocol=prepared", f"--client={clients}", f"--time={LOAD_SECONDS}", "--file=-", url]
+        flags = f"--no-vacuum --protocol=prepared --client={clients} --time={LOAD_SECONDS} --file=-"
+        pgbench = ["pgbench", *flags.split(), url]
         return float(re.findall(r"tps = ([\d.]+)", subprocess.check_output(pgbench, input=UPDATE, text=True))[0])

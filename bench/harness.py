@@ -3,7 +3,6 @@
 import http.client
 import json
 import os
-import re
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from throwaway import address_of, create_organization, peak_megabytes
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = ROOT / "dist" / "perkline"
@@ -24,12 +25,6 @@ def report(what: str, figure: str) -> None:
     print(f"{what:<58}{figure}", flush=True)
 
 
-def peak_megabytes(pid: int) -> int:
-    """Linux only. It is 0 for a process that has just ended."""
-    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
-    return int(peak[1]) // 1024 if peak else 0
-
-
 def time_alone(job: str, path: Path) -> float:
     """In seconds. The jobs are in src/main.rs."""
     return int(subprocess.check_output([TIMER, job, path])) / 1e9
@@ -41,7 +36,8 @@ class Client:
     key: str
 
     def call(self, path: str, body: object = None) -> Any:
-        method, data = ("GET", None) if body is None else ("POST", json.dumps(body).encode())
+        method = "GET" if body is None else "POST"
+        data = None if body is None else json.dumps(body).encode()
         self.connection.request(method, f"/api/{path}", data, {"X-Module-Key": self.key})
         response = self.connection.getresponse()
         answer = json.load(response)
@@ -83,8 +79,10 @@ class Server:
         """Has wrk post the bodies in turn. Each `{unique}` in one becomes a text that no other request has."""
         file = self.folder / "bodies.jsonl"
         file.write_text("".join(json.dumps(body, separators=(",", ":")) + "\n" for body in bodies))
-        wrk = ["wrk", "-t1", f"-c{connections}", f"-d{LOAD_SECONDS}s", "--timeout", "10s", "-s", str(ROOT / "bench/post.lua")]
-        printed = subprocess.check_output([*wrk, f"http://{self.address}/api/{path}", "--", str(file), self.key], text=True)
+        script = str(ROOT / "bench/post.lua")
+        wrk = ["wrk", "-t1", f"-c{connections}", f"-d{LOAD_SECONDS}s", "--timeout", "10s", "-s", script]
+        url = f"http://{self.address}/api/{path}"
+        printed = subprocess.check_output([*wrk, url, "--", str(file), self.key], text=True)
         figures = json.loads(printed.splitlines()[-1])
         if figures.pop("failed"):
             raise RuntimeError(f"{path} failed under load:\n{printed}")
@@ -94,13 +92,13 @@ class Server:
 @contextmanager
 def serve(database_url: str | None = None) -> Iterator[Server]:
     with tempfile.TemporaryDirectory() as folder:
-        env = {"PERKLINE_DATA_DIR": folder, "PATH": os.defpath} | ({"DATABASE_URL": database_url} if database_url else {})
-        flags = "--name Bench --slug bench --currency GBP --time-zone UTC --admin-email a@bench.example --json"
-        founded = json.loads(subprocess.check_output([BINARY, "org", "create", *flags.split()], env=env))
+        env = {"PERKLINE_DATA_DIR": folder, "PATH": os.defpath}
+        if database_url:
+            env["DATABASE_URL"] = database_url
+        key = create_organization(BINARY, env)["api_key"]
         command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--log", "error"]
         with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
             try:
-                assert process.stdout is not None
-                yield Server(process.stdout.readline().split("/")[2], founded["api_key"], process.pid, Path(folder), env)
+                yield Server(address_of(process), key, process.pid, Path(folder), env)
             finally:
                 process.terminate()

@@ -32,7 +32,9 @@ def among_idle(promotions: list[Json]) -> list[Json]:
     for kept in promotions:
         for _ in range(9):
             number = len(mixed)
-            mixed.append(for_group(number, f"idle{number}") if number % 6 == 0 else off_product(number, f"IDLE{number}"))
+            mixed.append(
+                for_group(number, f"idle{number}") if number % 6 == 0 else off_product(number, f"IDLE{number}")
+            )
         mixed.append({**kept, "order": len(mixed)})
     return mixed
 
@@ -52,7 +54,8 @@ def growth(promotions: list[Json], before: list[Json], after: list[Json], factor
 
 
 def run(workload: Workload, peer: str | None) -> None:
-    promotions, carts = workload.promotions, workload.carts
+    promotions = workload.promotions
+    carts = workload.carts
     baseline = peer_rate(workload, peer) if peer else None
 
     def against_peer(rate: float) -> str:
@@ -61,13 +64,24 @@ def run(workload: Workload, peer: str | None) -> None:
     if baseline:
         report("The peer", f"{baseline:,.1f} a second")
     seconds = seconds_for(promotions, carts)
-    report(f"Evaluator, {len(promotions):,} promotions", f"{len(carts) / seconds:,.0f} a second{against_peer(len(carts) / seconds)}")
-    report("  with nine times as many that touch nothing", f"{seconds_for(among_idle(promotions), carts) / seconds:.2f} times the time")
+    report(
+        f"Evaluator, {len(promotions):,} promotions",
+        f"{len(carts) / seconds:,.0f} a second{against_peer(len(carts) / seconds)}",
+    )
+    report(
+        "  with nine times as many that touch nothing",
+        f"{seconds_for(among_idle(promotions), carts) / seconds:.2f} times the time",
+    )
 
     short = [cart for cart in carts if len(cart["items"]) * 10 <= MOST_LINES]
-    report("  with ten times the lines", growth(promotions, short, [{**cart, "items": cart["items"] * 10} for cart in short], 10))
+    report(
+        "  with ten times the lines",
+        growth(promotions, short, [{**cart, "items": cart["items"] * 10} for cart in short], 10),
+    )
     few = [cart for cart in carts if all(item["quantity"] * 1000 <= MOST_UNITS for item in cart["items"])]
-    many = [{**cart, "items": [{**item, "quantity": item["quantity"] * 1000} for item in cart["items"]]} for cart in few]
+    many = [
+        {**cart, "items": [{**item, "quantity": item["quantity"] * 1000} for item in cart["items"]]} for cart in few
+    ]
     report("  with a thousand times the units", growth(promotions, few, many, 1000))
 
     with serve() as server:

@@ -18,7 +18,9 @@ PARTS = ["pricing", "checkout", "backtest", "browser", "codes"]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
-    parser.add_argument("--workload", type=Path, help="a folder with promotions.json and carts.jsonl; generated if not given")
+    parser.add_argument(
+        "--workload", type=Path, help="a folder with promotions.json and carts.jsonl; generated if not given"
+    )
     parser.add_argument("--peer", help='a command that is given such a folder and prints {"carts_per_second": N}')
     arguments = parser.parse_args()
     workload = Workload.read(arguments.workload) if arguments.workload else generate()

@@ -30,7 +30,12 @@ class Workload:
 
 def promotion(number: int, benefit: str, config: Json, rules: list[Json]) -> Json:
     config = {"discount_type": "percentage", "value": str(5 + number % 6 * 5), **config}
-    tree = {"operator": "and", "rules": rules, "benefits": [{"benefit_type": benefit, "config": config}], "children": []}
+    tree = {
+        "operator": "and",
+        "rules": rules,
+        "benefits": [{"benefit_type": benefit, "config": config}],
+        "children": [],
+    }
     return {"name": f"Promotion {number}", "order": number, "active": True, "cumulative": True, "tree": tree}
 
 
@@ -40,7 +45,9 @@ def off_product(number: int, sku: str) -> Json:
 
 def for_group(number: int, group: str) -> Json:
     spend = {"rule_type": "order_value", "config": {"operator": "gte", "value": "100", "tax_inclusive": False}}
-    return promotion(number, "cart_discount", {}, [spend, {"rule_type": "user_group", "config": {"user_group_id": group}}])
+    return promotion(
+        number, "cart_discount", {}, [spend, {"rule_type": "user_group", "config": {"user_group_id": group}}]
+    )
 
 
 def generate() -> Workload:
@@ -50,10 +57,16 @@ def generate() -> Workload:
     def item() -> Json:
         product = int(PRODUCTS * rng.random() ** 2)
         price = f"{1 + product % 12}.{product % 100:02}"
-        return {"sku": f"P{product}", "quantity": rng.choice([1, 1, 2, 6, 12]), "unitPrice": price, "categorySlug": f"c{product % 90}"}
+        return {
+            "sku": f"P{product}",
+            "quantity": rng.choice([1, 1, 2, 6, 12]),
+            "unitPrice": price,
+            "categorySlug": f"c{product % 90}",
+        }
 
     def cart() -> Json:
-        customer, lines = rng.randrange(900), min(600, 1 + int(rng.lognormvariate(2.6, 1.15)))
+        customer = rng.randrange(900)
+        lines = min(600, 1 + int(rng.lognormvariate(2.6, 1.15)))
         return {
             "currency": "GBP",
             "customerId": str(customer),
@@ -64,7 +77,9 @@ def generate() -> Workload:
 
     def any_promotion(number: int) -> Json:
         if number % 50 == 0:
-            return promotion(number, "product_discount", {"selector": "all", "limit_to_category": f"c{rng.randrange(90)}"}, [])
+            return promotion(
+                number, "product_discount", {"selector": "all", "limit_to_category": f"c{rng.randrange(90)}"}, []
+            )
         if number % 6 == 0:
             return for_group(number, f"g{rng.randrange(GROUPS)}")
         return off_product(number, f"P{rng.randrange(PRODUCTS)}")

@@ -20,7 +20,9 @@ class Billing:
             def do_POST(self) -> None:
                 try:
                     charge = json.loads(self.rfile.read(int(self.headers["content-length"])))["data"]
-                    calls.setdefault((charge["customer_id"], charge["period"]), []).append(self.headers["idempotency-key"])
+                    calls.setdefault((charge["customer_id"], charge["period"]), []).append(
+                        self.headers["idempotency-key"]
+                    )
                     time.sleep(0.02)
                     self.wfile.write(b'HTTP/1.0 200 OK\r\ncontent-length: 18\r\n\r\n{"approved": true}')
                 except (OSError, ValueError):

@@ -9,14 +9,14 @@ import subprocess
 import tempfile
 import time
 import unittest
-import uuid
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from throwaway import CART, address_of, create_organization, create_postgres_database
+
 BINARY = os.environ["PERKLINE_BIN"]
-CART = {"currency": "GBP", "items": [{"sku": "A", "quantity": 1, "unitPrice": "50"}]}
 # What a call raises when its server has been killed.
 CUT_OFF = (OSError, http.client.HTTPException)
 
@@ -35,10 +35,6 @@ def wait_until(what: str, holds: Callable[[], object], seconds: float = 120) -> 
     return time.monotonic() - start
 
 
-def psql(url: str, statement: str) -> str:
-    return subprocess.check_output(["psql", "--no-psqlrc", "--tuples-only", "--no-align", "--command", statement, url], text=True).strip()
-
-
 def pg_ctl(*arguments: str) -> None:
     """Controls the server that scripts/with-postgres started."""
     subprocess.run([*shlex.split(os.environ["PERKLINE_TEST_PG_CTL"]), *arguments], check=True, cwd="/")
@@ -53,9 +49,10 @@ class Node:
         self.key: str = installation.founded["api_key"]
         command = [BINARY, "serve", "--listen", "127.0.0.1:0", "--allow-private-targets", *flags]
         with installation.log.open("a") as log:
-            self.process = subprocess.Popen(command, env=installation.env, stdout=subprocess.PIPE, stderr=log, text=True, preexec_fn=cap)
-        assert self.process.stdout is not None
-        self.address = self.process.stdout.readline().split("/")[2]
+            self.process = subprocess.Popen(
+                command, env=installation.env, stdout=subprocess.PIPE, stderr=log, text=True, preexec_fn=cap
+            )
+        self.address = address_of(self.process)
 
     def kill(self) -> None:
         """As `kill -9` does."""
@@ -70,7 +67,8 @@ class Node:
             connection.request(method, path, data, {"X-Module-Key": key or self.key})
             response = connection.getresponse()
             answer = response.read()
-        return Reply(response.status, json.loads(answer) if "json" in response.getheader("content-type", "") else answer.decode())
+        is_json = "json" in response.getheader("content-type", "")
+        return Reply(response.status, json.loads(answer) if is_json else answer.decode())
 
     def call(self, path: str, body: object = None, method: str | None = None) -> Any:
         """It must succeed."""
@@ -91,22 +89,18 @@ class Node:
         benefit = {"benefit_type": "cart_discount", "config": {"discount_type": "percentage", "value": percent}}
         return self.call("promotions", {"name": "Sale", "active": True, "tree": {"benefits": [benefit]}})
 
-    def peak_megabytes(self) -> int:
-        return int(Path(f"/proc/{self.process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
-
 
 class Installation:
     """One organization. When the drill ends, `perkline check` must be clean."""
 
     def __init__(self, drill: unittest.TestCase, on_postgres: bool, data: Path | None = None) -> None:
-        self.drill, folder = drill, Path(drill.enterContext(tempfile.TemporaryDirectory()))
-        self.log, self.env = folder / "log", {"PERKLINE_DATA_DIR": str(data or folder / "data")}
+        self.drill = drill
+        folder = Path(drill.enterContext(tempfile.TemporaryDirectory()))
+        self.log = folder / "log"
+        self.env = {"PERKLINE_DATA_DIR": str(data or folder / "data")}
         if on_postgres:
-            server, name = os.environ["PERKLINE_TEST_POSTGRES"], f"drill_{uuid.uuid4().hex}"
-            psql(f"{server}/postgres", f"create database {name}")
-            self.env["DATABASE_URL"] = f"{server}/{name}"
-        flags = "--name Shop --slug shop --currency GBP --time-zone UTC --admin-email a@shop.example"
-        self.founded = self.run("org", "create", *flags.split())
+            self.env["DATABASE_URL"] = create_postgres_database()
+        self.founded = create_organization(BINARY, self.env)
         drill.addCleanup(self.run, "check")
 
     def run(self, *arguments: str) -> Any:

@@ -41,7 +41,8 @@ class OnSqlite(unittest.TestCase):
 
     def test_every_acknowledged_checkout_is_there_and_a_retry_counts_once(self) -> None:
         self.node.coupon("HOT")
-        numbers, acknowledged = itertools.count(), list[int]()
+        numbers = itertools.count()
+        acknowledged = list[int]()
 
         def check_out(_: int) -> None:
             order = next(numbers)
@@ -58,7 +59,8 @@ class OnSqlite(unittest.TestCase):
         self.assertEqual(self.node.call("ledger?kind=code_use")["total"], sent)
 
     def test_no_period_is_charged_twice_and_cut_off_charges_finish_unaided(self) -> None:
-        billing, subscriptions = Billing(self, self.node), subscribe(self.node, 8)
+        billing = Billing(self, self.node)
+        subscriptions = subscribe(self.node, 8)
         acknowledged = [1] * len(subscriptions)
 
         def renew(worker: int) -> None:
@@ -78,7 +80,9 @@ class OnSqlite(unittest.TestCase):
         rows = 100_000
         pool = "codes/" + self.node.call("codes", {"name": "Old", "amount": 0})["id"]
         file = "\n".join(["code", *(f"OLD-{number}" for number in range(rows))]).encode()
-        kill_during(self.node, 1, lambda _: self.node.call(f"{pool}/import", file), lambda: self.node.call(pool)["imported"])
+        kill_during(
+            self.node, 1, lambda _: self.node.call(f"{pool}/import", file), lambda: self.node.call(pool)["imported"]
+        )
         self.node = self.installation.start()
         self.assertLess(self.node.call(pool)["imported"], rows)
         self.installation.run("check")
@@ -87,7 +91,8 @@ class OnSqlite(unittest.TestCase):
         self.assertEqual(self.installation.start().call(pool)["imported"], rows)
 
     def test_generation_resumes_to_the_exact_count(self) -> None:
-        amount, seen = 300_000, 0
+        amount = 300_000
+        seen = 0
         pool = "codes/" + self.node.call("codes", {"name": "New", "amount": amount})["id"]
         for _ in range(KILLS):
             wait_until("more are generated", lambda: self.node.call(pool)["generated"] > seen)
@@ -102,8 +107,14 @@ class OnSqlite(unittest.TestCase):
 
     def test_a_backup_made_during_checkouts_is_of_one_instant(self) -> None:
         self.node.coupon("HOT")
-        numbers, file = itertools.count(), self.installation.log.with_name("backup")
-        kill_during(self.node, 8, lambda _: self.node.checkout(next(numbers), "HOT"), lambda: next(numbers) > 400 and self.installation.run("backup", str(file)))
+        numbers = itertools.count()
+        file = self.installation.log.with_name("backup")
+        kill_during(
+            self.node,
+            8,
+            lambda _: self.node.checkout(next(numbers), "HOT"),
+            lambda: next(numbers) > 400 and self.installation.run("backup", str(file)),
+        )
         copy = ["--database-url=", "--data-dir", str(file.with_name("copy"))]
         self.installation.run("restore", str(file), *copy)
         self.installation.run("check", *copy)

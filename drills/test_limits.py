@@ -9,7 +9,8 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 
-from installation import CART, Installation
+from installation import Installation
+from throwaway import CART, peak_megabytes
 
 # Of address space for data, which counts each thread's whole stack. What is really used is checked too.
 CAP_MEGABYTES = 768
@@ -29,17 +30,19 @@ class Limits(unittest.TestCase):
 
     def tearDown(self) -> None:
         self.assertEqual(self.node.price().status, 200)
-        self.assertLess(self.node.peak_megabytes(), PEAK_MEGABYTES)
+        self.assertLess(peak_megabytes(self.node.process.pid), PEAK_MEGABYTES)
 
     def assert_refused(self, path: str, body: object, status: int, limit: str) -> None:
         with self.subTest(limit):
-            start, reply = time.monotonic(), self.node.send("POST", f"/api/{path}", body)
+            start = time.monotonic()
+            reply = self.node.send("POST", f"/api/{path}", body)
             self.assertEqual(reply.status, status, reply.body)
             self.assertRegex(reply.body["detail"].replace(",", ""), rf"\b{limit}\b")
             self.assertLess(time.monotonic() - start, 3)
 
     def test_each_limit_is_refused_quickly_and_by_name(self) -> None:
-        item, pricing = {"sku": "A", "quantity": 1, "unitPrice": "1"}, "cart/apply-promotion"
+        item = {"sku": "A", "quantity": 1, "unitPrice": "1"}
+        pricing = "cart/apply-promotion"
         self.assert_refused(pricing, b" " * (20 << 20), 413, "2 MB")
         self.assert_refused(pricing, {**CART, "items": [item] * 5001}, 422, "5000")
         self.assert_refused(pricing, {**CART, "items": [{**item, "quantity": 1_000_001}]}, 422, "1000000")
@@ -51,7 +54,9 @@ class Limits(unittest.TestCase):
             ({"benefits": [BENEFIT] * 11}, "10"),
         ]:
             self.assert_refused("promotions", {"name": "Large", "tree": tree}, 422, limit)
-        self.assert_refused("promotions", b'{"tree": ' + b'{"children": [' * 50_000 + b"]}" * 50_000 + b"}", 422, "depth")
+        self.assert_refused(
+            "promotions", b'{"tree": ' + b'{"children": [' * 50_000 + b"]}" * 50_000 + b"}", 422, "depth"
+        )
         self.assert_refused("codes", {"name": "Large", "amount": 10_000_001}, 422, "10000000")
         pool = self.node.call("codes", {"name": "Small", "amount": 0})["id"]
         self.assert_refused(f"codes/{pool}/import", b"A\n" * (101 << 20), 413, "200 MB")
@@ -70,7 +75,11 @@ class Limits(unittest.TestCase):
         async def send(number: int) -> None:
             data = json.dumps(body(number)).encode()
             reader, writer = await asyncio.open_connection(*self.node.address.split(":"))
-            head = f"POST /api/cart/checkout HTTP/1.0\r\nx-module-key: {self.node.key}\r\ncontent-length: {len(data)}\r\n\r\n"
+            head = (
+                "POST /api/cart/checkout HTTP/1.0\r\n"
+                f"x-module-key: {self.node.key}\r\n"
+                f"content-length: {len(data)}\r\n\r\n"
+            )
             writer.write(head.encode() + data)
             answer = await reader.read()
             statuses[int(answer.split()[1])] += 1
@@ -85,7 +94,9 @@ class Limits(unittest.TestCase):
             await sending
 
         self.assertEqual(self.node.price().status, 200)
-        with closing(sqlite3.connect(f"{self.installation.env['PERKLINE_DATA_DIR']}/perkline.db", timeout=60)) as database:
+        with closing(
+            sqlite3.connect(f"{self.installation.env['PERKLINE_DATA_DIR']}/perkline.db", timeout=60)
+        ) as database:
             database.execute("begin immediate")
             asyncio.run(run(database))
         self.assertEqual(set(statuses), {200, 503})

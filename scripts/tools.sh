@@ -103,6 +103,10 @@ need_wasm_bindgen() {
     install_crate wasm-bindgen-cli --version "$version"
 }
 
+need_leptosfmt() {
+  [ "$(leptosfmt --version 2>/dev/null)" = "leptosfmt 0.1.33" ] || install_crate leptosfmt --version 0.1.33 --locked
+}
+
 need_cargo_leptos() {
   have cargo-leptos && return
   have perl && have pkg-config && pkg-config openssl || install_packages perl pkg-config libssl-dev

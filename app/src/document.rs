@@ -8,7 +8,9 @@ use leptos_meta::MetaTags;
 /// `assets` is the path under which the stylesheet and the icon are served. `app` must be what the bundle that
 /// `options` names will hydrate.
 pub fn document(options: LeptosOptions, assets: &str, app: fn() -> AnyView) -> impl IntoView + use<> {
-    if let (Some(nonce), Some(response)) = (use_nonce(), use_context::<ResponseOptions>()) {
+    if let Some(nonce) = use_nonce()
+        && let Some(response) = use_context::<ResponseOptions>()
+    {
         // cargo-leptos reloads the page over a socket of its own.
         let reload = if std::env::var_os("LEPTOS_WATCH").is_some() { " ws:" } else { "" };
         let policy = format!(
@@ -21,7 +23,7 @@ pub fn document(options: LeptosOptions, assets: &str, app: fn() -> AnyView) -> i
     }
     view! {
         <!DOCTYPE html>
-        <html lang=crate::language::locale().to_string()>
+        <html lang=perkline_kit::language::locale().to_string()>
             <head>
                 <meta charset="utf-8" />
                 <meta name="viewport" content="width=device-width, initial-scale=1" />

@@ -1,63 +1,36 @@
 //! Perkline's pages. They are rendered on the server and come alive in the browser.
+//!
+//! This crate gathers them. They are in the crates below this folder, which compile side by side.
 #![recursion_limit = "256"]
-
-pub mod extension;
-
-mod admin;
-mod failure;
-mod form;
-mod language;
-mod portal;
-mod ui;
-mod wording;
 
 #[cfg(feature = "ssr")]
 pub mod document;
-#[cfg(feature = "ssr")]
-pub mod request;
+pub mod extension;
 
-#[allow(clippy::all, clippy::restriction, unused, reason = "generated code")]
-mod generated {
-    include!(concat!(env!("OUT_DIR"), "/i18n.rs"));
+mod routes;
+
+/// What a server function knows of the request that it serves.
+#[cfg(feature = "ssr")]
+pub mod request {
+    pub use perkline_kit::request::{Visitor, portal_cookie, portal_token, provide, session_token, signed_in};
 }
 
-use generated::i18n;
 use leptos::prelude::*;
-use leptos_meta::provide_meta_context;
 use leptos_router::{
     SsrMode,
     components::{Redirect, Route, Router, Routes},
     path,
 };
+use perkline_console_home::{JoinPage, SignInPage};
+use perkline_kit::ui::{HOME, NotFound, set_up_page};
+use perkline_portal_pages::PortalRoutes;
+pub use perkline_portal_pages::{PortalApp, PortalAppProps, PortalAppPropsBuilder};
 
-use crate::{
-    admin::{ConsoleRoutes, HOME, JoinPage, SignInPage},
-    portal::PortalRoutes,
-    ui::{NotFound, watch_for_leaving},
-};
-
-fn begin() {
-    provide_meta_context();
-    watch_for_leaving();
-    Effect::new(|| drop(document().body().map(|body| body.set_attribute("data-hydrated", ""))));
-}
-
-/// Only the customers' pages, so that a bundle of it leaves the console out.
-#[component]
-pub fn PortalApp() -> impl IntoView {
-    begin();
-    view! {
-        <Router>
-            <Routes fallback=NotFound>
-                <PortalRoutes />
-            </Routes>
-        </Router>
-    }
-}
+use crate::routes::ConsoleRoutes;
 
 #[component]
 pub fn App() -> impl IntoView {
-    begin();
+    set_up_page();
     // Each page is sent whole, so that it can still redirect and reads the same before the script arrives.
     view! {
         <Router>

@@ -5,9 +5,10 @@ use std::{
     env, fs,
     path::{Path, PathBuf},
     process::Command,
+    time::SystemTime,
 };
 
-use crate::{Result, is_release, watch};
+use crate::{Result, empty_folder, is_release, listing, watch};
 
 const WASM: &str = "wasm32-unknown-unknown";
 
@@ -57,14 +58,28 @@ fn watch_inputs(rule: &str, target_dir: &Path) {
     sources.iter().for_each(|source| watch(source));
 }
 
-pub fn bind(module: &Path, name: &str, site: &Path) -> Result<()> {
+/// Fills `folder` with what a browser loads. That is slow, so it is skipped for a module that has not changed.
+pub fn bind(module: &Path, name: &str, folder: &Path) -> Result<()> {
+    let record = folder.with_extension("source");
+    let source = format!("{:?}", (module, modified(module)?, modified(&env::current_exe()?)?));
+    if fs::read_to_string(&record).is_ok_and(|bound| bound == source) {
+        return Ok(());
+    }
+    fs::write(&record, "")?;
+    empty_folder(folder)?;
     wasm_bindgen_cli_support::Bindgen::new()
         .input_path(module)
         .out_name(name)
         .web(true)?
         .typescript(false)
+        .demangle(false)
         .remove_name_section(true)
         .remove_producers_section(true)
-        .generate(site)?;
-    Ok(())
+        .generate(folder)?;
+    listing::compress(folder)?;
+    Ok(fs::write(&record, source)?)
+}
+
+fn modified(file: &Path) -> Result<SystemTime> {
+    Ok(fs::metadata(file)?.modified()?)
 }

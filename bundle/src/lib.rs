@@ -5,21 +5,17 @@
 #![cfg(feature = "build-script")]
 
 mod browser;
+mod listing;
 
 use std::{
     env,
     error::Error,
-    fmt::Write as _,
     fs,
-    io::Write as _,
     path::{Path, PathBuf},
+    thread,
 };
 
-use brotli::{BrotliCompress, enc::BrotliEncoderParams};
-use flate2::{Compression, write::GzEncoder};
-use sha2::{Digest, Sha256};
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 const STYLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../style");
 
@@ -58,30 +54,47 @@ impl Bundle {
 
     fn write(self) -> Result<()> {
         let out = PathBuf::from(env::var("OUT_DIR")?);
-        let site = out.join("site");
-        if site.exists() {
-            fs::remove_dir_all(&site)?;
-        }
-        fs::create_dir(&site)?;
+        let mut folders = vec![self.write_style(&out)?];
+        // One bundle is made loadable while the next compiles.
+        thread::scope(|scope| -> Result<()> {
+            let mut bindings = Vec::new();
+            for (name, package) in [("perkline", &self.frontend), ("portal", &self.portal)] {
+                let Some(package) = package else { continue };
+                let module = browser::compile(package, &out)?;
+                let folder = out.join(name);
+                folders.push(folder.clone());
+                bindings.push(scope.spawn(move || browser::bind(&module, name, &folder)));
+            }
+            bindings.into_iter().try_for_each(|binding| binding.join().map_err(|_| "wasm-bindgen panicked")?)
+        })?;
+        listing::write(&folders, &out.join("site.rs"))
+    }
 
+    /// Gives the folder that has the stylesheet and the icon.
+    fn write_style(&self, out: &Path) -> Result<PathBuf> {
         let style = Path::new(STYLE);
-        let mut css = String::new();
         watch(style);
-        let own = files_in(style)?.into_iter().filter(|file| file.extension() == Some("css".as_ref()));
-        for sheet in own.chain(self.stylesheets) {
+        let own = listing::files_in(style)?.into_iter().filter(|file| file.extension() == Some("css".as_ref()));
+        let mut css = String::new();
+        for sheet in own.chain(self.stylesheets.iter().cloned()) {
             watch(&sheet);
             let text = fs::read_to_string(&sheet).map_err(|error| format!("{}: {error}", sheet.display()))?;
             css.push_str(text.trim_start_matches('\u{feff}'));
         }
-        fs::write(site.join("perkline.css"), css)?;
-        fs::copy(style.join("icon.svg"), site.join("icon.svg"))?;
-        for (name, package) in [("perkline", &self.frontend), ("portal", &self.portal)] {
-            if let Some(package) = package {
-                browser::bind(&browser::compile(package, &out)?, name, &site)?;
-            }
-        }
-        write_listing(&site, &out.join("site.rs"))
+        let folder = out.join("style");
+        empty_folder(&folder)?;
+        fs::write(folder.join("perkline.css"), css)?;
+        fs::write(folder.join("icon.svg"), fs::read(style.join("icon.svg"))?)?;
+        listing::compress(&folder)?;
+        Ok(folder)
     }
+}
+
+fn empty_folder(folder: &Path) -> Result<()> {
+    if folder.exists() {
+        fs::remove_dir_all(folder)?;
+    }
+    Ok(fs::create_dir(folder)?)
 }
 
 fn watch(input: &Path) {
@@ -90,42 +103,4 @@ fn watch(input: &Path) {
 
 fn is_release() -> bool {
     env::var("PROFILE").is_ok_and(|profile| profile == "release")
-}
-
-/// Stores each file gzipped, and names the set by a hash of its contents so that browsers can keep it for good. A release
-/// has its WebAssembly in Brotli too, which is a quarter smaller.
-fn write_listing(site: &Path, listing: &Path) -> Result<()> {
-    let mut hash = Sha256::new();
-    let mut entries = String::new();
-    for file in files_in(site)? {
-        let name = file.strip_prefix(site)?.to_string_lossy().replace('\\', "/");
-        let content = fs::read(&file)?;
-        let mut gzip = GzEncoder::new(Vec::new(), if is_release() { Compression::best() } else { Compression::fast() });
-        gzip.write_all(&content)?;
-        let gzipped = gzip.finish()?;
-        // A gzip file ends with its content's checksum and length. Hashing all of it here would be slow.
-        hash.update(&gzipped[gzipped.len() - 8..]);
-        fs::write(&file, gzipped)?;
-        writeln!(entries, "({name:?}, include_bytes!({file:?})),")?;
-        if is_release() && name.ends_with(".wasm") {
-            let name = format!("{name}.br");
-            let file = file.with_extension("wasm.br");
-            let best = BrotliEncoderParams { quality: 11, lgwin: 24, ..BrotliEncoderParams::default() };
-            BrotliCompress(&mut content.as_slice(), &mut fs::File::create(&file)?, &best)?;
-            writeln!(entries, "({name:?}, include_bytes!({file:?})),")?;
-        }
-    }
-    let version = hex::encode(&hash.finalize()[..8]);
-    Ok(fs::write(listing, format!("({version:?}, &[{entries}])"))?)
-}
-
-/// Every file below a folder, in order of path.
-fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        files.extend(if path.is_dir() { files_in(&path)? } else { vec![path] });
-    }
-    files.sort();
-    Ok(files)
 }

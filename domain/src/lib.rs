@@ -11,7 +11,7 @@
 //! | Platform | `platform` | Events, webhooks, revisions and imports |
 //! | Pricing engine | `cart`, `code`, `promotion`, `rule`, `benefit`, `extension` | What goes in |
 //! | | `evaluator`, `pricing` | The pricing itself, and its answer |
-//! | Business concepts | `concept` | Customers, coupons, offers, plans, subscriptions, referrals and backtests |
+//! | Marketing | `marketing` | Customers, coupons, offers, plans, subscriptions, referrals and backtests |
 //! | Access | `access` | Operators, keys and an organization's settings |
 //! | Selling | `selling` | Storefront answers and refunds |
 //! | Ledger | `ledger` | Entries, orders and reports, as they are read back |
@@ -35,8 +35,8 @@ pub mod promotion;
 pub mod rule;
 pub use evaluator::{Facts, Snapshot, evaluate};
 
-mod concept;
-pub use concept::{audience, backtest, coupon, customer, notification, offer, plan, referral, subscription};
+mod marketing;
+pub use marketing::{audience, backtest, coupon, customer, notification, offer, plan, referral, subscription};
 
 pub mod access;
 pub use access::organization;

@@ -24,7 +24,8 @@ async function typeInto(field: Locator): Promise<string> {
     const taken: number[] = [];
     for (let stroke = 0; stroke < count; stroke++) {
       await new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)));
-      const [before, start] = [total(), performance.now()];
+      const before = total();
+      const start = performance.now();
       input.value = String(11 + (stroke % 9));
       input.dispatchEvent(new InputEvent("input", { bubbles: true }));
       // The page's own updates are microtasks, so they have all run before this does.
@@ -46,7 +47,10 @@ async function typeInto(field: Locator): Promise<string> {
 test("a keystroke", async ({ page, shop }) => {
   const promotions = JSON.parse(readFileSync(inWorkload("promotions.json"), "utf8")) as object[];
   for (const promotion of promotions) await shop.post("/api/promotions", promotion);
-  const carts = readFileSync(inWorkload("carts.jsonl"), "utf8").trim().split("\n").map((line) => JSON.parse(line) as Cart);
+  const carts = readFileSync(inWorkload("carts.jsonl"), "utf8")
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line) as Cart);
   const items = carts.find((cart) => cart.items.length >= LINES)?.items.slice(0, LINES) ?? [];
   expect(items).toHaveLength(LINES);
 
@@ -61,7 +65,10 @@ test("a keystroke", async ({ page, shop }) => {
   };
   await shop.visit(page, "/admin/simulator");
   await fillCart();
-  report(`A keystroke, ${promotions.length} promotions, ${LINES} lines: simulator`, await typeInto(page.getByLabel("Quantity").first()));
+  report(
+    `A keystroke, ${promotions.length} promotions, ${LINES} lines: simulator`,
+    await typeInto(page.getByLabel("Quantity").first()),
+  );
   await open(page, "/admin/promotions/new?template=amount-off");
   await fillCart();
   report("  editor, in the cart", await typeInto(page.locator(".line").getByLabel("Quantity").first()));
@@ -72,6 +79,9 @@ test("what is downloaded", async ({ page, shop }) => {
   for (const [who, path] of Object.entries({ portal: shop.portal(), console: "/admin/sign-in" })) {
     const [response] = await Promise.all([page.waitForResponse("**/*.wasm"), open(page, path)]);
     const { responseBodySize } = await response.request().sizes();
-    report(`Compressed WebAssembly of the ${who}`, `${Math.round(responseBodySize / 1000)} KB; ${response.headers()["cache-control"]}`);
+    report(
+      `Compressed WebAssembly of the ${who}`,
+      `${Math.round(responseBodySize / 1000)} KB; ${response.headers()["cache-control"]}`,
+    );
   }
 });

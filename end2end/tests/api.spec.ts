@@ -48,17 +48,30 @@ test("every example fits its schema", async ({ shop }) => {
 
 test("the checkout example compiles, gives back a declined order's code, and refunds", async ({ shop, baseURL }) => {
   test.slow();
-  execFileSync("npm", ["ci", "--no-audit", "--no-fund", "--prefer-offline", "--silent"], { cwd: EXAMPLE, stdio: "inherit" });
+  execFileSync("npm", ["ci", "--no-audit", "--no-fund", "--prefer-offline", "--silent"], {
+    cwd: EXAMPLE,
+    stdio: "inherit",
+  });
   execFileSync("npm", ["run", "--silent", "build"], { cwd: EXAMPLE, stdio: "inherit" });
   const { id } = await shop.post<Saved>("/api/promotions", promotion("Ten off", "cart_discount", percent("10")));
   await shop.post("/api/codes", { code: "ONCE", usage: "single", promotion_id: id });
-  const { key } = await shop.post<{ key: string }>("/api/api-keys", { name: "Shop", scopes: ["carts:price", "carts:checkout"] });
+  const { key } = await shop.post<{ key: string }>("/api/api-keys", {
+    name: "Shop",
+    scopes: ["carts:price", "carts:checkout"],
+  });
   const buy = (...words: string[]): string[] => {
     const options = { cwd: EXAMPLE, env: { PERKLINE: baseURL, KEY: key }, encoding: "utf8" } as const;
-    return execFileSync(process.execPath, ["dist/main.js", ...words], options).trim().split("\n");
+    return execFileSync(process.execPath, ["dist/main.js", ...words], options)
+      .trim()
+      .split("\n");
   };
 
   expect(buy("once", "--decline")).toEqual(["Ten off: -6.00 GBP", "Charging 54.00 GBP", "Order: declined"]);
   expect(buy("once")).toEqual(["Ten off: -6.00 GBP", "Charging 54.00 GBP", "Order: paid", "Refund for a mug: 9.00"]);
-  expect(buy("once")).toEqual(["ONCE: usage_limit_reached", "Charging 60.00 GBP", "Order: paid", "Refund for a mug: 10.00"]);
+  expect(buy("once")).toEqual([
+    "ONCE: usage_limit_reached",
+    "Charging 60.00 GBP",
+    "Order: paid",
+    "Refund for a mug: 10.00",
+  ]);
 });

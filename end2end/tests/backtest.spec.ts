@@ -5,15 +5,26 @@ function csv(name: string, rows: string): { name: string; mimeType: string; buff
   return { name, mimeType: "text/csv", buffer: Buffer.from(`Numer;Date;SKU;Quantity;Price\n${rows}`) };
 }
 
-test("unsaved changes are tried on recorded checkouts, and then on files whose columns need naming", async ({ page, shop }) => {
-  await shop.post("/api/cart/checkout", { currency: "GBP", orderId: "1001", items: [{ sku: "A", quantity: 1, unitPrice: "80" }] });
-  const draft = await shop.post<Saved>("/api/promotions", { ...promotion("Tenth", "cart_discount", percent("10")), active: false });
+test("unsaved changes are tried on recorded checkouts, and then on files whose columns need naming", async ({
+  page,
+  shop,
+}) => {
+  await shop.post("/api/cart/checkout", {
+    currency: "GBP",
+    orderId: "1001",
+    items: [{ sku: "A", quantity: 1, unitPrice: "80" }],
+  });
+  const draft = await shop.post<Saved>("/api/promotions", {
+    ...promotion("Tenth", "cart_discount", percent("10")),
+    active: false,
+  });
   await shop.visit(page, `/admin/promotions/${draft.id}`);
   await page.getByLabel("Require a new code").fill("TENTH");
   await page.getByLabel("Total uses").fill("2");
   await page.getByRole("button", { name: "Try on past orders" }).click();
   const dialog = page.getByRole("dialog");
-  const [run, outcome] = [dialog.getByRole("button", { name: "Run" }), dialog.getByRole("region", { name: "What it would have done" })];
+  const run = dialog.getByRole("button", { name: "Run" });
+  const outcome = dialog.getByRole("region", { name: "What it would have done" });
   await run.click();
   await expect(dialog.getByLabel("Customers who would have it")).toBeFocused();
   await dialog.getByLabel("Customers who would have it").fill("100");
@@ -21,7 +32,10 @@ test("unsaved changes are tried on recorded checkouts, and then on files whose c
   await expect(outcome).toContainText(/Discount given£8.00.*assumes the same purchases/);
 
   await dialog.getByLabel("Orders", { exact: true }).selectOption("From a file");
-  const files = [csv("one.csv", "1;2026-03-01;A;1;100,00\n9;2026-03-01;A;-1;5,00"), csv("two.csv", "2;2026-03-04;A;2;£25\n3;2026-03-05;A;1;70")];
+  const files = [
+    csv("one.csv", "1;2026-03-01;A;1;100,00\n9;2026-03-01;A;-1;5,00"),
+    csv("two.csv", "2;2026-03-04;A;2;£25\n3;2026-03-05;A;1;70"),
+  ];
   await dialog.getByLabel("Order history").setInputFiles(files);
   await expect(dialog.getByText("Say which columns")).toBeVisible();
   await run.click();

@@ -19,16 +19,28 @@ test("a pool is generated, listed, copied from and exported", async ({ page, con
   await page.getByRole("button", { name: "Show codes" }).click();
   await page.getByRole("dialog").getByRole("button", { name: "Next" }).click();
   await expect(page.getByRole("dialog")).toContainText("51–100 of 120");
-  await page.getByRole("button", { name: /^Copy FLY-/ }).first().click();
+  await page
+    .getByRole("button", { name: /^Copy FLY-/ })
+    .first()
+    .click();
   const code = await page.evaluate(() => navigator.clipboard.readText());
-  expect(await shop.post("/api/cart/apply-promotion", { ...CART, codes: [code] })).toMatchObject({ totals: { discount: "8.00" } });
+  expect(await shop.post("/api/cart/apply-promotion", { ...CART, codes: [code] })).toMatchObject({
+    totals: { discount: "8.00" },
+  });
   await page.keyboard.press("Escape");
 
-  const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("link", { name: "Export CSV" }).click()]);
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("link", { name: "Export CSV" }).click(),
+  ]);
   expect(readFileSync(await download.path(), "utf8").split("\r\n")[51]).toContain(code);
 });
 
-test("an import says what it will do, and does nothing until it is confirmed", async ({ page, shop, expectedErrors }) => {
+test("an import says what it will do, and does nothing until it is confirmed", async ({
+  page,
+  shop,
+  expectedErrors,
+}) => {
   expectedErrors.push(/422/);
   await shop.post("/api/codes", { code: "TAKEN" });
   const { id } = await shop.post<Saved>("/api/codes", { name: "Partner", amount: 0 });
@@ -43,7 +55,9 @@ test("an import says what it will do, and does nothing until it is confirmed", a
   expect(await shop.get(`/api/codes/${id}`)).toMatchObject({ imported: 0 });
   await page.getByRole("button", { name: "Import 2 codes" }).click();
   await expect(page.getByText("Added: 2. Left out: 2.")).toBeVisible();
-  expect(await shop.get(`/api/codes/${id}/generated`)).toMatchObject({ items: [{ code: "ONE", ends_at: "2099-02-02T00:00:00Z" }, { code: "TWO" }] });
+  expect(await shop.get(`/api/codes/${id}/generated`)).toMatchObject({
+    items: [{ code: "ONE", ends_at: "2099-02-02T00:00:00Z" }, { code: "TWO" }],
+  });
 });
 
 test("a change to a code is undone from its history", async ({ page, shop }) => {
@@ -59,18 +73,28 @@ test("a change to a code is undone from its history", async ({ page, shop }) => 
   await expect(page.getByRole("heading", { name: "SPRING" })).toBeVisible();
 });
 
-test("a coupon is previewed, redeemed, reported, and explained to whoever asks why it failed", async ({ page, shop }) => {
+test("a coupon is previewed, redeemed, reported, and explained to whoever asks why it failed", async ({
+  page,
+  shop,
+}) => {
   await shop.visit(page, "/admin/coupons/new");
   await page.getByRole("textbox", { name: "Code" }).fill("thanks");
   await page.getByRole("textbox", { name: "Discount", exact: true }).fill("25");
   await page.getByLabel("Maximum discount").fill("15");
   await page.getByLabel("Uses per customer").fill("1");
-  await expect(page.getByRole("complementary")).toContainText("25% off the order (up to £15) when the code THANKS is entered.");
+  await expect(page.getByRole("complementary")).toContainText(
+    "25% off the order (up to £15) when the code THANKS is entered.",
+  );
   await expect(page.getByRole("complementary")).toContainText("It takes £15.00 off this cart.");
   await page.getByRole("button", { name: "Save" }).click();
   await page.getByRole("heading", { name: "THANKS" }).waitFor();
 
-  await shop.post("/api/cart/checkout", { ...CART, codes: ["THANKS"], orderId: "W-1", customerEmail: "first@shop.example" });
+  await shop.post("/api/cart/checkout", {
+    ...CART,
+    codes: ["THANKS"],
+    orderId: "W-1",
+    customerEmail: "first@shop.example",
+  });
   await page.getByRole("link", { name: "Redemptions" }).click();
   await expect(page.locator("tbody tr")).toHaveText([/first@shop.example.*W-1.*£15.00/]);
   await page.getByRole("link", { name: "W-1" }).click();
@@ -80,7 +104,11 @@ test("a coupon is previewed, redeemed, reported, and explained to whoever asks w
   await expect(page.locator(".totals .total dd")).toHaveText("£65.00");
 
   await open(page, "/admin/lookup?q=thanks");
-  const verdicts = { "": "It depends on the customer.", "FIRST@shop.example": "used it as often as they may", other: "It works for this customer now." };
+  const verdicts = {
+    "": "It depends on the customer.",
+    "FIRST@shop.example": "used it as often as they may",
+    other: "It works for this customer now.",
+  };
   for (const [customer, verdict] of Object.entries(verdicts)) {
     await page.getByLabel("Customer").fill(customer);
     await page.keyboard.press("Enter");

@@ -30,7 +30,9 @@ test("buy 2 get 1, for the first 500 customers, with a code", async ({ page, sho
   await preview(page).getByLabel("Unit price").fill("12");
   await expect(preview(page)).toContainText("It takes £12.00 off this cart.");
   await preview(page).getByLabel("The customer enters the code").uncheck();
-  await expect(preview(page).getByRole("list", { name: "Conditions" })).toHaveText("Not met: The code MUGS3 is entered");
+  await expect(preview(page).getByRole("list", { name: "Conditions" })).toHaveText(
+    "Not met: The code MUGS3 is entered",
+  );
 
   await page.getByRole("button", { name: "Save and go live" }).click();
   await expect(page.locator(".page-header")).toContainText(/Third mug free\s*Live\s*0 of 500 orders/);
@@ -39,7 +41,9 @@ test("buy 2 get 1, for the first 500 customers, with a code", async ({ page, sho
   const withCode = { ...cart, codes: ["MUGS3"] };
   expect((await shop.post<Pricing>("/api/cart/apply-promotion", cart)).totals.discount).toBe("0.00");
   expect((await shop.post<Pricing>("/api/cart/checkout", { ...withCode, orderId: "1" })).totals.discount).toBe("12.00");
-  expect((await shop.post<Pricing>("/api/cart/apply-promotion", withCode)).codes[0]?.reason).toBe("customer_limit_reached");
+  expect((await shop.post<Pricing>("/api/cart/apply-promotion", withCode)).codes[0]?.reason).toBe(
+    "customer_limit_reached",
+  );
   await open(page, "/admin/promotions");
   await expect(page.getByRole("progressbar", { name: "1 of 500 orders" })).toBeVisible();
 });
@@ -67,7 +71,8 @@ test("the draft is priced among the live promotions on each keystroke, with no r
 test("a tree is built, rearranged by drag and by buttons, and saved as it is shown", async ({ page, shop }) => {
   await shop.post("/api/codes", { code: "VIP" });
   await shop.visit(page, "/admin/promotions/new?template=amount-off");
-  const [group, sentence] = [page.getByRole("group", { name: "Sub-group" }), preview(page).locator(".sentence")];
+  const group = page.getByRole("group", { name: "Sub-group" });
+  const sentence = preview(page).locator(".sentence");
   await page.getByRole("button", { name: "Add sub-group" }).click();
   await group.getByRole("radio", { name: "OR" }).check();
   await group.getByRole("button", { name: "Add rule" }).click();
@@ -76,7 +81,10 @@ test("a tree is built, rearranged by drag and by buttons, and saved as it is sho
   await group.getByRole("button", { name: "Add rule" }).click();
   await pick(group.getByLabel("Rule type").nth(1), "code");
   await pick(group.getByLabel("Code or pool"), "vi");
-  await expect(sentence).toHaveText("£10 off the order when the order is at least £50 and (the customer is in the group staff or the code VIP is entered).");
+  await expect(sentence).toHaveText(
+    "£10 off the order when the order is at least £50 " +
+      "and (the customer is in the group staff or the code VIP is entered).",
+  );
 
   const node = (name: string): Locator => page.getByRole("group", { name, exact: true });
   await page.setViewportSize({ width: 1440, height: 1600 });
@@ -85,7 +93,10 @@ test("a tree is built, rearranged by drag and by buttons, and saved as it is sho
   await node("Order value").locator(".handle").dragTo(node("Code entered"));
   await node("Customer group").getByRole("button", { name: "Move up" }).click();
   await expect(node("Customer group").getByRole("button", { name: "Move up" })).toBeFocused();
-  await expect(sentence).toHaveText("£10 off the order when the customer is in the group staff and (the order is at least £50 or the code VIP is entered).");
+  await expect(sentence).toHaveText(
+    "£10 off the order when the customer is in the group staff " +
+      "and (the order is at least £50 or the code VIP is entered).",
+  );
 
   await group.getByRole("button", { name: "Duplicate" }).first().click();
   await group.nth(1).getByRole("button", { name: "Delete" }).first().click();
@@ -115,7 +126,11 @@ test("what could cost money is asked about before it goes live", async ({ page, 
   await shop.visit(page, "/admin/promotions/new?template=percent-off");
   await page.getByLabel("Discount", { exact: true }).fill("100");
   await page.getByRole("button", { name: "Save and go live" }).click();
-  await expect(page.getByRole("dialog").getByRole("paragraph")).toHaveText([/no condition and no code/, /100% off/, /“House sale” always applies first/]);
+  await expect(page.getByRole("dialog").getByRole("paragraph")).toHaveText([
+    /no condition and no code/,
+    /100% off/,
+    /“House sale” always applies first/,
+  ]);
   await page.keyboard.press("Escape");
   await expect(page.getByRole("dialog")).toBeHidden();
   expect(await shop.get("/api/promotions")).toMatchObject({ total: 1 });
@@ -135,11 +150,17 @@ test("two people edit at once, and neither loses their work", async ({ page, sho
   await shop.put(`/api/promotions/${id}`, { name: "Spring sale", max_uses: 9 });
 
   await page.getByRole("button", { name: "Save draft" }).click();
-  await expect(page.getByRole("alert")).toContainText(/First key \(API key\) changed this.*Spring → Spring sale.*You both changed: Total uses/);
+  await expect(page.getByRole("alert")).toContainText(
+    /First key \(API key\) changed this.*Spring → Spring sale.*You both changed: Total uses/,
+  );
   await expect(page.getByLabel("Name", { exact: true })).toHaveValue("Spring sale");
   await page.getByRole("button", { name: "Save draft" }).click();
   await expect(page.getByRole("heading", { name: "Spring sale" })).toBeVisible();
-  expect(await shop.get(`/api/promotions/${id}`)).toMatchObject({ name: "Spring sale", description: "Mine", max_uses: 7 });
+  expect(await shop.get(`/api/promotions/${id}`)).toMatchObject({
+    name: "Spring sale",
+    description: "Mine",
+    max_uses: 7,
+  });
 });
 
 test("history shows who changed what, and undoes it", async ({ page, shop }) => {

@@ -11,7 +11,10 @@ interface Promotion {
   tree: { rules: object[]; benefits: object[] };
 }
 
-test("an extension's types are edited, previewed in the browser and saved, and its widgets are shown", async ({ page, shop }) => {
+test("an extension's types are edited, previewed in the browser and saved, and its widgets are shown", async ({
+  page,
+  shop,
+}) => {
   await shop.visit(page, "/admin/promotions/new?template=amount-off");
   const preview = page.getByRole("complementary", { name: "Preview" });
   await expect(preview.getByRole("region", { name: "Trying other tiers" })).toBeVisible();
@@ -27,7 +30,9 @@ test("an extension's types are edited, previewed in the browser and saved, and i
     await page.getByLabel("Gold").uncheck();
     await expect(page.getByRole("group", { name: "Tiers" })).toHaveAccessibleDescription(/./);
     await page.getByLabel("Silver").check();
-    await expect(preview.getByRole("list", { name: "Conditions" })).toHaveText("Not met: The customer’s tier is Silver");
+    await expect(preview.getByRole("list", { name: "Conditions" })).toHaveText(
+      "Not met: The customer’s tier is Silver",
+    );
     await page.getByLabel("Gold").check();
   });
 
@@ -44,7 +49,9 @@ test("an extension's types are edited, previewed in the browser and saved, and i
     await json.fill('{"sku": "CUP", "points_each": 500, "mots": 3}');
     await expect(json).toHaveAccessibleDescription("mots: There is no such field.");
     await json.fill('{"sku": "CUP", "points_each": 500}');
-    await expect(preview).toContainText("“Loyalty gift” (points each: 500; sku: CUP) when the customer’s tier is Silver or Gold.");
+    await expect(preview).toContainText(
+      "“Loyalty gift” (points each: 500; sku: CUP) when the customer’s tier is Silver or Gold.",
+    );
     await expect(preview).toContainText("Adds 2 × CUP");
     expect(requests).toEqual([]);
   });
@@ -54,14 +61,19 @@ test("an extension's types are edited, previewed in the browser and saved, and i
   const saved = await shop.get<Promotion>(new URL(page.url()).pathname.replace("admin", "api"));
   expect(saved.tree).toMatchObject({
     rules: [{ rule_type: "loyalty.tier_membership", config: { tiers: ["silver", "gold"] } }],
-    benefits: [{ benefit_type: "loyalty.gift", config: { sku: "CUP", points_each: 500, labels: { en: "A cup on us" } } }],
+    benefits: [
+      { benefit_type: "loyalty.gift", config: { sku: "CUP", points_each: 500, labels: { en: "A cup on us" } } },
+    ],
   });
 
   await test.step("the widgets know where they are", async () => {
     const office = `https://loyalty.example/${saved.tenant_id}/${saved.organization_id}`;
     await open(page, `/admin/promotions/${saved.id}`);
     await expect(page.getByLabel("Silver")).toBeChecked();
-    await expect(page.getByRole("region", { name: "Loyalty report" }).getByRole("link")).toHaveAttribute("href", `${office}/promotions/${saved.id}`);
+    await expect(page.getByRole("region", { name: "Loyalty report" }).getByRole("link")).toHaveAttribute(
+      "href",
+      `${office}/promotions/${saved.id}`,
+    );
     for (const list of ["/admin/promotions", "/admin/codes"]) {
       await open(page, list);
       await expect(page.locator(".page-header").getByRole("link", { name: "Members" })).toHaveAttribute("href", office);

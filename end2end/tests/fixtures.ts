@@ -52,7 +52,11 @@ export class Shop {
   upload(path: string, file: File): Promise<Response> {
     const body = new FormData();
     body.set("file", file);
-    return fetch(`${this.url}${path}/images/upload`, { method: "POST", headers: { "X-Module-Key": this.credentials.api_key }, body });
+    return fetch(`${this.url}${path}/images/upload`, {
+      method: "POST",
+      headers: { "X-Module-Key": this.credentials.api_key },
+      body,
+    });
   }
 
   private async send<T>(method: string, path: string, body?: object): Promise<T> {
@@ -116,7 +120,10 @@ export const test = base.extend<Fixtures, { binary: string; settings: Record<str
     async ({ binary, settings }, use) => {
       const folder = mkdtempSync(join(tmpdir(), "perkline-"));
       const env = { PERKLINE_DATA_DIR: folder, PERKLINE_LOG: "warn", ...settings };
-      const server = spawn(binary, ["serve", "--demo", "--listen", "127.0.0.1:0"], { env, stdio: ["ignore", "pipe", "inherit"] });
+      const server = spawn(binary, ["serve", "--demo", "--listen", "127.0.0.1:0"], {
+        env,
+        stdio: ["ignore", "pipe", "inherit"],
+      });
       let printed = "";
       for await (const line of createInterface(server.stdout)) {
         printed += `${line}\n`;
@@ -126,7 +133,12 @@ export const test = base.extend<Fixtures, { binary: string; settings: Record<str
         expect(printed).toMatch(pattern);
         return pattern.exec(printed)?.[1] ?? "";
       };
-      const demo = { admin_email: find(/E-mail: +(\S+)/), admin_password: find(/Password: +(\S+)/), api_key: find(/API key: +(\S+)/), slug: find(/\/portal\/(\S+)/) };
+      const demo = {
+        admin_email: find(/E-mail: +(\S+)/),
+        admin_password: find(/Password: +(\S+)/),
+        api_key: find(/API key: +(\S+)/),
+        slug: find(/\/portal\/(\S+)/),
+      };
       await use({ url: find(/(http:\S+)\/admin/), env, demo });
       server.kill();
       await once(server, "exit");
@@ -141,8 +153,12 @@ export const test = base.extend<Fixtures, { binary: string; settings: Record<str
 
   shop: async ({ binary, server }, use) => {
     const slug = randomUUID();
-    const flags = `--name Shop --slug ${slug} --currency GBP --time-zone Europe/London --admin-email ${slug}@shop.example`;
-    const printed = execFileSync(binary, ["org", "create", "--json", ...flags.split(" ")], { env: server.env, encoding: "utf8" });
+    const flags =
+      `--name Shop --slug ${slug} --currency GBP --time-zone Europe/London ` + `--admin-email ${slug}@shop.example`;
+    const printed = execFileSync(binary, ["org", "create", "--json", ...flags.split(" ")], {
+      env: server.env,
+      encoding: "utf8",
+    });
     await use(new Shop(server.url, JSON.parse(printed) as Credentials));
   },
 

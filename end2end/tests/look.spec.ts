@@ -3,11 +3,17 @@ import { expect, open, percent, promotion, test, type Saved, type Shop } from ".
 
 /** Every page, showing the shop's first records. `text` is one of its codes or orders. */
 async function pagesOf(shop: Shop, text: string[]): Promise<string[]> {
-  const first = async (list: string): Promise<string> => (await shop.get<{ items: Saved[] }>(`/api/${list}`)).items[0]?.id ?? "";
-  const [promotion, pool, coupon] = [await first("promotions"), await first("codes?type=dynamic"), await first("coupons")];
-  const [customer, offer, webhook] = [await first("customers"), await first("offers"), await first("webhooks")];
+  const first = async (list: string): Promise<string> =>
+    (await shop.get<{ items: Saved[] }>(`/api/${list}`)).items[0]?.id ?? "";
+  const promotion = await first("promotions");
+  const pool = await first("codes?type=dynamic");
+  const coupon = await first("coupons");
+  const customer = await first("customers");
+  const offer = await first("offers");
+  const webhook = await first("webhooks");
   const plan = (await shop.get<{ items: { code: string }[] }>("/api/plans")).items[0]?.code ?? "";
-  const promotions = (await shop.get<{ items: (Saved & { audience: string })[] }>("/api/promotions?pageSize=100")).items;
+  const promotions = (await shop.get<{ items: (Saved & { audience: string })[] }>("/api/promotions?pageSize=100"))
+    .items;
   const targeted = promotions.find(({ audience }) => audience === "targeted")?.id;
   const pages = [
     ["", "/new", "/import", `/${encodeURIComponent(customer)}`].map((page) => `/customers${page}`),
@@ -17,13 +23,17 @@ async function pagesOf(shop: Shop, text: string[]): Promise<string[]> {
     ["", "/leaderboard", "/programme"].map((page) => `/referrals${page}`),
     [`/promotions/${targeted}/audience`],
     ["", "/ledger", "/simulator", "/sign-in", "/join?token=old"],
-    ["", "/new", "/new?template=spend-tiers", `/${promotion}`, `/${promotion}/history`].map((page) => `/promotions${page}`),
+    ["", "/new", "/new?template=spend-tiers", `/${promotion}`, `/${promotion}/history`].map(
+      (page) => `/promotions${page}`,
+    ),
     ["", "/new", `/${pool}`, `/${pool}/import`, `/${pool}/history`].map((page) => `/codes${page}`),
     ["", "/new", `/${coupon}`, `/${coupon}/redemptions`].map((page) => `/coupons${page}`),
     ["", "/team", "/keys", "/webhooks", `/webhooks/${webhook}`, "/account"].map((page) => `/settings${page}`),
     text.map((q) => `/lookup?${new URLSearchParams({ q })}`),
   ];
-  const portal = ["", "/offers", "/sign-up?code=UNKNOWN", "/sign-in?link=used", "/forgot", "/password?token=old"].map((page) => shop.portal(page));
+  const portal = ["", "/offers", "/sign-up?code=UNKNOWN", "/sign-in?link=used", "/forgot", "/password?token=old"].map(
+    (page) => shop.portal(page),
+  );
   const referrer = (await shop.get<{ items: { referrer_id: string }[] }>("/api/referrals")).items[0]?.referrer_id;
   return [...pages.flat().map((page) => `/admin${page}`), ...portal, await shop.portalLink(referrer ?? customer)];
 }
@@ -39,8 +49,17 @@ async function furnish(shop: Shop, url: string, name: string): Promise<void> {
   await shop.upload(`/api/offers/${id}`, new File(["GIF89a"], name));
 }
 
-for (const [colorScheme, width, locale] of [["light", 1440, "en-GB"], ["dark", 390, "pl-PL"]] as const) {
-  test(`every page is accessible and fits ${width} pixels in ${colorScheme}, in ${locale}`, async ({ page, context, server, demo, shop }) => {
+for (const [colorScheme, width, locale] of [
+  ["light", 1440, "en-GB"],
+  ["dark", 390, "pl-PL"],
+] as const) {
+  test(`every page is accessible and fits ${width} pixels in ${colorScheme}, in ${locale}`, async ({
+    page,
+    context,
+    server,
+    demo,
+    shop,
+  }) => {
     test.setTimeout(360_000);
     const check = async (path: string): Promise<void> => {
       await open(page, path);
@@ -70,17 +89,46 @@ test("stored markup stays text, and long words stay on the page", async ({ page,
   const name = `${markup}${"W".repeat(60)}`;
   const config = { ...percent("5"), sku: name, labels: { en: name } };
   const ends_at = new Date(Date.now() + 3_600_000);
-  const { id } = await shop.post<Saved>("/api/promotions", { ...promotion(name, "product_discount", config), description: `\n${name}`, tags: [name], ends_at });
+  const { id } = await shop.post<Saved>("/api/promotions", {
+    ...promotion(name, "product_discount", config),
+    description: `\n${name}`,
+    tags: [name],
+    ends_at,
+  });
   await shop.post("/api/codes", { name, amount: 1 });
-  await shop.post("/api/coupons", { code: markup, name, description: name, discount_type: "percentage", discount_value: "5" });
+  await shop.post("/api/coupons", {
+    code: markup,
+    name,
+    description: name,
+    discount_type: "percentage",
+    discount_value: "5",
+  });
   await shop.post("/api/api-keys", { name, scopes: ["*"] });
   await shop.post("/api/operators", { name, email: "named@team.example", role: "viewer" });
-  const customer = await shop.post<Saved & { referral_code: string }>("/api/customers", { id: name, name, email: "named@home.example", tags: [name] });
+  const customer = await shop.post<Saved & { referral_code: string }>("/api/customers", {
+    id: name,
+    name,
+    email: "named@home.example",
+    tags: [name],
+  });
   const friend = await shop.post<Saved>("/api/customers", { name, email: "friend@home.example" });
-  await shop.post("/api/plans", { code: name, name, description: name, price: "5", currency: "GBP", interval: "month" });
-  const offer = await shop.post<Saved>("/api/promotions", { ...promotion(name, "cart_discount", percent("5")), audience: "targeted" });
+  await shop.post("/api/plans", {
+    code: name,
+    name,
+    description: name,
+    price: "5",
+    currency: "GBP",
+    interval: "month",
+  });
+  const offer = await shop.post<Saved>("/api/promotions", {
+    ...promotion(name, "cart_discount", percent("5")),
+    audience: "targeted",
+  });
   await shop.post(`/api/promotions/${offer.id}/assign`, { customers: [customer.id] });
-  for (const buyer of [{ customer_id: customer.id }, { customer_id: friend.id, referral_code: customer.referral_code }]) {
+  for (const buyer of [
+    { customer_id: customer.id },
+    { customer_id: friend.id, referral_code: customer.referral_code },
+  ]) {
     const order = await shop.post<Saved>("/api/orders", { ...buyer, offering: name });
     await shop.post(`/api/orders/${order.id}/activate`, {});
   }

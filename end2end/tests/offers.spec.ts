@@ -9,16 +9,27 @@ interface Upload {
 
 /** A real PNG: a corner of the page. */
 async function photo(page: Page, name: string): Promise<Upload> {
-  return { name, mimeType: "image/png", buffer: await page.screenshot({ clip: { x: 0, y: 0, width: 320, height: 160 } }) };
+  return {
+    name,
+    mimeType: "image/png",
+    buffer: await page.screenshot({ clip: { x: 0, y: 0, width: 320, height: 160 } }),
+  };
 }
 
 function widths(images: Locator): Promise<number[]> {
   return images.evaluateAll((all) => all.map((image) => (image as HTMLImageElement).naturalWidth));
 }
 
-test("an offer is written, given images, and found in the portal and the prompt block", async ({ page, shop, expectedErrors }) => {
+test("an offer is written, given images, and found in the portal and the prompt block", async ({
+  page,
+  shop,
+  expectedErrors,
+}) => {
   await shop.post("/api/plans", { code: "M", name: "Medium", price: "25" });
-  const sale = await shop.post<Saved>("/api/promotions", { ...promotion("A fifth off", "cart_discount", percent("20")), ends_at: "2099-04-30" });
+  const sale = await shop.post<Saved>("/api/promotions", {
+    ...promotion("A fifth off", "cart_discount", percent("20")),
+    ends_at: "2099-04-30",
+  });
   await shop.post("/api/codes", { code: "SPRING20", promotion_id: sale.id });
   await shop.visit(page, "/admin/offers");
   await page.getByRole("link", { name: "New offer" }).click();
@@ -43,7 +54,11 @@ test("an offer is written, given images, and found in the portal and the prompt 
   await expect(page.getByLabel("Linked code or pool")).toHaveValue("SPRING20");
 
   expectedErrors.push(/status of 422/);
-  const heic = { name: "phone.heic", mimeType: "image/heic", buffer: Buffer.from("\0\0\0\x18ftypheic\0\0\0\0mif1heic", "latin1") };
+  const heic = {
+    name: "phone.heic",
+    mimeType: "image/heic",
+    buffer: Buffer.from("\0\0\0\x18ftypheic\0\0\0\0mif1heic", "latin1"),
+  };
   const fake = { name: "fake.png", mimeType: "image/png", buffer: Buffer.from("plain words") };
   const huge = { name: "huge.png", mimeType: "image/png", buffer: Buffer.alloc((10 << 20) + 1) };
   let release = (): void => {};
@@ -54,13 +69,19 @@ test("an offer is written, given images, and found in the portal and the prompt 
   release();
   const tiles = page.locator(".tile");
   await expect(tiles).toHaveText([/Main image.*one.png/, /HEIC image.*phone.heic/]);
-  await expect(page.getByRole("alert")).toHaveText([/fake.png was not added. It is not a JPEG/, /huge.png was not added. It is larger than 10/]);
+  await expect(page.getByRole("alert")).toHaveText([
+    /fake.png was not added. It is not a JPEG/,
+    /huge.png was not added. It is larger than 10/,
+  ]);
 
-  const dataTransfer = await page.evaluateHandle((bytes) => {
-    const carried = new DataTransfer();
-    carried.items.add(new File([new Uint8Array(bytes)], "two.png"));
-    return carried;
-  }, [...(await photo(page, "")).buffer]);
+  const dataTransfer = await page.evaluateHandle(
+    (bytes) => {
+      const carried = new DataTransfer();
+      carried.items.add(new File([new Uint8Array(bytes)], "two.png"));
+      return carried;
+    },
+    [...(await photo(page, "")).buffer],
+  );
   await page.locator(".drop-zone").dispatchEvent("drop", { dataTransfer });
   await page.getByRole("button", { name: "Move two.png earlier" }).click();
   await expect(tiles).toHaveText([/one/, /two/, /phone/]);
@@ -93,7 +114,8 @@ test("an offer is written, given images, and found in the portal and the prompt 
 
 test("the gallery follows the customer's tags, and a deleted offer leaves it", async ({ page, shop }) => {
   await shop.post("/api/customers", { id: "ada", name: "Ada", email: "ada@home.example", tags: ["VIP"] });
-  const offer = (name: string, target_tags: string[]): Promise<Saved> => shop.post("/api/offers", { name, description: name, value: "A gift", status: "active", target_tags });
+  const offer = (name: string, target_tags: string[]): Promise<Saved> =>
+    shop.post("/api/offers", { name, description: name, value: "A gift", status: "active", target_tags });
   const { id } = await offer("For all", []);
   await offer("For the few", ["vip"]);
   await offer("For others", ["lapsed"]);

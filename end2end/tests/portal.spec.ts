@@ -6,12 +6,18 @@ const PASSWORD = "a long enough password";
 test.use({ viewport: { width: 390, height: 844 } });
 
 async function openClub(shop: Shop): Promise<void> {
-  for (const [code, name, price] of [["M", "Medium", "25"], ["L", "Large", "40"]]) {
+  for (const [code, name, price] of [
+    ["M", "Medium", "25"],
+    ["L", "Large", "40"],
+  ]) {
     await shop.post("/api/plans", { code, name, price, currency: "GBP", interval: "month" });
   }
   const code = await shop.post<Saved>("/api/codes", { code: "THREE" });
   const rules = [{ rule_type: "code", config: { code_id: code.id } }];
-  await shop.post("/api/promotions", { ...promotion("A fifth off", "cart_discount", percent("20"), rules), duration: { kind: "multi", periods: 3 } });
+  await shop.post("/api/promotions", {
+    ...promotion("A fifth off", "cart_discount", percent("20"), rules),
+    duration: { kind: "multi", periods: 3 },
+  });
 }
 
 async function subscribe(page: Page, name: string): Promise<void> {
@@ -31,8 +37,18 @@ test("a visitor downloads the portal's own bundle, and can keep it", async ({ pa
 test("a customer signs up with a code, and a friend through their link", async ({ page, shop }) => {
   await openClub(shop);
   const reward = async (name: string): Promise<string> =>
-    (await shop.post<Saved>("/api/promotions", { ...promotion(name, "cart_discount", percent("10")), audience: "targeted" })).id;
-  await shop.patch("/api/settings", { referral_programme: { friend_promotion_id: await reward("Welcome"), referrer_promotion_id: await reward("Thank you") } });
+    (
+      await shop.post<Saved>("/api/promotions", {
+        ...promotion(name, "cart_discount", percent("10")),
+        audience: "targeted",
+      })
+    ).id;
+  await shop.patch("/api/settings", {
+    referral_programme: {
+      friend_promotion_id: await reward("Welcome"),
+      referrer_promotion_id: await reward("Thank you"),
+    },
+  });
 
   await open(page, shop.portal());
   await page.getByRole("link", { name: "Choose Medium" }).click();

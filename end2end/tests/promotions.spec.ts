@@ -42,7 +42,8 @@ test("a long list is paged within its search", async ({ page, shop }) => {
 });
 
 test("moves and switches wait for one Save", async ({ page, shop }) => {
-  for (const name of ["A", "B", "C"]) await shop.post("/api/promotions", { ...promotion(name, "cart_discount", percent("5")), active: false });
+  for (const name of ["A", "B", "C"])
+    await shop.post("/api/promotions", { ...promotion(name, "cart_discount", percent("5")), active: false });
   const stored = async (): Promise<string> => {
     const { items } = await shop.get<{ items: { name: string; active: boolean }[] }>("/api/promotions");
     return items.map(({ name, active }) => name + (active ? "*" : "")).join(" ");
@@ -100,7 +101,10 @@ test("a promotion is duplicated as a draft, archived and restored", async ({ pag
 
 test("Ctrl+K finds a promotion by its description, and a code", async ({ page, demo }) => {
   await demo.visit(page, "/admin/ledger");
-  for (const [typed, found] of [["cafés", "Trade accounts"], ["postfr", "POSTFREE"]] as const) {
+  for (const [typed, found] of [
+    ["cafés", "Trade accounts"],
+    ["postfr", "POSTFREE"],
+  ] as const) {
     await page.keyboard.press("Control+k");
     await expect(page.getByRole("dialog").getByRole("combobox")).toBeFocused();
     await page.keyboard.type(typed);

@@ -1,6 +1,11 @@
 import { expect, open, percent, promotion, test, type Saved } from "./fixtures.js";
 
-test("an invited viewer joins, and the server refuses them what the page hides", async ({ page, context, shop, expectedErrors }) => {
+test("an invited viewer joins, and the server refuses them what the page hides", async ({
+  page,
+  context,
+  shop,
+  expectedErrors,
+}) => {
   expectedErrors.push(/403/);
   const { id } = await shop.post<Saved>("/api/promotions", promotion("Sale", "cart_discount", percent("5")));
   await shop.visit(page, "/admin/settings/team");
@@ -21,7 +26,10 @@ test("an invited viewer joins, and the server refuses them what the page hides",
 
   await page.locator(".editor > form > fieldset").evaluate((fieldset) => fieldset.removeAttribute("disabled"));
   await page.getByLabel("Name", { exact: true }).fill("Mine now");
-  const [saving] = await Promise.all([page.waitForResponse("/rpc/save-promotion"), page.keyboard.press("Control+Enter")]);
+  const [saving] = await Promise.all([
+    page.waitForResponse("/rpc/save-promotion"),
+    page.keyboard.press("Control+Enter"),
+  ]);
   expect(saving.status()).toBe(403);
   const calls = {
     arrange: { arranged: [{ id, revision: 1, active: false }] },
@@ -34,7 +42,8 @@ test("an invited viewer joins, and the server refuses them what the page hides",
     "create-key": { name: "Mine", scopes: ["carts:price"] },
   };
   for (const [name, body] of Object.entries(calls)) {
-    const call = ([url, body]: string[]): Promise<number> => fetch(url ?? "", { method: "POST", body }).then((answer) => answer.status);
+    const call = ([url, body]: string[]): Promise<number> =>
+      fetch(url ?? "", { method: "POST", body }).then((answer) => answer.status);
     expect(await page.evaluate(call, [`/rpc/${name}`, JSON.stringify(body)]), name).toBe(403);
   }
   expect(await shop.get(`/api/promotions/${id}`)).toMatchObject({ name: "Sale", revision: 1 });
@@ -46,7 +55,9 @@ test("a key is shown once, works, and is revoked", async ({ page, request, shop 
   await page.getByRole("button", { name: "Create key" }).click();
   const key = await page.getByRole("dialog").getByRole("code").innerText();
   const price = async (): Promise<number> =>
-    (await request.post("/api/cart/apply-promotion", { headers: { "X-Module-Key": key }, data: { currency: "GBP" } })).status();
+    (
+      await request.post("/api/cart/apply-promotion", { headers: { "X-Module-Key": key }, data: { currency: "GBP" } })
+    ).status();
   expect(await price()).toBe(200);
   await open(page, "/admin/settings/keys");
   expect(await page.content()).not.toContain(key);

@@ -52,10 +52,22 @@ test("the browser's totals equal the server's, and it makes no request", async (
 
   for (const group of ["", "trade"]) {
     await page.getByLabel("Groups").fill(group);
-    const cart = { currency: "GBP", items, deliveryCost: "3.95", shippingAddress: { country: "GB" }, customerOrderCount: 0 };
-    const server = await demo.post<Pricing>("/api/cart/apply-promotion", { ...cart, userGroupIds: [group], codes: ["HARBOUR10"] });
+    const cart = {
+      currency: "GBP",
+      items,
+      deliveryCost: "3.95",
+      shippingAddress: { country: "GB" },
+      customerOrderCount: 0,
+    };
+    const server = await demo.post<Pricing>("/api/cart/apply-promotion", {
+      ...cart,
+      userGroupIds: [group],
+      codes: ["HARBOUR10"],
+    });
     expect(server.appliedPromotions.length).toBeGreaterThan(2);
-    await expect(page.locator(".applied strong")).toHaveText(server.appliedPromotions.map((applied) => applied.promotionName));
+    await expect(page.locator(".applied strong")).toHaveText(
+      server.appliedPromotions.map((applied) => applied.promotionName),
+    );
     for (const [name, amount] of Object.entries(server.totals)) {
       await expect(total(page, name)).toHaveText(`${name === "discount" ? "−" : ""}£${amount}`);
     }

@@ -7,7 +7,10 @@ async function confirm(page: Page, action: string): Promise<void> {
 }
 
 test("an operator sells a plan to a customer who has an offer", async ({ page, shop }) => {
-  const offer = await shop.post<Saved>("/api/promotions", { ...promotion("Chosen", "cart_discount", percent("20")), audience: "targeted" });
+  const offer = await shop.post<Saved>("/api/promotions", {
+    ...promotion("Chosen", "cart_discount", percent("20")),
+    audience: "targeted",
+  });
   await shop.visit(page, "/admin/plans/new");
   await page.getByLabel("Code").fill("TEA");
   await page.getByLabel("Name").fill("Tea club");
@@ -17,7 +20,9 @@ test("an operator sells a plan to a customer who has an offer", async ({ page, s
   await page.getByRole("button", { name: "Add a price" }).click();
   await page.getByLabel("Price in that time").fill("30");
   await page.getByRole("button", { name: "Save" }).click();
-  await expect.poll(() => shop.get("/api/plans/TEA")).toMatchObject({ prices: [{ price: expect.stringMatching(/^30/) }] });
+  await expect
+    .poll(() => shop.get("/api/plans/TEA"))
+    .toMatchObject({ prices: [{ price: expect.stringMatching(/^30/) }] });
 
   await open(page, "/admin/customers/new");
   await page.getByLabel("Name").fill("Member");
@@ -56,7 +61,10 @@ test("a customer is erased, after a question", async ({ page, shop }) => {
 
 test("customers come in from a file, and the programme and billing are set", async ({ page, shop, expectedErrors }) => {
   expectedErrors.push(/422/);
-  const reward = await shop.post<Saved>("/api/promotions", { ...promotion("Thanks", "cart_discount", percent("5")), audience: "targeted" });
+  const reward = await shop.post<Saved>("/api/promotions", {
+    ...promotion("Thanks", "cart_discount", percent("5")),
+    audience: "targeted",
+  });
   await shop.visit(page, "/admin/customers/import");
   const buffer = Buffer.from("name;email\r\nOne;one@home.example\r\nTwo;two@home.example\r\n");
   await page.getByLabel("File", { exact: true }).setInputFiles({ name: "people.csv", mimeType: "text/csv", buffer });
@@ -67,7 +75,9 @@ test("customers come in from a file, and the programme and billing are set", asy
   await open(page, "/admin/referrals/programme");
   await page.getByLabel("Referrer’s reward", { exact: true }).selectOption("Thanks");
   await page.getByRole("button", { name: "Save" }).click();
-  await expect.poll(() => shop.get("/api/settings")).toMatchObject({ referral_programme: { referrer_promotion_id: reward.id } });
+  await expect
+    .poll(() => shop.get("/api/settings"))
+    .toMatchObject({ referral_programme: { referrer_promotion_id: reward.id } });
 
   await open(page, "/admin/settings");
   await page.getByLabel("Billing URL").fill("not an address");

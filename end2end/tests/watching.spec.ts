@@ -3,8 +3,17 @@ import { expect, percent, promotion, test } from "./fixtures.js";
 test("the dashboard, the ledger and the notifications show what orders did", async ({ page, shop }) => {
   const budget = { max_budget: "20", budget_currency: "GBP" };
   await shop.post("/api/promotions", { ...promotion("Ten off", "cart_discount", percent("10")), ...budget });
-  for (const [orderId, currency, unitPrice] of [["E", "EUR", "30"], ["A", "GBP", "120"], ["B", "GBP", "80"]]) {
-    await shop.post("/api/cart/checkout", { orderId, currency, customerId: `buyer ${orderId}`, items: [{ sku: "A", quantity: 1, unitPrice }] });
+  for (const [orderId, currency, unitPrice] of [
+    ["E", "EUR", "30"],
+    ["A", "GBP", "120"],
+    ["B", "GBP", "80"],
+  ]) {
+    await shop.post("/api/cart/checkout", {
+      orderId,
+      currency,
+      customerId: `buyer ${orderId}`,
+      items: [{ sku: "A", quantity: 1, unitPrice }],
+    });
   }
   await shop.visit(page, "/admin");
   await expect(page.locator(".figure")).toHaveText(["£20.00", "2", "£180.00"]);
@@ -17,7 +26,9 @@ test("the dashboard, the ledger and the notifications show what orders did", asy
   await expect(page.locator("tbody tr")).toHaveText([/Discount given.*Ten off.*£8.00/]);
 
   await page.getByRole("link", { name: /Notifications/ }).click();
-  await expect(page.getByRole("list", { name: "Notifications" }).getByRole("listitem")).toHaveText([/Ten off New.*Its budget is spent/]);
+  await expect(page.getByRole("list", { name: "Notifications" }).getByRole("listitem")).toHaveText([
+    /Ten off New.*Its budget is spent/,
+  ]);
 });
 
 test("the demo has 90 days of orders, and news that is unread until it is seen", async ({ page, demo }) => {

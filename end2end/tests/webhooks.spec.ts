@@ -36,12 +36,20 @@ test.use({ settings: { PERKLINE_ALLOW_PRIVATE_TARGETS: "true" } });
 test("a delivery and its retry each verify, and only with their own secret and body", async ({ shop, receiver }) => {
   const type = "promotions.promotion.created";
   const { secret } = await shop.post<{ secret: string }>("/api/webhooks", { url: receiver.url, events: [type] });
-  const other = await shop.post<{ secret: string }>("/api/webhooks", { url: receiver.url, events: [type], active: false });
+  const other = await shop.post<{ secret: string }>("/api/webhooks", {
+    url: receiver.url,
+    events: [type],
+    active: false,
+  });
   const saved = await shop.post<Saved>("/api/promotions", promotion("Thé à 茶 🍵", "cart_discount", percent("10")));
   await expect.poll(() => receiver.calls.length).toBe(2);
 
   for (const { headers, body } of receiver.calls) {
-    expect(new Webhook(secret).verify(body, headers)).toEqual({ type, timestamp: expect.any(String), data: expect.any(Object) });
+    expect(new Webhook(secret).verify(body, headers)).toEqual({
+      type,
+      timestamp: expect.any(String),
+      data: expect.any(Object),
+    });
     expect(body).toContain(saved.id);
     expect(() => new Webhook(other.secret).verify(body, headers)).toThrow(WebhookVerificationError);
     expect(() => new Webhook(secret).verify(`${body} `, headers)).toThrow(WebhookVerificationError);
@@ -50,7 +58,12 @@ test("a delivery and its retry each verify, and only with their own secret and b
   expect([distinct("webhook-id"), distinct("webhook-timestamp")]).toEqual([1, 2]);
 });
 
-test("an operator adds a webhook, reads what it was sent, and sends that again", async ({ page, shop, receiver, expectedErrors }) => {
+test("an operator adds a webhook, reads what it was sent, and sends that again", async ({
+  page,
+  shop,
+  receiver,
+  expectedErrors,
+}) => {
   expectedErrors.push(/status of 422/);
   await shop.visit(page, "/admin/settings/webhooks");
   await page.getByLabel("Address").fill("nowhere");

@@ -18,22 +18,22 @@ mod selling;
 use std::sync::Arc;
 
 pub use access::actor::Actor;
+use access::{api_key::KnownKeys, version::Versions};
+use futures::future::BoxFuture;
+use marketing::{code::GuessLimiter, pricebook::Pricebooks};
+use operations::worker::Takes;
 pub use platform::{
     clock::Clock,
     db::Location,
     error::{Error, Result},
 };
-pub use released::*;
-
-use access::{api_key::KnownKeys, version::Versions};
-use marketing::{code::GuessLimiter, pricebook::Pricebooks};
-use operations::worker::Takes;
 use platform::{
     db::{Database, sql},
     files::FileStore,
     metrics::Metrics,
     outbound::{Caller, Outbound},
 };
+pub use released::*;
 use selling::{hook::Hooks, subscription::CircuitBreaker};
 
 /// A node's handle on Perkline. Clones share one database pool and one memory.
@@ -78,18 +78,25 @@ impl Service {
 
     /// Does what a serving node does besides answering. It never ends; drop it to stop.
     pub async fn work(&self) {
-        // Two workers, so that one long job does not hold up the rest. Backtests could fill both, so only one takes
-        // them.
-        tokio::join!(
-            self.follow_other_nodes(),
-            self.keep_warm(),
-            self.run_jobs(Takes::AnyJob),
-            self.run_jobs(Takes::AllButBacktests),
-            self.inform_subscribers(),
-            self.watch_for_news(),
-            self.run_webhooks(),
-            self.guess_limiter.keep_forgetting()
-        );
+        self.background_work().await;
+    }
+
+    /// Boxed, so that jobs are compiled once and optimized as this crate is, whichever crate serves.
+    fn background_work(&self) -> BoxFuture<'_, ()> {
+        Box::pin(async move {
+            // Two workers, so that one long job does not hold up the rest. Backtests could fill both, so only one takes
+            // them.
+            tokio::join!(
+                self.follow_other_nodes(),
+                self.keep_warm(),
+                self.run_jobs(Takes::AnyJob),
+                self.run_jobs(Takes::AllButBacktests),
+                self.inform_subscribers(),
+                self.watch_for_news(),
+                self.run_webhooks(),
+                self.guess_limiter.keep_forgetting()
+            );
+        })
     }
 
     pub fn clock(&self) -> &Clock {

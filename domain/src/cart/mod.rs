@@ -5,13 +5,11 @@ mod customer;
 
 use std::{collections::BTreeMap, fmt, str::FromStr};
 
+pub(crate) use basket::{Basket, Line};
+pub use customer::Customer;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
-
-pub use customer::Customer;
-
-pub(crate) use basket::{Basket, Line};
 
 use crate::{
     code::CodeString,

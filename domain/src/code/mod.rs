@@ -8,17 +8,16 @@ mod terms;
 
 use std::fmt;
 
+pub use diagnosis::Diagnosis;
+pub use pool::{ALPHABET, MAX_POOL, Pattern};
+pub use record::{CodeFilter, CodeRecord, PoolCode};
 use serde::{Deserialize, Serialize};
+pub use standing::Standing;
+pub use terms::{CodeKind, CodeTerms, CodeUsage};
 use unicode_normalization::UnicodeNormalization;
 use utoipa::ToSchema;
 
 use crate::invalid::Fault;
-
-pub use diagnosis::Diagnosis;
-pub use pool::{ALPHABET, MAX_POOL, Pattern};
-pub use record::{CodeFilter, CodeRecord, PoolCode};
-pub use standing::Standing;
-pub use terms::{CodeKind, CodeTerms, CodeUsage};
 
 const LONGEST: usize = 64;
 

@@ -10,12 +10,11 @@ mod index;
 mod snapshot;
 mod view;
 
-pub use facts::{CodeFact, Facts, Usage, Usages};
-pub use snapshot::Snapshot;
-
 pub(crate) use discounter::{Discounter, UnitPick};
 pub(crate) use eligibility::check_eligibility;
+pub use facts::{CodeFact, Facts, Usage, Usages};
 pub(crate) use index::IndexKey;
+pub use snapshot::Snapshot;
 pub(crate) use snapshot::SnapshotEntry;
 pub(crate) use view::CartView;
 

@@ -10,15 +10,14 @@ mod listing;
 mod node;
 mod registry;
 
-use serde::de::DeserializeOwned;
-use utoipa::ToSchema;
-
 pub use about::About;
 pub use context::Context;
 pub use grant::Grant;
 pub use listing::{ExtensionTypes, TypeListing};
 pub use node::Extension;
 pub use registry::{Family, Registry};
+use serde::de::DeserializeOwned;
+use utoipa::ToSchema;
 
 use crate::Invalid;
 

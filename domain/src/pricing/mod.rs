@@ -7,6 +7,9 @@ mod referral;
 
 use std::sync::Arc;
 
+pub use effect::{Allocation, Effect, FreeItemReason, total_of};
+pub use explanation::{CartFact, Missing, NotApplied, Reason, RuleCheck, UnmetRule};
+pub use referral::{ReferralOutcome, ReferralRefusal};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -15,10 +18,6 @@ use crate::{
     id::{CodeId, PromotionId},
     money::{Currency, Minor, Money},
 };
-
-pub use effect::{Allocation, Effect, FreeItemReason, total_of};
-pub use explanation::{CartFact, Missing, NotApplied, Reason, RuleCheck, UnmetRule};
-pub use referral::{ReferralOutcome, ReferralRefusal};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

@@ -12,11 +12,10 @@ mod warning;
 pub use policy::{ExclusionFlag, Policy, TreeLimits};
 pub use record::{Arranged, PromotionFilter, PromotionRecord, Status};
 pub use schedule::{Day, Schedule, TimeOfDay};
+use serde::{Deserialize, Serialize};
 pub use terms::{Audience, Budget, DiscountBase, Duration, ItemSet, Terms};
 pub use tree::{Group, Operator};
 pub use warning::Warning;
-
-use serde::{Deserialize, Serialize};
 
 use crate::id::PromotionId;
 

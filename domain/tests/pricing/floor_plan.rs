@@ -11,7 +11,7 @@ const AREAS: &[&[&str]] = &[
     &["value"],
     &["platform"],
     &["benefit", "cart", "code", "evaluator", "extension", "pricing", "promotion", "rule"],
-    &["concept"],
+    &["marketing"],
     &["access"],
     &["selling"],
     &["ledger"],

@@ -77,7 +77,7 @@ fn by_flag(error: Error) -> Error {
 
 impl Backtest {
     pub async fn run(self, workspace: &Workspace) -> Outcome {
-        let Workspace { service, actor, json } = workspace;
+        let Workspace { service, actor, format } = workspace;
         let date_order = self.date_order.map(|order| if order == "dmy" { DateOrder::Dmy } else { DateOrder::Mdy });
         let new = NewBacktest {
             promotion_id: match &self.promo {
@@ -107,7 +107,7 @@ impl Backtest {
         };
         let outcome = progress::follow(bar.clone(), service.backtest_files(actor, new, files, &watched), done).await;
         bar.finish_and_clear();
-        answer(*json, &outcome.map_err(by_flag)?, words)
+        answer(*format, &outcome.map_err(by_flag)?, words)
     }
 }
 

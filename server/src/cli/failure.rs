@@ -6,7 +6,7 @@ use perkline_domain::{Invalid, invalid::FieldError};
 use perkline_service::Error;
 use serde::Serialize;
 
-use super::output::{json_text, plain, warn};
+use super::output::{Format, json_text, plain, warn};
 
 pub const EXIT_CODES: &str = "\
 Exit codes:
@@ -63,8 +63,8 @@ impl Failure {
         }
     }
 
-    pub fn report(self, json: bool) -> ExitCode {
-        if json {
+    pub fn report(self, format: Format) -> ExitCode {
+        if format == Format::Json {
             warn(&json_text(&self).unwrap_or_default());
         } else if self.errors.is_empty() {
             warn(&format!("error: {}", plain(&self.detail)));

@@ -1,8 +1,7 @@
 use clap::Args;
-use rmcp::ServiceExt;
+use perkline_api::mcp::Server;
 
 use super::{Outcome, Storage};
-use crate::mcp::Server;
 
 #[derive(Args)]
 pub struct Mcp {
@@ -15,12 +14,8 @@ impl Mcp {
     pub(super) async fn run(self, storage: &Storage) -> Outcome {
         let service = storage.open().await?;
         let server = Server::open(service.clone(), self.api_key.trim()).await?;
-        let talk = async {
-            let session = server.serve(rmcp::transport::stdio()).await.map_err(|error| error.to_string())?;
-            session.waiting().await.map(drop).map_err(|error| error.to_string())
-        };
         let ended = tokio::select! {
-            ended = talk => ended,
+            ended = server.over_stdio() => ended,
             () = service.follow_other_nodes() => Ok(()),
         };
         service.close().await;

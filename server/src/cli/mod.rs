@@ -24,8 +24,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::{
     failure::{Exit, Failure},
+    output::Format,
     storage::Storage,
-    workspace::In,
+    workspace::InOrganization,
 };
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -56,17 +57,17 @@ enum Command {
     #[command(subcommand)]
     Operator(operator::Operator),
     /// Create, assign and read promotions
-    Promo(In<promo::Promo>),
+    Promo(InOrganization<promo::Promo>),
     /// Generate, import and export pools of codes
-    Codes(In<codes::Codes>),
+    Codes(InOrganization<codes::Codes>),
     /// Price a cart, without using anything up
-    Price(In<price::Price>),
+    Price(InOrganization<price::Price>),
     /// See what a promotion would have cost on past orders
-    Backtest(In<backtest::Backtest>),
+    Backtest(InOrganization<backtest::Backtest>),
     /// Write an organization's promotions as a file
-    Export(In<transfer::Export>),
+    Export(InOrganization<transfer::Export>),
     /// Make an organization's promotions as a file has them
-    Import(In<transfer::Import>),
+    Import(InOrganization<transfer::Import>),
     #[command(flatten)]
     Upkeep(upkeep::Upkeep),
     /// Print a script that completes commands and flags in a shell
@@ -79,39 +80,40 @@ pub fn main() -> ExitCode {
         Err(error) if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") => {
             let message = error.to_string();
             let cause = message.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-            return Failure::new(Exit::Usage, "usage", Vec::from_iter(cause.split_whitespace()).join(" ")).report(true);
+            let detail = Vec::from_iter(cause.split_whitespace()).join(" ");
+            return Failure::new(Exit::Usage, "usage", detail).report(Format::Json);
         }
         Err(error) => error.exit(),
     };
-    let json = cli.json;
-    run(cli).map_or_else(|error| Failure::of(error).report(json), |()| ExitCode::SUCCESS)
+    let format = if cli.json { Format::Json } else { Format::Words };
+    run(cli.command, cli.storage, format).map_or_else(|error| Failure::of(error).report(format), |()| ExitCode::SUCCESS)
 }
 
-fn run(Cli { command, json, storage }: Cli) -> Outcome {
+fn run(command: Command, storage: Storage, format: Format) -> Outcome {
     // Rendering a page recurses through its view types, which takes more than the usual stack when unoptimized.
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(16 << 20).build()?;
     runtime.block_on(async {
         match command {
             Command::Serve(serve) => serve.run(&storage).await,
             Command::Mcp(mcp) => mcp.run(&storage).await,
-            Command::Org(org) => org.run(&storage, json).await,
-            Command::Operator(operator) => operator.run(&storage, json).await,
-            Command::Promo(promo) => promo.run(&storage, json, promo::Promo::run).await,
-            Command::Codes(codes) => codes.run(&storage, json, codes::Codes::run).await,
-            Command::Price(price) => price.run(&storage, json, price::Price::run).await,
-            Command::Backtest(backtest) => backtest.run(&storage, json, backtest::Backtest::run).await,
-            Command::Export(export) => export.run(&storage, json, transfer::Export::run).await,
-            Command::Import(import) => import.run(&storage, json, transfer::Import::run).await,
-            Command::Upkeep(upkeep) => upkeep.run(&storage, json).await,
-            Command::Completions { shell } => print_completions(shell, json),
+            Command::Org(org) => org.run(&storage, format).await,
+            Command::Operator(operator) => operator.run(&storage, format).await,
+            Command::Promo(promo) => promo.run(&storage, format, promo::Promo::run).await,
+            Command::Codes(codes) => codes.run(&storage, format, codes::Codes::run).await,
+            Command::Price(price) => price.run(&storage, format, price::Price::run).await,
+            Command::Backtest(backtest) => backtest.run(&storage, format, backtest::Backtest::run).await,
+            Command::Export(export) => export.run(&storage, format, transfer::Export::run).await,
+            Command::Import(import) => import.run(&storage, format, transfer::Import::run).await,
+            Command::Upkeep(upkeep) => upkeep.run(&storage, format).await,
+            Command::Completions { shell } => print_completions(shell, format),
         }
     })
 }
 
-fn print_completions(shell: clap_complete::Shell, json: bool) -> Outcome {
+fn print_completions(shell: clap_complete::Shell, format: Format) -> Outcome {
     // Into memory first, because the generator panics if it cannot write.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "perkline", &mut script);
     let script = String::from_utf8(script)?;
-    output::answer(json, &serde_json::json!({"script": script}), |_| script.trim_end().into())
+    output::answer(format, &serde_json::json!({"script": script}), |_| script.trim_end().into())
 }

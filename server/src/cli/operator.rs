@@ -2,7 +2,7 @@ use clap::Subcommand;
 
 use super::{
     Outcome, Storage,
-    output::{answer, plain},
+    output::{Format, answer, plain},
 };
 
 #[derive(Subcommand)]
@@ -18,13 +18,13 @@ pub enum Operator {
 }
 
 impl Operator {
-    pub(super) async fn run(self, storage: &Storage, json: bool) -> Outcome {
+    pub(super) async fn run(self, storage: &Storage, format: Format) -> Outcome {
         let Self::ResetPassword { email, org } = self;
         let service = storage.open().await?;
         let password = service.reset_password(&email, org.as_deref()).await;
         service.close().await;
         let password = password?;
-        answer(json, &serde_json::json!({"email": email, "password": password}), |_| {
+        answer(format, &serde_json::json!({"email": email, "password": password}), |_| {
             let email = plain(&email);
             format!("Sign in with this, and change it under Account.\n\n  E-mail:    {email}\n  Password:  {password}")
         })

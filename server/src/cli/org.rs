@@ -4,7 +4,7 @@ use perkline_service::organization::{Founded, NewOrganization};
 
 use super::{
     Outcome, Storage,
-    output::{answer, plain, print},
+    output::{Format, answer, plain, print},
 };
 
 #[derive(Subcommand)]
@@ -28,13 +28,13 @@ pub enum Org {
 }
 
 impl Org {
-    pub(super) async fn run(self, storage: &Storage, json: bool) -> Outcome {
+    pub(super) async fn run(self, storage: &Storage, format: Format) -> Outcome {
         let Self::Create { name, slug, currency, time_zone, admin_email } = self;
         let service = storage.open().await?;
         let founded =
             service.create_organization(NewOrganization { name, slug, currency, time_zone, admin_email }).await;
         service.close().await;
-        answer(json, &founded?, |founded| {
+        answer(format, &founded?, |founded| {
             let slug = &founded.slug;
             let credentials = credentials(founded);
             format!("Created {slug}. Keep the password and the key: they cannot be shown again.\n\n{credentials}")

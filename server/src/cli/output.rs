@@ -77,9 +77,26 @@ pub fn print(text: &str) -> Outcome {
     }
 }
 
+/// How results and failures are printed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    Words,
+    Json,
+}
+
 /// Prints a result as JSON, or else in `words`, which must have made users' text [`plain`].
-pub fn answer<T: Serialize>(json: bool, result: &T, words: impl FnOnce(&T) -> String) -> Outcome {
-    print(&if json { json_text(result)? } else { words(result) })
+pub fn answer<T: Serialize>(format: Format, result: &T, words: impl FnOnce(&T) -> String) -> Outcome {
+    match format {
+        Format::Words => print(&words(result)),
+        Format::Json => print(&json_text(result)?),
+    }
+}
+
+/// Whether anyone is still reading an export.
+#[derive(PartialEq)]
+pub enum Reader {
+    Present,
+    Gone,
 }
 
 /// Where an export goes.
@@ -111,16 +128,15 @@ impl Destination {
         matches!(self, Self::Standard)
     }
 
-    /// Whether anyone is still reading.
-    pub fn write(&mut self, bytes: &[u8]) -> Outcome<bool> {
+    pub fn write(&mut self, bytes: &[u8]) -> Outcome<Reader> {
         let written = match self {
             Self::Standard => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
             Self::Stream(file) => file.write_all(bytes),
             Self::File(draft, _) => draft.write_all(bytes),
         };
         match written {
-            Ok(()) => Ok(true),
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(false),
+            Ok(()) => Ok(Reader::Present),
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(Reader::Gone),
             Err(error) => Err(format!("cannot write the output: {error}").into()),
         }
     }

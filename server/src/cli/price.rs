@@ -31,7 +31,7 @@ pub struct Price {
 }
 
 impl Price {
-    pub async fn run(self, Workspace { service, actor, json }: &Workspace) -> Outcome {
+    pub async fn run(self, Workspace { service, actor, format }: &Workspace) -> Outcome {
         let mut cart: Cart = input::read_json(&self.cart)?;
         cart.explain |= self.explain;
         cart.at = self.at.or(cart.at);
@@ -41,7 +41,7 @@ impl Price {
             _ => &[],
         });
         let codes = service.code_names(actor, unmet.filter_map(|unmet| unmet.rule.code_id()).collect()).await?;
-        answer(*json, &pricing, |pricing| {
+        answer(*format, &pricing, |pricing| {
             let parts = [lines(&cart, pricing), effects(pricing), totals(&cart, pricing), typed(pricing)];
             parts.into_iter().chain([obstacles(pricing, &codes)]).flatten().collect::<Vec<_>>().join("\n\n")
         })

@@ -12,7 +12,7 @@ use ipnet::IpNet;
 use perkline_service::{
     Service,
     organization::Founded,
-    reach::{Mailer, Reach},
+    outbound::{Mailer, Outbound},
 };
 use tokio::net::TcpListener;
 use tracing::Level;
@@ -90,9 +90,13 @@ impl Serve {
             .zip(self.mail_from.as_ref())
             .map(|(url, from)| Mailer::new(url, from))
             .transpose()?;
-        let reach =
-            Reach { site: site.clone(), allow_private_targets: self.allow_private_targets, mailer, ..Reach::default() };
-        let service = storage.open().await?.with_reach(reach);
+        let outbound = Outbound {
+            site: site.clone(),
+            allow_private_targets: self.allow_private_targets,
+            mailer,
+            ..Outbound::default()
+        };
+        let service = storage.open().await?.with_outbound(outbound);
         let demo = if self.demo { Some(open_demo(&service, &storage.data_dir).await?) } else { None };
 
         // After the demo's orders, which nobody placed.

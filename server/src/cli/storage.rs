@@ -16,7 +16,8 @@ pub(super) struct Storage {
     /// Use PostgreSQL instead: postgres://user:password@host/database
     #[arg(long, global = true, env = "DATABASE_URL", hide_env_values = true)]
     database_url: Option<String>,
-    /// Where images and uploads are kept: a folder, or s3://bucket/prefix with the AWS_* variables [default: files in the data folder]
+    /// Where images and uploads are kept: a folder, or s3://bucket/prefix with the AWS_* variables
+    /// [default: files in the data folder]
     #[arg(long, global = true, env = "PERKLINE_FILE_STORE")]
     file_store: Option<String>,
 }

@@ -23,7 +23,7 @@ pub struct Export {
 }
 
 impl Export {
-    pub async fn run(self, Workspace { service, actor, json }: &Workspace) -> Outcome {
+    pub async fn run(self, Workspace { service, actor, format }: &Workspace) -> Outcome {
         let file = service.export_promotions(actor).await?;
         let mut destination = Destination::open(self.output.as_deref())?;
         destination.write((escaped(&serde_json::to_string_pretty(&file)?) + "\n").as_bytes())?;
@@ -33,7 +33,7 @@ impl Export {
         destination.finish()?;
         let promotions = file.promotion_count();
         let path = self.output.unwrap_or_default().display().to_string();
-        answer(*json, &json!({"file": path, "promotions": promotions}), |_| {
+        answer(*format, &json!({"file": path, "promotions": promotions}), |_| {
             format!("Wrote {} to {}.", count(promotions, "promotion"), plain(&path))
         })
     }
@@ -55,14 +55,14 @@ pub struct Import {
 }
 
 impl Import {
-    pub async fn run(self, Workspace { service, actor, json }: &Workspace) -> Outcome {
+    pub async fn run(self, Workspace { service, actor, format }: &Workspace) -> Outcome {
         let file = PromotionFile::read(input::read_json(&self.file)?)?;
         let mut options = TransferOptions::default();
         options.dry_run = self.dry_run || self.check;
         options.prune = self.prune;
         let bar = progress::bar("Importing", Some(file.promotion_count() as u64));
         let report = service.import_promotions(actor, file, options, &move || bar.inc(1)).await?;
-        answer(*json, &report, words)?;
+        answer(*format, &report, words)?;
         if self.check && !report.changes.is_empty() {
             return Err(Failure::new(Exit::Differs, "differs", "The promotions are not as the file has them.").into());
         }

@@ -9,7 +9,7 @@ use serde_json::json;
 use super::{
     Outcome, Storage,
     failure::{Exit, Failure},
-    output::{answer, count, table},
+    output::{Format, answer, count, table},
     progress,
 };
 
@@ -30,25 +30,25 @@ pub enum Upkeep {
 }
 
 impl Upkeep {
-    pub(super) async fn run(self, storage: &Storage, json: bool) -> Outcome {
+    pub(super) async fn run(self, storage: &Storage, format: Format) -> Outcome {
         let creates = matches!(self, Self::Restore { .. });
         let service = if creates { storage.open().await? } else { storage.open_existing().await? };
-        let outcome = self.run_on(&service, json).await;
+        let outcome = self.run_on(&service, format).await;
         service.close().await;
         outcome
     }
 
-    async fn run_on(self, service: &Service, json: bool) -> Outcome {
+    async fn run_on(self, service: &Service, format: Format) -> Outcome {
         let bar = std::sync::LazyLock::new(|| progress::bar("Rows copied:", None));
         let on_rows = &|rows| bar.inc(rows);
         let (verb, copied) = match &self {
             Self::Backup { file } => ("Backed up", service.back_up(file, on_rows).await?),
             Self::Restore { file } => ("Restored", service.restore(file, on_rows).await?),
             Self::MigrateDatabase { to } => ("Copied", service.migrate_database(to, on_rows).await?),
-            Self::Check => return check(service, json).await,
+            Self::Check => return check(service, format).await,
         };
         bar.finish_and_clear();
-        answer(json, &copied, |Copied { organizations, rows, images, .. }| {
+        answer(format, &copied, |Copied { organizations, rows, images, .. }| {
             let organizations = count(*organizations, "organization");
             let rows = count(*rows, "row");
             match self {
@@ -67,9 +67,9 @@ impl Upkeep {
     }
 }
 
-async fn check(service: &Service, json: bool) -> Outcome {
+async fn check(service: &Service, format: Format) -> Outcome {
     let differences = service.check().await?;
-    answer(json, &json!({"differences": differences}), |_| {
+    answer(format, &json!({"differences": differences}), |_| {
         if differences.is_empty() {
             return "Every counter agrees with the ledger.".into();
         }

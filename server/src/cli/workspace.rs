@@ -7,11 +7,12 @@ use perkline_service::{Actor, Error, Service};
 use super::{
     Outcome, Storage,
     failure::{Exit, Failure},
+    output::Format,
 };
 
 /// A command's own arguments, and the organization that they are for.
 #[derive(Args)]
-pub struct In<T: Args> {
+pub struct InOrganization<T: Args> {
     #[command(flatten)]
     command: T,
     /// The organization's slug, if there are several
@@ -22,22 +23,21 @@ pub struct In<T: Args> {
 pub struct Workspace {
     pub service: Service,
     pub actor: Actor,
-    /// Whether to answer in JSON.
-    pub json: bool,
+    pub format: Format,
 }
 
-impl<T: Args> In<T> {
+impl<T: Args> InOrganization<T> {
     pub(super) async fn run(
         self,
         storage: &Storage,
-        json: bool,
+        format: Format,
         run: impl AsyncFnOnce(T, &Workspace) -> Outcome,
     ) -> Outcome {
         let missing = |detail: String| Failure::new(Exit::NotFound, "not_found", detail);
         let service = storage.open_existing().await?;
         let slug = self.org.filter(|slug| !slug.is_empty());
         let outcome = match (service.command_line_actor(slug.as_deref()).await, &slug) {
-            (Ok(actor), _) => run(self.command, &Workspace { service: service.clone(), actor, json }).await,
+            (Ok(actor), _) => run(self.command, &Workspace { service: service.clone(), actor, format }).await,
             (Err(Error::NotFound(_)), None) => {
                 Err(missing("There is no organization yet. Run `perkline org create`.".into()).into())
             }

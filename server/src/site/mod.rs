@@ -6,26 +6,26 @@ use std::time::Duration;
 
 use axum::{
     Router,
-    body::Body,
     extract::{FromRequest, Request, State},
     http::{HeaderMap, HeaderValue, Method, StatusCode, header, request::Parts},
     response::{IntoResponse, Redirect, Response},
     routing::{get, post},
 };
 use leptos::prelude::{AnyView, IntoAny, LeptosOptions};
+use perkline_api::http::{Answer, Id, Ids, PortalCaller, Problem, Query, RawBody, image};
 use perkline_app::{App, PortalApp, document::document, request};
 use perkline_domain::id::{ImageId, OfferId};
 use perkline_service::Error;
 
 pub use self::assets::Site;
-use crate::http::{Answer, Id, Ids, Me, Problem, Query, RawBody, image};
 
-/// For each try at a page.
-const RENDER_PATIENCE: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
+/// A query to a database that has frozen never returns, and the page that waits for it must still be answered.
+const RENDER_TIME_LIMIT: Duration = Duration::from_secs(60);
 
 pub fn router(state: &crate::State) -> Router<crate::State> {
-    // Walking the routes is also what starts the executor that Leptos renders on.
-    drop(leptos_axum::generate_route_list(App));
+    // Leptos renders on one executor for the whole process, so this fails only if another server has started it.
+    // `generate_route_list` would start it too, but while that runs, any page that begins to load data hangs for good.
+    let _ = any_spawner::Executor::init_tokio();
     let renderer = |options: LeptosOptions, app: fn() -> AnyView| {
         let service = state.service.clone();
         leptos_axum::render_app_async_with_context(
@@ -44,15 +44,10 @@ pub fn router(state: &crate::State) -> Router<crate::State> {
         // Leptos redirects only a client that asks for HTML, and HTML is all that a page can be.
         request.headers_mut().insert(header::ACCEPT, HeaderValue::from_static("text/html"));
         let render = portal.filter(|_| request.uri().path().starts_with("/portal/")).unwrap_or(whole);
-        // A render can stall for good, very rarely. It changes nothing, so it is safe to begin again.
-        let (parts, _) = with_visitor(&state, request).into_parts();
-        for patience in RENDER_PATIENCE {
-            match tokio::time::timeout(patience, render(Request::from_parts(parts.clone(), Body::empty()))).await {
-                Ok(page) => return page,
-                Err(_) => tracing::warn!("a page took too long to render"),
-            }
-        }
-        Problem::from(Error::Overloaded).into_answer()
+        tokio::time::timeout(RENDER_TIME_LIMIT, render(with_visitor(&state, request))).await.unwrap_or_else(|_| {
+            tracing::warn!("a page took too long to render");
+            Problem::from(Error::Overloaded).into_answer()
+        })
     };
     Router::new()
         .route("/pkg/{*path}", get(assets::serve))
@@ -65,11 +60,11 @@ pub fn router(state: &crate::State) -> Router<crate::State> {
 async fn gallery_image(
     State(state): State<crate::State>,
     Ids((slug, offer, id)): Ids<(String, OfferId, ImageId)>,
-    me: Answer<Me>,
+    caller: Answer<PortalCaller>,
     headers: HeaderMap,
 ) -> Answer<Response> {
     let organization = state.service.portal(&slug).await?;
-    let member = me.ok().map(|Me(member)| member);
+    let member = caller.ok().map(|PortalCaller(member)| member);
     Ok(image::send(state.service.gallery_image(&organization, member.as_ref(), offer, id).await?, &headers))
 }
 

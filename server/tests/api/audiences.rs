@@ -30,7 +30,8 @@ async fn a_customer_has_a_referral_code_that_no_other_code_can_take() {
 #[tokio::test]
 async fn a_file_adds_and_updates_customers_and_names_each_row_that_it_cannot_take() {
     let shop = Shop::club().await;
-    let file = "Customer ID;First Name;Last Name;E-mail;Tags;Spent\na;;;a@home.example;VIP, early;1\nd;Dee;Null;D@home.example;;2\n\
+    let file = "Customer ID;First Name;Last Name;E-mail;Tags;Spent\na;;;a@home.example;VIP, early;1\n\
+                d;Dee;Null;D@home.example;;2\n\
                 e;;;d@home.example;;3\nf;;;b@home.example;;4\ng;;;not an address;;5\n";
     let import = async |query: &str| shop.send(Method::POST, &format!("/api/customers/import{query}"), file).await.ok();
     let preview = import("?dry_run=true").await;

@@ -69,8 +69,10 @@ async fn a_draft_is_priced_among_the_live_promotions_and_nothing_is_written() {
                 {"date": "2010-12-05", "orders": 1, "orders_reached": 0, "discount": "0.00"},
             ],
             "skipped": {"cancelled": 1, "unusable": 1, "rows": [
-                {"file": "orders.csv", "line": 5, "order_id": "C9", "kind": "cancelled", "column": "Quantity", "reason": "is negative"},
-                {"file": "orders.csv", "line": 7, "order_id": "5", "kind": "unusable", "column": "UnitPrice", "reason": "is zero"},
+                {"file": "orders.csv", "line": 5, "order_id": "C9",
+                 "kind": "cancelled", "column": "Quantity", "reason": "is negative"},
+                {"file": "orders.csv", "line": 7, "order_id": "5",
+                 "kind": "unusable", "column": "UnitPrice", "reason": "is zero"},
             ]},
         })
     );
@@ -157,12 +159,16 @@ async fn a_backtest_of_recorded_checkouts_foretells_the_real_ones() {
 async fn a_history_gives_the_same_however_it_was_saved() {
     let shop = Shop::open().await;
     let figures = |outcome: Value| pick(&outcome, &["orders", "customers", "discount", "without", "days"]);
-    let clean = "order,date,sku,quantity,price,email\n1,2026-03-01,A,2,1250.50,a@x.example\n1,2026-03-01,B,1,1234,\n2,2026-03-13,A,1,2.55,A@x.example\n";
+    let clean = "order,date,sku,quantity,price,email\n1,2026-03-01,A,2,1250.50,a@x.example\n1,2026-03-01,B,1,1234,\n\
+                 2,2026-03-13,A,1,2.55,A@x.example\n";
     let expected = figures(shop.backtest_on(clean, tenth(json!({}))).await);
     assert_eq!(expected[2], "373.76");
 
-    let european = "\u{feff}Sales\r\n\r\nOrder No.;Date;SKU;Qty;Unit price;E-mail\r\n1;01.03.2026;A;2;£ 1.250,50;a@x.example\r\n1;01.03.2026;B;1;1.234;\r\n2;13.03.2026;A;1,00;2,55 GBP;a@x.example\r\n";
-    let shopify = "Name,Email,Created at,Currency,Shipping,Lineitem quantity,Lineitem name,Lineitem price,Lineitem sku,Cancelled at
+    let european = "\u{feff}Sales\r\n\r\nOrder No.;Date;SKU;Qty;Unit price;E-mail\r\n\
+                    1;01.03.2026;A;2;£ 1.250,50;a@x.example\r\n1;01.03.2026;B;1;1.234;\r\n\
+                    2;13.03.2026;A;1,00;2,55 GBP;a@x.example\r\n";
+    let shopify = "Name,Email,Created at,Currency,Shipping,\
+Lineitem quantity,Lineitem name,Lineitem price,Lineitem sku,Cancelled at
 #1,a@x.example,2026-03-01 10:00:00 +0000,GBP,0.00,2,Ay,1250.50,A,
 #1,a@x.example,2026-03-01 10:00:00 +0000,,,1,Bee,1234.00,,
 #3,b@x.example,2026-03-02 10:00:00 +0000,GBP,4.00,1,Ay,9.00,A,2026-03-03 10:00:00 +0000

@@ -1,13 +1,13 @@
 use base64::{Engine, prelude::BASE64_STANDARD};
 use chrono::{DateTime, TimeDelta, Utc};
 use hmac::{Hmac, KeyInit, Mac};
-use perkline_service::reach::Reach;
+use perkline_service::outbound::Outbound;
 use serde_json::json;
 
 use crate::{
     club::*,
-    commands::Running,
-    outside::{Billing, Mood},
+    commands::ServerProcess,
+    outside::{Behaviour, Billing},
     shop::*,
 };
 
@@ -35,10 +35,10 @@ async fn a_decline_gives_the_code_back() {
     let shop = Shop::club().await;
     let billing = Billing::of(&shop).await;
     let code = shop.code_for(off_cart("5"), json!({"code": "ONCE", "usage": "single"})).await;
-    billing.will(Mood::Decline);
+    billing.will(Behaviour::Decline);
     let order = shop.order("a", with_code("ONCE")).await;
     shop.activate(&order).await.problem(402, "payment_declined");
-    billing.will(Mood::Approve);
+    billing.will(Behaviour::Approve);
     shop.activate(&order).await.problem(402, "payment_declined");
     assert_eq!(shop.get(&promotion_of(&code)).await.ok()["total_discount_granted"], "0.00");
     assert_eq!(shop.amounts_through(&shop.subscribe("b", with_code("ONCE")).await, 1).await, json!(["20.00"]));
@@ -51,15 +51,15 @@ async fn no_answer_is_never_a_decline_and_is_asked_again_under_the_same_key() {
     let billing = Billing::of(&shop).await;
     shop.code_for(off_cart("5"), json!({"code": "ONCE", "usage": "single"})).await;
     let order = shop.order("a", with_code("ONCE")).await;
-    for mood in [Mood::Silent, Mood::Broken, Mood::Redirect] {
-        billing.will(mood);
+    for behaviour in [Behaviour::Silent, Behaviour::Broken, Behaviour::Redirect] {
+        billing.will(behaviour);
         assert_eq!(shop.activate(&order).await.expect(202)["status"], "charging");
     }
     assert_eq!(shop.order("b", with_code("ONCE")).await["reason"], "usage_limit_reached");
     let path = format!("/api/orders/{}", id(&order));
     shop.post(&format!("{path}/cancel"), json!({})).await.problem(409, "charge_pending");
 
-    billing.will(Mood::Approve);
+    billing.will(Behaviour::Approve);
     shop.clock.advance(TimeDelta::hours(2));
     shop.eventually(&path, |order| order["status"] == "activated").await;
     assert_eq!(billing.amounts(), ["20.00"]);
@@ -71,7 +71,7 @@ async fn a_server_killed_in_mid_charge_charges_once() {
     let founded: serde_json::Value =
         serde_json::from_slice(&crate::commands::create_organization(&database, "shop", "UTC").stdout).unwrap();
     let start = || {
-        let server = Running::start(&database, &["--allow-private-targets"], "running at");
+        let server = ServerProcess::start(&database, &["--allow-private-targets"], "running at");
         (server.caller(text(&founded["api_key"])), server)
     };
     let (shop, server) = start();
@@ -80,7 +80,7 @@ async fn a_server_killed_in_mid_charge_charges_once() {
     shop.customer("a").await;
     let code = shop.code_for(off_cart("5"), json!({"code": "ONCE", "usage": "single"})).await;
     let order = shop.order("a", with_code("ONCE")).await;
-    billing.will(Mood::Silent);
+    billing.will(Behaviour::Silent);
     let asked = async {
         while billing.amounts().is_empty() {
             tokio::time::sleep(std::time::Duration::from_millis(10)).await;
@@ -91,7 +91,7 @@ async fn a_server_killed_in_mid_charge_charges_once() {
         () = asked => drop(server),
     }
 
-    billing.will(Mood::Approve);
+    billing.will(Behaviour::Approve);
     let (shop, _server) = start();
     assert_eq!(shop.activate(&order).await.ok()["status"], "activated");
     assert_eq!((billing.amounts(), &shop.get(&path_of(&code)).await.ok()["used"]), (vec![json!("20.00")], &json!(1)));
@@ -116,12 +116,12 @@ async fn a_declined_early_renewal_spends_no_period_and_waits_until_it_is_due() {
     let billing = Billing::of(&shop).await;
     let code = shop.code_for(for_periods(off_cart("5"), 2), json!({"code": "TWO"})).await;
     let subscription = shop.subscribe("a", with_code("TWO")).await;
-    billing.will(Mood::Decline);
+    billing.will(Behaviour::Decline);
     for _ in 0..5 {
         shop.renew(&subscription, 2).await.problem(402, "payment_declined");
     }
     assert_eq!(shop.get(&promotion_of(&code)).await.ok()["total_discount_granted"], "5.00");
-    billing.will(Mood::Approve);
+    billing.will(Behaviour::Approve);
     shop.clock.advance(TimeDelta::days(10));
     shop.service.run_due_jobs().await.unwrap();
     let waiting = shop.get(&subscription).await.ok();
@@ -137,7 +137,7 @@ async fn a_declined_renewal_is_tried_for_a_week_however_often_it_is_asked_for() 
     let shop = Shop::club().await;
     let billing = Billing::of(&shop).await;
     let subscription = shop.subscribe("a", json!({})).await;
-    billing.will(Mood::Decline);
+    billing.will(Behaviour::Decline);
     overdue(&shop, &subscription, 0).await;
     declined(&shop, &subscription, 2).await;
     for _ in 0..4 {
@@ -163,7 +163,7 @@ async fn a_trial_that_is_never_paid_for_gives_back_its_code_and_its_referral() {
     let subscription = shop.subscribe("b", with_code("ONCE").with(referral)).await;
     assert_eq!(shop.discount_on(cart_of("a")).await, "4.00");
 
-    billing.will(Mood::Decline);
+    billing.will(Behaviour::Decline);
     overdue(&shop, &subscription, 7).await;
     shop.eventually(&subscription, |read| read["status"] == "cancelled").await;
     assert_eq!(shop.get(&promotion_of(&code)).await.ok()["total_discount_granted"], "0.00");
@@ -174,7 +174,7 @@ async fn a_trial_that_is_never_paid_for_gives_back_its_code_and_its_referral() {
 #[tokio::test]
 async fn a_charge_with_no_verdict_is_neither_reverted_nor_invoiced_when_the_url_is_cleared() {
     let shop = Shop::club().await;
-    Billing::of(&shop).await.will(Mood::Broken);
+    Billing::of(&shop).await.will(Behaviour::Broken);
     let order = shop.order("a", json!({})).await;
     shop.activate(&order).await.expect(202);
     shop.post("/api/cart/revert-usage", json!({"orderId": order["id"]})).await.problem(409, "charge_pending");
@@ -191,10 +191,10 @@ async fn a_charge_with_no_verdict_is_neither_reverted_nor_invoiced_when_the_url_
 async fn jobs_leave_an_endpoint_alone_for_a_minute_after_it_times_out() {
     let shop = Shop::club().await;
     let billing = Billing::of(&shop).await;
-    billing.will(Mood::Silent);
+    billing.will(Behaviour::Silent);
     let order = shop.order("a", json!({})).await;
     shop.activate(&order).await.expect(202);
-    billing.will(Mood::Approve);
+    billing.will(Behaviour::Approve);
     shop.clock.advance(TimeDelta::seconds(20));
     shop.service.run_due_jobs().await.unwrap();
     assert_eq!(billing.calls.lock().unwrap().len(), 1);
@@ -204,7 +204,7 @@ async fn jobs_leave_an_endpoint_alone_for_a_minute_after_it_times_out() {
 
 #[tokio::test]
 async fn the_servers_own_network_is_not_called_unless_that_is_allowed() {
-    let shop = Shop::reaching(Reach::default()).await.with_club().await;
+    let shop = Shop::with_outbound(Outbound::default()).await.with_club().await;
     let billing = Billing::start().await;
     let set = async |host: &str| {
         shop.patch("/api/settings", json!({"billing_url": format!("http://{host}:{}/charge", billing.port)})).await

@@ -13,7 +13,10 @@ async fn a_cart_is_priced_whatever_else_the_shop_sends() {
     let cart = r#"{"currency": "GBP", "basketId": 7, "code": null, "customerId": null, "consentFlags": null,
                    "items": [{"sku": "A", "quantity": 1, "unitPrice": 90071992547409.93, "colour": "red"}]}"#;
     let priced = shop.send(Method::POST, APPLY, format!("\u{feff}{cart}")).await.ok();
-    let totals = json!({"subtotal": "90071992547409.93", "delivery": "0.00", "discount": "9007199254740.99", "total": "81064793292668.94"});
+    let totals = json!({
+        "subtotal": "90071992547409.93", "delivery": "0.00", "discount": "9007199254740.99",
+        "total": "81064793292668.94",
+    });
     assert_eq!((&priced["totals"], &priced["codes"]), (&totals, &json!([])));
 }
 

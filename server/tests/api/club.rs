@@ -13,7 +13,9 @@ impl Shop {
 
     pub async fn with_club(self) -> Self {
         for (code, price) in [("M", "25.00"), ("L", "40.00")] {
-            self.create("/api/plans", json!({"code": code, "name": format!("Plan {code}"), "price": price, "currency": "GBP", "interval": "month"})).await;
+            let name = format!("Plan {code}");
+            let plan = json!({"code": code, "name": name, "price": price, "currency": "GBP", "interval": "month"});
+            self.create("/api/plans", plan).await;
         }
         for id in ["a", "b", "c"] {
             self.customer(id).await;

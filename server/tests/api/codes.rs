@@ -33,7 +33,10 @@ async fn each_code_on_a_cart_is_told_its_reason() {
 async fn a_promotion_takes_any_of_its_codes_and_keeps_its_other_conditions() {
     let shop = Shop::open().await;
     let mut either = off_cart("5");
-    let rule = |operator: &str, value: &str| json!({"rule_type": "order_value", "config": {"operator": operator, "value": value}});
+    let rule = |operator: &str, value: &str| {
+        let config = json!({"operator": operator, "value": value});
+        json!({"rule_type": "order_value", "config": config})
+    };
     either["tree"] =
         either["tree"].clone().with(json!({"operator": "or", "rules": [rule("gte", "50"), rule("lt", "10")]}));
     let promotion = shop.create("/api/promotions", either).await;

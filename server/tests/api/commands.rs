@@ -35,12 +35,12 @@ pub fn create_organization(database: &Database, slug: &str, time_zone: &str) -> 
 }
 
 /// `perkline serve`, which is killed when this is dropped.
-pub struct Running {
+pub struct ServerProcess {
     process: Child,
     pub printed: String,
 }
 
-impl Running {
+impl ServerProcess {
     /// Starts the server, and reads what it prints up to a line with `last_words`.
     pub fn start(database: &Database, flags: &[&str], last_words: &str) -> Self {
         let mut serve = perkline(database);
@@ -73,7 +73,7 @@ impl Running {
     }
 }
 
-impl Drop for Running {
+impl Drop for ServerProcess {
     fn drop(&mut self) {
         let _ = self.process.kill().and_then(|()| self.process.wait());
     }
@@ -82,7 +82,7 @@ impl Drop for Running {
 #[tokio::test]
 async fn an_empty_server_says_how_to_begin_and_takes_a_new_organization_at_once() {
     let database = Database::new().await;
-    let mut server = Running::start(&database, &["--log-format", "json"], "--admin-email");
+    let mut server = ServerProcess::start(&database, &["--log-format", "json"], "--admin-email");
     assert!(server.printed.contains("perkline org create"));
 
     let founded: Value =
@@ -117,7 +117,7 @@ async fn a_bad_organization_is_refused_by_name() {
 async fn the_demo_is_made_once_and_its_printed_sign_in_always_works() {
     let database = Database::new().await;
     let start = async || {
-        let server = Running::start(&database, &["--demo"], "API key");
+        let server = ServerProcess::start(&database, &["--demo"], "API key");
         let owner = server.caller(server.word_after("API key:"));
         owner.sign_in(server.word_after("E-mail:"), server.word_after("Password:")).await.ok();
         (owner.get("/api/promotions").await.ok()["total"].clone(), server.word_after("Password:").to_owned())

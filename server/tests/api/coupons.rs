@@ -4,7 +4,8 @@ use crate::shop::*;
 
 fn spring() -> Value {
     json!({
-        "code": "spring", "name": "Spring", "description": "For flyers", "discount_type": "percentage", "discount_value": "20",
+        "code": "spring", "name": "Spring", "description": "For flyers",
+        "discount_type": "percentage", "discount_value": "20",
         "minimum_purchase": "50", "maximum_discount": "30", "total_usage_limit": 2, "per_customer_limit": 1,
         "valid_from": "2020-01-01", "valid_until": "2099-12-31", "excludes": {"skus": ["GIFT-CARD"], "categories": []},
     })
@@ -19,7 +20,10 @@ async fn a_coupon_alone_decides_its_discount() {
     let shop = Shop::open().await;
     shop.promote(off_cart("50%")).await;
     let coupon = shop.create("/api/coupons", spring()).await;
-    let stored = json!({"code": "SPRING", "currency": "GBP", "minimum_purchase": "50.00", "valid_until": "2100-01-01T00:00:00Z", "active": true});
+    let stored = json!({
+        "code": "SPRING", "currency": "GBP", "minimum_purchase": "50.00", "valid_until": "2100-01-01T00:00:00Z",
+        "active": true,
+    });
     assert_eq!(coupon.clone().with(stored), coupon);
     let quote = async |purchase: Value| {
         let quote = shop.post("/api/coupons/validate", purchase).await.ok();

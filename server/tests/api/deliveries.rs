@@ -3,11 +3,11 @@
 use std::{collections::BTreeSet, time::Duration};
 
 use chrono::{DateTime, TimeDelta, Utc};
-use perkline_service::{Clock, Service, reach::Reach};
+use perkline_service::{Clock, Service, outbound::Outbound};
 use serde_json::{Value, json};
 
 use crate::{
-    commands::Running,
+    commands::ServerProcess,
     receiver::Receiver,
     shop::*,
     webhooks::{CREATED, logged},
@@ -18,7 +18,7 @@ fn time(value: &Value) -> DateTime<Utc> {
 }
 
 async fn waiting_for(patience: Duration) -> Shop {
-    Shop::reaching(Reach { allow_private_targets: true, patience, ..Reach::default() }).await
+    Shop::with_outbound(Outbound { allow_private_targets: true, patience, ..Outbound::default() }).await
 }
 
 #[tokio::test]
@@ -140,7 +140,7 @@ async fn a_delivery_whose_node_is_killed_during_the_call_is_sent_by_the_next() {
     let receiver = Receiver::answering(None).await;
     let founded = crate::commands::create_organization(&database, "shop", "Europe/London");
     let founded: Value = serde_json::from_slice(&founded.stdout).unwrap();
-    let server = Running::start(&database, &["--allow-private-targets"], "running at");
+    let server = ServerProcess::start(&database, &["--allow-private-targets"], "running at");
     let owner = server.caller(text(&founded["api_key"]));
     receiver.subscribe(&owner, &[CREATED]).await;
     owner.promote(off_cart("1")).await;
@@ -149,8 +149,8 @@ async fn a_delivery_whose_node_is_killed_during_the_call_is_sent_by_the_next() {
 
     let clock = Clock::default();
     clock.advance(TimeDelta::minutes(1));
-    let reach = Reach { allow_private_targets: true, ..Reach::default() };
-    let service = Service::open(&database.location(), clock).await.unwrap().with_reach(reach);
+    let outbound = Outbound { allow_private_targets: true, ..Outbound::default() };
+    let service = Service::open(&database.location(), clock).await.unwrap().with_outbound(outbound);
     tokio::select! {
         () = service.work() => unreachable!(),
         calls = receiver.calls(2) => assert_eq!(calls[0].id, calls[1].id),

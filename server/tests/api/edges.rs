@@ -22,8 +22,9 @@ fn draw<T>(runner: &mut TestRunner, strategy: impl Strategy<Value = T>) -> T {
 }
 
 fn awkward_value() -> impl Strategy<Value = Value> {
-    let listed = r#"[null, true, [], {}, [null], [[[[]]]], "", " ", "\u0000", "\u202e", "%_!", "NaN", "-0", "1e400", 0, -1, 0.5,
-        1e400, 1e-400, 2147483648, 4294967296, 9223372036854775808, 1e38, "99999999999999999999999999999.99", "0.0000001",
+    let listed = r#"[null, true, [], {}, [null], [[[[]]]], "", " ", "\u0000", "\u202e", "%_!", "NaN", "-0", "1e400",
+        0, -1, 0.5, 1e400, 1e-400, 2147483648, 4294967296, 9223372036854775808, 1e38,
+        "99999999999999999999999999999.99", "0.0000001",
         "0000-01-01", "9999-12-31", "+262143-12-31T23:59:59Z", "2027-02-30", "00000000-0000-0000-0000-000000000000"]"#;
     let listed: Vec<Value> = serde_json::from_str(listed).unwrap();
     prop_oneof![8 => select(listed), 1 => any::<String>().prop_map(Value::from), 1 => Just("W".repeat(9000).into())]

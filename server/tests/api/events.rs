@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::{
     club::*,
-    outside::{Billing, Mood},
+    outside::{Behaviour, Billing},
     shop::*,
 };
 
@@ -46,9 +46,10 @@ async fn every_save_of_a_promotion_is_told_and_a_refused_one_is_not() {
     let path = format!("/api/promotions/{}", id(&promotion));
     assert_eq!(
         reader.expect(&["promotion.created"]).await,
-        [
-            json!({"promotionId": promotion["id"], "name": "Sale", "active": true, "status": "live", "revision": 1, "action": "created"})
-        ]
+        [json!({
+            "promotionId": promotion["id"], "name": "Sale", "active": true, "status": "live", "revision": 1,
+            "action": "created",
+        })]
     );
     shop.put(&path, json!({"name": "Stale", "revision": 7})).await.problem(409, "stale_revision");
     shop.put(&path, json!({"name": "Renamed"})).await.ok();
@@ -97,7 +98,10 @@ async fn a_pool_counts_its_new_codes_without_giving_them_away() {
         shop.send(Method::POST, &format!("{}/{path}", path_of(&pool)), "code\nONE\nTWO").await.ok();
     }
     let told = reader.expect(&["code.created", "generated-code.created", "generated-code.created"]).await;
-    let batch = |source, count, total| json!({"codeId": pool["id"], "codeName": "Flyers", "source": source, "count": count, "total": total});
+    let batch = |source, count, total| {
+        let id = &pool["id"];
+        json!({"codeId": id, "codeName": "Flyers", "source": source, "count": count, "total": total})
+    };
     assert_eq!(told[1..], [batch("generated", 3, 3), batch("imported", 2, 5)]);
 }
 
@@ -117,9 +121,15 @@ async fn a_checkout_its_return_and_its_reversal_are_each_told_once() {
     assert_eq!(
         reader.expect(&["checkout.completed", "code.used", "usage.registered"]).await,
         [
-            json!({"orderId": "1", "orderType": "pos_cart", "customerId": "ada", "customerEmail": null, "currency": "GBP", "totals": totals, "promotionIds": [promotion]}),
+            json!({
+                "orderId": "1", "orderType": "pos_cart", "customerId": "ada", "customerEmail": null,
+                "currency": "GBP", "totals": totals, "promotionIds": [promotion],
+            }),
             json!({"codeId": code["id"], "code": "FIVE", "orderId": "1", "customerId": "ada", "customerEmail": null}),
-            json!({"promotionId": promotion, "orderId": "1", "orderType": "pos_cart", "totalDiscountAmount": "5.00", "currency": "GBP"}),
+            json!({
+                "promotionId": promotion, "orderId": "1", "orderType": "pos_cart", "totalDiscountAmount": "5.00",
+                "currency": "GBP",
+            }),
         ]
     );
     let returned = json!({"orderId": "1", "returnId": "R", "items": [{"lineIndex": 0, "quantity": 1}]});
@@ -170,7 +180,10 @@ async fn the_step_that_finishes_a_pool_or_a_budget_tells_of_it_once() {
     assert_eq!(told[1], json!({"codeId": pool["id"], "codeName": "Flyers"}));
     assert_eq!(
         told[3],
-        json!({"promotionId": pool["promotion_ids"][0], "maxBudget": "10.00", "totalDiscountGranted": "10.00", "budgetCurrency": "GBP"})
+        json!({
+            "promotionId": pool["promotion_ids"][0], "maxBudget": "10.00", "totalDiscountGranted": "10.00",
+            "budgetCurrency": "GBP",
+        })
     );
     assert_eq!(shop.get("/api/notifications").await.ok()["total"], 2);
     reader.expect(&[]).await;
@@ -249,7 +262,7 @@ async fn declines_and_cancelled_orders_are_told() {
     let path = shop.subscribe("a", json!({})).await;
     shop.code_for(off_cart("5"), json!({"code": "FIVE"})).await;
     let mut reader = Reader::from_now(&shop).await;
-    billing.will(Mood::Decline);
+    billing.will(Behaviour::Decline);
     shop.activate(&shop.order("b", with_code("FIVE")).await).await.problem(402, "payment_declined");
     let claimed = ["order.created", "code.used", "usage.registered", "charge.created"];
     reader.expect(&[&claimed[..], &["charge.declined", "usage.reverted", "order.declined"]].concat()).await;

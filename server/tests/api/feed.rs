@@ -117,7 +117,8 @@ async fn on_postgres_a_transaction_that_commits_late_is_neither_skipped_nor_wait
     let mut connection = sqlx::PgConnection::connect(url).await.unwrap();
     let mut slow = connection.begin().await.unwrap();
     let write = r#"insert into events (id, organization_id, kind, at, data)
-                   select gen_random_uuid(), id, 'orders.checkout.completed', now(), '{"orderId": "slow"}' from organizations"#;
+                   select gen_random_uuid(), id, 'orders.checkout.completed', now(), '{"orderId": "slow"}'
+                   from organizations"#;
     sqlx::query(write).execute(&mut *slow).await.unwrap();
     shop.checkout("quick", spend("50")).await.ok();
     assert_eq!(orders_in(&read(&shop, "").await), json!(["quick"]));

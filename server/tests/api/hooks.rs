@@ -83,9 +83,9 @@ fn capped_at_three() -> After {
 
 /// Vetoes the customer b, and notes every other use.
 #[derive(Clone, Default)]
-struct Doorman(Arc<Mutex<Vec<CodeUse>>>);
+struct CodeGuard(Arc<Mutex<Vec<CodeUse>>>);
 
-impl CodeMiddleware for Doorman {
+impl CodeMiddleware for CodeGuard {
     async fn before_code_use(&self, used: &CodeUse) -> Result<()> {
         if used.customer.id.as_deref() == Some("b") { Err(Error::veto("Members only.")) } else { Ok(()) }
     }
@@ -118,13 +118,13 @@ async fn coupon(shop: &Caller) -> String {
 #[tokio::test]
 async fn before_evaluate_adds_to_a_carts_extensions_for_those_that_come_after() {
     let shop = Shop::club().await;
-    let doorman = Doorman::default();
+    let guard = CodeGuard::default();
     let mut for_gold = off_cart("5");
     for_gold["tree"]["rules"] = json!([{"rule_type": "user_group", "config": {"user_group_id": "gold"}}]);
     shop.code_for(for_gold, json!({"code": "GOLD"})).await;
     let hooks = evaluating(Before(|cart| drop(cart.extensions.insert("tier".into(), "gold".into()))))
         .with_evaluation_middleware(Before(|cart| cart.user_group_ids.push(text(&cart.extensions["tier"]).into())))
-        .with_code_middleware(doorman.clone());
+        .with_code_middleware(guard.clone());
     let node = shop.hooked(hooks).await;
 
     assert_eq!(shop.discount_on(typed("GOLD")).await, "0.00");
@@ -133,7 +133,7 @@ async fn before_evaluate_adds_to_a_carts_extensions_for_those_that_come_after() 
     let first = node.checkout(1, typed("GOLD")).await.ok();
     assert_eq!(first["totals"]["discount"], "5.00");
     assert_eq!(node.checkout(1, typed("GOLD")).await.ok(), first);
-    assert_eq!(doorman.0.lock().unwrap()[0].cart.as_ref().unwrap().extensions["tier"], "gold");
+    assert_eq!(guard.0.lock().unwrap()[0].cart.as_ref().unwrap().extensions["tier"], "gold");
 }
 
 #[tokio::test]
@@ -199,10 +199,10 @@ async fn a_storefront_does_not_offer_a_delivery_discount_that_checkout_would_tak
 #[tokio::test]
 async fn a_veto_is_a_422_with_its_message_and_writes_nothing_whichever_way_the_code_came() {
     let shop = Shop::club().await;
-    let doorman = Doorman::default();
+    let guard = CodeGuard::default();
     let coupon = coupon(&shop).await;
     let order = shop.order("b", with_code("TEN")).await;
-    let node = shop.hooked(Hooks::default().with_code_middleware(doorman.clone())).await;
+    let node = shop.hooked(Hooks::default().with_code_middleware(guard.clone())).await;
     let events = shop.get("/api/events").await.ok();
     for reply in use_every_way(&node, "b", &order).await {
         assert_eq!(reply.problem(422, "vetoed")["detail"], "Members only.");
@@ -213,7 +213,7 @@ async fn a_veto_is_a_422_with_its_message_and_writes_nothing_whichever_way_the_c
         json!([0, 0])
     );
     assert_eq!(shop.get(&format!("/api/orders/{}", id(&order))).await.ok()["status"], "pending");
-    assert!(doorman.0.lock().unwrap().is_empty());
+    assert!(guard.0.lock().unwrap().is_empty());
 }
 
 #[tokio::test]
@@ -226,7 +226,7 @@ async fn a_renewal_goes_on_without_a_reward_whose_code_is_vetoed() {
     let referral_code = shop.get("/api/customers/b").await.ok()["referral_code"].clone();
     shop.checkout(1, cart_of("c").with(json!({"referralCode": referral_code}))).await.ok();
 
-    let node = shop.hooked(Hooks::default().with_code_middleware(Doorman::default())).await;
+    let node = shop.hooked(Hooks::default().with_code_middleware(CodeGuard::default())).await;
     node.renew(&subscription, 2).await.ok();
     assert_eq!(shop.amounts_through(&subscription, 3).await, json!(["25.00", "25.00", "21.00"]));
 }
@@ -240,15 +240,15 @@ async fn after_code_use_runs_once_for_each_use_even_if_another_hook_fails() {
         }
     }
     let shop = Shop::club().await;
-    let doorman = Doorman::default();
+    let guard = CodeGuard::default();
     let coupon = coupon(&shop).await;
     let order = shop.order("a", with_code("TEN")).await;
-    let node = shop.hooked(Hooks::default().with_code_middleware(Broken).with_code_middleware(doorman.clone())).await;
+    let node = shop.hooked(Hooks::default().with_code_middleware(Broken).with_code_middleware(guard.clone())).await;
     for _ in 0..2 {
         assert_eq!(use_every_way(&node, "a", &order).await.map(|reply| reply.status < 300), [true; 4]);
     }
     assert_eq!(shop.get(&coupon).await.ok()["uses"], 4);
-    let uses = doorman.0.lock().unwrap();
+    let uses = guard.0.lock().unwrap();
     assert_eq!(Vec::from_iter(uses.iter().map(|used| used.cart.is_some())), [false, true, true, true]);
     assert_eq!((uses[1].code.as_str(), uses[1].order_id.as_deref()), ("TEN", Some("cart")));
 }

@@ -118,7 +118,8 @@ async fn a_workbook_gives_what_its_cells_show() {
 async fn each_refused_row_has_its_line_and_reason_and_a_dry_run_says_the_same() {
     let pool = Pool::new().await;
     pool.shop.create("/api/codes", json!({"code": "TAKEN"})).await;
-    let file = "code,limit,expires,note\r\nGOOD,,,\"two\r\nlines\"\r\n\r\ngood\r\ntaken\r\n,1\r\nA,many\r\nB,1,2060-02-30\r\n1.23E+15\r\nC,1,,x,y\r\n";
+    let file = "code,limit,expires,note\r\nGOOD,,,\"two\r\nlines\"\r\n\r\ngood\r\ntaken\r\n,1\r\nA,many\r\n\
+                B,1,2060-02-30\r\n1.23E+15\r\nC,1,,x,y\r\n";
     let dry = pool.import("dry_run=true", file).await.ok();
     assert_eq!((&dry["created"], pool.codes().await), (&json!(1), json!([])));
     assert_eq!(column(&dry["refused"], "line"), json!([5, 6, 7, 8, 9, 10, 11]));

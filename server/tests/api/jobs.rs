@@ -2,12 +2,12 @@ use chrono::TimeDelta;
 use perkline_service::{Clock, Service};
 use serde_json::json;
 
-use crate::{commands::Running, shop::*};
+use crate::{commands::ServerProcess, shop::*};
 
 #[tokio::test]
 async fn a_pool_that_is_killed_half_way_resumes_to_the_exact_count() {
     let database = Database::new().await;
-    let server = Running::start(&database, &["--demo"], "API key");
+    let server = ServerProcess::start(&database, &["--demo"], "API key");
     let key = server.word_after("API key:").to_owned();
     let owner = server.caller(&key);
     let pool = owner.create("/api/codes", json!({"amount": 100_003})).await;

@@ -14,7 +14,7 @@ async fn no_secret_and_no_address_is_logged_however_much_is_asked_for() {
     let key = text(&founded["api_key"]);
     let password = text(&founded["admin_password"]);
     let flags = ["--log", "trace", "--allow-private-targets", "--metrics-token", "hush-metrics"];
-    let mut server = Running::start(&database, &flags, "running at");
+    let mut server = ServerProcess::start(&database, &flags, "running at");
     let owner = server.caller(key);
     let log = server.follow_log();
     let visitor = owner.without("x-module-key");
@@ -34,7 +34,10 @@ async fn no_secret_and_no_address_is_logged_however_much_is_asked_for() {
     visitor.get(&format!("/portal/shop/enter?token={token}")).await.expect(303);
     owner.code_for(off_cart("1"), json!({"code": "HUSH-CODE"})).await;
     owner.checkout(1, typed("HUSH-CODE").with(json!({"customerEmail": "hush@home.example"}))).await.ok();
-    let call = json!({"jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": {"name": "check_code", "arguments": {"code": "HUSH-CODE"}}});
+    let call = json!({
+        "jsonrpc": "2.0", "id": 1, "method": "tools/call",
+        "params": {"name": "check_code", "arguments": {"code": "HUSH-CODE"}},
+    });
     let agent = owner.with("accept", "application/json, text/event-stream").with("content-type", "application/json");
     agent.send(Method::POST, "/mcp", call.to_string()).await.expect(200);
     receiver.calls(1).await;

@@ -38,6 +38,8 @@ mod quoting;
 mod races;
 mod receiver;
 mod referrals;
+mod released;
+mod rendering;
 mod shop;
 mod steps;
 mod subscriptions;

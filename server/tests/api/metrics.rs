@@ -1,7 +1,7 @@
 use reqwest::Method;
 use serde_json::json;
 
-use crate::{commands::Running, shop::*};
+use crate::{commands::ServerProcess, shop::*};
 
 #[tokio::test]
 async fn metrics_are_off_without_a_token() {
@@ -13,7 +13,7 @@ async fn metrics_are_off_without_a_token() {
 #[tokio::test]
 async fn metrics_want_their_own_token_and_no_api_key_will_do() {
     let shop = Shop::open().await;
-    let server = Running::start(&shop.database, &["--metrics-token", "open-sesame"], "running at");
+    let server = ServerProcess::start(&shop.database, &["--metrics-token", "open-sesame"], "running at");
     let owner = server.caller(&shop.founded.api_key);
     owner.get("/metrics").await.problem(401, "unauthenticated");
     for wrong in ["open-sesam", "open-sesame!", &shop.founded.api_key] {

@@ -10,7 +10,8 @@ const PNG: &[u8] = b"\x89PNG\r\n\x1a\nand the rest";
 impl Caller {
     async fn send_form(&self, offer: &str, field: &str, name: &str, content: &[u8]) -> Reply {
         let head = format!(
-            "--edge\r\nContent-Disposition: form-data; name=\"{field}\"; filename=\"{name}\"\r\nContent-Type: image/png\r\n\r\n"
+            "--edge\r\nContent-Disposition: form-data; name=\"{field}\"; filename=\"{name}\"\r\n\
+             Content-Type: image/png\r\n\r\n"
         );
         let form = [head.as_bytes(), content, b"\r\n--edge--\r\n"].concat();
         self.with("content-type", "multipart/form-data; boundary=edge")

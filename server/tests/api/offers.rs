@@ -24,8 +24,8 @@ async fn an_offer_keeps_every_field_and_can_be_sent_back_whole() {
     let shop = Shop::open().await;
     let fields = json!({
         "name": "Spring", "description": "For new customers", "offer_type": "free_trial", "value": "A month free",
-        "promo_code": "SPRING20", "valid_from": "2036-03-01", "valid_until": "2036-05-31", "eligibility_notes": "New only",
-        "status": "paused", "target_tags": ["New"], "terms_conditions": "One each.",
+        "promo_code": "SPRING20", "valid_from": "2036-03-01", "valid_until": "2036-05-31",
+        "eligibility_notes": "New only", "status": "paused", "target_tags": ["New"], "terms_conditions": "One each.",
     });
     let created = shop.create("/api/offers", fields.clone()).await;
     assert_eq!(created.clone().with(fields), created);

@@ -10,7 +10,7 @@ use axum::{
     http::{HeaderMap, StatusCode},
     response::{IntoResponse, Redirect},
 };
-use perkline_service::reach::Mailer;
+use perkline_service::outbound::Mailer;
 use serde_json::{Value, json};
 use tokio::{
     io::{AsyncBufReadExt, AsyncWriteExt, BufReader},
@@ -20,7 +20,7 @@ use tokio::{
 use crate::shop::*;
 
 #[derive(Clone, Copy, Default)]
-pub enum Mood {
+pub enum Behaviour {
     #[default]
     Approve,
     Decline,
@@ -32,7 +32,7 @@ pub enum Mood {
 #[derive(Clone, Default)]
 pub struct Billing {
     pub port: u16,
-    mood: Arc<Mutex<Mood>>,
+    behaviour: Arc<Mutex<Behaviour>>,
     pub calls: Arc<Mutex<Vec<(HeaderMap, String)>>>,
 }
 
@@ -42,14 +42,14 @@ impl Billing {
         let billing = Self { port: listener.local_addr().unwrap().port(), ..Self::default() };
         let shared = billing.clone();
         let answer = async move |headers: HeaderMap, body: String| {
-            let mood = *shared.mood.lock().unwrap();
+            let behaviour = *shared.behaviour.lock().unwrap();
             shared.calls.lock().unwrap().push((headers, body));
-            match mood {
-                Mood::Approve => r#"{"approved": true}"#.into_response(),
-                Mood::Decline => r#"{"approved": false}"#.into_response(),
-                Mood::Silent => std::future::pending().await,
-                Mood::Broken => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
-                Mood::Redirect => Redirect::temporary("/elsewhere").into_response(),
+            match behaviour {
+                Behaviour::Approve => r#"{"approved": true}"#.into_response(),
+                Behaviour::Decline => r#"{"approved": false}"#.into_response(),
+                Behaviour::Silent => std::future::pending().await,
+                Behaviour::Broken => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
+                Behaviour::Redirect => Redirect::temporary("/elsewhere").into_response(),
             }
         };
         let approve_anything = async || r#"{"approved": true}"#;
@@ -66,8 +66,8 @@ impl Billing {
         billing
     }
 
-    pub fn will(&self, mood: Mood) {
-        *self.mood.lock().unwrap() = mood;
+    pub fn will(&self, behaviour: Behaviour) {
+        *self.behaviour.lock().unwrap() = behaviour;
     }
 
     /// The amount that was asked for under each idempotency key.

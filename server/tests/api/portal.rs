@@ -132,7 +132,10 @@ async fn nothing_hidden_is_in_what_the_portal_sends() {
     // What may be shown has secrets of its own: a budget, notes, and a branch for another code.
     let secrets =
         json!({"description": "HIDDEN note", "tags": ["HIDDEN tag"], "max_budget": "31337", "budget_currency": "GBP"});
-    let branch = json!({"rules": [{"rule_type": "code", "config": {"code_id": coded["id"]}}], "benefits": off_cart("7.77")["tree"]["benefits"]});
+    let branch = json!({
+        "rules": [{"rule_type": "code", "config": {"code_id": coded["id"]}}],
+        "benefits": off_cart("7.77")["tree"]["benefits"],
+    });
     let mut shown = off_cart("1").with(secrets);
     shown["tree"] = json!({"operator": "or", "children": [shown["tree"], branch]});
     shop.promote(shown.clone().with(json!({"name": "Open to all"}))).await;

@@ -94,7 +94,11 @@ async fn reordering_moves_all_or_none() {
 async fn the_list_is_filtered_and_paged() {
     let shop = Shop::open().await;
     shop.promote(json!({"name": "Żółta 100%", "active": true, "tags": ["Summer"], "starts_at": "2030-06-01"})).await;
-    shop.promote(json!({"name": "B", "description": "1000 mugs", "cumulative": false, "tags": ["summer-2"], "starts_at": "2030-06-02"})).await;
+    let mugs = json!({
+        "name": "B", "description": "1000 mugs", "cumulative": false, "tags": ["summer-2"],
+        "starts_at": "2030-06-02",
+    });
+    shop.promote(mugs).await;
     shop.promote(json!({"name": "C"})).await;
     let cases = [
         ("search=żÓŁta", json!(["Żółta 100%"])),

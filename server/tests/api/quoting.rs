@@ -26,12 +26,14 @@ async fn the_block_has_the_five_newest_that_are_active_today() {
     shop.advertise("Spring 20% Off", json!({"promo_code": "spring-20", "valid_until": "2036-05-31"})).await;
     assert_eq!(
         shop.block("").await,
-        "## Active Offers\n- Spring 20% Off — 20% off, code SPRING-20, valid through 2036-05-31\n- Trial Month — 30 days free & no card.\n"
+        "## Active Offers\n- Spring 20% Off — 20% off, code SPRING-20, valid through 2036-05-31\n\
+         - Trial Month — 30 days free & no card.\n"
     );
     assert_eq!(
         shop.block("channel=voice").await,
         "These offers are available now.\n\
-         Spring 20 percent Off: 20 percent off. The code is spelt S, P, R, I, N, G, dash, 2, 0. It is valid through 31 May 2036.\n\
+         Spring 20 percent Off: 20 percent off. The code is spelt S, P, R, I, N, G, dash, 2, 0. \
+         It is valid through 31 May 2036.\n\
          Trial Month: 30 days free and no card.\n"
     );
     for name in ["3", "4", "5", "6"] {

@@ -5,13 +5,16 @@ use serde_json::{Value, json};
 
 use crate::{
     club::*,
-    outside::{Billing, Inbox, Mood},
+    outside::{Behaviour, Billing, Inbox},
     shop::*,
 };
 
 /// The friend gets 10.00 and the referrer 4.00. Gives a's code.
 async fn programme(shop: &Shop, settings: Value) -> Value {
-    let rewards = json!({"friend_promotion_id": shop.targeted(off_cart("10")).await, "referrer_promotion_id": shop.targeted(off_cart("4")).await});
+    let rewards = json!({
+        "friend_promotion_id": shop.targeted(off_cart("10")).await,
+        "referrer_promotion_id": shop.targeted(off_cart("4")).await,
+    });
     shop.patch("/api/settings", json!({"referral_programme": rewards.with(settings)})).await.ok();
     shop.get("/api/customers/a").await.ok()["referral_code"].clone()
 }
@@ -124,13 +127,13 @@ async fn a_friend_whose_payment_is_declined_can_try_again() {
     let shop = Shop::club().await;
     let code = programme(&shop, json!({})).await;
     let billing = Billing::of(&shop).await;
-    billing.will(Mood::Decline);
+    billing.will(Behaviour::Decline);
     shop.activate(&shop.order("b", json!({"referral_code": code})).await).await.expect(402);
     assert_eq!(
         (shop.discount_on(cart_of("a")).await, shop.discount_on(cart_of("b")).await),
         (json!("0.00"), json!("0.00"))
     );
-    billing.will(Mood::Approve);
+    billing.will(Behaviour::Approve);
     shop.subscribe("b", json!({"referral_code": code})).await;
     assert_eq!((billing.amounts(), shop.discount_on(cart_of("a")).await), (vec![json!("15.00"); 2], json!("4.00")));
 

@@ -7,7 +7,7 @@ use perkline_service::{
     Clock, Location, Service,
     files::FileStore,
     organization::{Founded, NewOrganization},
-    reach::{Mailer, Reach, choose_cryptography},
+    outbound::{Mailer, Outbound, choose_cryptography},
 };
 use reqwest::{Method, header::HeaderMap};
 use serde_json::{Value, json};
@@ -72,18 +72,18 @@ impl Shop {
         Self::set_up(network, on_loopback()).await
     }
 
-    pub async fn reaching(reach: Reach) -> Self {
-        Self::set_up(Network::default(), reach).await
+    pub async fn with_outbound(outbound: Outbound) -> Self {
+        Self::set_up(Network::default(), outbound).await
     }
 
     pub async fn mailing(mailer: Mailer) -> Self {
-        Self::reaching(Reach { mailer: Some(mailer), ..on_loopback() }).await
+        Self::with_outbound(Outbound { mailer: Some(mailer), ..on_loopback() }).await
     }
 
-    async fn set_up(network: Network, reach: Reach) -> Self {
+    async fn set_up(network: Network, outbound: Outbound) -> Self {
         let database = Arc::new(Database::new().await);
         let clock = Clock::default();
-        let (service, url) = start(&database, &clock, network, reach).await;
+        let (service, url) = start(&database, &clock, network, outbound).await;
         let founded = found(&service, "shop").await;
         Self { owner: Caller::new(url).with("x-module-key", &founded.api_key), service, clock, founded, database }
     }
@@ -93,17 +93,20 @@ impl Shop {
         let clock = Clock::default();
         let founded = serde_json::from_value::<Founded>(kept["founded"].clone()).unwrap();
         clock.advance(text(&kept["at"]).parse::<chrono::DateTime<chrono::Utc>>().unwrap() - clock.now());
-        let (service, url) = start(&database, &clock, Network::default(), Reach::default()).await;
+        let (service, url) = start(&database, &clock, Network::default(), Outbound::default()).await;
         Self { owner: Caller::new(url).with("x-module-key", &founded.api_key), service, clock, founded, database }
     }
 
     /// The same shop on a second server.
     pub async fn second_node(&self) -> Self {
         let (service, url) = start(&self.database, &self.clock, Network::default(), on_loopback()).await;
-        let clock = self.clock.clone();
-        let founded = self.founded.clone();
-        let database = self.database.clone();
-        Self { owner: Caller { url, ..self.owner.clone() }, service, clock, founded, database }
+        Self {
+            owner: Caller { url, ..self.owner.clone() },
+            service,
+            clock: self.clock.clone(),
+            founded: self.founded.clone(),
+            database: self.database.clone(),
+        }
     }
 
     /// The owner of another organization on the same server.
@@ -148,18 +151,18 @@ impl Deref for Shop {
     }
 }
 
-fn on_loopback() -> Reach {
-    Reach { allow_private_targets: true, patience: std::time::Duration::from_secs(5), ..Reach::default() }
+fn on_loopback() -> Outbound {
+    Outbound { allow_private_targets: true, patience: std::time::Duration::from_secs(5), ..Outbound::default() }
 }
 
-async fn start(database: &Database, clock: &Clock, network: Network, reach: Reach) -> (Service, String) {
+async fn start(database: &Database, clock: &Clock, network: Network, outbound: Outbound) -> (Service, String) {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
     let service = Service::open(&database.location(), clock.clone())
         .await
         .unwrap()
         .with_files(FileStore::folder(database.folder.path().join("files")))
-        .with_reach(Reach { site: url.clone(), ..reach });
+        .with_outbound(Outbound { site: url.clone(), ..outbound });
     tokio::spawn(perkline::serve(listener, service.clone(), network, std::future::pending()));
     (service, url)
 }

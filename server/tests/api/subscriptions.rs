@@ -44,7 +44,10 @@ async fn discounts_of_different_lengths_stack_and_end_one_by_one() {
 async fn the_discount_comes_on_top_of_the_lowest_price_in_force() {
     let shop = Shop::club().await;
     shop.set_clock("2090-06-15T12:00:00Z");
-    let prices = json!([{"price": "20", "starts_at": "2090-06-01", "ends_at": "2090-06-15"}, {"price": 22}, {"price": "1", "starts_at": "2091-01-01"}]);
+    let prices = json!([
+        {"price": "20", "starts_at": "2090-06-01", "ends_at": "2090-06-15"}, {"price": 22},
+        {"price": "1", "starts_at": "2091-01-01"},
+    ]);
     shop.put("/api/plans/M", json!({"prices": prices})).await.ok();
     shop.code_for(off_cart("10%"), json!({"code": "TEN"})).await;
     let preview = async |code: &str| {

@@ -39,15 +39,20 @@ fn encode(text: &str, encoding: &str) -> Vec<u8> {
     }
 }
 
+const ENCODINGS: &[&str] =
+    &["UTF-8", "UTF-8, marked", "UTF-16LE", "UTF-16LE, marked", "UTF-16BE, marked", "Windows-1252"];
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default()
+    })]
 
     #[test]
     fn a_table_reads_the_same_however_it_was_saved(
         rows in rows(),
         separator in select(&[",", ";", "\t", "|"][..]),
         ending in select(&["\n", "\r\n", "\r", "\n\n"][..]),
-        encoding in select(&["UTF-8", "UTF-8, marked", "UTF-16LE", "UTF-16LE, marked", "UTF-16BE, marked", "Windows-1252"][..]),
+        encoding in select(ENCODINGS),
         (has_title, quotes_all, ends_last_line) in any::<(bool, bool, bool)>(),
     ) {
         let cell = |text: &String| match quotes_all || text.contains(separator) || text.contains(['"', '\n']) {
@@ -55,7 +60,9 @@ proptest! {
             false => text.clone(),
         };
         let mut lines = Vec::from_iter(has_title.then(|| "Exported on Monday".to_owned()));
-        lines.extend([&headings(&rows)].into_iter().chain(&rows).map(|row| Vec::from_iter(row.iter().map(cell)).join(separator)));
+        for row in [&headings(&rows)].into_iter().chain(&rows) {
+            lines.push(Vec::from_iter(row.iter().map(cell)).join(separator));
+        }
         let text = lines.join(ending) + if ends_last_line { ending } else { "" };
         prop_assert_eq!(read(&encode(&text, encoding)).unwrap(), rows);
     }

@@ -28,7 +28,10 @@ pub fn criterion(words: &str) -> Value {
 }
 
 pub fn pattern(words: &str, action_type: &str, value: &str) -> Value {
-    json!({"criteriaGroup": [{"criteria": [criterion(words)]}], "action": [{"actionType": action_type, "actionValue": value}]})
+    json!({
+        "criteriaGroup": [{"criteria": [criterion(words)]}],
+        "action": [{"actionType": action_type, "actionValue": value}],
+    })
 }
 
 pub fn released(patterns: Value) -> Value {

@@ -113,7 +113,10 @@ async fn a_tree_of_any_shape_posts_back_to_the_same_prices() {
         (1, json!({"operator": "or", "children": [{"operator": "or"}, either], "benefits": off("10")})),
         (
             1,
-            json!({"operator": "or", "children": [{"rules": [over("1"), over("100")]}, {"rules": [under]}], "benefits": off("10")}),
+            json!({
+                "operator": "or", "children": [{"rules": [over("1"), over("100")]}, {"rules": [under]}],
+                "benefits": off("10"),
+            }),
         ),
         (1, json!({"children": [steps[0]]})),
         (2, json!({"operator": "or", "children": steps})),
@@ -153,7 +156,10 @@ async fn a_read_out_that_has_lost_its_limits_cannot_be_posted_back() {
     let limited = [json!({"audience": "targeted"}), json!({"applies_to": {"skus": ["B"]}}), json!({"max_uses": 1})];
     let inner = [
         json!({"benefits": [percent("cart_discount", json!({"max_discount": "1"}))]}),
-        json!({"rules": [rule("order_value", json!({"value": "9", "limit_to_category": "tea"}))], "benefits": off("10")}),
+        json!({
+            "rules": [rule("order_value", json!({"value": "9", "limit_to_category": "tea"}))],
+            "benefits": off("10"),
+        }),
     ];
     for fields in limited.into_iter().chain(inner.map(|tree| json!({"tree": tree}))) {
         let read = without_details(&shop.get(&as_tmf(&shop.promote(off_cart("10%").with(fields)).await)).await.ok());

@@ -1,5 +1,5 @@
 use chrono::TimeDelta;
-use perkline_service::reach::Reach;
+use perkline_service::outbound::Outbound;
 use serde_json::{Value, json};
 
 use crate::{receiver::Receiver, shop::*};
@@ -135,7 +135,7 @@ async fn events_cannot_be_read_or_redirected_without_the_permission_to_read_them
 
 #[tokio::test]
 async fn loopback_is_not_called_by_number_or_by_name_unless_that_is_allowed() {
-    let shop = Shop::reaching(Reach::default()).await;
+    let shop = Shop::with_outbound(Outbound::default()).await;
     let mut receiver = Receiver::answering(200).await;
     shop.post("/api/webhooks", json!({"url": receiver.url, "events": ["*"]})).await.invalid("url", "private address");
     receiver.url = receiver.url.replace("127.0.0.1", "localhost");

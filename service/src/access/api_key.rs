@@ -12,7 +12,7 @@ use perkline_domain::{
     page::{Page, Paging},
 };
 use serde::{Deserialize, Serialize};
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use utoipa::ToSchema;
 use uuid::Uuid;
 

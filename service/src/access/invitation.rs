@@ -8,7 +8,7 @@ use perkline_domain::{
     invalid::Fault,
     text::fold,
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{

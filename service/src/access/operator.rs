@@ -11,7 +11,7 @@ use perkline_domain::{
     text::fold,
 };
 use serde::{Deserialize, Serialize};
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use utoipa::ToSchema;
 use uuid::Uuid;
 

@@ -10,7 +10,7 @@ use perkline_domain::{
     organization::{Profile, Settings},
     time::ZoneTable,
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{

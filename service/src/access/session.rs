@@ -37,7 +37,7 @@ pub struct SignedIn {
     pub organization: Organization,
 }
 
-#[derive(sqlx::FromRow)]
+#[derive(sqlx_macros::FromRow)]
 struct Attempt {
     email_hash: String,
     client: String,

@@ -8,13 +8,13 @@ use perkline_domain::{
     page::{Page, Paging},
 };
 use serde::{Serialize, de::DeserializeOwned};
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result,
     access::organization::Edit,
-    platform::db::{Connection, Json, Query, from_name, name_of, sql},
+    platform::db::{Connection, Json, Query, Unsigned, from_name, name_of, sql},
 };
 
 /// The revisions of one record.
@@ -27,8 +27,7 @@ pub(crate) struct History {
 
 #[derive(FromRow)]
 struct Row {
-    #[sqlx(try_from = "i64")]
-    revision: u32,
+    revision: Unsigned<u32>,
     action: String,
     author: String,
     created_at: DateTime<Utc>,
@@ -41,7 +40,7 @@ impl Row {
         let Self { revision, action, author, created_at, terms, previous } = self;
         let terms = Json::parse(&terms)?;
         let previous = previous.as_deref().map(Json::parse).transpose()?;
-        Ok(Revision { revision, action: from_name(&action)?, author, created_at, terms, previous })
+        Ok(Revision { revision: revision.0, action: from_name(&action)?, author, created_at, terms, previous })
     }
 }
 

@@ -9,7 +9,7 @@ use perkline_domain::{
     page::{Page, Paging},
     plan::{Plan, PlanRecord},
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{

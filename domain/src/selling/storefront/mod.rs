@@ -8,14 +8,13 @@ mod gifts;
 mod labels;
 mod product_page;
 
+use std::sync::Arc;
+
 pub use code::unlocked_by;
 pub use delivery::{DeliveryChoices, DeliveryMethodCost, DeliveryOffer, DeliveryOffers, delivery_offers};
 pub use gifts::{FreeProducts, Gift, free_products};
 pub use labels::{Combination, DynamicLabel, dynamic_labels};
 pub use product_page::{Badge, Product, ProductPage, ProductPageQuery, PromotionalPrice, product_page};
-
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 

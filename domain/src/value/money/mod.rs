@@ -7,11 +7,10 @@ mod split;
 
 use std::{fmt, ops::Neg, str::FromStr};
 
-use rust_decimal::Decimal;
-
 pub use currency::Currency;
 pub use number::Number;
 pub use rounding::Rounding;
+use rust_decimal::Decimal;
 pub use split::split;
 
 use crate::json::as_text;

@@ -5,7 +5,6 @@ mod zone;
 use std::{fmt, str::FromStr};
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound, TimeDelta, TimeZone, Utc};
-
 pub use zone::ZoneTable;
 
 use crate::{

@@ -47,8 +47,7 @@ impl RuleType for TierRule {
 }
 
 pub fn configurator(config: Configuration) -> AnyView {
-    let locale = config.locale();
-    let error = config.error("tiers");
+    let (locale, error) = (config.locale(), config.error("tiers"));
     let has = move |tier: Tier| Vec::<Tier>::deserialize(config.get("tiers")).is_ok_and(|tiers| tiers.contains(&tier));
     let checkbox = move |tier: Tier| {
         let toggle = move |_| {

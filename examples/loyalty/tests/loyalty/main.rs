@@ -61,8 +61,7 @@ async fn a_registered_benefits_effect_is_in_the_price_and_in_the_checkout() {
 #[tokio::test]
 async fn registered_types_are_listed_with_what_a_cart_must_send() {
     let types = Shop::open().get("/api/promotions/extension-types").await;
-    let rule = &types["ruleTypes"][0];
-    let benefit = &types["benefitTypes"][0];
+    let (rule, benefit) = (&types["ruleTypes"][0], &types["benefitTypes"][0]);
     assert_eq!(rule["type"], "loyalty.tier_membership");
     assert_eq!(rule["label"], json!({"en": "Loyalty tier", "pl": "Poziom lojalności"}));
     assert_eq!(rule["description"]["en"], "The customer is in one of these tiers.");

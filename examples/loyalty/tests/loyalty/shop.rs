@@ -50,8 +50,7 @@ impl Shop {
     async fn send(&self, method: Method, path: &str, body: String, status: u16) -> Value {
         let request = self.client.request(method, format!("{}{path}", self.url)).bearer_auth(&self.key);
         let response = request.body(body).send().await.unwrap();
-        let answered = response.status().as_u16();
-        let text = response.text().await.unwrap();
+        let (answered, text) = (response.status().as_u16(), response.text().await.unwrap());
         assert_eq!(answered, status, "{text}");
         serde_json::from_str(&text).unwrap()
     }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::cli::{
     Outcome,
-    output::{Destination, answer, count, json_text, plain},
+    output::{Destination, Format, Reader, answer, count, json_text, plain},
     progress,
     workspace::Workspace,
 };
@@ -28,13 +28,13 @@ pub struct Export {
 
 impl Export {
     pub async fn run(self, workspace: &Workspace) -> Outcome {
-        let Workspace { service, actor, json } = workspace;
+        let Workspace { service, actor, format } = workspace;
         let pool = workspace.pool(&self.pool).await?;
         let mut destination = Destination::open(self.output.as_deref())?;
         let on_screen = destination.is_standard() && std::io::stdout().is_terminal();
         let total = self.active.is_none().then_some((pool.generated + pool.imported).into());
         let bar = if on_screen { ProgressBar::hidden() } else { progress::bar("Exporting", total) };
-        if *json && destination.is_standard() {
+        if *format == Format::Json && destination.is_standard() {
             return self.write_json(workspace, &pool, destination, bar).await;
         }
 
@@ -51,7 +51,7 @@ impl Export {
                     .flat_map(|line| (plain(line) + "\n").into_bytes())
                     .collect();
             }
-            if !destination.write(&chunk)? {
+            if destination.write(&chunk)? == Reader::Gone {
                 return Ok(());
             }
         }
@@ -62,7 +62,7 @@ impl Export {
         destination.finish()?;
         let codes = records.saturating_sub(1);
         let file = self.output.unwrap_or_default().display().to_string();
-        answer(*json, &json!({"file": file, "codes": codes}), |_| {
+        answer(*format, &json!({"file": file, "codes": codes}), |_| {
             format!("Wrote {} to {}.", count(codes, "code"), plain(&file))
         })
     }
@@ -85,7 +85,7 @@ impl Export {
                 total += 1;
             }
             bar.set_position(total);
-            if !destination.write(std::mem::take(&mut text).as_bytes())? || codes.is_empty() {
+            if destination.write(std::mem::take(&mut text).as_bytes())? == Reader::Gone || codes.is_empty() {
                 break;
             }
         }

@@ -27,7 +27,7 @@ pub struct Generate {
 
 impl Generate {
     pub async fn run(self, workspace: &Workspace) -> Outcome {
-        let Workspace { service, actor, json } = workspace;
+        let Workspace { service, actor, format } = workspace;
         let promotion = self.target.promotion(workspace).await?;
         let before = match &self.target.pool {
             Some(called) => {
@@ -48,7 +48,7 @@ impl Generate {
         let done = async || Some((service.code(actor, before.id).await.ok()?.generated - before.generated).into());
         let bar = progress::bar("Generating", Some(lacking.into()));
         let pool = progress::follow(bar, service.fill_pool_now(actor, before.id), done).await?;
-        answer(*json, &pool, |pool| {
+        answer(*format, &pool, |pool| {
             let name = plain(&pool.terms.name);
             let all = pool.generated + pool.imported;
             format!("Generated {}. {name} now has {all}.", count(lacking, "code"))

@@ -49,7 +49,7 @@ struct Imported {
 
 impl Import {
     pub async fn run(self, workspace: &Workspace) -> Outcome {
-        let Workspace { service, actor, json } = workspace;
+        let Workspace { service, actor, format } = workspace;
         let file = input::open(&self.file)?;
         let promotion = self.target.promotion(workspace).await?;
         let pool = match &self.target.pool {
@@ -62,7 +62,7 @@ impl Import {
             service.delete_code(actor, pool.id).await?;
         }
         let imported = Imported { pool_id: pool.id, report: outcome? };
-        answer(*json, &imported, |imported| words(&imported.report, &pool.terms.name))?;
+        answer(*format, &imported, |imported| words(&imported.report, &pool.terms.name))?;
         match imported.report.refused_count {
             0 => Ok(()),
             rows => {

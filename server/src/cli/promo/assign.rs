@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use perkline_domain::audience::{Assigned, Selection};
 
-use super::Which;
+use super::PromotionName;
 use crate::cli::{
     Outcome,
     failure::{Exit, Failure},
@@ -16,7 +16,7 @@ use crate::cli::{
 #[command(group(ArgGroup::new("whom").required(true).multiple(true).args(["customers", "tag", "file"])))]
 pub struct Assign {
     #[command(flatten)]
-    which: Which,
+    which: PromotionName,
     /// Their ids or e-mail addresses, separated by commas
     #[arg(long, value_delimiter = ',')]
     customers: Vec<String>,
@@ -33,7 +33,7 @@ pub struct Assign {
 
 impl Assign {
     pub async fn run(self, workspace: &Workspace) -> Outcome {
-        let Workspace { service, actor, json } = workspace;
+        let Workspace { service, actor, format } = workspace;
         let Self { which, mut customers, tag, file, encoding } = self;
         let promotion = workspace.promotion(which.called()).await?;
         customers.retain(|customer| !customer.trim().is_empty());
@@ -41,7 +41,7 @@ impl Assign {
             Some(path) => service.assign_file(actor, promotion.id, input::open(&path)?, encoding).await?,
             None => service.assign(actor, promotion.id, &Selection { customers, tag }).await?,
         };
-        answer(*json, &outcome, |Assigned { assigned, already, unknown }| {
+        answer(*format, &outcome, |Assigned { assigned, already, unknown }| {
             let name = plain(&promotion.terms.name);
             let assigned = count(assigned.len(), "customer");
             let mut lines = vec![format!("Assigned {name} to {assigned}; {} had it already.", already.len())];

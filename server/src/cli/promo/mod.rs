@@ -40,7 +40,7 @@ impl Promo {
 /// One promotion, named with or without a flag.
 #[derive(Args)]
 #[group(required = true, multiple = false)]
-struct Which {
+struct PromotionName {
     /// Its name, its id or a code that it accepts
     promotion: Option<String>,
     /// The same, as a flag
@@ -48,7 +48,7 @@ struct Which {
     promo: Option<String>,
 }
 
-impl Which {
+impl PromotionName {
     fn called(&self) -> &str {
         self.promotion.as_deref().or(self.promo.as_deref()).unwrap_or_default()
     }

@@ -6,7 +6,7 @@ use perkline_domain::{
 };
 use serde::Serialize;
 
-use super::Which;
+use super::PromotionName;
 use crate::cli::{
     Outcome,
     output::{answer, plain, table},
@@ -17,7 +17,7 @@ use crate::cli::{
 #[derive(Args)]
 pub struct Show {
     #[command(flatten)]
-    which: Which,
+    which: PromotionName,
 }
 
 impl Show {
@@ -26,7 +26,7 @@ impl Show {
     }
 }
 
-pub async fn show(Workspace { service, actor, json }: &Workspace, record: &PromotionRecord) -> Outcome {
+pub async fn show(Workspace { service, actor, format }: &Workspace, record: &PromotionRecord) -> Outcome {
     let terms = &record.terms;
     let codes = service.code_names(actor, terms.tree.code_ids().collect()).await?;
     let organization = service.organization(actor).await?;
@@ -48,7 +48,7 @@ pub async fn show(Workspace { service, actor, json }: &Workspace, record: &Promo
         rows.push([field, if value.is_boolean() { value.to_string() } else { wording::brief(&value) }]);
     }
     let tree: Vec<String> = wording::tree(&terms.tree, &codes).iter().map(|line| plain(line)).collect();
-    answer(*json, record, |_| format!("{}\n\n{}", table(["", ""], rows), tree.join("\n")))
+    answer(*format, record, |_| format!("{}\n\n{}", table(["", ""], rows), tree.join("\n")))
 }
 
 #[derive(Args)]
@@ -74,7 +74,7 @@ struct Listed {
 }
 
 impl List {
-    pub async fn run(self, Workspace { service, actor, json }: &Workspace) -> Outcome {
+    pub async fn run(self, Workspace { service, actor, format }: &Workspace) -> Outcome {
         let Self { search, tags, active, archived } = self;
         let filter = PromotionFilter { search, tags, active, archived, ..PromotionFilter::default() };
         let mut items = Vec::new();
@@ -97,7 +97,7 @@ impl List {
                 id.to_string(),
             ]
         };
-        answer(*json, &Listed { total: items.len(), items }, |Listed { items, .. }| {
+        answer(*format, &Listed { total: items.len(), items }, |Listed { items, .. }| {
             if items.is_empty() {
                 return "No promotions.".into();
             }

@@ -35,12 +35,12 @@ impl Shell {
         self.0.folder.path().join(name)
     }
 
-    async fn run(&self, line: &str) -> Ran {
+    async fn run(&self, line: &str) -> Finished {
         self.pipe(line, "").await
     }
 
     /// `line` is split at spaces, and `+` then stands for one.
-    async fn pipe(&self, line: &str, input: impl AsRef<[u8]>) -> Ran {
+    async fn pipe(&self, line: &str, input: impl AsRef<[u8]>) -> Finished {
         let mut command = perkline(&self.0);
         command.args(line.split_whitespace().map(|word| word.replace('+', " "))).current_dir(self.0.folder.path());
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -52,18 +52,18 @@ impl Shell {
         };
         let output = tokio::task::spawn_blocking(finish).await.unwrap();
         let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ran { exit: output.status.code().unwrap(), out, error }
+        Finished { exit: output.status.code().unwrap(), out, error }
     }
 }
 
 #[derive(Debug)]
-struct Ran {
+struct Finished {
     exit: i32,
     out: String,
     error: String,
 }
 
-impl Ran {
+impl Finished {
     /// Standard error must be empty: it is no terminal, so it gets no progress bar.
     #[track_caller]
     fn ok(self) -> String {

@@ -92,11 +92,14 @@ async fn a_bad_file_changes_nothing_and_names_every_fault() {
     ];
     let bad = json!({"version": 1, "promotions": promotions, "codes": [{"code": "NEW"}]});
     let ran = shell.pipe("import -", bad.to_string()).await;
-    let expected = r#"error: promotions[1].tree.benefits[0].config.value: must be at most 100 for a percentage (in "Greedy")
-error: promotions[2].tree.rules[0].config: names the pool "Lost", which is neither in `codes` nor here (in "Coded")
-error: promotions[3].tree.rules[0].config: must be {"code": "A-STATIC-CODE"} or {"pool": "The name of a pool"} (in "Coded")
-error: promotions[4].coupon: needs a tree with only a static code, a minimum purchase and one cart discount (in "Plain")
-"#;
+    let expected = "\
+        error: promotions[1].tree.benefits[0].config.value: must be at most 100 for a percentage (in \"Greedy\")\n\
+        error: promotions[2].tree.rules[0].config: \
+            names the pool \"Lost\", which is neither in `codes` nor here (in \"Coded\")\n\
+        error: promotions[3].tree.rules[0].config: \
+            must be {\"code\": \"A-STATIC-CODE\"} or {\"pool\": \"The name of a pool\"} (in \"Coded\")\n\
+        error: promotions[4].coupon: \
+            needs a tree with only a static code, a minimum purchase and one cart discount (in \"Plain\")\n";
     assert_eq!((ran.exit, ran.error.as_str(), ran.out.as_str()), (3, expected, ""));
     let twice = json!({"version": 1, "promotions": [], "codes": [{"code": "a"}, {"code": "A"}]});
     shell.pipe("import -", twice.to_string()).await.fails(3, "codes[1]: repeats the code \"A\"");

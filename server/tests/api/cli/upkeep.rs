@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::*;
-use crate::{club::*, commands::Running};
+use crate::{club::*, commands::ServerProcess};
 
 /// Written by the first release. Never rewrite it: add another beside it.
 const FIRST_RELEASE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/releases/0.1.0");
@@ -35,7 +35,7 @@ async fn everything_read(caller: &Caller, image: &str) -> Vec<String> {
 
 /// Serves a copy of a furnished shop, which must read the same and go on from where that was.
 async fn assert_same(copy: &Shell, shop: &Shop, image: &str) {
-    let server = Running::start(&copy.0, &[], "running at");
+    let server = ServerProcess::start(&copy.0, &[], "running at");
     let owner = server.caller(&shop.founded.api_key);
     assert_eq!(everything_read(&owner, image).await, everything_read(shop, image).await);
     owner.sign_in(&shop.founded.admin_email, &shop.founded.admin_password).await.ok();

@@ -174,7 +174,8 @@ async fn every_route_server_function_and_tool_lets_in_only_those_whom_the_table_
     let tools =
         tools["tools"].as_array().unwrap().iter().map(|tool| format!("/api/agent/tools/{}", text(&tool["name"])));
     let functions = leptos::server_fn::axum::server_fn_paths().map(|(path, _)| path.to_owned());
-    let by_hand = undescribed_routes(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
+    let server = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let by_hand = ["src", "api/src"].into_iter().flat_map(|sources| undescribed_routes(&server.join(sources)));
     let mut unlisted: Vec<String> = tools.chain(functions).chain(by_hand).collect();
     unlisted.retain(|pattern| !tried.iter().any(|path| fits(pattern, path)));
     unlisted.extend(operations.iter().filter(|name| !listed.contains_key(name.as_str())).cloned());

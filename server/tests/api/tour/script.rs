@@ -8,9 +8,11 @@ use crate::{receiver::Receiver, shop::*};
 
 const CALLS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/api/tour/calls.txt");
 
+/// One that ends in a backslash goes on in the next, after four spaces.
 pub fn lines_of(file: &str) -> Vec<String> {
-    let text = std::fs::read_to_string(file).unwrap();
-    text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(Into::into).collect()
+    let text = std::fs::read_to_string(file).unwrap().replace("\r\n", "\n");
+    let joined = text.replace("\\\n    ", "");
+    joined.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(Into::into).collect()
 }
 
 pub fn tour() -> Vec<String> {
@@ -71,7 +73,9 @@ impl Script {
             _ => ("", line.as_str()),
         };
         let mut words = call.splitn(3, ' ');
-        let [verb, target, rest] = [(); 3].map(|()| words.next().unwrap_or_default());
+        let verb = words.next().unwrap_or_default();
+        let target = words.next().unwrap_or_default();
+        let rest = words.next().unwrap_or_default();
         match verb {
             "show" => return Step::Show(target.into(), rest.into()),
             "await" => {
@@ -87,11 +91,14 @@ impl Script {
             }
             method => {
                 let route = self.route(target.split('?').next().unwrap(), &method.to_lowercase());
-                let name = name.into();
-                let method = method.into();
-                let target = target.into();
-                let body = rest.into();
-                let call = Call { name, method, target, route, body, kind: String::new() };
+                let call = Call {
+                    name: name.into(),
+                    method: method.into(),
+                    target: target.into(),
+                    route,
+                    body: rest.into(),
+                    kind: String::new(),
+                };
                 let kinds = self.operation(&call)["requestBody"]["content"].as_object();
                 let is_form = call.target.starts_with("/rpc/") && !call.body.starts_with('{');
                 let plain = if is_form { "application/x-www-form-urlencoded" } else { "application/json" };

@@ -7,9 +7,8 @@ use perkline_domain::{
     id::PromotionId,
     money::{Currency, LARGEST_AMOUNT, Minor},
 };
-use sqlx::FromRow;
-
 pub(crate) use reading::{Counters, Reading};
+use sqlx_macros::FromRow;
 
 use crate::{
     Error, Result,

@@ -8,7 +8,7 @@ use perkline_domain::{
     id::{OrganizationId, PromotionId},
     promotion::Budget,
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{

@@ -6,10 +6,9 @@ mod posting;
 mod read;
 mod shopper;
 
-pub use shopper::Envelope;
-
 pub(crate) use announce::{codes_used, usage_registered};
 pub(crate) use order::{NewOrderRow, OrderRow, Receipt, cart_text, check_reference, join_order, order_conflict};
 pub(crate) use posting::{Posting, Slot, post, post_with, signed};
 pub(crate) use read::{EntryRow, rows_of_order};
+pub use shopper::Envelope;
 pub(crate) use shopper::{Shopper, refuse_at};

@@ -10,7 +10,7 @@ use perkline_domain::{
     money::Currency,
     pricing::{Pricing, Totals},
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 
 use super::Shopper;
 use crate::{

@@ -11,7 +11,7 @@ use perkline_domain::{
     refund::Refund,
     text::fold,
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use super::{Shopper, order::OrderRow};

@@ -9,14 +9,14 @@ use perkline_domain::{
     id::{BacktestId, OrganizationId},
     invalid::Fault,
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use super::{NEEDED, Progress, Trial, upload};
 use crate::{
     Actor, Error, Result, Service,
     platform::{
-        db::{Json, from_name, name_of, sql},
+        db::{Json, Unsigned, from_name, name_of, sql},
         job::{self, Task},
     },
 };
@@ -30,8 +30,7 @@ const REPORTED_EVERY: Duration = Duration::from_millis(400);
 struct Row {
     id: Uuid,
     state: String,
-    #[sqlx(try_from = "i64")]
-    done: u64,
+    done: Unsigned<u64>,
     total: Option<i64>,
     outcome: Option<String>,
     errors: Option<String>,
@@ -43,7 +42,7 @@ impl Row {
         Ok(Backtest {
             id: self.id.into(),
             state: from_name(&self.state)?,
-            done: self.done,
+            done: self.done.0,
             total: self.total.map(i64::unsigned_abs),
             outcome: self.outcome.as_deref().map(Json::parse).transpose()?,
             errors: self.errors.as_deref().map(Json::parse).transpose()?.unwrap_or_default(),

@@ -22,9 +22,8 @@ use perkline_domain::{
     promotion::{Promotion, PromotionRecord, Terms},
     time::Window,
 };
-use serde::{Deserialize, Serialize};
-
 pub use progress::Progress;
+use serde::{Deserialize, Serialize};
 
 use crate::{
     Actor, Error, Result, Service,

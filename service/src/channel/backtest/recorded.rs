@@ -6,7 +6,7 @@ use perkline_domain::{
     id::CodeId,
     invalid::Fault,
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use super::{Progress, Trial};

@@ -11,7 +11,6 @@ pub use account::Account;
 pub use shopfront::{Choice, SignUp};
 
 pub use crate::marketing::customer::Member;
-
 use crate::{Error, Result, Service, access::organization::Organization};
 
 impl Service {

@@ -9,22 +9,20 @@ mod pattern;
 mod promotion;
 mod resource;
 
+pub(crate) use hub::events_wanted;
+pub use hub::{Listener, NewListener};
+pub use list::ListQuery;
 use perkline_domain::{
     access::Permission,
     id::PromotionId,
     json::{self, Patch},
     promotion::PromotionRecord,
 };
+use promotion::attribute_for;
+pub use resource::{Action, CriteriaGroup, Criterion, Details, EntityRef, Pattern, Period, Promotion};
 use serde_json::Value;
 
-pub use hub::{Listener, NewListener};
-pub use list::ListQuery;
-pub use resource::{Action, CriteriaGroup, Criterion, Details, EntityRef, Pattern, Period, Promotion};
-
-pub(crate) use hub::events_wanted;
-
 use crate::{Actor, Error, Result, Service};
-use promotion::attribute_for;
 
 pub const BASE_PATH: &str = "/tmf-api/promotionManagement/v4";
 

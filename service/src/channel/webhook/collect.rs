@@ -51,7 +51,7 @@ impl Service {
         let mut more = false;
         for rows in rows.chunk_by(|one, next| one.organization_id == next.organization_id) {
             let latest = self.latest_cursor(rows[0].organization_id.into()).await?;
-            for row in rows.iter().filter(|row| row.event_cursor < latest) {
+            for row in rows.iter().filter(|row| row.event_cursor.0 < latest) {
                 match self.collect(row).await {
                     Ok(read) => more |= read == EVENTS_AT_ONCE as usize,
                     Err(error) => tracing::error!(webhook = %row.id, %error, "could not make deliveries"),
@@ -66,7 +66,7 @@ impl Service {
     pub(super) async fn collect(&self, row: &Row) -> Result<usize> {
         let organization = OrganizationId(row.organization_id);
         let webhook = row.read()?;
-        let events = self.events_after(organization, row.event_cursor, EVENTS_AT_ONCE).await?;
+        let events = self.events_after(organization, row.event_cursor.0, EVENTS_AT_ONCE).await?;
         let Some(last) = events.last() else { return Ok(0) };
         let mut messages: Vec<(&Event, String)> = Vec::new();
         for event in events.iter().filter(|event| webhook.terms.events.iter().any(|topic| topic.covers(event.r#type))) {
@@ -84,7 +84,7 @@ impl Service {
         // It matches nothing if another node got here first, or if the webhook has changed since it was read.
         let moved = sql("update webhooks set event_cursor = $4 where id = $1 and event_cursor = $2 and events = $3")
             .bind(row.id)
-            .bind(row.event_cursor)
+            .bind(row.event_cursor.0)
             .bind(&row.events)
             .bind(last.cursor)
             .run(&mut transaction)

@@ -8,13 +8,13 @@ use perkline_domain::{
     page::{Page, Paging},
     webhook::{Delivery, DeliveryFilter},
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use super::{DIRECT, load};
 use crate::{
     Actor, Error, Result, Service,
-    platform::db::{Query, from_name, name_of, sql},
+    platform::db::{Query, Unsigned, from_name, name_of, sql},
 };
 
 /// From when a delivery was made or last replayed.
@@ -29,8 +29,7 @@ struct Row {
     event_type: String,
     body: String,
     state: String,
-    #[sqlx(try_from = "i64")]
-    attempts: u32,
+    attempts: Unsigned<u32>,
     next_attempt_at: Option<DateTime<Utc>>,
     last_attempt_at: Option<DateTime<Utc>>,
     last_status: Option<i64>,
@@ -46,7 +45,7 @@ impl Row {
             event_id: self.event_id.into(),
             event_type: from_name(&self.event_type)?,
             state: from_name(&self.state)?,
-            attempts: self.attempts,
+            attempts: self.attempts.0,
             last_status: self.last_status.and_then(|status| status.try_into().ok()),
             last_error: self.last_error,
             last_attempt_at: self.last_attempt_at,

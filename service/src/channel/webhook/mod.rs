@@ -15,13 +15,13 @@ use perkline_domain::{
     page::{Page, Paging},
     webhook::{CreatedWebhook, Format, Topic, Webhook, WebhookTerms},
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,
     platform::{
-        db::{Connection, Json, Query, from_name, name_of, sql},
+        db::{Connection, Json, Query, Unsigned, from_name, name_of, sql},
         outbound::new_secret,
     },
 };
@@ -42,8 +42,7 @@ struct Row {
     listener_query: Option<String>,
     secret: String,
     active: bool,
-    #[sqlx(try_from = "i64")]
-    event_cursor: u64,
+    event_cursor: Unsigned<u64>,
     created_at: DateTime<Utc>,
 }
 

@@ -6,7 +6,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use foldhash::HashMap;
 use futures::future::join_all;
 use perkline_domain::webhook::DeliveryState;
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use tokio::{sync::Notify, task::JoinSet};
 use uuid::Uuid;
 

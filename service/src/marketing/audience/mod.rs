@@ -4,6 +4,7 @@ mod entitlement;
 
 use std::{collections::BTreeSet, fs::File};
 
+pub(crate) use entitlement::{Claim, Entitled, claim, entitlements, give_back_rewards, promotions_of, rewards};
 use perkline_domain::{
     access::Permission,
     audience::{Assigned, Selection},
@@ -12,8 +13,6 @@ use perkline_domain::{
     promotion::Audience,
     text::fold,
 };
-
-pub(crate) use entitlement::{Claim, Entitled, claim, entitlements, give_back_rewards, promotions_of, rewards};
 
 use crate::{
     Actor, Error, Result, Service,

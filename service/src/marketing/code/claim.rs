@@ -148,7 +148,7 @@ async fn count_on_code(id: CodeId, uses: i64, connection: &mut Connection) -> Re
     Ok(Count { surplus, revision })
 }
 
-#[derive(sqlx::FromRow)]
+#[derive(sqlx_macros::FromRow)]
 struct Hold {
     code: String,
     customer_id: Option<String>,

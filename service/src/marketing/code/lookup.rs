@@ -8,7 +8,7 @@ use perkline_domain::{
     id::{CodeId, OrganizationId},
     time::Window,
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use super::strings::{limit_of, with_uses_left};

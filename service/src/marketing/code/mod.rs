@@ -12,6 +12,8 @@ mod strings;
 mod tidy;
 mod undo;
 
+pub(crate) use claim::{Spent, give_back, hold, release, spend};
+pub(crate) use lookup::{TypedCode, by_id, by_string, first_usable, look_up_all, owner_of};
 use perkline_domain::{
     access::Permission,
     code::{CodeRecord, CodeTerms},
@@ -19,12 +21,8 @@ use perkline_domain::{
     id::{CodeId, PromotionId},
     json::Patch,
 };
-
-pub use promo::{PromoCode, PublicValidity};
-
-pub(crate) use claim::{Spent, give_back, hold, release, spend};
-pub(crate) use lookup::{TypedCode, by_id, by_string, first_usable, look_up_all, owner_of};
 pub(crate) use promo::GuessLimiter;
+pub use promo::{PromoCode, PublicValidity};
 pub(crate) use read::{Listed, StoredCode, load, lock, page_of};
 pub(crate) use save::{insert, remove, update};
 pub(crate) use strings::{is_exhausted, one_of};

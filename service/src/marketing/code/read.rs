@@ -9,13 +9,13 @@ use perkline_domain::{
     id::{CodeId, PromotionId},
     page::{Page, Paging},
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
-    platform::db::{Connection, Json, name_of, sql},
+    platform::db::{Connection, Json, Unsigned, name_of, sql},
 };
 
 pub(crate) struct StoredCode {
@@ -27,24 +27,20 @@ pub(crate) struct StoredCode {
 #[derive(FromRow)]
 struct Row {
     id: Uuid,
-    #[sqlx(try_from = "i64")]
-    revision: u32,
+    revision: Unsigned<u32>,
     terms: String,
     coupon_promotion_id: Option<Uuid>,
-    #[sqlx(try_from = "i64")]
-    generated: u32,
-    #[sqlx(try_from = "i64")]
-    imported: u32,
+    generated: Unsigned<u32>,
+    imported: Unsigned<u32>,
     last_serial: i64,
-    #[sqlx(try_from = "i64")]
-    used: u64,
+    used: Unsigned<u64>,
     created_at: DateTime<Utc>,
     updated_at: DateTime<Utc>,
 }
 
 impl Row {
     async fn read(self, organization: &Organization, connection: &mut Connection) -> Result<StoredCode> {
-        let Self { id, revision, generated, imported, used, created_at, updated_at, .. } = self;
+        let Self { id, created_at, updated_at, .. } = self;
         let promotions: Vec<(Uuid,)> = sql("select promotion_id from promotion_codes where code_id = $1 order by 1")
             .bind(id)
             .all(connection)
@@ -53,11 +49,11 @@ impl Row {
             id: id.into(),
             organization_id: organization.id,
             tenant_id: organization.tenant_id,
-            revision,
+            revision: self.revision.0,
             promotion_ids: promotions.into_iter().map(|(id,)| id.into()).collect(),
-            generated,
-            imported,
-            used,
+            generated: self.generated.0,
+            imported: self.imported.0,
+            used: self.used.0,
             created_at,
             updated_at,
             terms: Json::parse(&self.terms)?,

@@ -9,7 +9,7 @@ use perkline_domain::{
     time::Window,
 };
 use serde_json::json;
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 
 use super::StoredCode;
 use crate::{

@@ -17,7 +17,7 @@ use perkline_domain::{
     text::fold,
 };
 use rand::RngExt;
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{

@@ -8,14 +8,13 @@ mod news;
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
+pub(crate) use news::{check_budgets, check_pools};
 use perkline_domain::{
     access::Permission,
     id::OrganizationId,
     notification::Notification,
     page::{Page, Paging},
 };
-
-pub(crate) use news::{check_budgets, check_pools};
 
 use crate::{
     Actor, Result, Service,

@@ -7,6 +7,7 @@ mod read;
 mod sweep;
 
 use chrono::{DateTime, Utc};
+pub use image::{ImageFile, Upload};
 use perkline_domain::{
     access::Permission,
     event::EventType,
@@ -15,14 +16,11 @@ use perkline_domain::{
     offer::{Offer, OfferRecord, OfferStatus},
     text::fold,
 };
-use serde_json::json;
-use uuid::Uuid;
-
-pub use image::{ImageFile, Upload};
-pub use read::MOST_LISTED;
-
 pub(crate) use prospect::Prospect;
 pub(crate) use quote::QuoteFilter;
+pub use read::MOST_LISTED;
+use serde_json::json;
+use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,

@@ -7,12 +7,12 @@ use perkline_domain::{
     offer::{DateWindow, Image, OfferFilter, OfferRecord},
     page::{Page, Paging},
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,
-    platform::db::{Connection, Json, Query, name_of, sql},
+    platform::db::{Connection, Json, Query, Unsigned, name_of, sql},
 };
 
 /// The largest page of offers.
@@ -45,11 +45,9 @@ struct ImageRow {
     offer_id: Uuid,
     file_name: Option<String>,
     content_type: String,
-    #[sqlx(try_from = "i64")]
-    file_size: u32,
+    file_size: Unsigned<u32>,
     is_primary: bool,
-    #[sqlx(try_from = "i64")]
-    sort_order: u32,
+    sort_order: Unsigned<u32>,
 }
 
 /// Gives each offer its images, in one query.
@@ -62,7 +60,15 @@ pub(super) async fn add_images(offers: Vec<(OfferId, &mut Vec<Image>)>, connecti
     for (offer_id, images) in offers {
         let own = rows.extract_if(.., |row| row.offer_id == offer_id.0);
         *images = Vec::from_iter(own.map(
-            |ImageRow { id, file_name, content_type, file_size, is_primary, sort_order, .. }| {
+            |ImageRow {
+                 id,
+                 file_name,
+                 content_type,
+                 file_size: Unsigned(file_size),
+                 is_primary,
+                 sort_order: Unsigned(sort_order),
+                 ..
+             }| {
                 let url = format!("/api/offers/{offer_id}/images/{id}/serve");
                 Image { id: id.into(), offer_id, url, file_name, content_type, file_size, is_primary, sort_order }
             },

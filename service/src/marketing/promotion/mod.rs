@@ -5,6 +5,7 @@ mod read;
 mod save;
 mod undo;
 
+pub use arrange::Placement;
 use perkline_domain::{
     access::Permission,
     history::Action,
@@ -12,9 +13,6 @@ use perkline_domain::{
     json::Patch,
     promotion::{PromotionRecord, Terms},
 };
-
-pub use arrange::Placement;
-
 pub(crate) use read::load;
 pub(crate) use save::{accepting, insert, revise, save};
 

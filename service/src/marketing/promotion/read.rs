@@ -12,7 +12,7 @@ use perkline_domain::{
     promotion::{PromotionFilter, PromotionRecord, Status, Terms},
     text::fold,
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{

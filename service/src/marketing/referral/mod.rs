@@ -9,10 +9,9 @@ use perkline_domain::{
     page::{Page, Paging},
     referral::{OwnReferral, Referral, ReferralFilter, Referrer, RewardState},
 };
-use sqlx::FromRow;
-use uuid::Uuid;
-
 pub(crate) use record::{PendingReferral, check_programme, confirm, introduce, undo};
+use sqlx_macros::FromRow;
+use uuid::Uuid;
 
 use crate::{
     Actor, Result, Service,

@@ -11,7 +11,7 @@ use perkline_domain::{
     referral::{Programme, ReferralRefusal, same_person},
 };
 use serde_json::{Value, json};
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{

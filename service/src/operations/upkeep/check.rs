@@ -6,7 +6,7 @@ use uuid::Uuid;
 use crate::{Result, Service, platform::db::sql};
 
 /// A counter that is not what its rows add up to. Amounts are in minor units.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, sqlx::FromRow)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, sqlx_macros::FromRow)]
 #[non_exhaustive]
 pub struct Difference {
     /// Its slug.

@@ -6,9 +6,8 @@ mod check;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use serde::Serialize;
-
 pub use check::Difference;
+use serde::Serialize;
 
 use crate::{
     Error, Location, Result, Service,

@@ -15,7 +15,7 @@ struct Table {
     columns: Vec<Column>,
 }
 
-#[derive(sqlx::FromRow)]
+#[derive(sqlx_macros::FromRow)]
 struct Column {
     name: String,
     kind: String,

@@ -1,20 +1,23 @@
 //! SQLite and PostgreSQL behind one interface. Every difference between them lives in this module.
+//!
+//! What calls sqlx gives a boxed future. An `async fn` would be compiled again in each crate that awaits it.
 
 mod batch;
 mod copy;
 mod failure;
 mod pool;
 mod query;
+mod row;
 mod transaction;
 mod value;
 
 use std::path::{Path, PathBuf};
 
-use sqlx::{Postgres, Sqlite, pool::PoolConnection};
-
 pub(crate) use copy::copy_all;
 pub(crate) use pool::Database;
-pub(crate) use query::{Query, Row, insert_all, sql};
+pub(crate) use query::{Query, insert_all, sql};
+pub(crate) use row::{Row, Unsigned};
+use sqlx::{PgConnection, Postgres, Sqlite, SqliteConnection, pool::PoolConnection};
 pub(crate) use transaction::Transaction;
 pub(crate) use value::{Json, Value, from_name, name_of};
 
@@ -56,7 +59,22 @@ pub(crate) enum Connection {
     PostgresTransaction(sqlx::Transaction<'static, Postgres>),
 }
 
+/// A connection as sqlx has it, whether or not it is in a transaction.
+enum Driver<'a> {
+    Sqlite(&'a mut SqliteConnection),
+    Postgres(&'a mut PgConnection),
+}
+
 impl Connection {
+    fn driver(&mut self) -> Driver<'_> {
+        match self {
+            Self::Sqlite(open) => Driver::Sqlite(open),
+            Self::SqliteTransaction(open) => Driver::Sqlite(open),
+            Self::Postgres(open) => Driver::Postgres(open),
+            Self::PostgresTransaction(open) => Driver::Postgres(open),
+        }
+    }
+
     pub fn is_sqlite(&self) -> bool {
         matches!(self, Self::Sqlite(_) | Self::SqliteTransaction(_))
     }

@@ -10,6 +10,7 @@ use std::{
     time::Duration,
 };
 
+use futures::future::BoxFuture;
 use sqlx::{
     Connection as _, PgConnection, PgPool, SqlitePool,
     postgres::PgPoolOptions,
@@ -61,7 +62,7 @@ impl Engine {
         // In kilobytes, and enough for the upper levels of a large ledger's indexes.
         let writing = writing.pragma("cache_size", "-16000");
         let writer = pool(1).connect_with(writing.journal_mode(SqliteJournalMode::Wal)).await?;
-        sqlx::migrate!("../migrations/sqlite").run(&writer).await?;
+        sqlx_macros::migrate!("../migrations/sqlite").run(&writer).await?;
         let readers = pool(8).connect_lazy_with(options.pragma("query_only", "on"));
         Ok(Self::Sqlite { readers, batcher: Batcher::start(writer.clone()), writer })
     }
@@ -69,7 +70,7 @@ impl Engine {
     async fn postgres(url: &str) -> Result<Self> {
         // A pool would keep trying and then report only a time-out, so the first connection is a plain one.
         let mut first = PgConnection::connect(url).await?;
-        sqlx::migrate!("../migrations/postgres").run(&mut first).await?;
+        sqlx_macros::migrate!("../migrations/postgres").run(&mut first).await?;
         first.close().await?;
         // One that has only just been used is spared the round trip that finds out whether it still works.
         let pool = PgPoolOptions::new().test_before_acquire(false).before_acquire(|connection, about| {
@@ -112,50 +113,62 @@ impl Database {
     }
 
     /// A connection for reading. Never take a second connection while holding one: pools are finite.
-    pub async fn read(&self) -> Result<Connection> {
-        Ok(match &self.engine {
-            Engine::Sqlite { readers, .. } => Connection::Sqlite(self.wait_for(readers.acquire()).await?),
-            Engine::Postgres(pool) => Connection::Postgres(self.wait_for(pool.acquire()).await?),
+    pub fn read(&self) -> BoxFuture<'_, Result<Connection>> {
+        Box::pin(async move {
+            Ok(match &self.engine {
+                Engine::Sqlite { readers, .. } => Connection::Sqlite(self.wait_for(readers.acquire()).await?),
+                Engine::Postgres(pool) => Connection::Postgres(self.wait_for(pool.acquire()).await?),
+            })
         })
     }
 
     /// The same, on which every statement sees the database as the first did. It holds up no writer.
-    pub async fn snapshot(&self) -> Result<Connection> {
-        const STEADY: &str = "begin isolation level repeatable read read only";
-        Ok(match &self.engine {
-            Engine::Sqlite { readers, .. } => Connection::SqliteTransaction(self.wait_for(readers.begin()).await?),
-            Engine::Postgres(pool) => Connection::PostgresTransaction(self.wait_for(pool.begin_with(STEADY)).await?),
+    pub fn snapshot(&self) -> BoxFuture<'_, Result<Connection>> {
+        Box::pin(async move {
+            const STEADY: &str = "begin isolation level repeatable read read only";
+            Ok(match &self.engine {
+                Engine::Sqlite { readers, .. } => Connection::SqliteTransaction(self.wait_for(readers.begin()).await?),
+                Engine::Postgres(pool) => {
+                    Connection::PostgresTransaction(self.wait_for(pool.begin_with(STEADY)).await?)
+                }
+            })
         })
     }
 
     /// A connection on which each statement commits by itself.
-    pub async fn write(&self) -> Result<Connection> {
-        match &self.engine {
-            Engine::Sqlite { writer, .. } => Ok(Connection::Sqlite(self.wait_for(writer.acquire()).await?)),
-            Engine::Postgres(_) => self.read().await,
-        }
+    pub fn write(&self) -> BoxFuture<'_, Result<Connection>> {
+        Box::pin(async move {
+            match &self.engine {
+                Engine::Sqlite { writer, .. } => Ok(Connection::Sqlite(self.wait_for(writer.acquire()).await?)),
+                Engine::Postgres(_) => self.read().await,
+            }
+        })
     }
 
     /// A transaction, which rolls back unless it is committed. On SQLite it excludes all other writers. On
     /// PostgreSQL it excludes them only from the rows that it has updated, so update a row before relying on it.
-    pub async fn begin(&self) -> Result<Transaction> {
-        Ok(Transaction::Alone(match &self.engine {
-            Engine::Sqlite { writer, .. } => {
-                Connection::SqliteTransaction(self.wait_for(writer.begin_with("begin immediate")).await?)
-            }
-            Engine::Postgres(pool) => Connection::PostgresTransaction(self.wait_for(pool.begin()).await?),
-        }))
+    pub fn begin(&self) -> BoxFuture<'_, Result<Transaction>> {
+        Box::pin(async move {
+            Ok(Transaction::Alone(match &self.engine {
+                Engine::Sqlite { writer, .. } => {
+                    Connection::SqliteTransaction(self.wait_for(writer.begin_with("begin immediate")).await?)
+                }
+                Engine::Postgres(pool) => Connection::PostgresTransaction(self.wait_for(pool.begin()).await?),
+            }))
+        })
     }
 
     /// The same for short work that comes in crowds. On SQLite, those that wait together share one write to disk.
-    pub async fn begin_batched(&self) -> Result<Transaction> {
-        match &self.engine {
-            Engine::Sqlite { batcher, .. } => {
-                let turn = tokio::time::timeout(PATIENCE, self.wait_for(batcher.join())).await;
-                Ok(Transaction::Batched(turn.map_err(|_| sqlx::Error::PoolTimedOut)??))
+    pub fn begin_batched(&self) -> BoxFuture<'_, Result<Transaction>> {
+        Box::pin(async move {
+            match &self.engine {
+                Engine::Sqlite { batcher, .. } => {
+                    let turn = tokio::time::timeout(PATIENCE, self.wait_for(batcher.join())).await;
+                    Ok(Transaction::Batched(turn.map_err(|_| sqlx::Error::PoolTimedOut)??))
+                }
+                Engine::Postgres(_) => self.begin().await,
             }
-            Engine::Postgres(_) => self.begin().await,
-        }
+        })
     }
 
     /// Moves SQLite's log into its main file, which is then whole by itself.

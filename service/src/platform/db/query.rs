@@ -3,23 +3,23 @@
 use std::fmt::Write;
 
 use chrono_tz::Tz;
+use futures::{StreamExt, TryStreamExt, future::BoxFuture};
 use perkline_domain::{
     page::{Page, Paging},
     text::fold,
     time::Moment,
 };
-use sqlx::{
-    Arguments, AssertSqlSafe, FromRow,
-    postgres::{PgArguments, PgRow},
-    sqlite::{SqliteArguments, SqliteRow},
-};
+use sqlx::{Arguments, AssertSqlSafe, Postgres, Sqlite, postgres::PgArguments, sqlite::SqliteArguments};
 
-use super::{Connection, value::Value};
+use super::{
+    Connection, Driver,
+    row::{RawRow, Row},
+    value::Value,
+};
 use crate::{Error, Result};
 
-pub(crate) trait Row: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send + Unpin {}
-
-impl<T: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send + Unpin> Row for T {}
+type Statement<D, A> = sqlx::query::Query<'static, D, A>;
+type TakeRow<'a> = &'a mut (dyn FnMut(RawRow) -> sqlx::Result<()> + Send);
 
 /// Its text is only ever made of `&'static str`s and numbered parameters, so input cannot become SQL.
 #[derive(Clone)]
@@ -41,37 +41,22 @@ pub(crate) async fn insert_all(inserts: Vec<Query>, connection: &mut Connection)
     Ok(())
 }
 
-/// Runs `$call` with `$query` and `$executor` set up for whichever database the connection is to.
-macro_rules! on_either {
-    ($self:ident, $connection:ident, |$text:ident, $arguments:ident, $executor:ident| $call:expr) => {{
-        $self.refuse_nul()?;
-        let $text = AssertSqlSafe($self.text);
-        match $connection {
-            Connection::Sqlite(open) => on_either!(@with SqliteArguments, $self, open, $arguments, $executor, $call),
-            Connection::SqliteTransaction(open) => {
-                on_either!(@with SqliteArguments, $self, open, $arguments, $executor, $call)
-            }
-            Connection::Postgres(open) => on_either!(@with PgArguments, $self, open, $arguments, $executor, $call),
-            Connection::PostgresTransaction(open) => {
-                on_either!(@with PgArguments, $self, open, $arguments, $executor, $call)
-            }
-        }
-    }};
-    (@with $kind:ident, $self:ident, $open:ident, $arguments:ident, $executor:ident, $call:expr) => {{
-        let mut $arguments = $kind::default();
-        for value in $self.values {
+/// The arguments of a statement, for one of the databases.
+macro_rules! arguments {
+    ($kind:ident, $values:expr) => {{
+        let mut arguments = $kind::default();
+        for value in $values {
             match value {
-                Value::Text(value) => $arguments.add(value),
-                Value::Integer(value) => $arguments.add(value),
-                Value::Boolean(value) => $arguments.add(value),
-                Value::Uuid(value) => $arguments.add(value),
-                Value::Time(value) => $arguments.add(value),
-                Value::Bytes(value) => $arguments.add(value),
+                Value::Text(value) => arguments.add(value),
+                Value::Integer(value) => arguments.add(value),
+                Value::Boolean(value) => arguments.add(value),
+                Value::Uuid(value) => arguments.add(value),
+                Value::Time(value) => arguments.add(value),
+                Value::Bytes(value) => arguments.add(value),
             }
             .map_err(Error::internal)?;
         }
-        let $executor = &mut **$open;
-        $call
+        arguments
     }};
 }
 
@@ -155,10 +140,36 @@ impl Query {
     }
 
     /// Runs the statement, and gives the number of rows that it changed.
-    pub async fn run(self, connection: &mut Connection) -> Result<u64> {
-        Ok(on_either!(self, connection, |text, arguments, executor| {
-            sqlx::query_with(text, arguments).execute(executor).await?.rows_affected()
-        }))
+    pub fn run(self, connection: &mut Connection) -> BoxFuture<'_, Result<u64>> {
+        Box::pin(async move {
+            self.refuse_nul()?;
+            Ok(match connection.driver() {
+                Driver::Sqlite(open) => self.for_sqlite()?.execute(open).await?.rows_affected(),
+                Driver::Postgres(open) => self.for_postgres()?.execute(open).await?.rows_affected(),
+            })
+        })
+    }
+
+    fn each<'a>(self, connection: &'a mut Connection, take: TakeRow<'a>) -> BoxFuture<'a, Result<()>> {
+        Box::pin(async move {
+            self.refuse_nul()?;
+            let mut rows = match connection.driver() {
+                Driver::Sqlite(open) => self.for_sqlite()?.fetch(open).map_ok(RawRow::Sqlite).left_stream(),
+                Driver::Postgres(open) => self.for_postgres()?.fetch(open).map_ok(RawRow::Postgres).right_stream(),
+            };
+            while let Some(row) = rows.try_next().await? {
+                take(row)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn for_sqlite(self) -> Result<Statement<Sqlite, SqliteArguments>> {
+        Ok(sqlx::query_with(AssertSqlSafe(self.text), arguments!(SqliteArguments, self.values)))
+    }
+
+    fn for_postgres(self) -> Result<Statement<Postgres, PgArguments>> {
+        Ok(sqlx::query_with(AssertSqlSafe(self.text), arguments!(PgArguments, self.values)))
     }
 
     /// Runs two inserts in one round trip. Neither may read what the other writes.
@@ -177,9 +188,9 @@ impl Query {
     }
 
     pub async fn all<T: Row>(self, connection: &mut Connection) -> Result<Vec<T>> {
-        Ok(on_either!(self, connection, |text, arguments, executor| {
-            sqlx::query_as_with(text, arguments).fetch_all(executor).await?
-        }))
+        let mut rows = Vec::new();
+        self.each(connection, &mut |row| row.read().map(|row| rows.push(row))).await?;
+        Ok(rows)
     }
 
     /// Reads to the end, because SQLite commits a lone `returning` statement only then.

@@ -2,6 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use futures::future::BoxFuture;
+
 use super::{Connection, batch::Turn};
 use crate::Result;
 
@@ -12,13 +14,15 @@ pub(crate) enum Transaction {
 
 impl Transaction {
     /// Once it has succeeded, the writes are on disk.
-    pub async fn commit(self) -> Result<()> {
-        match self {
-            Self::Alone(Connection::SqliteTransaction(transaction)) => Ok(transaction.commit().await?),
-            Self::Alone(Connection::PostgresTransaction(transaction)) => Ok(transaction.commit().await?),
-            Self::Alone(Connection::Sqlite(_) | Connection::Postgres(_)) => Ok(()),
-            Self::Batched(turn) => turn.keep().await,
-        }
+    pub fn commit(self) -> BoxFuture<'static, Result<()>> {
+        Box::pin(async move {
+            match self {
+                Self::Alone(Connection::SqliteTransaction(transaction)) => Ok(transaction.commit().await?),
+                Self::Alone(Connection::PostgresTransaction(transaction)) => Ok(transaction.commit().await?),
+                Self::Alone(Connection::Sqlite(_) | Connection::Postgres(_)) => Ok(()),
+                Self::Batched(turn) => turn.keep().await,
+            }
+        })
     }
 }
 

@@ -9,9 +9,8 @@ mod stream;
 use chrono::{DateTime, Utc};
 use perkline_domain::{event::EventType, id::OrganizationId};
 use serde::Serialize;
-use uuid::Uuid;
-
 pub(crate) use stream::{BATCH, Stream};
+use uuid::Uuid;
 
 use crate::{
     Result,

@@ -6,12 +6,12 @@ use perkline_domain::{
     id::OrganizationId,
 };
 use serde_json::{Map, Value};
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{
     Result, Service,
-    platform::db::{Json, from_name, sql},
+    platform::db::{Json, Unsigned, from_name, sql},
 };
 
 #[derive(FromRow)]
@@ -19,8 +19,7 @@ struct Row {
     id: Uuid,
     organization_id: Uuid,
     tenant_id: Uuid,
-    #[sqlx(try_from = "i64")]
-    place: u64,
+    place: Unsigned<u64>,
     kind: String,
     at: DateTime<Utc>,
     data: String,
@@ -32,7 +31,7 @@ impl Row {
         data.insert("organizationId".into(), self.organization_id.to_string().into());
         data.insert("tenantId".into(), self.tenant_id.to_string().into());
         let Self { id, place, kind, at, .. } = self;
-        Ok(Event { id: id.into(), cursor: place, r#type: from_name(&kind)?, timestamp: at, data: data.into() })
+        Ok(Event { id: id.into(), cursor: place.0, r#type: from_name(&kind)?, timestamp: at, data: data.into() })
     }
 }
 

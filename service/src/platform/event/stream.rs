@@ -1,29 +1,27 @@
 //! Giving events their cursors.
 
 use perkline_domain::id::OrganizationId;
-use sqlx::FromRow;
 
 use crate::{
     Result, Service,
-    platform::db::{Connection, sql},
+    platform::db::{Connection, Unsigned, sql},
 };
 
 /// How many rows one statement takes. Checkouts get their turn between batches.
 pub(crate) const BATCH: u64 = 5_000;
 
 /// An organization has the events after `dropped`, up to and including `latest`.
-#[derive(Default, FromRow)]
+#[derive(Default)]
 pub(crate) struct Stream {
-    #[sqlx(try_from = "i64")]
     pub latest: u64,
-    #[sqlx(try_from = "i64")]
     pub dropped: u64,
 }
 
 impl Stream {
     pub async fn of(organization: OrganizationId, connection: &mut Connection) -> Result<Self> {
-        let query = sql("select * from event_streams where organization_id = $1").bind(organization);
-        Ok(query.optional(connection).await?.unwrap_or_default())
+        let query = sql("select latest, dropped from event_streams where organization_id = $1").bind(organization);
+        let found = query.optional(connection).await?;
+        Ok(found.map_or_else(Self::default, |(Unsigned(latest), Unsigned(dropped))| Self { latest, dropped }))
     }
 }
 
@@ -39,8 +37,8 @@ impl Service {
         loop {
             let mut transaction = self.db.begin().await?;
             let lock = sql("insert into event_streams as stream (organization_id) values ($1)
-                            on conflict (organization_id) do update set latest = stream.latest returning *");
-            let before = lock.bind(organization).one::<Stream>(&mut transaction).await?.latest;
+                            on conflict (organization_id) do update set latest = stream.latest returning latest");
+            let (Unsigned::<u64>(before),) = lock.bind(organization).one(&mut transaction).await?;
             // A statement of its own, so that it sees all that the lock's last holder did.
             let numbered = sql("update events set place = $2 + waiting.turn
                  from (select serial, row_number() over (order by serial) as turn

@@ -6,9 +6,8 @@ mod mail;
 
 use std::time::Duration;
 
-pub use mail::Mailer;
-
 pub(crate) use call::{Caller, new_secret};
+pub use mail::Mailer;
 
 use crate::Service;
 

@@ -14,16 +14,14 @@ use std::{
     ops::ControlFlow,
 };
 
-use self::{text::Text, workbook::Workbook};
-use perkline_domain::invalid::Fault;
-
 pub use amount::AmountSurvey;
 pub use cell::{check_identifier, heading, is_null, read_boolean, read_count};
 pub use date::{DateSurvey, read_date};
-pub use import::{ImportOptions, MAX_FILE_MEGABYTES};
-
 pub(crate) use import::Batches;
+pub use import::{ImportOptions, MAX_FILE_MEGABYTES};
+use perkline_domain::invalid::Fault;
 
+use self::{text::Text, workbook::Workbook};
 use crate::{Error, Result};
 
 /// How many rows may stand above the header.

@@ -13,9 +13,7 @@ use perkline_domain::{
     money::{Currency, Minor},
     pricing::{AppliedPromotion, Effect},
 };
-
 pub use undo::Reverted;
-
 pub(crate) use undo::{release_budgets, revert};
 
 use crate::{

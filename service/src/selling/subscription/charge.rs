@@ -9,7 +9,7 @@ use perkline_domain::{
     pricing::Totals,
     subscription::{Agreement, Charge, ChargeStatus, OrderStatus, SaleFilter},
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use super::{activate, announce, listed, order, renew, trial};
@@ -17,7 +17,7 @@ use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
     platform::{
-        db::{Connection, Json, from_name, name_of, sql},
+        db::{Connection, Json, Unsigned, from_name, name_of, sql},
         job::{self, Task},
     },
     selling::booking,
@@ -32,8 +32,7 @@ pub(super) struct Row {
     customer_id: String,
     order_id: Uuid,
     subscription_id: Option<Uuid>,
-    #[sqlx(try_from = "i64")]
-    period: u32,
+    period: Unsigned<u32>,
     status: String,
     agreement: String,
     amount: i64,
@@ -44,7 +43,7 @@ pub(super) struct Row {
 
 impl Row {
     pub fn read(self) -> Result<Charge> {
-        let Self { id, customer_id, order_id, period, created_at, paid_at, .. } = self;
+        let Self { id, customer_id, order_id, period: Unsigned(period), created_at, paid_at, .. } = self;
         let deal = Json::<Agreement>::parse(&self.agreement)?.deal;
         Ok(Charge {
             id: id.into(),
@@ -179,7 +178,7 @@ impl Service {
             (_, Some(subscription)) => {
                 let subscription = super::load(organization.id, subscription, connection).await?;
                 readings = trial::convert(organization.id, &subscription, &agreement, now, connection).await?;
-                renew::advance(&organization, subscription.id, &agreement, row.period, connection).await?;
+                renew::advance(&organization, subscription.id, &agreement, row.period.0, connection).await?;
                 announce::subscription(
                     organization.id,
                     EventType::SubscriptionRenewed,

@@ -16,7 +16,10 @@ mod quote;
 mod renew;
 mod trial;
 
+pub(crate) use activate::SamePlan;
 use chrono::{DateTime, Utc};
+pub(crate) use circuit_breaker::CircuitBreaker;
+pub(crate) use order::{require_ended, wind_up};
 use perkline_domain::{
     access::Permission,
     event::EventType,
@@ -24,22 +27,17 @@ use perkline_domain::{
     page::{Page, Paging},
     subscription::{Agreement, Deal, SaleFilter, Subscription, SubscriptionStatus},
 };
-use serde::Serialize;
-use sqlx::FromRow;
-use uuid::Uuid;
-
-pub use quote::{NewOrder, PreviewQuery};
-
-pub(crate) use activate::SamePlan;
-pub(crate) use circuit_breaker::CircuitBreaker;
-pub(crate) use order::{require_ended, wind_up};
 pub(crate) use quote::{Buyer, QuoteRequest};
+pub use quote::{NewOrder, PreviewQuery};
+use serde::Serialize;
+use sqlx_macros::FromRow;
+use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
     marketing::plan,
-    platform::db::{Connection, Json, Query, from_name, name_of, sql},
+    platform::db::{Connection, Json, Query, Unsigned, from_name, name_of, sql},
 };
 
 #[derive(FromRow)]
@@ -49,8 +47,7 @@ struct Row {
     order_id: Uuid,
     status: String,
     agreement: String,
-    #[sqlx(try_from = "i64")]
-    period: u32,
+    period: Unsigned<u32>,
     period_ends_at: DateTime<Utc>,
     created_at: DateTime<Utc>,
     cancelled_at: Option<DateTime<Utc>>,
@@ -58,7 +55,8 @@ struct Row {
 
 impl Row {
     fn read(self) -> Result<Subscription> {
-        let Self { id, customer_id, order_id, period, period_ends_at, created_at, cancelled_at, .. } = self;
+        let Self { id, customer_id, order_id, period_ends_at, created_at, cancelled_at, .. } = self;
+        let Unsigned(period) = self.period;
         let agreement: Agreement = Json::parse(&self.agreement)?;
         let next = agreement.renewed(period + 1).deal.price(period + 1)?.totals.total;
         Ok(Subscription {

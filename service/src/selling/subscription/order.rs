@@ -8,7 +8,7 @@ use perkline_domain::{
     page::{Page, Paging},
     subscription::{OrderStatus, PlanOrder, SaleFilter},
 };
-use sqlx::FromRow;
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use super::{Buyer, NewOrder, QuoteRequest, announce, listed, quote::Intent};

@@ -4,7 +4,6 @@ mod columns;
 
 use std::{fs::File, ops::ControlFlow};
 
-use self::columns::Columns;
 use chrono_tz::Tz;
 use foldhash::{HashMap, HashSet};
 use perkline_domain::{
@@ -15,6 +14,7 @@ use perkline_domain::{
     invalid::Fault,
 };
 
+use self::columns::Columns;
 use super::{
     generate::require_pool,
     load, lock,

@@ -1,0 +1,158 @@
+//! What a backtest found.
+
+use leptos::prelude::*;
+use perkline_domain::backtest::{Outcome, Skipped};
+use perkline_kit::{
+    language::text,
+    ui::{Bar, Column, Tone, bar_chart, cell, empty, notice, table, two_lines},
+    wording::{Shop, Words, fault, number},
+};
+
+use super::LISTED;
+
+/// Past this many, days with no orders are left out of the chart.
+const MOST_DAYS: i64 = 800;
+
+pub fn view(outcome: &Outcome, shop: &Shop) -> AnyView {
+    let words = shop.words().in_currency(outcome.currency);
+    if outcome.orders == 0 {
+        return view! {
+            {empty(text!(backtest.no_orders), text!(backtest.no_orders_advice), None)}
+            {skipped(&outcome.skipped)}
+        }
+        .into_any();
+    }
+    let among = |total: u64| text!(backtest.of, total = number(total));
+    let share = outcome.share_of_revenue.to_string().replace('.', &text!(format.decimal_mark));
+    let figures = [
+        (
+            text!(backtest.cost),
+            words.money(outcome.discount),
+            text!(backtest.average, amount = words.money(outcome.average_discount)),
+        ),
+        (
+            text!(backtest.change),
+            words.money(outcome.change.revenue),
+            text!(backtest.against, amount = words.money(outcome.without.revenue)),
+        ),
+        (text!(backtest.share_of_revenue), format!("{share}%"), text!(backtest.share_note)),
+        (text!(backtest.orders), number(outcome.orders_reached), among(outcome.orders)),
+        (text!(backtest.customers), number(outcome.customers_reached), among(outcome.customers)),
+    ];
+    let figure = |(name, value, note)| {
+        view! {
+            <div>
+                <dt>{name}</dt>
+                <dd class="figure">{value}</dd>
+                <dd class="faint">{note}</dd>
+            </div>
+        }
+    };
+    let warnings = [
+        outcome.budget_runs_out_on.map(|day| text!(backtest.budget_out, date = words.date(day))),
+        outcome.uses_run_out_on.map(|day| text!(backtest.uses_out, date = words.date(day))),
+        (outcome.free_items > 0).then(|| text!(backtest.free_items, items = number(outcome.free_items))),
+        (outcome.orders_reached == 0).then(|| text!(backtest.unreached)),
+    ];
+    // The form above it can fill the dialog.
+    let section = NodeRef::<leptos::html::Section>::new();
+    section.on_load(|section| section.scroll_into_view());
+    let breakdown = (outcome.orders_reached > 0).then(|| {
+        view! {
+            {chart(outcome, words)}
+            {displaced(outcome, words)}
+            {costliest(outcome, words)}
+        }
+    });
+    view! {
+        <section class="stack" aria-label=text!(backtest.outcome) node_ref=section>
+            <dl class="totals-row">{figures.map(figure)}</dl>
+            {notice(Tone::Info, text!(backtest.assumption))}
+            {warnings.into_iter().flatten().map(|warning| notice(Tone::Warning, warning)).collect_view()}
+            {breakdown}
+            {skipped(&outcome.skipped)}
+        </section>
+    }
+    .into_any()
+}
+
+fn chart(outcome: &Outcome, words: Words<'_>) -> AnyView {
+    let mut dates: Vec<_> = outcome.days.iter().map(|day| day.date).collect();
+    if let [first, .., last] = dates[..]
+        && (last - first).num_days() <= MOST_DAYS
+    {
+        dates = first.iter_days().take_while(|date| *date <= last).collect();
+    }
+    let bars = dates.into_iter().map(|date| {
+        let found = outcome.days.binary_search_by_key(&date, |day| day.date);
+        let discount = found.map_or(outcome.currency.money(0), |place| outcome.days[place].discount);
+        Bar {
+            value: discount.magnitude(outcome.currency).unwrap_or_default(),
+            amount: words.money(discount),
+            name: words.date(date),
+        }
+    });
+    view! {
+        <h3>{text!(backtest.by_day)}</h3>
+        {bar_chart(text!(backtest.by_day), bars.collect())}
+    }
+    .into_any()
+}
+
+fn displaced(outcome: &Outcome, words: Words<'_>) -> AnyView {
+    let rows = outcome.displaced.iter().take(LISTED).map(|other| {
+        vec![cell(other.name.clone(), None), cell(number(other.orders), None), cell(words.money(other.discount), None)]
+    });
+    let columns = vec![
+        Column::Text(text!(search.promotion)),
+        Column::Number(text!(backtest.fewer_orders)),
+        Column::Number(text!(backtest.less_discount)),
+    ];
+    let listed = match outcome.displaced.is_empty() {
+        true => view! { <p class="faint">{text!(backtest.displaces_none)}</p> }.into_any(),
+        false => table(columns, rows.collect()),
+    };
+    view! {
+        <h3>{text!(backtest.displaces)}</h3>
+        {listed}
+    }
+    .into_any()
+}
+
+fn costliest(outcome: &Outcome, words: Words<'_>) -> AnyView {
+    let rows = outcome.costliest.iter().map(|order| {
+        let cells = [Some(order.order_id.clone()), Some(words.date(order.date)), order.customer.clone()];
+        let amounts = [order.subtotal, order.discount].map(|amount| Some(words.money(amount)));
+        cells.into_iter().chain(amounts).map(|text| cell(text, None)).collect()
+    });
+    let columns = [text!(column.order), text!(field.date), text!(column.customer)].map(Column::Text);
+    let columns = columns.into_iter().chain([text!(backtest.goods), text!(field.discount)].map(Column::Number));
+    view! {
+        <h3>{text!(backtest.costliest)}</h3>
+        {table(columns.collect(), rows.collect())}
+    }
+    .into_any()
+}
+
+fn skipped(skipped: &Skipped) -> AnyView {
+    let rows = skipped.rows.iter().take(LISTED).map(|row| {
+        let why = row.column.iter().cloned().chain([fault(&row.reason)]).collect::<Vec<_>>().join(": ");
+        vec![
+            cell(row.order_id.clone(), None),
+            two_lines(cell(row.line.map(number), None), row.file.clone()),
+            cell(why, None),
+        ]
+    });
+    let columns = [text!(column.order), text!(import.line), text!(import.why)].map(Column::Text);
+    let more =
+        (skipped.rows.len() > LISTED).then(|| view! { <p class="faint">{text!(backtest.listed, most = LISTED)}</p> });
+    let details = view! {
+        <details class="card folded">
+            <summary>
+                {text!(backtest.skipped, cancelled = number(skipped.cancelled), unusable = number(skipped.unusable))}
+            </summary>
+            <div class="stack">{more}{table(columns.into(), rows.collect())}</div>
+        </details>
+    };
+    (!skipped.rows.is_empty()).then_some(details).into_any()
+}

@@ -1,0 +1,52 @@
+//! Perkline's REST API and MCP, and the checks around every request. Each handler is a thin caller of the service.
+//!
+//! This is a private part of `perkline`, which adds the pages. It is a crate of its own so that it compiles beside
+//! them, and is not compiled again when one changes.
+#![recursion_limit = "256"]
+
+pub mod http;
+pub mod mcp;
+
+mod rest;
+
+use std::{io, net::SocketAddr, sync::Arc};
+
+use axum::{Router, extract::FromRef, middleware, routing};
+use futures::{FutureExt, future::BoxFuture};
+use perkline_service::Service;
+use tokio::net::TcpListener;
+use tower_http::catch_panic::CatchPanicLayer;
+
+use crate::http::Network;
+
+#[derive(Clone)]
+pub struct State {
+    pub service: Service,
+    pub network: Arc<Network>,
+}
+
+impl FromRef<State> for Service {
+    fn from_ref(state: &State) -> Self {
+        state.service.clone()
+    }
+}
+
+/// Serves the API, and `pages` beside it. The future is boxed so that it is compiled here, as this crate is optimized.
+pub fn serve(
+    listener: TcpListener,
+    state: State,
+    pages: Router<State>,
+    shutdown: BoxFuture<'static, ()>,
+) -> BoxFuture<'static, io::Result<()>> {
+    let router = Router::new()
+        .merge(rest::router())
+        .route("/mcp", routing::any(mcp::over_http))
+        .merge(pages)
+        .layer(CatchPanicLayer::custom(|_| http::Problem::internal("a request panicked").into_answer()))
+        .layer(middleware::from_fn_with_state(http::load::Load::default(), http::load::shed))
+        .layer(middleware::from_fn_with_state(state.clone(), http::guard_and_log))
+        .with_state(state);
+    let listener = axum::serve::ListenerExt::tap_io(listener, |stream| drop(stream.set_nodelay(true)));
+    let serving = axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>());
+    serving.with_graceful_shutdown(shutdown).into_future().boxed()
+}

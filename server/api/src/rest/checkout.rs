@@ -1,0 +1,133 @@
+use axum::{Json, extract::State, http::StatusCode};
+use perkline_domain::{cart::Cart, pricing::Pricing, refund::Refund};
+use perkline_service::{
+    Service,
+    code::{CodeRequest, Held, Validity},
+    ledger::{Checkout, Registered, Registration, Return, Reversal, Reverted},
+};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{DONE, Done, Routes, Saved, saved};
+use crate::http::{Answer, Body, Caller, RawBody};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(checkout))
+        .routes(routes!(add_code))
+        .routes(routes!(validate_code))
+        .routes(routes!(use_code))
+        .routes(routes!(delete_held_code))
+        .routes(routes!(register_usage))
+        .routes(routes!(revert_usage))
+        .routes(routes!(return_items))
+}
+
+#[derive(ToSchema)]
+struct CheckoutRequest {
+    #[serde(flatten)]
+    cart: Cart,
+    #[serde(flatten)]
+    checkout: Checkout,
+}
+
+/// Price a cart, use its codes and record the order, all or nothing
+///
+/// A code that does not apply is a 422 with its reason as `code`. A 409 is `price_changed`, `order_conflict`
+/// or `order_reverted`.
+#[utoipa::path(
+    post, path = "/api/cart/checkout", request_body = CheckoutRequest,
+    responses((status = OK, body = Pricing)),
+)]
+async fn checkout(State(service): State<Service>, caller: Caller, body: RawBody) -> Answer<Json<Pricing>> {
+    let request = CheckoutRequest { cart: body.parse()?, checkout: body.parse()? };
+    Ok(Json(service.checkout(&caller, &request.cart, &request.checkout).await?))
+}
+
+/// Hold one of a code's uses for a customer
+#[utoipa::path(
+    post, path = "/api/cart/add-code", request_body = CodeRequest,
+    responses((status = OK, body = Saved<Held>)),
+)]
+async fn add_code(
+    State(service): State<Service>,
+    caller: Caller,
+    Body(request): Body<CodeRequest>,
+) -> Answer<Json<Saved<Held>>> {
+    Ok(saved(service.hold_code(&caller, &request).await?))
+}
+
+/// Check that a customer could use a code
+#[utoipa::path(
+    post, path = "/api/cart/validate-code", request_body = CodeRequest,
+    responses((status = OK, body = Validity)),
+)]
+async fn validate_code(
+    State(service): State<Service>,
+    caller: Caller,
+    Body(request): Body<CodeRequest>,
+) -> Answer<Json<Validity>> {
+    Ok(Json(service.validate_code(&caller, &request).await?))
+}
+
+/// Use a code
+#[utoipa::path(post, path = "/api/cart/use-code", request_body = CodeRequest, responses((status = OK, body = Done)))]
+async fn use_code(
+    State(service): State<Service>,
+    caller: Caller,
+    Body(request): Body<CodeRequest>,
+) -> Answer<Json<Done>> {
+    service.use_code(&caller, &request).await?;
+    Ok(DONE)
+}
+
+/// End a customer's hold on a code
+#[utoipa::path(post, path = "/api/cart/delete-code", request_body = CodeRequest, responses((status = OK, body = Done)))]
+async fn delete_held_code(
+    State(service): State<Service>,
+    caller: Caller,
+    Body(request): Body<CodeRequest>,
+) -> Answer<Json<Done>> {
+    service.release_code(&caller, &request).await?;
+    Ok(DONE)
+}
+
+/// Record the promotions that an order was given
+#[utoipa::path(
+    post, path = "/api/cart/register-usage", request_body = Registration,
+    responses(
+        (status = OK, body = Registered),
+        (status = MULTI_STATUS, description = "Some were refused", body = Registered),
+    ),
+)]
+async fn register_usage(
+    State(service): State<Service>,
+    caller: Caller,
+    Body(registration): Body<Registration>,
+) -> Answer<(StatusCode, Json<Registered>)> {
+    let registered = service.register_usage(&caller, &registration).await?;
+    Ok((if registered.ok { StatusCode::OK } else { StatusCode::MULTI_STATUS }, Json(registered)))
+}
+
+/// Give back a cancelled order's codes, uses and budget
+#[utoipa::path(
+    post, path = "/api/cart/revert-usage", request_body = Reversal,
+    responses((status = OK, body = Saved<Reverted>)),
+)]
+async fn revert_usage(
+    State(service): State<Service>,
+    caller: Caller,
+    Body(reversal): Body<Reversal>,
+) -> Answer<Json<Saved<Reverted>>> {
+    Ok(saved(service.revert_order(&caller, &reversal).await?))
+}
+
+/// Work out the refund for returned items
+#[utoipa::path(post, path = "/api/cart/return-items", request_body = Return, responses((status = OK, body = Refund)))]
+async fn return_items(
+    State(service): State<Service>,
+    caller: Caller,
+    Body(request): Body<Return>,
+) -> Answer<Json<Refund>> {
+    Ok(Json(service.return_items(&caller, &request).await?))
+}
