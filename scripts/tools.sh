@@ -61,7 +61,8 @@ build_debian_toolchain() {
   (
     cd "$scratch" || exit 1
     touch lib.rs
-    printf '[package]\nname = "std-for-wasm"\nedition = "2024"\n[lib]\npath = "lib.rs"\ncrate-type = ["cdylib"]\n' >Cargo.toml
+    printf '[package]\nname = "std-for-wasm"\nedition = "2024"\n' >Cargo.toml
+    printf '[lib]\npath = "lib.rs"\ncrate-type = ["cdylib"]\n' >>Cargo.toml
     PATH=/usr/bin:$PATH RUSTC_BOOTSTRAP=1 \
       RUSTFLAGS="-Zforce-unstable-if-unmarked -Cembed-bitcode=yes -Clinker=wasm-ld-22" \
       cargo build --release -Zbuild-std=std,panic_abort,test --target "$WASM" --target-dir target

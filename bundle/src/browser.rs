@@ -12,8 +12,50 @@ use crate::{Result, empty_folder, is_release, listing, watch};
 
 const WASM: &str = "wasm32-unknown-unknown";
 
-/// Gives the path of the WebAssembly module.
-pub fn compile(package: &str, out: &Path) -> Result<PathBuf> {
+/// Gives the path of each package's WebAssembly module.
+pub fn compile(packages: &[&str], out: &Path) -> Result<Vec<PathBuf>> {
+    // The outer build has locked its own folder. `out` is PROFILE/build/PACKAGE/out.
+    let target_dir = out.ancestors().nth(3).unwrap_or(out).join("browser");
+    let built = target_dir.join(WASM).join(if is_release() { "wasm-release" } else { "debug" });
+    // Linking takes long and uses one core, so two bundles are linked side by side.
+    let is_built_together = packages.len() > 1;
+    if is_built_together {
+        cargo(&["build"], packages, &target_dir)?;
+    }
+    let mut modules = Vec::new();
+    for package in packages {
+        let name = package.replace('-', "_");
+        // A package may be a plain library that the server links too. That gives a module only when asked to.
+        if !is_built_together || built.join(format!("lib{name}.rlib")).exists() {
+            cargo(&["rustc", "--crate-type", "cdylib"], &[package], &target_dir)?;
+        }
+        let module = built.join(name).with_extension("wasm");
+        watch_inputs(&fs::read_to_string(module.with_extension("d"))?, &target_dir);
+        modules.push(module);
+    }
+    Ok(modules)
+}
+
+fn cargo(command: &[&str], packages: &[&str], target_dir: &Path) -> Result<()> {
+    let profile = if is_release() { "wasm-release" } else { "dev" };
+    // Both halves must erase their view types, or neither. The server's other flags are not for the browser.
+    let flags = if env::var_os("CARGO_CFG_ERASE_COMPONENTS").is_some() { "--cfg\x1ferase_components" } else { "" };
+    let status = Command::new(env::var("CARGO")?)
+        .args(command)
+        .args(packages.iter().flat_map(|package| ["--package", package]))
+        .args(["--lib", "--target", WASM])
+        // A custom build's workspace need not define the profile.
+        .args(["--config", "profile.wasm-release.inherits='release'", "--profile", profile, "--target-dir"])
+        .arg(target_dir)
+        .env("RUSTC", compiler()?)
+        .env("CARGO_ENCODED_RUSTFLAGS", flags)
+        .env_remove("RUSTC_WORKSPACE_WRAPPER")
+        .status()?;
+    if status.success() { Ok(()) } else { Err("the browser bundle did not compile".into()) }
+}
+
+/// One that has the wasm32 target.
+fn compiler() -> Result<PathBuf> {
     println!("cargo::rerun-if-env-changed=PERKLINE_WASM_TOOLCHAIN");
     let rustc = match env::var_os("PERKLINE_WASM_TOOLCHAIN") {
         Some(toolchain) => Path::new(&toolchain).join("bin/rustc"),
@@ -23,28 +65,7 @@ pub fn compile(package: &str, out: &Path) -> Result<PathBuf> {
     if !Path::new(String::from_utf8(library)?.trim()).exists() {
         return Err(format!("Perkline's console needs the wasm32 target. Run: rustup target add {WASM}").into());
     }
-
-    // The outer build has locked its own folder. `out` is PROFILE/build/PACKAGE/out.
-    let target_dir = out.ancestors().nth(3).unwrap_or(out).join("browser");
-    let (profile, folder) = if is_release() { ("wasm-release", "wasm-release") } else { ("dev", "debug") };
-    // Both halves must erase their view types, or neither. The server's other flags are not for the browser.
-    let flags = if env::var_os("CARGO_CFG_ERASE_COMPONENTS").is_some() { "--cfg\x1ferase_components" } else { "" };
-    let status = Command::new(env::var("CARGO")?)
-        // Asked for here, the package can be a plain library that the server links too.
-        .args(["rustc", "--lib", "--crate-type", "cdylib", "--package", package, "--target", WASM])
-        // A custom build's workspace need not define the profile.
-        .args(["--config", "profile.wasm-release.inherits='release'", "--profile", profile, "--target-dir"])
-        .arg(&target_dir)
-        .env("RUSTC", rustc)
-        .env("CARGO_ENCODED_RUSTFLAGS", flags)
-        .env_remove("RUSTC_WORKSPACE_WRAPPER")
-        .status()?;
-    if !status.success() {
-        return Err("the browser bundle did not compile".into());
-    }
-    let module = target_dir.join(WASM).join(folder).join(package.replace('-', "_")).with_extension("wasm");
-    watch_inputs(&fs::read_to_string(module.with_extension("d"))?, &target_dir);
-    Ok(module)
+    Ok(rustc)
 }
 
 /// `rule` is cargo's list of a module's local sources, in Make's form. The manifests above them count too.

@@ -55,12 +55,13 @@ impl Bundle {
     fn write(self) -> Result<()> {
         let out = PathBuf::from(env::var("OUT_DIR")?);
         let mut folders = vec![self.write_style(&out)?];
-        // One bundle is made loadable while the next compiles.
+        let bundles = [("perkline", &self.frontend), ("portal", &self.portal)];
+        let (names, packages): (Vec<&str>, Vec<&str>) =
+            bundles.into_iter().filter_map(|(name, package)| Some((name, package.as_deref()?))).unzip();
+        let modules = browser::compile(&packages, &out)?;
         thread::scope(|scope| -> Result<()> {
             let mut bindings = Vec::new();
-            for (name, package) in [("perkline", &self.frontend), ("portal", &self.portal)] {
-                let Some(package) = package else { continue };
-                let module = browser::compile(package, &out)?;
+            for (name, module) in names.into_iter().zip(modules) {
                 let folder = out.join(name);
                 folders.push(folder.clone());
                 bindings.push(scope.spawn(move || browser::bind(&module, name, &folder)));

@@ -9,8 +9,8 @@ mod site;
 use std::sync::Arc;
 
 pub use custom::Custom;
-use perkline_api::State;
 pub use perkline_api::http::Network;
+use perkline_api::{Node, State};
 use perkline_service::Service;
 pub use site::Site;
 use tokio::net::TcpListener;
@@ -22,7 +22,7 @@ pub async fn serve(
     network: Network,
     shutdown: impl Future<Output = ()> + Send + 'static,
 ) -> std::io::Result<()> {
-    let state = State { service: service.clone(), network: Arc::new(network) };
+    let state = State(Arc::new(Node { service: service.clone(), network }));
     let pages = site::router(&state);
     tokio::select! {
         served = perkline_api::serve(listener, state, pages, Box::pin(shutdown)) => served,

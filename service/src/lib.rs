@@ -21,7 +21,7 @@ pub use access::actor::Actor;
 use access::{api_key::KnownKeys, version::Versions};
 use futures::future::BoxFuture;
 use marketing::{code::GuessLimiter, pricebook::Pricebooks};
-use operations::worker::Takes;
+use operations::worker::JobKinds;
 pub use platform::{
     clock::Clock,
     db::Location,
@@ -31,7 +31,7 @@ use platform::{
     db::{Database, sql},
     files::FileStore,
     metrics::Metrics,
-    outbound::{Caller, Outbound},
+    outbound::{Outbound, SignedClient},
 };
 pub use released::*;
 use selling::{hook::Hooks, subscription::CircuitBreaker};
@@ -48,7 +48,7 @@ pub struct Service {
     files: FileStore,
     billing_breaker: Arc<CircuitBreaker>,
     outbound: Arc<Outbound>,
-    caller: Arc<Caller>,
+    caller: Arc<SignedClient>,
     hooks: Arc<Hooks>,
     metrics: Option<Arc<Metrics>>,
     /// Tells this node's workers of a new job, so that they need not wait for their next look.
@@ -69,7 +69,7 @@ impl Service {
             files: FileStore::folder(location.folder().join("files")),
             billing_breaker: Arc::default(),
             outbound: Arc::default(),
-            caller: Caller::new(&Outbound::default()).into(),
+            caller: SignedClient::new(&Outbound::default()).into(),
             hooks: Arc::default(),
             metrics: None,
             new_job: Arc::default(),
@@ -89,8 +89,8 @@ impl Service {
             tokio::join!(
                 self.follow_other_nodes(),
                 self.keep_warm(),
-                self.run_jobs(Takes::AnyJob),
-                self.run_jobs(Takes::AllButBacktests),
+                self.run_jobs(JobKinds::AnyJob),
+                self.run_jobs(JobKinds::AllButBacktests),
                 self.inform_subscribers(),
                 self.watch_for_news(),
                 self.run_webhooks(),

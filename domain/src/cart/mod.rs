@@ -68,6 +68,11 @@ pub struct Cart {
 }
 
 impl Cart {
+    /// The same as `serde_json::from_str`, but compiled in this crate, which a release optimizes for speed.
+    pub fn from_json(text: &str) -> serde_json::Result<Self> {
+        serde_json::from_str(text)
+    }
+
     pub fn empty(currency: Currency) -> Self {
         Self {
             organization_id: None,

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{
     CartView, Facts, SnapshotEntry,
-    balance::{Balance, DiscountMaths},
+    line_balance::{Balance, DiscountMaths},
 };
 use crate::{
     benefit::{Discount, Labels},

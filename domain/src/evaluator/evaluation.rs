@@ -6,12 +6,11 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::{
-    CartView, Discounter, Facts, SnapshotEntry,
-    balance::Balance,
-    check_eligibility,
+    CartView, Discounter, Facts, SnapshotEntry, check_eligibility,
     codes::{CodeLog, codes_spent},
     discounter::Given,
     eligibility::check_budget,
+    line_balance::Balance,
 };
 use crate::{
     benefit::Benefit,

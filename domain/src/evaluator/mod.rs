@@ -1,12 +1,12 @@
 //! Pricing a cart against a snapshot of promotions.
 
-mod balance;
 mod codes;
 mod discounter;
 mod eligibility;
 mod evaluation;
 mod facts;
 mod index;
+mod line_balance;
 mod snapshot;
 mod view;
 

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::{Facts, balance::Balance};
+use super::{Facts, line_balance::Balance};
 use crate::{
     cart::{Basket, Cart, Item, Line, MEDICINE},
     money::Minor,

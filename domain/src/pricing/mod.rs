@@ -1,8 +1,8 @@
 //! What the evaluator answers.
 
-mod amend;
 mod effect;
 mod explanation;
+mod middleware;
 mod referral;
 
 use std::sync::Arc;
@@ -33,6 +33,16 @@ pub struct Pricing {
     /// Only for a cart with a `referralCode`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub referral: Option<ReferralOutcome>,
+}
+
+impl Pricing {
+    /// The same as `serde_json::to_vec`, but compiled in this crate, which a release optimizes for speed.
+    pub fn to_json(&self) -> serde_json::Result<Vec<u8>> {
+        // Enough for most carts, so that it seldom has to grow.
+        let mut json = Vec::with_capacity(8 * 1024);
+        serde_json::to_writer(&mut json, self)?;
+        Ok(json)
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

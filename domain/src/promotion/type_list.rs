@@ -4,7 +4,7 @@ use std::{fmt, marker::PhantomData};
 
 use serde::{
     Deserializer, Serialize, Serializer,
-    de::{self, DeserializeSeed, IgnoredAny, MapAccess, Visitor},
+    de::{self, IgnoredAny, MapAccess, Visitor},
     ser::SerializeStruct,
 };
 use serde_json::Value;
@@ -77,13 +77,13 @@ macro_rules! type_list {
             impl Tagged for $name {
                 const TAG: &str = $tag;
 
-                fn of_type<'de, D: Deserializer<'de>>(kind: &str, config: D) -> Result<Self, D::Error> {
+                fn of_type(kind: &str, config: Value) -> serde_json::Result<Self> {
                     match kind {
                         $(stringify!($module) => $kind::deserialize(config).map(Self::$kind),)*
                         _ if is_namespaced(kind) => {
                             Ok(Self::Extension(Extension::new(Family::$name, kind, Map::deserialize(config)?)))
                         }
-                        _ => Err(D::Error::unknown_variant(kind, Self::TYPES)),
+                        _ => Err(serde_json::Error::unknown_variant(kind, Self::TYPES)),
                     }
                 }
             }
@@ -126,7 +126,8 @@ pub(crate) trait Tagged: Sized {
     /// The field that names the type.
     const TAG: &str;
 
-    fn of_type<'de, D: Deserializer<'de>>(kind: &str, config: D) -> Result<Self, D::Error>;
+    /// It takes a `Value`, as any other input would have every type's reader compiled again for each kind of input.
+    fn of_type(kind: &str, config: Value) -> serde_json::Result<Self>;
 }
 
 pub(crate) fn write<S: Serializer>(
@@ -154,35 +155,19 @@ impl<'de, T: Tagged> Visitor<'de> for Fields<T> {
         write!(f, "a {} and a config", T::TAG)
     }
 
-    /// A stored tree names each type before its config, which can then be read in one pass.
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<T, A::Error> {
         let mut kind = None::<String>;
-        let mut early = None::<Value>;
-        let mut read = None;
+        let mut config = None::<Value>;
         while let Some(field) = fields.next_key::<String>()? {
-            match (field.as_str(), &kind) {
-                ("config", Some(kind)) => read = Some(fields.next_value_seed(Config(kind, PhantomData))?),
-                ("config", None) => early = Some(fields.next_value()?),
-                (field, _) if field == T::TAG => kind = Some(fields.next_value()?),
+            match field.as_str() {
+                "config" => config = Some(fields.next_value()?),
+                field if field == T::TAG => kind = Some(fields.next_value()?),
                 _ => _ = fields.next_value::<IgnoredAny>()?,
             }
         }
-        match (read, kind, early) {
-            (Some(read), ..) => Ok(read),
-            (_, Some(kind), Some(config)) => T::of_type(&kind, config).map_err(de::Error::custom),
-            (_, Some(_), None) => Err(de::Error::missing_field("config")),
-            (_, None, _) => Err(de::Error::missing_field(T::TAG)),
-        }
-    }
-}
-
-struct Config<'a, T>(&'a str, PhantomData<T>);
-
-impl<'de, T: Tagged> DeserializeSeed<'de> for Config<'_, T> {
-    type Value = T;
-
-    fn deserialize<D: Deserializer<'de>>(self, config: D) -> Result<T, D::Error> {
-        T::of_type(self.0, config)
+        let kind = kind.ok_or_else(|| de::Error::missing_field(T::TAG))?;
+        let config = config.ok_or_else(|| de::Error::missing_field("config"))?;
+        T::of_type(&kind, config).map_err(de::Error::custom)
     }
 }
 

@@ -9,7 +9,7 @@ pub mod mcp;
 
 mod rest;
 
-use std::{io, net::SocketAddr, sync::Arc};
+use std::{io, net::SocketAddr, ops::Deref, sync::Arc};
 
 use axum::{Router, extract::FromRef, middleware, routing};
 use futures::{FutureExt, future::BoxFuture};
@@ -19,10 +19,21 @@ use tower_http::catch_panic::CatchPanicLayer;
 
 use crate::http::Network;
 
+/// It is cloned several times for each request, so it is one pointer.
 #[derive(Clone)]
-pub struct State {
+pub struct State(pub Arc<Node>);
+
+pub struct Node {
     pub service: Service,
-    pub network: Arc<Network>,
+    pub network: Network,
+}
+
+impl Deref for State {
+    type Target = Node;
+
+    fn deref(&self) -> &Node {
+        &self.0
+    }
 }
 
 impl FromRef<State> for Service {

@@ -6,6 +6,16 @@ use serde_json::json;
 use crate::{commands::*, receiver::Receiver, shop::*};
 
 #[tokio::test]
+async fn requests_can_be_logged_by_themselves() {
+    let database = Database::new().await;
+    let mut server = ServerProcess::start(&database, &["--log", "perkline::http=info"], "running at");
+    let log = server.follow_log();
+    server.caller("perk_unknown").get("/api/promotions").await.expect(401);
+    drop(server);
+    assert!(log.join().unwrap().contains("/api/promotions"));
+}
+
+#[tokio::test]
 async fn no_secret_and_no_address_is_logged_however_much_is_asked_for() {
     let database = Database::new().await;
     let receiver = Receiver::answering(500).await;

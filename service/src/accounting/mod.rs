@@ -1,5 +1,5 @@
-//! The book of record: orders, the ledger's entries, and the counters that are their sums. A limit or a balance is
-//! enforced here, and nothing here knows who asks for it.
+//! The book of record: orders, the ledger's entries, and the counters that are their sums. A promotion's uses and
+//! budget are enforced here, and a code's in `marketing/code/claim.rs`. Nothing here knows who asks for it.
 //!
 //! It may import `platform` and `access`.
 

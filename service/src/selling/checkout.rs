@@ -17,7 +17,7 @@ use crate::{
         event::Events,
     },
     selling::{
-        booking::{Basis, Booking, Grant},
+        booking::{Basis, Booking, OrderDiscount},
         quote::Priced,
     },
 };
@@ -153,7 +153,7 @@ impl Service {
         let grants = pricing.applied_promotions.iter().map(|applied| {
             let basis =
                 if prepared.facts.assigned.contains(&applied.promotion_id) { Basis::Targeted } else { Basis::Public };
-            Grant::of(applied, currency, book.revision(applied.promotion_id), basis)
+            OrderDiscount::of(applied, currency, book.revision(applied.promotion_id), basis)
         });
         let booking = Booking {
             order_id: &sale.checkout.order_id,

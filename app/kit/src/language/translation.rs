@@ -49,6 +49,7 @@ impl Template {
             [only] => *only,
             forms => {
                 let count = value_of("count").and_then(|count| count.to_string().trim_start_matches('-').parse().ok());
+                debug_assert!(count.is_some(), "a count must be a plain whole number");
                 forms[locale.plural_form(count.unwrap_or(0))]
             }
         };
@@ -77,12 +78,19 @@ pub const fn are_same_names(wanted: &[&str], given: &[&str]) -> bool {
 
 const fn contains(mut names: &[&str], wanted: &str) -> bool {
     while let [name, rest @ ..] = names {
-        if name.eq_ignore_ascii_case(wanted) {
+        if is_same(name.as_bytes(), wanted.as_bytes()) {
             return true;
         }
         names = rest;
     }
     false
+}
+
+const fn is_same(one: &[u8], other: &[u8]) -> bool {
+    match (one, other) {
+        ([first, rest @ ..], [other_first, other_rest @ ..]) => *first == *other_first && is_same(rest, other_rest),
+        _ => one.is_empty() && other.is_empty(),
+    }
 }
 
 #[cfg(test)]
@@ -120,5 +128,6 @@ mod tests {
         assert!(!are_same_names(&["from", "to"], &["from"]));
         assert!(!are_same_names(&["from", "to"], &["from", "from"]));
         assert!(!are_same_names(&["from"], &["from", "to"]));
+        assert!(!are_same_names(&["from"], &["From"]));
     }
 }

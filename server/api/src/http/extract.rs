@@ -72,6 +72,11 @@ impl RawBody {
     }
 
     pub fn parse<T: DeserializeOwned>(&self) -> Answer<T> {
+        self.parse_with(|text| serde_json::from_str(text))
+    }
+
+    /// `read` must give what `serde_json::from_str` would.
+    pub fn parse_with<T: DeserializeOwned>(&self, read: fn(&str) -> serde_json::Result<T>) -> Answer<T> {
         // Windows editors put a byte-order mark before JSON too.
         let bytes = self.0.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.0).trim_ascii_start();
         let malformed = |why: String| {
@@ -79,7 +84,7 @@ impl RawBody {
         };
         let text = str::from_utf8(bytes).map_err(|_| malformed("it is not in UTF-8".into()))?;
         // Tracking the path of every field is slow, so it is done only to name a fault that has been found.
-        let error = match serde_json::from_str(text) {
+        let error = match read(text) {
             Ok(parsed) if text.starts_with('{') => return Ok(parsed),
             other => other.err(),
         };

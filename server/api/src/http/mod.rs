@@ -20,6 +20,9 @@ pub use extract::{Body, Id, Ids, Listing, Query, RawBody, upload};
 pub use network::Network;
 pub use problem::{Answer, Problem};
 
+/// Operators filter the log by it.
+const LOG_TARGET: &str = "perkline::http";
+
 /// Refuses a forged write, and gives every answer its safety headers and its line in the log.
 pub(crate) async fn guard_and_log(State(state): State<crate::State>, request: Request, next: Next) -> Response {
     let started = Instant::now();
@@ -43,9 +46,9 @@ pub(crate) async fn guard_and_log(State(state): State<crate::State>, request: Re
     let micros = took.as_micros() as u64;
     // Thousands of carts a second would drown the log, so what succeeds is logged only on request.
     if status.is_client_error() || status.is_server_error() {
-        tracing::info!(%method, route, status = status.as_u16(), micros, "refused");
+        tracing::info!(target: LOG_TARGET, %method, route, status = status.as_u16(), micros, "refused");
     } else {
-        tracing::debug!(%method, route, status = status.as_u16(), micros, "answered");
+        tracing::debug!(target: LOG_TARGET, %method, route, status = status.as_u16(), micros, "answered");
     }
     response
 }

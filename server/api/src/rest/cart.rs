@@ -1,10 +1,14 @@
-use axum::{Json, extract::State};
+use axum::{
+    extract::State,
+    http::{HeaderValue, header},
+    response::{IntoResponse, Response},
+};
 use perkline_domain::{cart::Cart, pricing::Pricing};
-use perkline_service::Service;
+use perkline_service::{Error, Service};
 use utoipa_axum::routes;
 
 use super::Routes;
-use crate::http::{Answer, Body, Caller};
+use crate::http::{Answer, Caller, RawBody};
 
 pub fn routes() -> Routes {
     Routes::new().routes(routes!(apply_promotion))
@@ -14,10 +18,9 @@ pub fn routes() -> Routes {
 ///
 /// It writes nothing. A code that gives nothing is reported in `codes`, and never fails the call.
 #[utoipa::path(post, path = "/api/cart/apply-promotion", request_body = Cart, responses((status = OK, body = Pricing)))]
-async fn apply_promotion(
-    State(service): State<Service>,
-    caller: Caller,
-    Body(cart): Body<Cart>,
-) -> Answer<Json<Pricing>> {
-    Ok(Json(service.price_cart(&caller, &cart).await?))
+async fn apply_promotion(State(service): State<Service>, caller: Caller, body: RawBody) -> Answer<Response> {
+    let cart = body.parse_with(Cart::from_json)?;
+    let pricing = service.price_cart(&caller, &cart).await?;
+    let json = pricing.to_json().map_err(|error| Error::Internal(error.to_string()))?;
+    Ok(([(header::CONTENT_TYPE, HeaderValue::from_static("application/json"))], json).into_response())
 }

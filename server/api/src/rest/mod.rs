@@ -18,8 +18,8 @@ mod offer;
 mod offer_image;
 mod openapi;
 mod operator;
-mod order;
 mod plan;
+mod plan_order;
 mod pool;
 mod promo_code;
 mod promotion;
@@ -67,7 +67,7 @@ pub fn router() -> Router<State> {
         ("Customers", customer::routes()),
         ("Targeted promotions", audience::routes()),
         ("Plans", plan::routes()),
-        ("Orders", order::routes()),
+        ("Orders", plan_order::routes()),
         ("Subscriptions", subscription::routes()),
         ("Referrals", referral::routes()),
         ("Ledger", ledger::routes()),

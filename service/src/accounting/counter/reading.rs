@@ -41,10 +41,10 @@ impl Reading {
 /// The uses and spending of promotions with limits. They outlive a pricebook, so an order never rebuilds one.
 /// They only spare a cart a discount that it could not have: the database enforces the limits.
 #[derive(Default)]
-pub(crate) struct Counters(Mutex<Latest>);
+pub(crate) struct Counters(Mutex<LatestUsage>);
 
 #[derive(Default)]
-struct Latest {
+struct LatestUsage {
     usage: Arc<Usages>,
     /// Of the reading that each usage is from.
     versions: HashMap<PromotionId, i64>,
@@ -56,7 +56,7 @@ impl Counters {
     }
 
     pub fn note(&self, readings: impl IntoIterator<Item = Reading>) {
-        let Latest { usage, versions } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let LatestUsage { usage, versions } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         for reading in readings {
             let seen = versions.entry(reading.promotion_id.into()).or_insert(-1);
             if reading.version > *seen {

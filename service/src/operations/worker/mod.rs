@@ -47,7 +47,7 @@ pub enum JobState {
 
 /// Which jobs a worker claims.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Takes {
+pub(crate) enum JobKinds {
     AnyJob,
     AllButBacktests,
 }
@@ -71,7 +71,7 @@ impl Service {
         Ok(Job { id, state: from_name(&row.state)?, attempts: row.attempts, created_at: row.created_at })
     }
 
-    pub(crate) async fn run_jobs(&self, takes: Takes) {
+    pub(crate) async fn run_jobs(&self, takes: JobKinds) {
         loop {
             if let Err(error) = self.run_due(takes).await {
                 tracing::debug!(%error, "could not look for jobs");
@@ -82,16 +82,16 @@ impl Service {
 
     /// Runs jobs until none is due that another worker has not claimed.
     pub async fn run_due_jobs(&self) -> Result<()> {
-        self.run_due(Takes::AnyJob).await
+        self.run_due(JobKinds::AnyJob).await
     }
 
-    async fn run_due(&self, takes: Takes) -> Result<()> {
+    async fn run_due(&self, takes: JobKinds) -> Result<()> {
         self.enqueue_scheduled().await?;
         // Looking is a read, so that an idle node never takes the write lock.
         let next = || {
             sql("select id from jobs where state = 'pending' and run_at <= $1")
                 .bind(self.clock.now())
-                .and("task not like ?", (takes == Takes::AllButBacktests).then_some(r#"{"task":"backtest"%"#))
+                .and("task not like ?", (takes == JobKinds::AllButBacktests).then_some(r#"{"task":"backtest"%"#))
                 .then("order by run_at limit 1")
         };
         loop {

@@ -27,14 +27,14 @@ fn signature(secret: &str, id: &str, timestamp: i64, body: &str) -> Result<Strin
     Ok(format!("v1,{}", BASE64_STANDARD.encode(mac.finalize().into_bytes())))
 }
 
-pub(crate) struct Caller {
+pub(crate) struct SignedClient {
     allow_private: bool,
     patience: Duration,
     /// Made on first use, since it reads the system's certificates.
     client: OnceLock<Result<Client, String>>,
 }
 
-impl Caller {
+impl SignedClient {
     pub fn new(outbound: &Outbound) -> Self {
         Self { allow_private: outbound.allow_private_targets, patience: outbound.patience, client: OnceLock::new() }
     }

@@ -6,7 +6,7 @@ mod mail;
 
 use std::time::Duration;
 
-pub(crate) use call::{Caller, new_secret};
+pub(crate) use call::{SignedClient, new_secret};
 pub use mail::Mailer;
 
 use crate::Service;
@@ -37,7 +37,7 @@ pub fn choose_cryptography() {
 impl Service {
     #[must_use]
     pub fn with_outbound(self, outbound: Outbound) -> Self {
-        Self { caller: Caller::new(&outbound).into(), outbound: outbound.into(), ..self }
+        Self { caller: SignedClient::new(&outbound).into(), outbound: outbound.into(), ..self }
     }
 
     /// Another name for [`Self::with_outbound`].

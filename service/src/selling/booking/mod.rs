@@ -43,7 +43,7 @@ pub(crate) struct Booking<'a> {
     /// A trial has neither, since nothing is sold until it ends.
     pub priced: Option<Receipt>,
     pub codes: &'a [TypedCode],
-    pub grants: Vec<Grant>,
+    pub grants: Vec<OrderDiscount>,
     pub introduction: Option<&'a PendingReferral>,
     /// Who is asked about each code.
     pub hooks: &'a Hooks,
@@ -60,7 +60,7 @@ pub(crate) struct Booked {
 }
 
 /// What one promotion gives an order.
-pub(crate) struct Grant {
+pub(crate) struct OrderDiscount {
     pub promotion: PromotionId,
     pub revision: i64,
     pub discount: Minor,
@@ -79,7 +79,7 @@ pub(crate) enum Basis {
     Promised,
 }
 
-impl Grant {
+impl OrderDiscount {
     pub fn of(applied: &AppliedPromotion, currency: Currency, revision: i64, basis: Basis) -> Self {
         let effects = applied.effects.clone();
         let code_ids = applied.code_ids.clone();
@@ -134,7 +134,7 @@ impl Booking<'_> {
             low_pools.extend(spent.low_pool);
             code_uses.extend(self.hooks.before_code_use(typed, shopper, Some(order_id), Some(self.cart)).await?);
         }
-        for Grant { promotion, revision, discount, effects, basis, .. } in &self.grants {
+        for OrderDiscount { promotion, revision, discount, effects, basis, .. } in &self.grants {
             readings.extend(match basis {
                 Basis::Promised => counter::adjust(*promotion, 0, currency, signed(*discount)?, connection).await?,
                 _ => match counter::charge(*promotion, currency, *discount, shopper, connection).await? {

@@ -29,7 +29,7 @@ use crate::{
         event::Events,
     },
     selling::{
-        booking::{Basis, Booked, Booking, Grant},
+        booking::{Basis, Booked, Booking, OrderDiscount},
         hook::Hooks,
     },
 };
@@ -130,7 +130,7 @@ async fn claim(
     // A trial counts its first period's discount now too, or no budget could stop a sign-up.
     let grants = deal.discounts.iter().zip(&intent.claims).map(|(promise, claim)| {
         let applied = pricing.applied_promotions.iter().find(|applied| applied.promotion_id == claim.promotion);
-        Grant {
+        OrderDiscount {
             promotion: claim.promotion,
             revision: promise.promotion_revision,
             discount: applied.map_or(0, |applied| applied.discount(deal.currency)),

@@ -39,7 +39,7 @@ use crate::{
         job::{self, Task},
     },
     selling::{
-        booking::{Basis, Booked, Booking, Grant},
+        booking::{Basis, Booked, Booking, OrderDiscount},
         hook::Hooks,
     },
 };
@@ -199,10 +199,11 @@ async fn bill(
     let grants = pricing.applied_promotions.iter().map(|applied| {
         let promise = deal.discounts.iter().rfind(|promise| promise.promotion_id == applied.promotion_id);
         let basis = if rewarded == Some(applied.promotion_id) { Basis::Targeted } else { Basis::Promised };
-        let grant = Grant::of(applied, deal.currency, promise.map_or(0, |promise| promise.promotion_revision), basis);
+        let grant =
+            OrderDiscount::of(applied, deal.currency, promise.map_or(0, |promise| promise.promotion_revision), basis);
         // What was promised for the period after a trial was counted when the trial began.
         if period == 1 && basis == Basis::Promised {
-            Grant { discount: 0, effects: Vec::new(), ..grant }
+            OrderDiscount { discount: 0, effects: Vec::new(), ..grant }
         } else {
             grant
         }

@@ -1,14 +1,11 @@
 //! A browsable reference for the OpenAPI document. The binary has all of its files, and it asks no other host.
 
-use std::sync::Arc;
-
 use axum::{
     Router,
     http::{StatusCode, header},
     response::{IntoResponse, Response},
     routing::get,
 };
-use utoipa_swagger_ui::Config;
 
 use crate::{State, http::Id};
 
@@ -23,18 +20,12 @@ pub fn routes() -> Router<State> {
 }
 
 async fn file(Id(name): Id<String>) -> Response {
-    let found = match name.as_str() {
-        "start.js" => Some(("text/javascript".into(), include_bytes!("start.js").to_vec())),
-        // Swagger UI's own pages are left out: they would have no policy.
-        "swagger-ui.css" | "swagger-ui-bundle.js" => {
-            let file = utoipa_swagger_ui::serve(&name, Arc::new(Config::default())).ok().flatten();
-            file.map(|file| (file.content_type, file.bytes.to_vec()))
-        }
-        _ => None,
+    const SCRIPT: &str = "text/javascript; charset=utf-8";
+    let (kind, content): (&str, &'static [u8]) = match name.as_str() {
+        "start.js" => (SCRIPT, include_bytes!("start.js")),
+        "swagger-ui-bundle.js" => (SCRIPT, include_bytes!(concat!(env!("OUT_DIR"), "/swagger-ui-bundle.js"))),
+        "swagger-ui.css" => ("text/css; charset=utf-8", include_bytes!(concat!(env!("OUT_DIR"), "/swagger-ui.css"))),
+        _ => return StatusCode::NOT_FOUND.into_response(),
     };
-    found.map_or(StatusCode::NOT_FOUND.into_response(), |(kind, bytes): (String, _)| {
-        let headers =
-            [(header::CONTENT_TYPE, kind + "; charset=utf-8"), (header::CACHE_CONTROL, "max-age=3600".into())];
-        (headers, bytes).into_response()
-    })
+    ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=3600")], content).into_response()
 }
