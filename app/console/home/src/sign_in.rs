@@ -1,12 +1,15 @@
 //! Signing in and out. Both are plain forms, so they work before the script has loaded.
 
 use leptos::prelude::*;
-#[cfg(feature = "ssr")]
-use perkline_kit::request::Request;
 use perkline_kit::{
     failure::Failure,
     language::{language_buttons, text},
-    ui::{Caption, HOME, PageHeader, SIGN_IN, Symbol, TextField, Tone, icon, notice, use_url_query},
+    ui::{Caption, PageHeader, Symbol, TextField, Tone, icon, notice, use_url_query},
+};
+#[cfg(feature = "ssr")]
+use perkline_kit::{
+    request::Request,
+    ui::{HOME, SIGN_IN},
 };
 
 #[server(prefix = "/rpc", endpoint = "sign-in")]
