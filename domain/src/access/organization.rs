@@ -33,6 +33,11 @@ pub struct Settings {
     /// How long events are kept.
     #[serde(default = "usual_retention")]
     pub event_retention_days: u16,
+    /// Whether `jo+2@` is the same customer as `jo@`, and dots in a Gmail address make no other.
+    #[serde(default)]
+    pub fold_email_aliases: bool,
+    /// How long an order for a plan can wait to be activated. Without it, for ever.
+    pub pending_order_ttl_seconds: Option<u32>,
 }
 
 fn usual_retention() -> u16 {
@@ -63,6 +68,8 @@ impl Settings {
             billing_url: None,
             referral_programme: Programme::default(),
             event_retention_days: usual_retention(),
+            fold_email_aliases: false,
+            pending_order_ttl_seconds: None,
         }
     }
 
@@ -80,6 +87,7 @@ impl Settings {
     pub fn validate(&self, invalid: &mut Invalid) {
         for (field, value, most) in [
             ("reservation_ttl_seconds", self.reservation_ttl_seconds, 366 * 24 * 60 * 60),
+            ("pending_order_ttl_seconds", self.pending_order_ttl_seconds.unwrap_or(1), 366 * 24 * 60 * 60),
             ("event_retention_days", self.event_retention_days.into(), 3_650),
             // A group is two levels of JSON, and the parser stops at 128.
             ("max_tree_depth", self.max_tree_depth.into(), 50),

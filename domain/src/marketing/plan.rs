@@ -32,6 +32,9 @@ pub struct Plan {
     pub interval: Interval,
     #[serde(default)]
     pub trial_days: u16,
+    /// Whether a customer who has had its trial gets it again.
+    #[serde(default)]
+    pub repeat_trials: bool,
     /// Prices for a time. The lowest in force, with `price` among them, is what a new subscription keeps.
     #[serde(default)]
     pub prices: Vec<DatedPrice>,

@@ -66,6 +66,8 @@ event_types! {
     ReferralCreated = "referrals.referral.created",
     ReferralWithdrawn = "referrals.referral.withdrawn",
     RewardEarned = "referrals.reward.earned",
+    SubscriptionResumed = "subscriptions.subscription.resumed",
+    ChargeVoided = "subscriptions.charge.voided",
 }
 
 impl EventType {

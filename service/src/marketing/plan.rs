@@ -8,12 +8,14 @@ use perkline_domain::{
     json::Patch,
     page::{Page, Paging},
     plan::{Plan, PlanRecord},
+    subscription::Deal,
 };
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,
+    access::organization::Organization,
     platform::db::{Connection, Json, Query, sql},
 };
 
@@ -58,6 +60,11 @@ pub(crate) async fn on_sale(
         Ok(_) | Err(Error::NotFound(_)) => Err(Error::invalid("offering", Fault::PlanNotOnSale)),
         Err(error) => Err(error),
     }
+}
+
+/// A plan at its price of the moment, with no discount.
+pub(crate) fn deal(organization: &Organization, plan: &Plan, now: DateTime<Utc>) -> Deal {
+    Deal::of(plan, now, organization.settings.rounding)
 }
 
 impl Service {

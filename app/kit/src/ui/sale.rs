@@ -30,6 +30,7 @@ pub fn charge_badge(status: ChargeStatus) -> AnyView {
         ChargeStatus::Pending => badge(Tone::Info, text!(sale.charging)),
         ChargeStatus::Open => badge(Tone::Info, text!(sale.open)),
         ChargeStatus::Paid => badge(Tone::Good, text!(sale.paid)),
+        ChargeStatus::Void => badge(Tone::Plain, text!(sale.void)),
         ChargeStatus::Declined => badge(Tone::Warning, text!(sale.declined)),
     }
 }

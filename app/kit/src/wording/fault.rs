@@ -79,6 +79,8 @@ fn translated(fault: Fault<'_>) -> String {
         Fault::CustomersOrTagRequired => text!(fault.customers_or_tag),
         Fault::TooManyCustomers { most } => text!(fault.named_limit, most = most),
         Fault::NotTargeted => text!(fault.targeted),
+        Fault::NotAboveZero => text!(fault.more_than_zero),
+        Fault::PlanInOtherCurrency { currency } => text!(fault.plan_currency, currency = currency),
         Fault::PlanNotOnSale => text!(fault.not_on_sale),
         Fault::PlanCodeTaken => text!(fault.plan_taken),
         Fault::BeforeValidFrom => text!(fault.before_first_day),

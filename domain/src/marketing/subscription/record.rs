@@ -85,6 +85,8 @@ pub struct Subscription {
     pub discount_periods_remaining: i64,
     pub created_at: DateTime<Utc>,
     pub cancelled_at: Option<DateTime<Utc>>,
+    /// Once it is cancelled, when it ends. Until then it can be resumed. Null if it has been refunded.
+    pub resumable_until: Option<DateTime<Utc>>,
     #[serde(flatten)]
     pub agreement: Agreement,
 }
@@ -98,6 +100,8 @@ pub enum ChargeStatus {
     Open,
     Paid,
     Declined,
+    /// The shop has called it off. Nothing is owed.
+    Void,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

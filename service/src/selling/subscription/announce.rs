@@ -57,6 +57,7 @@ pub(super) async fn charge(
         ChargeStatus::Pending => EventType::ChargeCreated,
         ChargeStatus::Open => EventType::ChargeInvoiced,
         ChargeStatus::Paid => EventType::ChargePaid,
+        ChargeStatus::Void => EventType::ChargeVoided,
         ChargeStatus::Declined => EventType::ChargeDeclined,
     };
     let data = json!({

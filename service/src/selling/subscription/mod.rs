@@ -25,7 +25,7 @@ use perkline_domain::{
     event::EventType,
     id::{OrganizationId, SubscriptionId},
     page::{Page, Paging},
-    subscription::{Agreement, Deal, SaleFilter, Subscription, SubscriptionStatus},
+    subscription::{Agreement, SaleFilter, Subscription, SubscriptionStatus},
 };
 pub(crate) use quote::{Buyer, QuoteRequest};
 pub use quote::{NewOrder, PreviewQuery};
@@ -75,6 +75,7 @@ impl Row {
             },
             created_at,
             cancelled_at,
+            resumable_until: cancelled_at.map(|_| period_ends_at),
             agreement,
         })
     }
@@ -154,10 +155,10 @@ impl Service {
         charge::require_none_pending(current.order_id, &mut transaction).await?;
         let next_deal = match current.offering.as_str() == offering {
             true => None,
-            false => Some(Deal::of(
+            false => Some(plan::deal(
+                &organization,
                 &plan::on_sale(organization.id, offering, now, &mut transaction).await?,
                 now,
-                organization.settings.rounding,
             )),
         };
         let next_deal = next_deal.filter(|next| next.offering != current.offering);

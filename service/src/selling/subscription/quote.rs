@@ -144,11 +144,7 @@ impl Service {
             }
         }
         let Customer { id: customer_id, email: customer_email } = buyer.customer.clone();
-        let bare = Deal::of(
-            plan,
-            self.clock.now(),
-            self.pricebook(actor.organization_id).await?.organization.settings.rounding,
-        );
+        let bare = plan::deal(&self.pricebook(actor.organization_id).await?.organization, plan, self.clock.now());
         let cart = Cart {
             customer_id,
             customer_email,
