@@ -40,6 +40,7 @@ pub mod ledger {
         selling::{
             booking::Reverted,
             checkout::Checkout,
+            expectations::{Expectations, ExpectedGift},
             register::{Registered, Registration},
             returns::Return,
             revert::Reversal,

@@ -22,17 +22,22 @@ pub fn is_email(text: &str) -> bool {
         && text.split_once('@').is_some_and(|(name, host)| !name.is_empty() && !host.is_empty() && !host.contains('@'))
 }
 
-/// Where mail to an address ends up, which is how referrals tell one person from another.
+/// Where mail to an address ends up: without its `+tag`, and at Gmail without its dots.
 ///
 /// ```
 /// # use perkline_domain::customer::mailbox;
 /// assert_eq!(mailbox(" Jo+again@Shop.example"), "jo@shop.example");
+/// assert_eq!(mailbox("jo.bloggs@googlemail.com"), "jobloggs@gmail.com");
+/// assert_eq!(mailbox("jo.bloggs@shop.example"), "jo.bloggs@shop.example");
+/// assert_eq!(mailbox("+4412@sms.example"), "+4412@sms.example");
 /// ```
 pub fn mailbox(email: &str) -> String {
     let email = fold(email);
-    match email.rsplit_once('@') {
-        Some((name, host)) => format!("{}@{}", name.split('+').next().unwrap_or(name), host.trim_end_matches('.')),
-        None => email.into(),
+    let Some((name, host)) = email.split_once('@') else { return email.into() };
+    let name = name.split('+').next().filter(|untagged| !untagged.is_empty()).unwrap_or(name);
+    match host.trim_end_matches('.') {
+        "gmail.com" | "googlemail.com" => format!("{}@gmail.com", name.replace('.', "")),
+        host => format!("{name}@{host}"),
     }
 }
 
@@ -41,7 +46,7 @@ pub fn mailbox(email: &str) -> String {
 #[serde(default, deny_unknown_fields)]
 pub struct CustomerDetails {
     pub name: String,
-    /// Unique in the organization, and kept in lower case.
+    /// Kept in lower case. No two customers have the same one confirmed.
     pub email: String,
     #[serde(deserialize_with = "null_as_default")]
     pub tags: Vec<Term>,

@@ -36,7 +36,7 @@ impl Programme {
     }
 }
 
-/// Whether two customers are one person: by id, or by address with any `+suffix` left out.
+/// Whether two customers are one person: by id, or by [`mailbox`].
 pub fn same_person(one: &Customer, other: &Customer) -> bool {
     let mailbox = |customer: &Customer| customer.email.as_deref().map(mailbox);
     one.id.is_some() && one.id == other.id || one.email.is_some() && mailbox(one) == mailbox(other)
@@ -59,7 +59,7 @@ pub struct OwnReferral {
     /// The friend's first name, if the shop has it.
     pub friend: Option<String>,
     pub created_at: DateTime<Utc>,
-    /// When the friend's order was reverted.
+    /// When the friend's order was reverted, or all of it came back.
     pub withdrawn_at: Option<DateTime<Utc>>,
     /// The referrer's, if they earned one.
     pub reward: Option<RewardState>,

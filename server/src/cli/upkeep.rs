@@ -74,7 +74,11 @@ async fn check(service: &Service, format: Format) -> Outcome {
             return "Every counter agrees with the ledger.".into();
         }
         let rows = differences.iter().map(|found| {
-            let id = found.serial.map_or(found.id.to_string(), |serial| format!("{} #{serial}", found.id));
+            let id = match (found.serial, &found.order_id) {
+                (Some(serial), _) => format!("{} #{serial}", found.id),
+                (None, Some(order_id)) => format!("{} in order {order_id}", found.id),
+                (None, None) => found.id.to_string(),
+            };
             [
                 found.organization.clone(),
                 found.counter.clone(),

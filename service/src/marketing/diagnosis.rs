@@ -28,7 +28,7 @@ impl Service {
         actor.require_all(&[Permission::ReadCodes, Permission::ReadPromotions, Permission::ReadLedger])?;
         let (organization, mut connection) = self.read_for(actor).await?;
         let now = self.clock.now();
-        let mut shopper = Shopper::new(organization.id, Customer::new(&customer, &customer));
+        let mut shopper = Shopper::new(&organization, Customer::new(&customer, &customer));
         let refusal = code::by_string(code, &mut shopper, now, &mut connection).await?.found.err();
         let mut diagnosis = Diagnosis { owner: None, string: None, refusal, promotions: Vec::new() };
 
@@ -40,7 +40,7 @@ impl Service {
             stored => stored?.record,
         };
         let customer_uses = shopper.history(&mut connection).await?.promotions.clone();
-        let theirs = audience::promotions_of(&shopper, now, &mut connection).await?;
+        let theirs = audience::promotions_of(&mut shopper, now, &mut connection).await?;
         let facts =
             Facts { customer_uses, assigned: theirs.into_iter().collect(), ..Facts::at(organization.local(now)) };
         for id in &owner.promotion_ids {

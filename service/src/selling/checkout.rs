@@ -18,6 +18,7 @@ use crate::{
     },
     selling::{
         booking::{Basis, Booking, OrderDiscount},
+        expectations::Expectations,
         quote::Priced,
     },
 };
@@ -39,6 +40,7 @@ pub struct Checkout {
 pub(crate) struct Sale<'a> {
     pub cart: &'a Cart,
     pub checkout: &'a Checkout,
+    pub expectations: &'a Expectations,
     /// Price with this promotion and no other.
     pub only: Option<PromotionId>,
     pub invoice_id: Option<&'a str>,
@@ -76,14 +78,24 @@ impl Sale<'_> {
             Some(expected) if expected.exactly_in(currency) != discount.magnitude(currency) => {
                 Err(Error::conflict("price_changed", format!("The discount is {discount} {currency}, not {expected}.")))
             }
-            _ => Ok(()),
+            _ => self.expectations.accept(pricing),
         }
     }
 }
 
 impl Service {
     pub async fn checkout(&self, actor: &Actor, cart: &Cart, checkout: &Checkout) -> Result<Pricing> {
-        self.sell(actor, &Sale { cart, checkout, only: None, invoice_id: None }).await
+        self.checkout_expecting(actor, cart, checkout, &Expectations::default()).await
+    }
+
+    pub async fn checkout_expecting(
+        &self,
+        actor: &Actor,
+        cart: &Cart,
+        checkout: &Checkout,
+        expectations: &Expectations,
+    ) -> Result<Pricing> {
+        self.sell(actor, &Sale { cart, checkout, expectations, only: None, invoice_id: None }).await
     }
 
     pub(crate) async fn sell(&self, actor: &Actor, sale: &Sale<'_>) -> Result<Pricing> {
@@ -133,6 +145,7 @@ impl Service {
         let found = OrderRow::find(actor.organization_id, &sale.checkout.order_id, &mut self.db.read().await?).await?;
         let Some(order) = found else { return Ok(None) };
         let Some((cart, pricing)) = order.cart.as_ref().zip(order.pricing.as_ref()) else {
+            order.require_standing()?;
             return Err(order_conflict("with use-code or register-usage"));
         };
         // Compared as carts, so that neither the order of fields nor a trailing zero makes another of it.
@@ -167,10 +180,11 @@ impl Service {
             hooks: &self.hooks,
             cart,
         };
-        let mut shopper = Shopper::new(book.organization.id, sale.cart.customer());
+        let mut shopper = Shopper::new(&book.organization, sale.cart.customer());
         let mut events = Events::default();
         announce(sale, pricing, &shopper, &mut events)?;
         let mut transaction = self.db.begin_batched().await?;
+        transaction.lock(book.organization.id, booking.lock()).await?;
         let Some(booked) = booking.write(&mut shopper, events, now, &mut transaction).await? else {
             return Ok(Attempt::Overtaken);
         };

@@ -6,6 +6,7 @@ use perkline_domain::{
     access::Permission,
     cart::Cart,
     code::{CodeKind, CodeString, Refusal},
+    customer::Customer,
     id::CodeId,
     invalid::Fault,
     ledger::OrderType,
@@ -16,13 +17,16 @@ use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,
-    accounting::ledger::{self, Envelope, Shopper, Slot},
+    accounting::{
+        ledger::{self, Envelope, Shopper, Slot},
+        person::note_address,
+    },
     marketing::{
         code::{self, Spent, TypedCode},
         notification,
     },
     platform::{
-        db::{Connection, sql},
+        db::{Connection, Lock, sql},
         event::Events,
     },
 };
@@ -78,18 +82,25 @@ impl CodeRequest {
 }
 
 impl Service {
+    async fn shopper(&self, actor: &Actor, customer: Customer) -> Result<Shopper> {
+        Ok(Shopper::new(&self.pricebook(actor.organization_id).await?.organization, customer))
+    }
+
     /// Sets one of a code's uses aside for a customer. Asking again renews the hold.
     pub async fn hold_code(&self, actor: &Actor, request: &CodeRequest) -> Result<Held> {
-        let mut shopper = request.envelope.open(actor)?;
+        let customer = request.envelope.open(actor)?;
         let now = self.clock.now();
-        let seconds = self.pricebook(actor.organization_id).await?.organization.settings.reservation_ttl_seconds;
+        let book = self.pricebook(actor.organization_id).await?;
+        let mut shopper = Shopper::new(&book.organization, customer);
+        let seconds = book.organization.settings.reservation_ttl_seconds;
         let expires_at = now + TimeDelta::seconds(seconds.into());
         let typed = request.look_up(&mut shopper, now, &mut self.db.read().await?).await?;
         let (found, slot) = typed.usable()?;
         if !shopper.customer.is_known() {
             return Err(typed.refused(Refusal::CustomerRequired));
         }
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
+        note_address(shopper.organization, shopper.customer.email.as_deref(), &mut transaction).await?;
         code::hold(&typed, &mut shopper, expires_at, now, &mut transaction).await?;
         transaction.commit().await?;
         Ok(Held { code_id: slot.code_id, kind: found.kind, expires_at })
@@ -98,15 +109,15 @@ impl Service {
     /// Whether the customer could use the code now. It writes nothing.
     pub async fn validate_code(&self, actor: &Actor, request: &CodeRequest) -> Result<Validity> {
         actor.require(Permission::PriceCarts).or_else(|_| actor.require(Permission::Checkout))?;
-        let mut shopper = request.envelope.shopper(actor)?;
+        let mut shopper = self.shopper(actor, request.envelope.customer(actor)?).await?;
         let typed = request.look_up(&mut shopper, self.clock.now(), &mut self.db.read().await?).await?;
         Ok(Validity { valid: typed.found.is_ok(), reason: typed.found.err() })
     }
 
     pub async fn use_code(&self, actor: &Actor, request: &CodeRequest) -> Result<()> {
-        let mut shopper = request.envelope.open(actor)?;
+        let mut shopper = self.shopper(actor, request.envelope.open(actor)?).await?;
         let now = self.clock.now();
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
         if let Some(order_id) = &request.order_id {
             ledger::join_order(order_id, OrderType::Order, None, &mut shopper, now, &mut transaction).await?;
             let earlier =
@@ -119,6 +130,8 @@ impl Service {
             if names_a_code && !earlier.all::<()>(&mut transaction).await?.is_empty() {
                 return Ok(());
             }
+        } else {
+            note_address(shopper.organization, shopper.customer.email.as_deref(), &mut transaction).await?;
         }
         let typed = request.look_up(&mut shopper, now, &mut transaction).await?;
         let Spent { posting, low_pool } = code::spend(&typed, &mut shopper, now, &mut transaction).await?;
@@ -129,13 +142,14 @@ impl Service {
         ledger::codes_used(&postings, &shopper, order_id, &mut events)?;
         notification::check_pools(shopper.organization, low_pool.as_slice(), &mut events, now, &mut transaction)
             .await?;
-        ledger::post_with(&shopper, order_id, now, postings, events, &mut transaction).await?;
+        ledger::post_with(shopper.organization, &shopper.customer, order_id, now, postings, events, &mut transaction)
+            .await?;
         self.hooks.commit(transaction, Vec::from_iter(used)).await
     }
 
     /// Ends the customer's hold on a code, if they have one.
     pub async fn release_code(&self, actor: &Actor, request: &CodeRequest) -> Result<()> {
-        let shopper = request.envelope.open(actor)?;
+        let mut shopper = self.shopper(actor, request.envelope.open(actor)?).await?;
         let now = self.clock.now();
         let code = request.code_string.as_ref().ok_or_else(|| Error::invalid("codeString", Fault::Required))?;
         let query =
@@ -144,8 +158,8 @@ impl Service {
             query.bind(actor.organization_id).bind(code).optional(&mut self.db.read().await?).await?;
         let Some((code_id, serial)) = found else { return Ok(()) };
         let slot = Slot { code_id: code_id.into(), serial };
-        let mut transaction = self.db.begin().await?;
-        code::release(slot, &shopper, now, &mut transaction).await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
+        code::release(slot, &mut shopper, now, &mut transaction).await?;
         transaction.commit().await
     }
 }

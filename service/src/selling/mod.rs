@@ -7,6 +7,7 @@
 pub mod booking;
 pub mod checkout;
 pub mod code_use;
+pub mod expectations;
 pub mod hook;
 pub mod quote;
 pub mod redemption;

@@ -21,7 +21,7 @@ use perkline_domain::{
 
 use crate::{
     Actor, Result, Service,
-    accounting::ledger::Shopper,
+    accounting::{ledger::Shopper, person::Address},
     marketing::{
         audience,
         code::{self, TypedCode},
@@ -54,7 +54,7 @@ impl Service {
     ) -> Result<DeliveryOffers> {
         actor.require(Permission::PriceCarts)?;
         let cart = self.hooks.before_evaluate(actor, cart).await?;
-        let prepared = self.prepare(actor, &cart, AssignedOffer::Apply).await?;
+        let prepared = self.prepare(actor, &cart, Address::Confirmed, AssignedOffer::Apply).await?;
         let mut offers = storefront::delivery_offers(&prepared.book.snapshot, &cart, choices, &prepared.facts)?;
         if self.hooks.has_evaluation_middleware() {
             for (offer, chosen) in offers.delivery_methods.iter_mut().zip(choices.carts(&cart)) {
@@ -108,7 +108,7 @@ impl Service {
         let started = Instant::now();
         let cart = self.hooks.before_evaluate(actor, cart).await?;
         let offer = if only.is_none() { AssignedOffer::Apply } else { AssignedOffer::Skip };
-        let prepared = self.prepare(actor, &cart, offer).await?;
+        let prepared = self.prepare(actor, &cart, Address::Confirmed, offer).await?;
         let mut pricing = prepared.evaluate(&cart, only)?;
         self.hooks.after_resolve(actor, &cart, &prepared.book.snapshot, &prepared.facts, &mut pricing).await?;
         self.note_evaluation(actor, &pricing, started);
@@ -123,7 +123,13 @@ impl Service {
         self.hooks.evaluation_completed(actor, pricing, took);
     }
 
-    pub(crate) async fn prepare(&self, actor: &Actor, cart: &Cart, offer: AssignedOffer) -> Result<PricingInputs> {
+    pub(crate) async fn prepare(
+        &self,
+        actor: &Actor,
+        cart: &Cart,
+        address: Address,
+        offer: AssignedOffer,
+    ) -> Result<PricingInputs> {
         actor.confirm(cart.organization_id, cart.tenant_id)?;
         let book = self.pricebook(actor.organization_id).await?;
         let now = cart.at.map_or_else(|| self.clock.now(), |at| at.start(&book.organization.zone));
@@ -139,7 +145,7 @@ impl Service {
         }
         cart.check()?;
         let mut connection = self.db.read().await?;
-        let mut shopper = Shopper::new(actor.organization_id, cart.customer());
+        let mut shopper = Shopper::new(&book.organization, cart.customer()).with_address(address);
         *codes = code::look_up_all(cart, &mut shopper, now, &mut connection).await?;
         *typed = codes.len();
         facts.codes = codes.iter().map(TypedCode::fact).collect();
@@ -147,7 +153,7 @@ impl Service {
             let earlier = cart.customer_order_count.unwrap_or_default();
             *referral = Some((
                 code.clone(),
-                referral::introduce(&book.organization, code, &shopper, earlier, &mut connection).await?,
+                referral::introduce(&book.organization, code, &mut shopper, earlier, &mut connection).await?,
             ));
         }
         if book.snapshot.is_personal_for(cart, facts) {

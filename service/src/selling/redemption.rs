@@ -21,7 +21,10 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result, Service,
     platform::db::sql,
-    selling::checkout::{Checkout, Sale},
+    selling::{
+        checkout::{Checkout, Sale},
+        expectations::Expectations,
+    },
 };
 
 /// A purchase's fields, each with the field of the cart that it becomes.
@@ -80,7 +83,27 @@ pub struct Redemption {
     pub reverted_at: Option<DateTime<Utc>>,
 }
 
+/// An invoice's redemption of a coupon.
+#[derive(sqlx_macros::FromRow)]
+struct EarlierTry {
+    order_id: String,
+    code_id: Uuid,
+    promotion_id: Uuid,
+    currency: String,
+    /// It stands, or was reverted for good.
+    is_settled: bool,
+}
+
 impl Purchase {
+    /// The same for calls that race, and another once a redemption has been reverted.
+    fn order_id(&self, coupon: CodeId, reverted: usize) -> String {
+        let invoice = self.invoice_id.clone().unwrap_or_else(|| Uuid::now_v7().to_string());
+        match reverted {
+            0 => format!("coupon:{coupon}:{invoice}"),
+            _ => format!("coupon-{}:{coupon}:{invoice}", reverted + 1),
+        }
+    }
+
     fn cart(&self, currency: Currency) -> Result<Cart> {
         let items = match (self.amount, &self.items) {
             (Some(amount), None) => vec![Item::new(
@@ -125,15 +148,26 @@ impl Service {
 
     pub async fn redeem_coupon(&self, actor: &Actor, purchase: &Purchase) -> Result<Redeemed> {
         actor.require(Permission::Checkout)?;
-        let (coupon, cart) = self.coupon_cart(actor, purchase).await?;
-        let (id, promotion) =
-            coupon.ok_or_else(|| Error::Refused { code: purchase.code.clone(), reason: Refusal::NotFound })?;
-        let order_id =
-            format!("coupon:{id}:{}", purchase.invoice_id.clone().unwrap_or_else(|| Uuid::now_v7().to_string()));
+        let earlier = self.earlier_tries(actor, purchase).await?;
+        // A retry goes by what was written, since the coupon may have been edited.
+        let (id, promotion, cart, order_id) = match earlier.iter().find(|earlier| earlier.is_settled) {
+            Some(first) => {
+                let cart = purchase.cart(first.currency.parse().map_err(Error::Internal)?)?;
+                (first.code_id.into(), first.promotion_id.into(), cart, first.order_id.clone())
+            }
+            None => {
+                let (coupon, cart) = self.coupon_cart(actor, purchase).await?;
+                let (id, promotion) =
+                    coupon.ok_or_else(|| Error::Refused { code: purchase.code.clone(), reason: Refusal::NotFound })?;
+                let reverted = earlier.iter().filter(|earlier| earlier.code_id == id.0).count();
+                (id, promotion, cart, purchase.order_id(id, reverted))
+            }
+        };
         let checkout = Checkout { order_id, order_type: None, expected_discount: None };
         let sale = Sale {
             cart: &cart,
             checkout: &checkout,
+            expectations: &Expectations::default(),
             only: Some(promotion),
             invoice_id: purchase.invoice_id.as_deref(),
         };
@@ -163,6 +197,27 @@ impl Service {
                 reverted_at: entry.reverted_at,
             })
         })
+    }
+
+    /// By the code as it was typed then, or by the coupon that has it now.
+    async fn earlier_tries(&self, actor: &Actor, purchase: &Purchase) -> Result<Vec<EarlierTry>> {
+        let Some(invoice) = purchase.invoice_id.as_ref().filter(|invoice| !invoice.contains('\0')) else {
+            return Ok(Vec::new());
+        };
+        sql("select sale.order_id, code_id, coupon_promotion_id as promotion_id, sale.currency,
+                 (reverted_at is null or is_final) as is_settled
+             from ledger_orders as sale
+             cross join ledger
+             join codes on codes.id = code_id
+             where sale.organization_id = $1 and invoice_id = $2
+               and ledger.organization_id = $1 and ledger.order_id = sale.order_id and ledger.kind = 'code_use'
+               and coupon_promotion_id is not null
+               and (code = $3 or code_id = (select code_id from code_strings where organization_id = $1 and code = $3))")
+        .bind(actor.organization_id)
+        .bind(invoice)
+        .bind(&purchase.code)
+        .all(&mut self.db.read().await?)
+        .await
     }
 
     async fn coupon_cart(&self, actor: &Actor, purchase: &Purchase) -> Result<(Option<(CodeId, PromotionId)>, Cart)> {

@@ -3,7 +3,6 @@
 use perkline_domain::{
     cart::{Cart, MAX_LINES},
     event::EventType,
-    ledger::Kind,
     refund::{Refund, ReturnedItem, refund},
 };
 use serde::Deserialize;
@@ -12,14 +11,13 @@ use utoipa::ToSchema;
 
 use crate::{
     Actor, Error, Result, Service,
-    accounting::{
-        counter,
-        ledger::{EntryRow, Envelope, OrderRow, Posting, Shopper, check_reference, post, rows_of_order, signed},
-    },
+    accounting::ledger::{Balance, Envelope, OrderRow, check_reference},
+    marketing::referral,
     platform::{
-        db::{Json, sql},
+        db::{Json, Lock, sql},
         event,
     },
+    selling::{booking, subscription::PlanSale},
 };
 
 #[derive(Debug, Clone, Deserialize, ToSchema)]
@@ -33,8 +31,18 @@ pub struct Return {
     pub items: Vec<ReturnedItem>,
 }
 
+/// A line that had no price, such as a sample, need not come back.
+fn is_all_back(cart: &Cart, returned: &[ReturnedItem]) -> bool {
+    let mut kept: Vec<u32> = cart.items.iter().map(|item| item.quantity).collect();
+    for item in returned {
+        kept[item.line_index as usize] -= item.quantity;
+    }
+    cart.items.iter().zip(kept).all(|(item, kept)| kept == 0 || item.unit_price.is_zero())
+}
+
 impl Service {
-    /// Says what to refund, and frees the returned share of each budget. The order keeps its uses.
+    /// Says what to refund, and frees the returned share of each budget. The order keeps its uses. Once
+    /// everything has come back, its referral is withdrawn.
     pub async fn return_items(
         &self,
         actor: &Actor,
@@ -48,7 +56,7 @@ impl Service {
         }
         let organization = actor.organization_id;
         let now = self.clock.now();
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_locked(organization, Lock::People).await?;
         let order = OrderRow::lock(organization, order_id, &mut transaction).await?.ok_or(Error::NotFound("order"))?;
         let returns: Vec<(String, String, String)> =
             sql("select return_id, items, refund from ledger_returns where organization_id = $1 and order_id = $2")
@@ -69,6 +77,8 @@ impl Service {
             }
         }
         order.require_standing()?;
+        let plan_sale = PlanSale::find(organization, order_id, &mut transaction).await?;
+        plan_sale.as_ref().map_or(Ok(()), PlanSale::require_refundable)?;
         let (cart, pricing) = order
             .cart
             .as_ref()
@@ -77,17 +87,10 @@ impl Service {
         let cart: Cart = Json::parse(cart)?;
         let refund = refund(&cart, &Json::parse(pricing)?, &earlier, items)?;
 
-        let rows = rows_of_order(organization, order_id, &mut transaction).await?;
-        let mut postings = Vec::new();
-        let mut readings = Vec::new();
-        for (id, share) in &refund.shares {
-            let grant = rows.iter().filter_map(EntryRow::granted).find(|(granted, _)| granted == id);
-            let grant =
-                grant.ok_or_else(|| Error::internal("an order's pricing names a promotion that its ledger lacks"))?;
-            readings.extend(counter::adjust(*id, 0, cart.currency, -signed(*share)?, &mut transaction).await?);
-            postings.push(Posting::of_promotion(Kind::Return, grant, 0, (cart.currency, -signed(*share)?)));
-        }
-        post(&Shopper::new(organization, order.customer()), Some(order_id), now, postings, &mut transaction).await?;
+        let share_of = |balance: &Balance| {
+            refund.shares.get(&balance.promotion).map_or(0, |share| (*share).try_into().unwrap_or(i64::MAX))
+        };
+        let readings = booking::give_back(organization, order_id, share_of, now, &mut transaction).await?;
         sql("insert into ledger_returns (organization_id, order_id, return_id, items, refund, created_at)
              values ($1, $2, $3, $4, $5, $6)")
         .bind(organization)
@@ -103,6 +106,14 @@ impl Service {
             "refund": refund.refund, "discountReturned": refund.discount_returned,
         });
         event::record(organization, EventType::CheckoutReturned, &data, now, &mut transaction).await?;
+        earlier.extend(items);
+        match plan_sale {
+            Some(sale) => sale.refunded(now, &mut transaction).await?,
+            None if is_all_back(&cart, &earlier) => {
+                referral::undo(organization, order_id, now, &mut transaction).await?
+            }
+            None => {}
+        }
         transaction.commit().await?;
         self.pricebooks.note_readings(organization, readings);
         Ok(refund)

@@ -5,10 +5,11 @@ use utoipa::ToSchema;
 
 use crate::{
     Actor, Result, Service,
-    accounting::ledger::{Envelope, check_reference},
+    accounting::ledger::{Envelope, OrderRow, check_reference},
+    platform::db::Lock,
     selling::{
         booking::{self, Reverted},
-        subscription,
+        subscription::{self, PlanSale},
     },
 };
 
@@ -20,17 +21,51 @@ pub struct Reversal {
     pub order_id: String,
 }
 
+#[derive(PartialEq, Eq)]
+enum Finality {
+    /// An id that no order has stays free.
+    Open,
+    Final,
+}
+
 impl Service {
     /// Gives back every code use, promotion use, reward and share of a budget that an order still has, and
     /// withdraws its referral. An order for a plan is refused while its discount still runs.
-    pub async fn revert_order(&self, actor: &Actor, Reversal { envelope, order_id }: &Reversal) -> Result<Reverted> {
+    pub async fn revert_order(&self, actor: &Actor, reversal: &Reversal) -> Result<Reverted> {
+        self.revert(actor, reversal, Finality::Open).await
+    }
+
+    /// The same, after which the `orderId` is refused, even if no order has it yet. So it can overtake a checkout that
+    /// timed out.
+    pub async fn revert_order_finally(&self, actor: &Actor, reversal: &Reversal) -> Result<Reverted> {
+        self.revert(actor, reversal, Finality::Final).await
+    }
+
+    async fn revert(
+        &self,
+        actor: &Actor,
+        Reversal { envelope, order_id }: &Reversal,
+        finality: Finality,
+    ) -> Result<Reverted> {
         envelope.open(actor)?;
         check_reference("orderId", order_id)?;
-        let mut transaction = self.db.begin().await?;
-        subscription::require_ended(actor.organization_id, order_id, &mut transaction).await?;
-        let undone = booking::revert(actor.organization_id, order_id, self.clock.now(), &mut transaction).await?;
+        let organization = actor.organization_id;
+        let now = self.clock.now();
+        let mut transaction = self.db.begin_locked(organization, Lock::People).await?;
+        if finality == Finality::Final {
+            subscription::cancel_if_pending(organization, order_id, now, &mut transaction).await?;
+            OrderRow::close(organization, order_id, now, &mut transaction).await?;
+        }
+        let plan_sale = PlanSale::find(organization, order_id, &mut transaction).await?;
+        if let Some(sale) = &plan_sale {
+            sale.give_up(&mut transaction).await?;
+        }
+        let undone = booking::revert(organization, order_id, now, &mut transaction).await?;
+        if let Some(sale) = plan_sale {
+            sale.refunded(now, &mut transaction).await?;
+        }
         transaction.commit().await?;
-        self.pricebooks.note_readings(actor.organization_id, undone.readings);
+        self.pricebooks.note_readings(organization, undone.readings);
         Ok(undone.reverted)
     }
 }

@@ -3,7 +3,7 @@ use perkline_domain::{cart::Cart, pricing::Pricing, refund::Refund};
 use perkline_service::{
     Service,
     code::{CodeRequest, Held, Validity},
-    ledger::{Checkout, Registered, Registration, Return, Reversal, Reverted},
+    ledger::{Checkout, Expectations, Registered, Registration, Return, Reversal, Reverted},
 };
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -29,6 +29,8 @@ struct CheckoutRequest {
     cart: Cart,
     #[serde(flatten)]
     checkout: Checkout,
+    #[serde(flatten)]
+    expectations: Expectations,
 }
 
 /// Price a cart, use its codes and record the order, all or nothing
@@ -40,8 +42,8 @@ struct CheckoutRequest {
     responses((status = OK, body = Pricing)),
 )]
 async fn checkout(State(service): State<Service>, caller: Caller, body: RawBody) -> Answer<Json<Pricing>> {
-    let request = CheckoutRequest { cart: body.parse()?, checkout: body.parse()? };
-    Ok(Json(service.checkout(&caller, &request.cart, &request.checkout).await?))
+    let request = CheckoutRequest { cart: body.parse()?, checkout: body.parse()?, expectations: body.parse()? };
+    Ok(Json(service.checkout_expecting(&caller, &request.cart, &request.checkout, &request.expectations).await?))
 }
 
 /// Hold one of a code's uses for a customer
@@ -109,17 +111,31 @@ async fn register_usage(
     Ok((if registered.ok { StatusCode::OK } else { StatusCode::MULTI_STATUS }, Json(registered)))
 }
 
+#[derive(ToSchema)]
+struct RevertRequest {
+    #[serde(flatten)]
+    reversal: Reversal,
+    #[serde(flatten)]
+    finality: Finality,
+}
+
+#[derive(serde::Deserialize, ToSchema)]
+struct Finality {
+    /// Refuse this `orderId` from now on, even if no order has it yet. Send it for a checkout that timed out.
+    r#final: Option<bool>,
+}
+
 /// Give back a cancelled order's codes, uses and budget
 #[utoipa::path(
-    post, path = "/api/cart/revert-usage", request_body = Reversal,
+    post, path = "/api/cart/revert-usage", request_body = RevertRequest,
     responses((status = OK, body = Saved<Reverted>)),
 )]
-async fn revert_usage(
-    State(service): State<Service>,
-    caller: Caller,
-    Body(reversal): Body<Reversal>,
-) -> Answer<Json<Saved<Reverted>>> {
-    Ok(saved(service.revert_order(&caller, &reversal).await?))
+async fn revert_usage(State(service): State<Service>, caller: Caller, body: RawBody) -> Answer<Json<Saved<Reverted>>> {
+    let request = RevertRequest { reversal: body.parse()?, finality: body.parse()? };
+    Ok(saved(match request.finality.r#final {
+        Some(true) => service.revert_order_finally(&caller, &request.reversal).await?,
+        _ => service.revert_order(&caller, &request.reversal).await?,
+    }))
 }
 
 /// Work out the refund for returned items

@@ -19,9 +19,11 @@ pub fn routes() -> Routes {
         .routes(routes!(renew))
         .routes(routes!(change_plan))
         .routes(routes!(cancel_subscription))
+        .routes(routes!(resume_subscription))
         .routes(routes!(list_subscription_charges))
         .routes(routes!(list_charges))
         .routes(routes!(pay))
+        .routes(routes!(void_charge))
 }
 
 /// List subscriptions, newest first
@@ -109,6 +111,21 @@ async fn cancel_subscription(
     Ok(Json(service.cancel_subscription(&caller, id).await?))
 }
 
+/// Take back a cancellation
+///
+/// It can be done until `resumable_until`, and charges nothing. After that it is a 409 `subscription_ended`.
+#[utoipa::path(
+    post, path = "/api/subscriptions/{id}/resume", params(("id" = SubscriptionId, Path)),
+    responses((status = OK, body = Subscription)),
+)]
+async fn resume_subscription(
+    State(service): State<Service>,
+    caller: Caller,
+    Id(id): Id<SubscriptionId>,
+) -> Answer<Json<Subscription>> {
+    Ok(Json(service.resume_subscription(&caller, id).await?))
+}
+
 /// List a subscription's charges, by period
 #[utoipa::path(
     get, path = "/api/subscriptions/{id}/charges", params(("id" = SubscriptionId, Path), Paging),
@@ -143,4 +160,15 @@ async fn list_charges(
 )]
 async fn pay(State(service): State<Service>, caller: Caller, Id(id): Id<ChargeId>) -> Answer<Json<Charge>> {
     Ok(Json(service.mark_paid(&caller, id).await?))
+}
+
+/// Call off a pending charge or an open invoice
+///
+/// Make sure first that the billing endpoint took no money for it. A 409 is `charge_paid` or `charge_declined`.
+#[utoipa::path(
+    post, path = "/api/charges/{id}/void", params(("id" = ChargeId, Path)),
+    responses((status = OK, body = Charge)),
+)]
+async fn void_charge(State(service): State<Service>, caller: Caller, Id(id): Id<ChargeId>) -> Answer<Json<Charge>> {
+    Ok(Json(service.void_charge(&caller, id).await?))
 }

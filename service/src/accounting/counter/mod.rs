@@ -12,7 +12,7 @@ use sqlx_macros::FromRow;
 
 use crate::{
     Error, Result,
-    accounting::ledger::{Shopper, signed},
+    accounting::ledger::{Shopper, count_of, signed},
     platform::db::{Connection, sql},
 };
 
@@ -59,7 +59,7 @@ pub(crate) async fn charge(
     // The update has locked the promotion, so every order that it has counted is in the ledger by now.
     shopper.forget_history();
     let refusal = match shopper.history(connection).await?.promotions.get(&promotion).copied() {
-        Some(uses) if uses >= most.unsigned_abs() => Refusal::CustomerLimitReached,
+        Some(uses) if uses >= count_of(most) => Refusal::CustomerLimitReached,
         _ if !shopper.customer.is_known() => Refusal::CustomerRequired,
         _ => return Ok(Ok(counter.followed())),
     };

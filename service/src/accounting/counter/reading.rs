@@ -13,6 +13,7 @@ use uuid::Uuid;
 
 use crate::{
     Result,
+    accounting::ledger::count_of,
     platform::db::{Connection, sql},
 };
 
@@ -28,12 +29,16 @@ pub(crate) struct Reading {
 
 impl Reading {
     fn usage(&self) -> Usage {
-        Usage { uses: self.uses.unsigned_abs(), spent: self.spent.unsigned_abs() }
+        Usage { uses: count_of(self.uses), spent: count_of(self.spent) }
+    }
+
+    pub fn is_overspent(&self) -> bool {
+        self.max_budget.is_some_and(|most| self.spent > most)
     }
 
     /// Its promotion, if that has a budget which is running dry.
     pub fn running_dry(&self) -> Option<PromotionId> {
-        let budget = Budget { limit: self.max_budget?.unsigned_abs(), currency: self.currency.parse().ok()? };
+        let budget = Budget { limit: count_of(self.max_budget?), currency: self.currency.parse().ok()? };
         budget.is_running_dry(self.usage()).then_some(self.promotion_id.into())
     }
 }

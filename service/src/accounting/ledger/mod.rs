@@ -1,14 +1,16 @@
 //! What each order was granted, and every hold, use, reversal and return. Entries are only ever added.
 
 mod announce;
+mod balance;
 mod order;
 mod posting;
 mod read;
 mod shopper;
 
 pub(crate) use announce::{codes_used, usage_registered};
+pub(crate) use balance::{Balance, balances};
 pub(crate) use order::{NewOrderRow, OrderRow, Receipt, cart_text, check_reference, join_order, order_conflict};
-pub(crate) use posting::{Posting, Slot, post, post_with, signed};
-pub(crate) use read::{EntryRow, rows_of_order};
+pub(crate) use posting::{Posting, Slot, count_of, post, post_with, signed};
+pub(crate) use read::rows_of_order;
 pub use shopper::Envelope;
 pub(crate) use shopper::{Shopper, refuse_at};

@@ -15,6 +15,7 @@ use sqlx_macros::FromRow;
 use super::Shopper;
 use crate::{
     Error, Result,
+    accounting::person::note_address,
     platform::db::{Connection, Json, Written, from_name, name_of, sql},
 };
 
@@ -29,6 +30,9 @@ pub(crate) struct OrderRow {
     pub pricing: Option<String>,
     pub created_at: DateTime<Utc>,
     pub reverted_at: Option<DateTime<Utc>>,
+    /// For a trial's order, its first charge, and the other way round.
+    pub paired_with: Option<String>,
+    pub refusals: Option<String>,
 }
 
 impl OrderRow {
@@ -67,6 +71,38 @@ impl OrderRow {
         marked.map(|(order_type,)| from_name(&order_type)).transpose()
     }
 
+    /// Keeps an id from ever being used again, whether or not an order has it. One that is being written is waited for.
+    pub async fn close(
+        organization: OrganizationId,
+        order_id: &str,
+        now: DateTime<Utc>,
+        connection: &mut Connection,
+    ) -> Result<()> {
+        let close =
+            sql("insert into ledger_orders (organization_id, order_id, order_type, created_at, reverted_at, is_final)
+                         values ($1, $2, 'order', $3, $3, true)
+                         on conflict (organization_id, order_id) do update set is_final = true");
+        close.bind(organization).bind(order_id).bind(now).run(connection).await.map(drop)
+    }
+
+    /// Has two orders share their balances.
+    pub async fn pair(
+        organization: OrganizationId,
+        [one, other]: [&str; 2],
+        connection: &mut Connection,
+    ) -> Result<()> {
+        let pair = sql("update ledger_orders set paired_with = case when order_id = $2 then $3 else $2 end
+                        where organization_id = $1 and order_id in ($2, $3)");
+        pair.bind(organization).bind(one).bind(other).run(connection).await.map(drop)
+    }
+
+    /// Takes an order that will never be paid for out of the takings.
+    pub async fn write_off(organization: OrganizationId, order_id: &str, connection: &mut Connection) -> Result<()> {
+        let clear =
+            sql("update ledger_orders set discount = null, total = null where organization_id = $1 and order_id = $2");
+        clear.bind(organization).bind(order_id).run(connection).await.map(drop)
+    }
+
     /// A reverted order stays so. Taking a repeated call for a retry would promise a discount that nothing counts.
     pub fn require_standing(&self) -> Result<()> {
         let reverted = |_| {
@@ -99,7 +135,7 @@ pub(crate) async fn join_order(
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
-) -> Result<()> {
+) -> Result<OrderRow> {
     check_reference("orderId", order_id)?;
     // Only a step that knows the currency knows the type too.
     let order: OrderRow = sql("insert into ledger_orders as o (organization_id, order_id, order_type,
@@ -130,7 +166,8 @@ pub(crate) async fn join_order(
     }
     *id = id.take().or(known.id);
     *email = email.take().or(known.email);
-    Ok(())
+    note_address(shopper.organization, email.as_deref(), connection).await?;
+    Ok(order)
 }
 
 /// A priced cart as its order keeps it. It is written out before the transaction, which others wait for.
@@ -181,6 +218,8 @@ impl NewOrderRow<'_> {
         .bind(totals.and_then(|totals| totals.discount.magnitude(self.currency)))
         .bind(totals.and_then(|totals| totals.total.magnitude(self.currency)))
         .bind(now);
-        inserted.run(connection).await.map(Written::from_count)
+        let written = Written::from_count(inserted.run(connection).await?);
+        note_address(shopper.organization, shopper.customer.email.as_deref(), connection).await?;
+        Ok(written)
     }
 }

@@ -3,13 +3,13 @@
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     code::CodeString,
-    id::{CodeId, PromotionId},
+    customer::Customer,
+    id::{CodeId, OrganizationId, PromotionId},
     ledger::Kind,
     money::{Currency, Minor},
     pricing::Effect,
 };
 
-use super::Shopper;
 use crate::{
     Error, Result,
     platform::{
@@ -57,37 +57,44 @@ pub(crate) fn signed(amount: Minor) -> Result<i64> {
     amount.try_into().map_err(Error::internal)
 }
 
+/// A counter or a sum of entries, as a count. One that is below zero is damaged, and `check` reports it.
+pub(crate) fn count_of(sum: i64) -> u64 {
+    sum.try_into().unwrap_or_default()
+}
+
 pub(crate) async fn post(
-    shopper: &Shopper,
+    organization: OrganizationId,
+    customer: &Customer,
     order_id: Option<&str>,
     at: DateTime<Utc>,
     postings: Vec<Posting>,
     connection: &mut Connection,
 ) -> Result<()> {
-    post_with(shopper, order_id, at, postings, Events::default(), connection).await
+    post_with(organization, customer, order_id, at, postings, Events::default(), connection).await
 }
 
 /// Records the events too, most often in the same round trip.
 pub(crate) async fn post_with(
-    shopper: &Shopper,
+    organization: OrganizationId,
+    customer: &Customer,
     order_id: Option<&str>,
     at: DateTime<Utc>,
     postings: Vec<Posting>,
     events: Events,
     connection: &mut Connection,
 ) -> Result<()> {
-    let mut announcements = events.inserts(shopper.organization, at);
+    let mut announcements = events.inserts(organization, at);
     // Few sizes of statement, so that each stays prepared.
     for some in postings.chunks(16) {
         let mut query = sql("insert into ledger (organization_id, at, order_id, customer_id, customer_email,
                  kind, promotion_id, promotion_revision, code_id, serial, code, uses, currency, amount, effects)");
         for (index, Posting { kind, promotion, code, uses, amount, effects }) in some.iter().enumerate() {
             let values = [
-                shopper.organization.into(),
+                organization.into(),
                 at.into(),
                 order_id.into(),
-                shopper.customer.id.clone().into(),
-                shopper.customer.email.clone().into(),
+                customer.id.clone().into(),
+                customer.email.clone().into(),
                 name_of(kind)?.into(),
                 promotion.map(|(id, _)| id).into(),
                 promotion.map(|(_, revision)| revision).into(),

@@ -14,7 +14,7 @@ use perkline_domain::{
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
-use super::{Shopper, order::OrderRow};
+use super::order::OrderRow;
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
@@ -47,14 +47,14 @@ pub(crate) struct EntryRow {
 }
 
 impl EntryRow {
-    /// The promotion of a grant, with its revision.
-    pub fn granted(&self) -> Option<(PromotionId, i64)> {
-        self.promotion_id.map(Into::into).zip(self.promotion_revision).filter(|_| self.kind == "grant")
+    /// With its revision.
+    pub fn promotion(&self) -> Option<(PromotionId, i64)> {
+        self.promotion_id.map(Into::into).zip(self.promotion_revision)
     }
 
     /// Whatever undoes an entry is booked to the same customer, so that their count falls with it.
-    pub fn shopper(&self, organization: OrganizationId) -> Shopper {
-        Shopper::new(organization, Customer::new(&self.customer_id, &self.customer_email))
+    pub fn customer(&self) -> Customer {
+        Customer::new(&self.customer_id, &self.customer_email)
     }
 
     pub fn currency(&self) -> Result<Option<Currency>> {

@@ -12,8 +12,11 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::count_of;
 use crate::{
     Actor, Error, Result,
+    access::organization::Organization,
+    accounting::person::{Address, Aliases, Person, Table},
     platform::db::{Connection, Query, sql},
 };
 
@@ -32,18 +35,18 @@ pub struct Envelope {
 
 impl Envelope {
     /// Authorizes a call that writes, and gives its customer.
-    pub(crate) fn open(&self, actor: &Actor) -> Result<Shopper> {
+    pub(crate) fn open(&self, actor: &Actor) -> Result<Customer> {
         actor.require(Permission::Checkout)?;
         refuse_at(self.at)?;
-        self.shopper(actor)
+        self.customer(actor)
     }
 
-    pub(crate) fn shopper(&self, actor: &Actor) -> Result<Shopper> {
+    pub(crate) fn customer(&self, actor: &Actor) -> Result<Customer> {
         actor.confirm(self.organization_id, self.tenant_id)?;
         let mut invalid = Invalid::default();
         Customer::validate([("customerId", &self.customer_id), ("customerEmail", &self.customer_email)], &mut invalid);
         invalid.into_result()?;
-        Ok(Shopper::new(actor.organization_id, Customer::new(&self.customer_id, &self.customer_email)))
+        Ok(Customer::new(&self.customer_id, &self.customer_email))
     }
 }
 
@@ -53,7 +56,11 @@ pub(crate) fn refuse_at(at: Option<Moment>) -> Result<()> {
 
 pub(crate) struct Shopper {
     pub organization: OrganizationId,
+    /// As the call named them, which is how their rows are written.
     pub customer: Customer,
+    address: Address,
+    aliases: Aliases,
+    person: Option<Person>,
     history: Option<PastUses>,
 }
 
@@ -65,52 +72,62 @@ pub(crate) struct PastUses {
 }
 
 impl Shopper {
-    pub fn new(organization: OrganizationId, customer: Customer) -> Self {
-        Self { organization, customer, history: None }
+    pub fn new(organization: &Organization, customer: Customer) -> Self {
+        let aliases = Aliases::of(&organization.settings);
+        let address = Address::Confirmed;
+        Self { organization: organization.id, customer, address, aliases, person: None, history: None }
     }
 
-    /// Appends a condition that holds for this customer's rows. It is false, never null, for all others.
-    pub fn narrow(&self, query: Query) -> Query {
-        query
-            .with("coalesce(customer_id = ? or", self.customer.id.clone())
-            .with("customer_email = ?, false)", self.customer.email.clone())
+    /// For someone who may have no record to say so.
+    pub fn with_address(self, address: Address) -> Self {
+        Self { address, ..self }
+    }
+
+    /// The same customer, as referrals know them.
+    pub fn with_aliases_folded(&self) -> Self {
+        Self { customer: self.customer.clone(), aliases: Aliases::Folded, person: None, history: None, ..*self }
+    }
+
+    /// They are looked up when they are first needed, which for most carts is never.
+    pub async fn person(&mut self, connection: &mut Connection) -> Result<&Person> {
+        let person = match self.person.take() {
+            Some(person) => person,
+            None => Person::resolve(self.organization, &self.customer, self.address, self.aliases, connection).await?,
+        };
+        Ok(self.person.insert(person))
     }
 
     /// It is read once. To enforce a limit, lock the code or the promotion and call [`Self::forget_history`] first.
     pub async fn history(&mut self, connection: &mut Connection) -> Result<&PastUses> {
         if self.history.is_none() && self.customer.is_known() {
-            let sums: Vec<(Option<Uuid>, Option<Uuid>, i64)> = sql("select promotion_id, code_id,
-                 cast(sum(uses) as bigint) from (
-                    select id, promotion_id, code_id, uses from ledger where organization_id = $1 and customer_id = $2
-                    union
-                    select id, promotion_id, code_id, uses from ledger
-                    where organization_id = $1 and customer_email = $3
-                 ) as theirs group by promotion_id, code_id")
-            .bind(self.organization)
-            .bind(self.customer.id.clone())
-            .bind(self.customer.email.clone())
-            .all(connection)
-            .await?;
+            let sums = sql("select promotion_id, code_id, cast(sum(uses) as bigint) from (");
+            let sums = self.person(connection).await?.select(sums, "id, promotion_id, code_id, uses", Table::LEDGER);
+            let sums: Vec<(Option<Uuid>, Option<Uuid>, i64)> =
+                sums.then(") as theirs group by promotion_id, code_id").all(connection).await?;
             let history = self.history.insert(PastUses::default());
             for (promotion, code, uses) in sums {
-                history.promotions.extend(promotion.map(|id| (id.into(), uses.unsigned_abs())));
-                history.codes.extend(code.map(|id| (id.into(), uses.unsigned_abs())));
+                history.promotions.extend(promotion.map(|id| (id.into(), count_of(uses))));
+                history.codes.extend(code.map(|id| (id.into(), count_of(uses))));
             }
         }
         Ok(self.history.get_or_insert_default())
     }
 
     /// How many orders of theirs stand, not counting renewals.
-    pub async fn orders(&self, connection: &mut Connection) -> Result<u32> {
-        let count = sql("select count(*) from (
-                             select order_id, order_type, reverted_at from ledger_orders
-                             where organization_id = $1 and customer_id = $2
-                             union
-                             select order_id, order_type, reverted_at from ledger_orders
-                             where organization_id = $1 and customer_email = $3
-                         ) as theirs where reverted_at is null and order_type <> 'renewal'");
-        let count = count.bind(self.organization).bind(self.customer.id.clone()).bind(self.customer.email.clone());
+    pub async fn orders(&mut self, connection: &mut Connection) -> Result<u32> {
+        let count = self.standing_orders(connection).await?.then("and order_type <> 'renewal'");
         Ok(count.number(connection).await?.try_into().unwrap_or(u32::MAX))
+    }
+
+    /// Whether any order of theirs stands, or any renewal.
+    pub async fn has_ordered(&mut self, connection: &mut Connection) -> Result<bool> {
+        Ok(self.standing_orders(connection).await?.number(connection).await? > 0)
+    }
+
+    async fn standing_orders(&mut self, connection: &mut Connection) -> Result<Query> {
+        let person = self.person(connection).await?;
+        let theirs = person.select(sql("select count(*) from ("), "order_id, order_type, reverted_at", Table::ORDERS);
+        Ok(theirs.then(") as theirs where reverted_at is null"))
     }
 
     pub fn forget_history(&mut self) {

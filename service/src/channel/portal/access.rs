@@ -14,7 +14,7 @@ use crate::{
     access::{organization::Organization, session::network_of},
     marketing::customer,
     platform::{
-        db::{Connection, sql},
+        db::{Connection, Lock, sql},
         job::{self, Task},
         secret,
     },
@@ -116,12 +116,18 @@ impl Service {
         let account = secret::digest(format!("{} {}", organization.id, fold(email)));
         let client = network_of(client).to_string();
         self.count_attempt(&account, &client).await?;
-        let found = customer::by_email(organization.id, email, &mut self.db.read().await?).await?;
-        let id = match found.and_then(|row| Some((row.id, row.password_hash?))) {
-            Some((id, hash)) => secret::verify_password(password, hash).await?.then_some(id),
+        let found = customer::all_with_email(organization.id, email, &mut self.db.read().await?).await?;
+        let accounts: Vec<_> = found.into_iter().filter_map(|row| Some((row.id, row.password_hash?))).collect();
+        if accounts.is_empty() {
             // Takes as long as a wrong password.
-            None => secret::hash_password(password).await.map(|_| None)?,
-        };
+            secret::hash_password(password.clone()).await?;
+        }
+        let mut id = None;
+        for (candidate, hash) in accounts {
+            if id.is_none() && secret::verify_password(password.clone(), hash).await? {
+                id = Some(candidate);
+            }
+        }
         let id = id.ok_or(Error::Unauthenticated("The e-mail address or the password is wrong."))?;
         self.forget_attempts(&account, &client).await?;
         Ok(Purpose::Session.issue(organization.id, &id, self.clock.now(), &mut self.db.write().await?).await?.0)
@@ -149,8 +155,9 @@ impl Service {
     /// Trades a link's token for that of a session.
     pub async fn enter_portal(&self, token: &str) -> Result<String> {
         let now = self.clock.now();
-        let mut transaction = self.db.begin().await?;
-        let (organization, id) = Purpose::SignIn.holder(SPEND, token, now, &mut transaction).await?;
+        let (organization, _) = Purpose::SignIn.holder(READ, token, now, &mut self.db.read().await?).await?;
+        let mut transaction = self.db.begin_locked(organization, Lock::Orders).await?;
+        let (_, id) = Purpose::SignIn.holder(SPEND, token, now, &mut transaction).await?;
         let (session, _) = Purpose::Session.issue(organization, &id, now, &mut transaction).await?;
         transaction.commit().await?;
         Ok(session)
@@ -172,14 +179,16 @@ impl Service {
 
     /// Following the link proves the address. Whoever had the account before is signed out. Gives a new session.
     pub async fn set_portal_password(&self, token: &str, password: String) -> Result<String> {
-        Purpose::Password.holder(READ, token, self.clock.now(), &mut self.db.read().await?).await?;
+        let (organization, _) =
+            Purpose::Password.holder(READ, token, self.clock.now(), &mut self.db.read().await?).await?;
         let hash = hash_new_password(password).await?;
         let now = self.clock.now();
-        let mut transaction = self.db.begin().await?;
-        let (organization, id) = Purpose::Password.holder(SPEND, token, now, &mut transaction).await?;
+        let mut transaction = self.db.begin_locked(organization, Lock::People).await?;
+        let (_, id) = Purpose::Password.holder(SPEND, token, now, &mut transaction).await?;
         let theirs = |statement| sql(statement).bind(organization).bind(&id);
         theirs(
-            "update customers set password_hash = $3, email_confirmed = true where organization_id = $1 and id = $2",
+            "update customers set password_hash = $3, email_confirmed = (ceded_email is null)
+             where organization_id = $1 and id = $2",
         )
         .bind(hash)
         .run(&mut transaction)

@@ -1,5 +1,7 @@
 //! The targeted promotions that a customer has, by assignment or as a referral's reward, and using one.
 
+use std::collections::BTreeSet;
+
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     access::Permission,
@@ -12,13 +14,13 @@ use uuid::Uuid;
 
 use crate::{
     Actor, Result, Service,
-    accounting::ledger::Shopper,
+    accounting::{ledger::Shopper, person::Table},
     marketing::{
         code::{self, TypedCode},
         customer,
         pricebook::Pricebook,
     },
-    platform::db::{Connection, Query, sql},
+    platform::db::{Connection, sql},
 };
 
 /// Some entitlements, and in step with them, the code that each would spend.
@@ -28,50 +30,47 @@ pub(crate) struct Entitled {
     pub codes: Vec<Option<TypedCode>>,
 }
 
-/// Appends the condition that a row's `customer_id` is the shopper's, be they known by id or by address.
-fn theirs(query: Query, shopper: &Shopper) -> Query {
-    query.with("(customer_id = ? or", shopper.customer.id.clone()).with(
-        "customer_id = (select id from customers where organization_id = $1 and email_confirmed = true and email = ?))",
-        shopper.customer.email.clone(),
-    )
+/// The promotions that are assigned to a customer.
+async fn assigned(shopper: &mut Shopper, connection: &mut Connection) -> Result<Vec<PromotionId>> {
+    let assignments =
+        sql("select promotion_id from assignments where organization_id = $1 and").bind(shopper.organization);
+    let theirs = shopper.person(connection).await?.proven().has_id_in(assignments, "customer_id");
+    Ok(theirs.all::<(Uuid,)>(connection).await?.into_iter().map(|(id,)| id.into()).collect())
 }
 
-fn assignments(select: &'static str, shopper: &Shopper) -> Query {
-    theirs(sql(select).then("from assignments where organization_id = $1 and").bind(shopper.organization), shopper)
-}
-
-/// A reward has an address only if it is a friend's who had no id. Anyone can sign up with that address, so it
-/// is not a customer's until they have confirmed it.
-fn unused_rewards(start: Query, shopper: &Shopper, now: DateTime<Utc>) -> Query {
-    let unused = start.with(
-        "from rewards where organization_id = $1 and used_by is null and withdrawn = false and available_at <= ? and (",
-        now,
-    );
-    theirs(unused, shopper).with("or customer_email = ? and not exists (", shopper.customer.email.clone()).with(
-        "select 1 from customers where organization_id = $1 and id = ? and email = customer_email
-           and email_confirmed = false))",
-        shopper.customer.id.clone(),
-    )
+/// The rewards that a customer can use now, oldest first: the id of each, and its promotion.
+async fn unused_rewards(
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<(Uuid, Uuid)>> {
+    let person = shopper.person(connection).await?.proven();
+    let columns = "id, promotion_id, used_by, withdrawn, available_at";
+    let theirs = person.select(sql("select id, promotion_id from ("), columns, Table::REWARDS);
+    let unused = theirs.with(") as theirs where used_by is null and withdrawn = false and available_at <= ?", now);
+    unused.then("order by id").all(connection).await
 }
 
 /// The promotions of the rewards that a customer can use now.
 pub(crate) async fn rewards(
-    shopper: &Shopper,
+    shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<PromotionId>> {
-    let query = unused_rewards(sql("select distinct promotion_id").bind(shopper.organization), shopper, now);
-    Ok(query.all::<(Uuid,)>(connection).await?.into_iter().map(|(id,)| id.into()).collect())
+    let unused = unused_rewards(shopper, now, connection).await?;
+    let promotions: BTreeSet<PromotionId> = unused.into_iter().map(|(_, promotion)| promotion.into()).collect();
+    Ok(Vec::from_iter(promotions))
 }
 
 /// Those assigned to a customer, and their rewards.
 pub(crate) async fn promotions_of(
-    shopper: &Shopper,
+    shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<PromotionId>> {
-    let assigned: Vec<(Uuid,)> = assignments("select promotion_id", shopper).all(connection).await?;
-    Ok(assigned.into_iter().map(|(id,)| id.into()).chain(rewards(shopper, now, connection).await?).collect())
+    let mut promotions = assigned(shopper, connection).await?;
+    promotions.extend(rewards(shopper, now, connection).await?);
+    Ok(promotions)
 }
 
 /// In running order. `also` is the reward that this very order would earn.
@@ -115,20 +114,20 @@ pub(crate) enum Claim {
 }
 
 /// Claims a targeted promotion for this order. If it is theirs as a reward, that is used up,
-/// even if it is assigned to them too: a reward that was left would reach every renewal.
+/// even if it is assigned to them too: a reward that was left would reach every renewal. It needs the people lock.
 pub(crate) async fn claim(
     promotion: PromotionId,
-    shopper: &Shopper,
+    shopper: &mut Shopper,
     order_id: &str,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Claim> {
-    let take = sql("update rewards set used_by = $2 where used_by is null and withdrawn = false and id = (select id")
-        .bind(shopper.organization)
-        .bind(order_id);
-    let take = unused_rewards(take, shopper, now).with("and promotion_id = ? order by id limit 1)", promotion);
-    let assigned = assignments("select count(*)", shopper).with("and promotion_id = ?", promotion);
-    let is_theirs = take.run(connection).await? > 0 || assigned.number(connection).await? > 0;
+    let rewards = unused_rewards(shopper, now, connection).await?;
+    if let Some((reward, _)) = rewards.into_iter().find(|(_, rewarded)| *rewarded == promotion.0) {
+        sql("update rewards set used_by = $2 where id = $1").bind(reward).bind(order_id).run(connection).await?;
+        return Ok(Claim::Granted);
+    }
+    let is_theirs = assigned(shopper, connection).await?.contains(&promotion);
     Ok(if is_theirs { Claim::Granted } else { Claim::NotTheirs })
 }
 
@@ -154,7 +153,7 @@ impl Service {
             customer_email: Some(customer.email),
             ..Cart::empty(book.organization.settings.currency)
         };
-        let mut shopper = Shopper::new(actor.organization_id, cart.customer());
+        let mut shopper = Shopper::new(&book.organization, cart.customer());
         let mut facts = book.facts(now);
         facts.customer_uses = shopper.history(&mut connection).await?.promotions.clone();
         let entitled = entitlements(&book, None, &mut shopper, now, &mut connection).await?;

@@ -18,7 +18,7 @@ use crate::{
     Actor, Error, Result, Service,
     marketing::promotion,
     platform::{
-        db::{Connection, Json, sql},
+        db::{Connection, Json, Lock, sql},
         table::{Row, Table, heading},
     },
 };
@@ -98,15 +98,18 @@ impl Service {
         let Resolved { ids, unknown } = resolve(actor.organization_id, selection, &mut self.db.read().await?).await?;
         let mut added = BTreeSet::new();
         for some in ids.chunks(BATCH) {
-            let mut connection = self.db.write().await?;
+            let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
             let insert = sql(
                 "insert into assignments (promotion_id, organization_id, customer_id) select $1, $2, value ->> 0 from",
             )
             .bind(promotion)
             .bind(actor.organization_id)
-            .with(connection.json_rows(), Json(some.iter().map(|id| [id]).collect::<Vec<_>>()).text()?)
-            .then("where true on conflict do nothing returning customer_id");
-            added.extend(insert.all::<(String,)>(&mut connection).await?.into_iter().map(|(id,)| id));
+            .with(transaction.json_rows(), Json(some.iter().map(|id| [id]).collect::<Vec<_>>()).text()?)
+            // One of them may just have been erased.
+            .then("where exists (select 1 from customers where organization_id = $2 and customers.id = value ->> 0)")
+            .then("on conflict do nothing returning customer_id");
+            added.extend(insert.all::<(String,)>(&mut transaction).await?.into_iter().map(|(id,)| id));
+            transaction.commit().await?;
         }
         let (assigned, already) = ids.into_iter().partition(|id| added.contains(id));
         Ok(Assigned { assigned, already, unknown })

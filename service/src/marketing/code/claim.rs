@@ -18,7 +18,10 @@ use super::{
 };
 use crate::{
     Result,
-    accounting::ledger::{self, Posting, Shopper, Slot},
+    accounting::{
+        ledger::{self, Posting, Shopper, Slot},
+        person::Table,
+    },
     platform::db::{Connection, sql},
 };
 
@@ -59,7 +62,8 @@ pub(crate) async fn hold(
     take(typed, Purpose::Hold, shopper, now, connection).await?;
     if let Some(most) = found.max_uses_per_customer {
         // Nobody keeps more of a pool from others than they could use, so their oldest holds make way.
-        let theirs = shopper.narrow(sql("select serial from code_holds where code_id = $1 and").bind(slot.code_id));
+        let holds = sql("select serial from code_holds where code_id = $1 and").bind(slot.code_id);
+        let theirs = shopper.person(connection).await?.narrow(holds, Table::HOLDS);
         let held: Vec<(i64,)> = theirs.then("order by id desc").all(connection).await?;
         for (serial,) in held.into_iter().skip(most.saturating_sub(1) as usize) {
             end_holds(Slot { serial, ..slot }, shopper, now, connection).await?;
@@ -77,13 +81,14 @@ pub(crate) async fn hold(
         ])
         .run(connection)
         .await?;
-    ledger::post(shopper, None, now, vec![Posting::of_code(Kind::Hold, slot, &typed.code)], connection).await
+    let posting = Posting::of_code(Kind::Hold, slot, &typed.code);
+    ledger::post(shopper.organization, &shopper.customer, None, now, vec![posting], connection).await
 }
 
 /// Locks a code, and ends the shopper's own hold on it and any that have run out.
 pub(crate) async fn release(
     slot: Slot,
-    shopper: &Shopper,
+    shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
@@ -108,7 +113,7 @@ async fn take(
         sql(count).bind(slot.code_id).bind(slot.serial).bind(uses).bind(holds).and("used + held < ?", found.max_uses)
     };
     let low_pool_of = |found: UsableCode, used: i64| {
-        let is_low = found.kind == CodeKind::Dynamic && surplus >= 0 && found.max_uses == Some(used.unsigned_abs());
+        let is_low = found.kind == CodeKind::Dynamic && surplus >= 0 && found.max_uses == Some(ledger::count_of(used));
         is_low.then_some(slot.code_id)
     };
     shopper.forget_history();
@@ -157,10 +162,12 @@ struct Hold {
 }
 
 /// Ends the shopper's own hold on a locked code, and any that have run out.
-async fn end_holds(slot: Slot, shopper: &Shopper, now: DateTime<Utc>, connection: &mut Connection) -> Result<()> {
+async fn end_holds(slot: Slot, shopper: &mut Shopper, now: DateTime<Utc>, connection: &mut Connection) -> Result<()> {
     let ending = sql("delete from code_holds where code_id = $1 and serial = $2 and (expires_at <= $3 or");
     let ended: Vec<Hold> = shopper
-        .narrow(ending.bind(slot.code_id).bind(slot.serial).bind(now))
+        .person(connection)
+        .await?
+        .narrow(ending.bind(slot.code_id).bind(slot.serial).bind(now), Table::HOLDS)
         .then(") returning code, customer_id, customer_email, expires_at")
         .all(connection)
         .await?;
@@ -169,15 +176,9 @@ async fn end_holds(slot: Slot, shopper: &Shopper, now: DateTime<Utc>, connection
         query.bind(slot.code_id).bind(slot.serial).bind(ended.len() as u64).run(connection).await?;
     }
     for Hold { code, customer_id, customer_email, expires_at } in ended {
-        let holder = Shopper::new(shopper.organization, Customer::new(&customer_id, &customer_email));
-        ledger::post(
-            &holder,
-            None,
-            expires_at.min(now),
-            vec![Posting::of_code(Kind::Release, slot, &code.into())],
-            connection,
-        )
-        .await?;
+        let holder = Customer::new(&customer_id, &customer_email);
+        let posting = Posting::of_code(Kind::Release, slot, &code.into());
+        ledger::post(shopper.organization, &holder, None, expires_at.min(now), vec![posting], connection).await?;
     }
     Ok(())
 }

@@ -14,7 +14,10 @@ use uuid::Uuid;
 use super::strings::{limit_of, with_uses_left};
 use crate::{
     Error, Result,
-    accounting::ledger::{Shopper, Slot},
+    accounting::{
+        ledger::{Shopper, Slot, count_of},
+        person::Table,
+    },
     platform::db::{Connection, Json, Query, sql},
 };
 
@@ -136,7 +139,8 @@ pub(crate) async fn by_id(
     let serial = match pool.kind {
         CodeKind::Static => Some((0,)),
         CodeKind::Dynamic => {
-            shopper.narrow(held.then("and")).then("order by id desc limit 1").optional(connection).await?
+            let theirs = shopper.person(connection).await?.narrow(held.then("and"), Table::HOLDS);
+            theirs.then("order by id desc limit 1").optional(connection).await?
         }
     };
     match serial {
@@ -218,20 +222,26 @@ async fn judge(
     let max_uses = limit_of(row.max_uses, &terms);
     let mut taken = row.used;
     // Holds are counted only when they could matter, since a popular code may have thousands.
-    if row.held > 0 && max_uses.is_some_and(|most| (row.used + row.held).unsigned_abs() >= most) {
+    if row.held > 0 && max_uses.is_some_and(|most| count_of(row.used + row.held) >= most) {
         let live =
             sql("select count(*) from code_holds where code_id = $1 and serial = $2 and expires_at > $3 and not");
-        taken += shopper.narrow(live.bind(code_id).bind(row.serial).bind(now)).number(connection).await?;
+        let live = live.bind(code_id).bind(row.serial).bind(now);
+        taken += shopper.person(connection).await?.narrow(live, Table::HOLDS).number(connection).await?;
     }
     let customer_uses = match terms.usage_per_customer {
         Some(_) => shopper.history(connection).await?.codes.get(&code_id).copied().unwrap_or_default(),
         None => 0,
     };
+    // A bound code goes by the name that the customer has proved, which may not be the one that the call gave.
+    let customer = match &row.recipient {
+        Some(recipient) if shopper.customer.is_known() => shopper.person(connection).await?.presented_to(recipient),
+        _ => shopper.customer.clone(),
+    };
     let standing = Standing {
         active: terms.active && row.active,
         windows: [terms.window(), Window { starts_at: row.starts_at, ends_at: row.ends_at }],
         max_uses,
-        taken: taken.unsigned_abs(),
+        taken: count_of(taken),
         recipient: row.recipient,
         max_uses_per_customer: terms.usage_per_customer.map(Into::into),
         customer_uses,
@@ -245,5 +255,5 @@ async fn judge(
         max_uses_per_customer: terms.usage_per_customer,
         has_holds: row.held > 0,
     };
-    Ok(TypedCode { code: row.code.into(), found: standing.check(&shopper.customer, now).map(|()| found) })
+    Ok(TypedCode { code: row.code.into(), found: standing.check(&customer, now).map(|()| found) })
 }

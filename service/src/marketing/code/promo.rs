@@ -138,7 +138,7 @@ impl Service {
             return Ok(Err(Refusal::NotFound));
         };
         let typed =
-            lookup::by_string(code, &mut Shopper::new(organization.id, Customer::default()), now, &mut connection)
+            lookup::by_string(code, &mut Shopper::new(&organization, Customer::default()), now, &mut connection)
                 .await?;
         let id = match typed.found {
             Ok(found) => found.code_id,

@@ -8,7 +8,7 @@ use crate::{
     Error, Result, Service,
     access::organization::Organization,
     accounting::ledger::{Shopper, Slot},
-    platform::db::sql,
+    platform::db::{Lock, sql},
 };
 
 impl Service {
@@ -38,9 +38,10 @@ impl Service {
                 return Ok(());
             }
             for (organization, code_id, serial) in dead {
-                let mut transaction = self.db.begin().await?;
-                let nobody = Shopper::new(organization.into(), Customer::default());
-                release(Slot { code_id: code_id.into(), serial }, &nobody, now, &mut transaction).await?;
+                let mut transaction = self.db.begin_locked(organization.into(), Lock::Orders).await?;
+                let organization = Organization::load(organization.into(), &mut transaction).await?;
+                let mut nobody = Shopper::new(&organization, Customer::default());
+                release(Slot { code_id: code_id.into(), serial }, &mut nobody, now, &mut transaction).await?;
                 transaction.commit().await?;
             }
         }

@@ -13,11 +13,11 @@ use perkline_domain::{
     text::{Term, fold},
 };
 
-use super::{Address, by_email, customers_of, insert, taken, update};
+use super::{Address, by_email, by_id, insert, taken, update};
 use crate::{
     Actor, Error, Result, Service,
     platform::{
-        db::Connection,
+        db::{Connection, Lock},
         table::{self, ImportOptions, Row, Table, heading},
     },
 };
@@ -86,15 +86,14 @@ async fn save(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Saved> {
-    let with_address = by_email(organization, &entry.email, connection).await?;
-    let known = match (&entry.id, with_address) {
-        (Some(id), Some(holder)) if holder.id != *id => return Err(taken("email")),
-        (Some(id), None) => customers_of(organization).with("and id = ?", id).optional(connection).await?,
-        (None, Some(holder)) if !holder.email_confirmed => {
-            return Err(Error::invalid("email", Fault::UnconfirmedSignUp));
-        }
-        (_, holder) => holder,
+    let owner = by_email(organization, &entry.email, connection).await?.filter(|row| row.email_confirmed);
+    let known = match &entry.id {
+        Some(id) => by_id(organization, id, connection).await?,
+        None => owner.clone(),
     };
+    if owner.is_some() && known.is_none() {
+        return Err(taken("email"));
+    }
     let before = known.as_ref().map(super::Row::details).transpose()?.unwrap_or_default();
     let name = entry.name.unwrap_or(before.name);
     let tags = entry.tags.unwrap_or(before.tags);
@@ -134,7 +133,7 @@ impl Service {
             (row.line, row.cell(columns.found[1]).unwrap_or_default().chars().take(100).collect::<String>(), entry)
         });
         while let Some(batch) = batches.next().await? {
-            let mut transaction = self.db.begin().await?;
+            let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
             for (line, code, entry) in batch {
                 let saved = match entry {
                     Ok(entry) => save(actor.organization_id, entry, self.clock.now(), &mut transaction).await,

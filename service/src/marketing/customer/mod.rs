@@ -1,5 +1,6 @@
 //! The shop's customers.
 
+mod address;
 mod import;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,10 +21,12 @@ use rand::RngExt;
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
+pub(crate) use crate::accounting::person::Address;
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
-    platform::db::{Connection, Json, Query, sql},
+    accounting::person::note_address,
+    platform::db::{Connection, Json, Lock, Query, sql},
 };
 
 /// The reserved domain of the records that stand in for erased customers.
@@ -35,7 +38,7 @@ pub struct Member {
     pub customer: CustomerRecord,
 }
 
-#[derive(FromRow)]
+#[derive(Clone, FromRow)]
 pub(crate) struct Row {
     pub id: String,
     pub name: String,
@@ -58,40 +61,60 @@ impl Row {
     }
 }
 
-pub(crate) fn customers_of(organization: OrganizationId) -> Query {
-    sql("select * from customers where organization_id = $1").bind(organization)
+fn customers_of(organization: OrganizationId) -> Query {
+    sql("select id, name, coalesce(ceded_email, email) as email, email_confirmed, tags, referral_code, password_hash,
+             language, created_at
+         from customers where organization_id = $1")
+    .bind(organization)
+}
+
+pub(crate) async fn by_id(organization: OrganizationId, id: &str, connection: &mut Connection) -> Result<Option<Row>> {
+    customers_of(organization).with("and id = ?", id.trim()).optional(connection).await
 }
 
 pub(crate) async fn find(organization: OrganizationId, id: &str, connection: &mut Connection) -> Result<Row> {
-    customers_of(organization)
-        .with("and id = ?", id.trim())
-        .optional(connection)
-        .await?
-        .ok_or(Error::NotFound("customer"))
+    by_id(organization, id, connection).await?.ok_or(Error::NotFound("customer"))
 }
 
+/// The customer whom mail to this address is for.
 pub(crate) async fn by_email(
     organization: OrganizationId,
     email: &str,
     connection: &mut Connection,
 ) -> Result<Option<Row>> {
-    customers_of(organization).with("and email = ?", &*fold(email)).optional(connection).await
+    customers_of(organization).with("and customers.email = ?", &*fold(email)).optional(connection).await
+}
+
+/// That customer, and then any sign-ups who had to make way for them.
+pub(crate) async fn all_with_email(
+    organization: OrganizationId,
+    email: &str,
+    connection: &mut Connection,
+) -> Result<Vec<Row>> {
+    let mut rows = Vec::from_iter(by_email(organization, email, connection).await?);
+    rows.extend(customers_of(organization).with("and ceded_email = ?", &*fold(email)).all(connection).await?);
+    Ok(rows)
+}
+
+pub(crate) async fn by_referral_code(
+    organization: OrganizationId,
+    code: &CodeString,
+    connection: &mut Connection,
+) -> Result<Option<Row>> {
+    // What could never have been stored may not be fit for a query.
+    match code.check() {
+        Ok(()) => customers_of(organization).with("and referral_code = ?", code).optional(connection).await,
+        Err(_) => Ok(None),
+    }
 }
 
 /// Leaves the records that stand in for erased customers out of a list.
 fn without_erased(customers: Query) -> Query {
-    customers.with("and email not like ?", format!("%{NOWHERE}"))
+    customers.with("and customers.email not like ?", format!("%{NOWHERE}"))
 }
 
 fn taken(field: &str) -> Error {
     Error::invalid(field, Fault::TakenByCustomer)
-}
-
-/// Whether an e-mail address is known to be the customer's own.
-#[derive(PartialEq, Eq)]
-pub(crate) enum Address {
-    Confirmed,
-    Unconfirmed,
 }
 
 /// `details` must be checked. With no `id` they get one. After a failure the transaction must be rolled back.
@@ -107,6 +130,9 @@ pub(crate) async fn insert(
     let mut invalid = Invalid::default();
     invalid.require_text("id", &id, 254);
     invalid.into_result()?;
+    if address == Address::Confirmed {
+        address::make_way(organization, &details.email, connection).await?;
+    }
     let code = reserve_referral_code(organization, connection).await?;
     let inserted = sql("insert into customers (organization_id, id, name, email, email_confirmed, tags,
                             referral_code, search_text, created_at)
@@ -125,39 +151,27 @@ pub(crate) async fn insert(
     if inserted == 0 {
         return Err(taken(if find(organization, &id, connection).await.is_ok() { "id" } else { "email" }));
     }
+    note_address(organization, Some(&details.email), connection).await?;
     write_tags(organization, &id, details, connection).await?;
     Ok(id)
 }
 
-/// An address that the shop gives is taken as confirmed. Links that were mailed to the old one stop working.
 async fn update(
     organization: OrganizationId,
     current: &Row,
     details: &CustomerDetails,
     connection: &mut Connection,
 ) -> Result<()> {
-    let updated = sql("update customers set name = $3, email = $4, tags = $5, search_text = $6,
-                           email_confirmed = (email_confirmed or email <> $4)
-                       where organization_id = $1 and id = $2
-                         and not exists (select 1 from customers as other
-                           where other.organization_id = $1 and other.email = $4 and other.id <> $2)")
-    .bind(organization)
-    .bind(&current.id)
-    .bind(&details.name)
-    .bind(&details.email)
-    .bind(Json(&details.tags).text()?)
-    .bind(search_text(&current.id, &current.referral_code, details))
-    .run(connection)
-    .await?;
-    if updated == 0 {
-        return Err(taken("email"));
+    if current.email != details.email {
+        address::change(organization, current, &details.email, connection).await?;
     }
     let theirs = |statement| sql(statement).bind(organization).bind(&current.id);
-    if current.email != details.email {
-        theirs("delete from portal_tokens where organization_id = $1 and customer_id = $2 and purpose = 'password'")
-            .run(connection)
-            .await?;
-    }
+    theirs("update customers set name = $3, tags = $4, search_text = $5 where organization_id = $1 and id = $2")
+        .bind(&details.name)
+        .bind(Json(&details.tags).text()?)
+        .bind(search_text(&current.id, &current.referral_code, details))
+        .run(connection)
+        .await?;
     theirs("delete from customer_tags where organization_id = $1 and customer_id = $2").run(connection).await?;
     write_tags(organization, &current.id, details, connection).await
 }
@@ -251,7 +265,7 @@ impl Service {
         actor.confirm_patch(&mut patch)?;
         let id: Option<String> = patch.take("id")?.flatten();
         let details = json::read::<CustomerDetails, _>(serde_json::Value::Object(patch.0))?.checked()?;
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
         let id =
             insert(organization.id, id.as_deref(), &details, Address::Confirmed, self.clock.now(), &mut transaction)
@@ -269,17 +283,12 @@ impl Service {
         if patch.take::<String>("id")?.is_some_and(|named| named != id) {
             return Err(Error::invalid("id", Fault::CannotChange));
         }
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
-        let current = lock(organization.id, id, &mut transaction).await?;
+        let current = find(organization.id, id, &mut transaction).await?;
         update(organization.id, &current, &patch.apply_to(&current.details()?)?.checked()?, &mut transaction).await?;
         let row = find(organization.id, id, &mut transaction).await?;
         transaction.commit().await?;
         self.customer_record(&organization, row)
     }
-}
-
-pub(crate) async fn lock(organization: OrganizationId, id: &str, connection: &mut Connection) -> Result<Row> {
-    let lock = sql("update customers set name = name where organization_id = $1 and id = $2 returning *");
-    lock.bind(organization).bind(id).optional(connection).await?.ok_or(Error::NotFound("customer"))
 }

@@ -52,11 +52,11 @@ impl<'a> Prospect<'a> {
             Err(error) => return Err(error),
         };
         let cart = Cart { customer_id: Some(id), customer_email, ..Cart::empty(organization.settings.currency) };
-        let mut shopper = Shopper::new(organization.id, cart.customer());
+        let mut shopper = Shopper::new(organization, cart.customer());
         let mut facts = book.facts(now);
         if named.is_some() {
             facts.customer_uses = shopper.history(connection).await?.promotions.clone();
-            facts.assigned.extend(audience::promotions_of(&shopper, now, connection).await?);
+            facts.assigned.extend(audience::promotions_of(&mut shopper, now, connection).await?);
         }
         Ok(Self { book, facts, tags, cart, shopper, now })
     }

@@ -1,20 +1,25 @@
 //! Referrals, as operators and referrers read them.
 
-mod record;
+mod introduction;
+mod programme;
+mod reward;
 
 use chrono::{DateTime, Utc};
+pub(crate) use introduction::{PendingReferral, introduce};
 use perkline_domain::{
     access::Permission,
     id::OrganizationId,
     page::{Page, Paging},
     referral::{OwnReferral, Referral, ReferralFilter, Referrer, RewardState},
 };
-pub(crate) use record::{PendingReferral, check_programme, confirm, introduce, undo};
+pub(crate) use programme::check_programme;
+pub(crate) use reward::{confirm, restore, undo};
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{
     Actor, Result, Service,
+    accounting::ledger::count_of,
     platform::db::{Query, sql},
 };
 
@@ -79,7 +84,7 @@ impl Service {
         let order = "order by total desc, max(referrals.created_at), referrer_id";
         let rows = query.bind(actor.organization_id).page(order, paging, &mut self.db.read().await?).await?;
         rows.try_map(|(customer_id, name, total): (String, String, i64)| {
-            Ok(Referrer { customer_id, name, referrals: total.unsigned_abs() })
+            Ok(Referrer { customer_id, name, referrals: count_of(total) })
         })
     }
 }

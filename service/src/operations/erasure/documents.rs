@@ -1,5 +1,6 @@
 //! Taking a person out of the JSON that has been stored about them.
 
+use perkline_domain::text::fold;
 use serde_json::Value;
 use uuid::Uuid;
 
@@ -30,7 +31,7 @@ impl Erasure {
     where
         (Key, String): Row,
     {
-        for name in self.person.id.iter().chain(&self.person.email) {
+        for name in [&self.subject.id].into_iter().chain(&self.subject.addresses) {
             let rows = sql("select").then(key).then(",").then(column).then("from").then(table).then("where").then(ours);
             let likely = rows.bind(self.organization).then("and").containing(column, &Json(name).text()?);
             for (found, document) in likely.all::<(Key, String)>(connection).await? {
@@ -46,14 +47,18 @@ impl Erasure {
 
     /// Whether it named them.
     fn clear(&self, value: &mut Value) -> bool {
+        let is_address = |name: &str| self.subject.addresses.iter().any(|address| *address == fold(name));
         let mut named = false;
         for (id, email) in PEOPLE {
-            if [id, email]
-                .iter()
-                .filter_map(|field| value.get(field)?.as_str())
-                .any(|name| self.person.answers_to(name))
-            {
+            let has_address = value.get(email).and_then(Value::as_str).is_some_and(is_address);
+            let is_theirs = match value.get(id).and_then(Value::as_str) {
+                Some(name) => name == self.subject.id || is_address(name),
+                None => has_address,
+            };
+            if is_theirs {
                 value[id] = self.alias.as_str().into();
+            }
+            if is_theirs || has_address {
                 value.get_mut(email).map(Value::take);
                 named = true;
             }

@@ -1,39 +1,25 @@
 //! Forgetting a person. Their orders, uses and charges stay, under an id that leads to nobody, so no sum changes.
 
 mod documents;
+mod subject;
 
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
-    Invalid,
-    access::Permission,
-    cart::Cart,
-    customer::{Customer, CustomerDetails, is_email, mailbox},
-    id::OrganizationId,
-    text::fold,
+    Invalid, access::Permission, cart::Cart, customer::CustomerDetails, id::OrganizationId, text::fold,
 };
+use subject::Subject;
 use uuid::Uuid;
 
 use crate::{
-    Actor, Error, Result, Service,
+    Actor, Result, Service,
+    access::organization::Organization,
+    accounting::person::{Table, forget_unused_aliases},
     marketing::customer::{self, NOWHERE},
-    platform::db::{Connection, Json, Query, sql},
+    platform::db::{Connection, Json, Lock, sql},
     selling::subscription,
 };
-
-/// Takes the id as `$2`, the address as `$3` and the alias as `$4`.
-const RENAMES: &[&str] = &[
-    "update ledger set customer_id = $4, customer_email = null
-     where organization_id = $1 and customer_id = $2 or organization_id = $1 and customer_email = $3",
-    "update ledger_orders set customer_id = $4, customer_email = null
-     where organization_id = $1 and customer_id = $2 or organization_id = $1 and customer_email = $3",
-    "update code_holds set customer_id = $4, customer_email = null
-     where (customer_id = $2 or customer_email = $3) and code_id in (select id from codes where organization_id = $1)",
-    "update rewards set customer_id = $4, customer_email = null
-     where organization_id = $1 and (customer_id = $2 or customer_email = $3)",
-    "update code_strings set recipient = $4 where organization_id = $1 and (recipient = $2 or lower(recipient) = $3)",
-];
 
 /// What refers to a customer's record. Each takes the id as `$2` and the alias as `$3`.
 const MOVES: &[&str] = &[
@@ -52,7 +38,7 @@ const REMOVALS: &[&str] = &[
 
 struct Erasure {
     organization: OrganizationId,
-    person: Customer,
+    subject: Subject,
     alias: String,
 }
 
@@ -61,74 +47,61 @@ impl Service {
     /// safe to retry.
     pub async fn erase_customer(&self, actor: &Actor, name: &str) -> Result<()> {
         actor.require(Permission::EraseCustomers)?;
-        let organization = actor.organization_id;
         let name = name.trim();
         let mut invalid = Invalid::default();
         invalid.require_text("id", name, 254);
         invalid.into_result()?;
-        let mut transaction = self.db.begin().await?;
-        let record = find_by_name(organization, name, &mut transaction).await?;
-        let address = is_email(name).then(|| fold(name).into_owned());
-        let person = match &record {
-            // An address that they never proved may be someone else's.
-            Some(row) => {
-                let email = address.or_else(|| row.email_confirmed.then(|| row.email.clone()));
-                Customer { id: Some(row.id.clone()), email }
-            }
-            None => Customer { id: Some(name.into()), email: address },
-        };
-        let erasure = Erasure { organization, person, alias: format!("erased-{}", Uuid::now_v7().simple()) };
-        erasure.clear_carts(&mut transaction).await?;
-        erasure.rename(&mut transaction).await?;
-        if let Some(row) = &record {
-            erasure.replace_record(row, self.clock.now(), &mut transaction).await?;
-        }
-        erasure.clear_documents(&mut transaction).await?;
-        for address in record.map(|row| row.email).iter().chain(&erasure.person.email) {
-            let mail = sql("delete from jobs where organization_id = $1 and").bind(organization);
-            mail.containing("task", &Json(address).text()?).run(&mut transaction).await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Everything).await?;
+        let organization = Organization::load(actor.organization_id, &mut transaction).await?;
+        for subject in subject::find(&organization, name, &mut transaction).await? {
+            let alias = format!("erased-{}", Uuid::now_v7().simple());
+            Erasure { organization: organization.id, subject, alias }.run(self.clock.now(), &mut transaction).await?;
         }
         transaction.commit().await
     }
 }
 
-async fn find_by_name(
-    organization: OrganizationId,
-    name: &str,
-    connection: &mut Connection,
-) -> Result<Option<customer::Row>> {
-    match customer::find(organization, name, connection).await {
-        Err(Error::NotFound(_)) => customer::by_email(organization, name, connection).await,
-        found => found.map(Some),
-    }
-}
-
 impl Erasure {
-    fn about_them(&self, statement: &'static str) -> Query {
-        sql(statement).bind(self.organization).bind(self.person.id.clone()).bind(self.person.email.clone())
+    /// A row with their id is theirs, and so is one with only their address. Anyone else's loses just the address.
+    async fn run(&self, now: DateTime<Utc>, connection: &mut Connection) -> Result<()> {
+        let organization = self.organization;
+        let Subject { id, addresses, record } = &self.subject;
+        if let Some(record) = record {
+            self.replace_record(record, now, connection).await?;
+        }
+        for table in Table::ALL {
+            for address in addresses {
+                table.adopt(organization, address, id, connection).await?;
+            }
+        }
+        let mut seen = subject::addresses_of(organization, id, connection).await?;
+        self.clear_carts(connection).await?;
+        for table in Table::ALL {
+            table.rename(organization, id, &self.alias, connection).await?;
+            for address in addresses {
+                table.clear_address(organization, address, None, connection).await?;
+            }
+        }
+        self.clear_recipients(connection).await?;
+        self.clear_documents(connection).await?;
+        for address in record.iter().map(|record| &record.email).chain(addresses) {
+            let mail = sql("delete from jobs where organization_id = $1 and").bind(organization);
+            mail.containing("task", &Json(address).text()?).run(connection).await?;
+            seen.push(address.clone());
+        }
+        forget_unused_aliases(organization, &seen, connection).await
     }
 
     async fn replace_record(&self, row: &customer::Row, now: DateTime<Utc>, connection: &mut Connection) -> Result<()> {
+        subscription::wind_up(self.organization, &row.id, now, connection).await?;
         let theirs = |statement| sql(statement).bind(self.organization).bind(&row.id);
         let email = format!("{}{NOWHERE}", self.alias);
         let nobody = CustomerDetails { name: "Erased customer".into(), email, tags: Vec::new() };
-        customer::insert(
-            self.organization,
-            Some(&self.alias),
-            &nobody,
-            customer::Address::Unconfirmed,
-            now,
-            connection,
-        )
-        .await?;
-        // Every transaction locks a customer last. So their rows are moved before that, and any newer ones after.
-        for _ in 0..2 {
-            for statement in MOVES {
-                theirs(statement).bind(&self.alias).run(connection).await?;
-            }
-            customer::lock(self.organization, &row.id, connection).await?;
+        let address = customer::Address::Unconfirmed;
+        customer::insert(self.organization, Some(&self.alias), &nobody, address, now, connection).await?;
+        for statement in MOVES {
+            theirs(statement).bind(&self.alias).run(connection).await?;
         }
-        subscription::wind_up(self.organization, &self.alias, now, connection).await?;
         for statement in REMOVALS {
             theirs(statement).run(connection).await?;
         }
@@ -137,37 +110,53 @@ impl Erasure {
 
     /// What was bought stays, because a return is worked out from it.
     async fn clear_carts(&self, connection: &mut Connection) -> Result<()> {
-        let orders = "select order_id, cart from ledger_orders where cart is not null
-             and (organization_id = $1 and customer_id = $2 or organization_id = $1 and customer_email = $3)";
-        for (order_id, cart) in self.about_them(orders).all::<(String, String)>(connection).await? {
-            let cart = Cart {
-                customer_id: Some(self.alias.clone()),
-                customer_email: None,
-                shipping_address: None,
-                user_group_ids: Vec::new(),
-                consent_flags: Vec::new(),
-                extensions: BTreeMap::new(),
-                ..Json::parse(&cart)?
-            };
-            let update = sql("update ledger_orders set cart = $3 where organization_id = $1 and order_id = $2");
-            update.bind(self.organization).bind(order_id).bind(Json(cart).text()?).run(connection).await?;
+        let theirs = |cart| Cart {
+            customer_id: Some(self.alias.clone()),
+            customer_email: None,
+            shipping_address: None,
+            user_group_ids: Vec::new(),
+            consent_flags: Vec::new(),
+            extensions: BTreeMap::new(),
+            ..cart
+        };
+        self.change_carts("and customer_id = ?", &self.subject.id, &theirs, connection).await?;
+        for address in &self.subject.addresses {
+            let anothers = |cart| Cart { customer_email: None, ..cart };
+            self.change_carts("and customer_email = ?", address, &anothers, connection).await?;
         }
         Ok(())
     }
 
-    async fn rename(&self, connection: &mut Connection) -> Result<()> {
-        for statement in RENAMES {
-            self.about_them(statement).bind(&self.alias).run(connection).await?;
-        }
-        // A friend's id is unique, so only the first of their referrals can have the alias.
-        let as_friend = "select id from referrals where organization_id = $1
-                         and (friend_id = $2 or friend_email = $3 or friend_id is null and friend_mailbox = $4)";
-        let referrals = self.about_them(as_friend).bind(self.person.email.as_deref().map(mailbox));
-        for (place, (id,)) in referrals.all::<(Uuid,)>(connection).await?.into_iter().enumerate() {
-            let update =
-                sql("update referrals set friend_id = $2, friend_email = null, friend_mailbox = null where id = $1");
-            update.bind(id).bind((place == 0).then_some(&self.alias)).run(connection).await?;
+    async fn change_carts(
+        &self,
+        condition: &'static str,
+        name: &str,
+        change: &(dyn Fn(Cart) -> Cart + Sync),
+        connection: &mut Connection,
+    ) -> Result<()> {
+        let orders = sql("select order_id, cart from ledger_orders where organization_id = $1 and cart is not null");
+        let orders: Vec<(String, String)> =
+            orders.bind(self.organization).with(condition, name).all(connection).await?;
+        for (order_id, cart) in orders {
+            let cart = Json(change(Json::parse(&cart)?)).text()?;
+            let update = sql("update ledger_orders set cart = $3 where organization_id = $1 and order_id = $2");
+            update.bind(self.organization).bind(order_id).bind(cart).run(connection).await?;
         }
         Ok(())
+    }
+
+    /// A bound code has its recipient as the file spelt them. Neither database folds case beyond ASCII for sure, so
+    /// each only finds the likely ones.
+    async fn clear_recipients(&self, connection: &mut Connection) -> Result<()> {
+        let mut names = vec![self.subject.id.clone()];
+        for address in &self.subject.addresses {
+            let pattern = address.replace(|letter: char| !letter.is_ascii() || letter == '\\', "%");
+            let likely = sql("select distinct recipient from code_strings
+                              where organization_id = $1 and lower(recipient) like $2");
+            let likely: Vec<(String,)> = likely.bind(self.organization).bind(pattern).all(connection).await?;
+            names.extend(likely.into_iter().map(|(name,)| name).filter(|name| fold(name) == *address));
+        }
+        let update = sql("update code_strings set recipient = $2 where organization_id = $1 and recipient in");
+        update.bind(self.organization).bind(&self.alias).list(names).run(connection).await.map(drop)
     }
 }

@@ -1,11 +1,11 @@
-//! Working every counter out again from the rows that it counts.
+//! Working every counter out again from the rows that it counts, and looking for sums that cannot be.
 
 use serde::Serialize;
 use uuid::Uuid;
 
 use crate::{Result, Service, platform::db::sql};
 
-/// A counter that is not what its rows add up to. Amounts are in minor units.
+/// A counter that is not what its rows add up to, or a sum that is below zero. Amounts are in minor units.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, sqlx_macros::FromRow)]
 #[non_exhaustive]
 pub struct Difference {
@@ -16,6 +16,9 @@ pub struct Difference {
     pub id: Uuid,
     /// Which of a code's strings, from 0 for a static code and from 1 in a pool.
     pub serial: Option<i64>,
+    /// For a sum of one order's entries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order_id: Option<String>,
     pub stored: i64,
     pub recomputed: i64,
 }
@@ -70,6 +73,35 @@ const COUNTERS: &[(&str, &str)] = &[
     ),
 ];
 
+/// Each sum that is never below zero, and a query for its `organization_id`, `id`, `order_id` and `stored`.
+const SUMS: &[(&str, &str)] = &[
+    (
+        "promotion.uses.below_zero",
+        "select organization_id, promotion_id as id, cast(null as text) as order_id, uses as stored
+         from promotion_counters",
+    ),
+    (
+        "promotion.spent.below_zero",
+        "select organization_id, promotion_id as id, cast(null as text) as order_id, spent as stored
+         from promotion_counters",
+    ),
+    ("code.used.below_zero", "select organization_id, id, cast(null as text) as order_id, used as stored from codes"),
+    (
+        "order.uses.below_zero",
+        "select organization_id, coalesce(promotion_id, code_id) as id, order_id, sum(uses) as stored from ledger
+         group by organization_id, order_id, coalesce(promotion_id, code_id)",
+    ),
+    (
+        // A trial's order and its first charge are added up together, under the id of the charge.
+        "order.spent.below_zero",
+        "select organization_id, promotion_id as id, owner as order_id, sum(amount) as stored from (
+             select organization_id, promotion_id, amount,
+                 case when order_type = 'subscription' then coalesce(paired_with, order_id) else order_id end as owner
+             from ledger join ledger_orders using (organization_id, order_id) where promotion_id is not null
+         ) as entries group by organization_id, owner, promotion_id",
+    ),
+];
+
 impl Service {
     /// The first thousand differences of each kind, as of one instant. It changes nothing.
     pub async fn check(&self) -> Result<Vec<Difference>> {
@@ -77,12 +109,22 @@ impl Service {
         let mut differences = Vec::new();
         for (name, counters) in COUNTERS {
             let differing = sql("select slug as organization, $1 as counter, counted.id, serial, stored,
+                                     cast(null as text) as order_id,
                                      cast(coalesce(recomputed, 0) as bigint) as recomputed from (")
             .bind(*name)
             .then(counters)
             .then(") as counted join organizations on organizations.id = organization_id")
             .then("where stored <> coalesce(recomputed, 0) order by counted.id, serial limit 1000");
             differences.extend(differing.all::<Difference>(&mut snapshot).await?);
+        }
+        for (name, sums) in SUMS {
+            let impossible = sql("select slug as organization, $1 as counter, summed.id, cast(null as bigint) as serial,
+                                      order_id, cast(stored as bigint) as stored, cast(0 as bigint) as recomputed from (")
+            .bind(*name)
+            .then(sums)
+            .then(") as summed join organizations on organizations.id = organization_id")
+            .then("where stored < 0 order by summed.id, order_id limit 1000");
+            differences.extend(impossible.all::<Difference>(&mut snapshot).await?);
         }
         Ok(differences)
     }

@@ -170,6 +170,7 @@ impl Service {
             Task::ExpireOffers => self.expire_offers().await,
             Task::Tidy => {
                 self.revive_renewals().await?;
+                self.cancel_expired_orders().await?;
                 self.tidy_codes().await?;
                 self.tidy_backtests().await?;
                 self.tidy_events().await?;

@@ -5,6 +5,7 @@
 mod batch;
 mod copy;
 mod failure;
+mod lock;
 mod pool;
 mod query;
 mod row;
@@ -14,6 +15,7 @@ mod value;
 use std::path::{Path, PathBuf};
 
 pub(crate) use copy::copy_all;
+pub(crate) use lock::Lock;
 pub(crate) use pool::Database;
 pub(crate) use query::{Query, insert_all, sql};
 pub(crate) use row::{Row, Unsigned};

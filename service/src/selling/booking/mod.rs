@@ -1,7 +1,7 @@
 //! Writing an order with all that it takes: its codes, its promotions' counters, its rewards and its referral.
 //!
-//! A transaction locks what it needs in one order, so that none waits for another in a circle: the order, then
-//! its codes, then its promotions' counters, each by id, then its referral and rewards, then its customer.
+//! It locks the order, then its codes, then its promotions' counters, each by id. Its caller has first taken the
+//! [`Lock`] that it asks for.
 
 mod undo;
 
@@ -14,7 +14,7 @@ use perkline_domain::{
     pricing::{AppliedPromotion, Effect},
 };
 pub use undo::Reverted;
-pub(crate) use undo::{release_budgets, revert};
+pub(crate) use undo::{give_back, release_budgets, retake_budgets, revert};
 
 use crate::{
     Result,
@@ -29,7 +29,7 @@ use crate::{
         referral::PendingReferral,
     },
     platform::{
-        db::{Connection, Written},
+        db::{Connection, Lock, Written},
         event::Events,
     },
     selling::hook::{CodeUse, Hooks},
@@ -95,6 +95,11 @@ impl OrderDiscount {
 }
 
 impl Booking<'_> {
+    pub fn lock(&self) -> Lock {
+        let is_personal = self.introduction.is_some() || self.grants.iter().any(|grant| grant.basis == Basis::Targeted);
+        if is_personal { Lock::People } else { Lock::Orders }
+    }
+
     /// It gives nothing if the order exists, or has lost a promotion, a reward or its referral to another, and the
     /// transaction must then be rolled back. A lost or vetoed code is an error.
     ///
@@ -108,6 +113,11 @@ impl Booking<'_> {
     ) -> Result<Option<Booked>> {
         let order_id = self.order_id;
         let currency = self.currency;
+        if let Some(introduction) = self.introduction
+            && !introduction.still_counts(shopper, connection).await?
+        {
+            return Ok(None);
+        }
         let order = NewOrderRow {
             order_id,
             order_type: self.order_type,
@@ -145,10 +155,8 @@ impl Booking<'_> {
             let uses = i64::from(*basis != Basis::Promised);
             postings.push(Posting { uses, ..Posting::grant((*promotion, *revision), currency, *discount, effects)? });
         }
-        if let Some(introduction) = self.introduction
-            && introduction.open(shopper.organization, order_id, now, connection).await? == Written::Already
-        {
-            return Ok(None);
+        if let Some(introduction) = self.introduction {
+            introduction.open(shopper.organization, order_id, now, connection).await?;
         }
         for grant in self.grants.iter().filter(|grant| grant.basis == Basis::Targeted) {
             if audience::claim(grant.promotion, shopper, order_id, now, connection).await? == Claim::NotTheirs {
@@ -159,7 +167,7 @@ impl Booking<'_> {
         ledger::usage_registered(&postings, order_id, self.order_type, &mut events)?;
         notification::check_pools(shopper.organization, &low_pools, &mut events, now, connection).await?;
         notification::check_budgets(shopper.organization, &readings, &mut events, now, connection).await?;
-        post_with(shopper, Some(order_id), now, postings, events, connection).await?;
+        post_with(shopper.organization, &shopper.customer, Some(order_id), now, postings, events, connection).await?;
         Ok(Some(Booked { readings, code_uses }))
     }
 }

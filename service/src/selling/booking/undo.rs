@@ -1,9 +1,9 @@
-//! Taking back a whole order.
+//! Taking back an order, or some of what it has of a budget. All of it needs the people lock.
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     event::EventType,
-    id::{OrganizationId, PromotionId},
+    id::{CodeId, OrganizationId},
     ledger::{Kind, OrderType},
 };
 use serde::Serialize;
@@ -14,7 +14,7 @@ use crate::{
     Result,
     accounting::{
         counter::{self, Reading},
-        ledger::{EntryRow, OrderRow, Posting, Slot, post, rows_of_order},
+        ledger::{Balance, OrderRow, Posting, Slot, balances, post, rows_of_order},
     },
     marketing::{audience, code, referral},
     platform::{db::Connection, event},
@@ -29,12 +29,52 @@ pub struct Reverted {
     pub released_codes: usize,
 }
 
-/// How much of a promotion's budget an order's entries add up to.
-fn still_spent(rows: &[EntryRow], promotion: PromotionId) -> i64 {
-    rows.iter().filter(|row| row.promotion_id == Some(promotion.0)).filter_map(|row| row.amount).sum()
+/// One change to an order's balance with a promotion.
+struct Change {
+    kind: Kind,
+    uses: i64,
+    amount: i64,
 }
 
-/// Frees an order's share of each budget, for a discount that will never be given. The order keeps its uses.
+impl Change {
+    /// Writes it to the counter and the ledger alike.
+    async fn book(
+        self,
+        organization: OrganizationId,
+        order_id: &str,
+        balance: &Balance,
+        now: DateTime<Utc>,
+        connection: &mut Connection,
+    ) -> Result<Option<Reading>> {
+        let Self { kind, uses, amount } = self;
+        let reading = counter::adjust(balance.promotion, uses, balance.currency, amount, connection).await?;
+        let posting =
+            Posting::of_promotion(kind, (balance.promotion, balance.revision), uses, (balance.currency, amount));
+        post(organization, &balance.customer, Some(order_id), now, vec![posting], connection).await?;
+        Ok(reading)
+    }
+}
+
+/// Frees `wanted` of each budget, but never more than a locked order still has. The order keeps its uses.
+pub(crate) async fn give_back(
+    organization: OrganizationId,
+    order_id: &str,
+    wanted: impl Fn(&Balance) -> i64,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<Reading>> {
+    let mut readings = Vec::new();
+    for balance in balances(organization, order_id, connection).await? {
+        let amount = wanted(&balance).min(balance.spent);
+        if amount > 0 {
+            let change = Change { kind: Kind::Return, uses: 0, amount: -amount };
+            readings.extend(change.book(organization, order_id, &balance, now, connection).await?);
+        }
+    }
+    Ok(readings)
+}
+
+/// Frees an order's whole share of each budget, for a discount that will never be given.
 pub(crate) async fn release_budgets(
     organization: OrganizationId,
     order_id: &str,
@@ -42,19 +82,26 @@ pub(crate) async fn release_budgets(
     connection: &mut Connection,
 ) -> Result<Vec<Reading>> {
     OrderRow::lock(organization, order_id, connection).await?;
-    let mut rows = rows_of_order(organization, order_id, connection).await?;
-    rows.sort_by_key(|row| row.promotion_id);
+    give_back(organization, order_id, |balance| balance.spent, now, connection).await
+}
+
+/// Takes what was released again. It gives nothing if a budget no longer has room, and the transaction must then be
+/// rolled back.
+pub(crate) async fn retake_budgets(
+    organization: OrganizationId,
+    order_id: &str,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Option<Vec<Reading>>> {
+    OrderRow::lock(organization, order_id, connection).await?;
     let mut readings = Vec::new();
-    for row in &rows {
-        let Some((promotion, currency)) = row.granted().zip(row.currency()?) else { continue };
-        let left = still_spent(&rows, promotion.0);
-        if left != 0 {
-            readings.extend(counter::adjust(promotion.0, 0, currency, -left, connection).await?);
-            let posting = Posting::of_promotion(Kind::Return, promotion, 0, (currency, -left));
-            post(&row.shopper(organization), Some(order_id), now, vec![posting], connection).await?;
+    for balance in balances(organization, order_id, connection).await? {
+        if balance.granted > balance.spent {
+            let change = Change { kind: Kind::Grant, uses: 0, amount: balance.granted - balance.spent };
+            readings.extend(change.book(organization, order_id, &balance, now, connection).await?);
         }
     }
-    Ok(readings)
+    Ok((!readings.iter().any(Reading::is_overspent)).then_some(readings))
 }
 
 #[derive(Default)]
@@ -73,29 +120,13 @@ pub(crate) async fn revert(
     let Some(order_type) = OrderRow::mark_reverted(organization, order_id, now, connection).await? else {
         return Ok(Undone::default());
     };
-    let mut rows = rows_of_order(organization, order_id, connection).await?;
-    rows.sort_by_key(|row| (row.promotion_id, row.code_id));
+    let codes = give_back_codes(organization, order_id, now, connection).await?;
     let mut promotions = Vec::new();
-    let mut codes = Vec::new();
     let mut readings = Vec::new();
-    for row in rows.iter().filter(|row| row.uses > 0 || row.granted().is_some()) {
-        let posting = match (row.granted().zip(row.currency()?), row.code_id.zip(row.serial).zip(row.code.clone())) {
-            (Some((promotion, currency)), _) => {
-                let left = still_spent(&rows, promotion.0);
-                readings.extend(counter::adjust(promotion.0, -row.uses, currency, -left, connection).await?);
-                promotions.push(promotion.0);
-                Posting::of_promotion(Kind::Reversal, promotion, -row.uses, (currency, -left))
-            }
-            (None, Some(((code_id, serial), code))) => {
-                let slot = Slot { code_id: code_id.into(), serial };
-                code::give_back(slot, connection).await?;
-                codes.push(code_id);
-                let amount = row.currency()?.zip(row.amount.map(|amount| -amount));
-                Posting { uses: -1, amount, ..Posting::of_code(Kind::Reversal, slot, &code.into()) }
-            }
-            (None, None) => continue,
-        };
-        post(&row.shopper(organization), Some(order_id), now, vec![posting], connection).await?;
+    for balance in balances(organization, order_id, connection).await? {
+        let change = Change { kind: Kind::Reversal, uses: -balance.uses, amount: -balance.spent };
+        readings.extend(change.book(organization, order_id, &balance, now, connection).await?);
+        promotions.push(balance.promotion);
     }
     if !promotions.is_empty() || !codes.is_empty() {
         let data = json!({"orderId": order_id, "promotionIds": promotions, "codeIds": codes});
@@ -110,4 +141,25 @@ pub(crate) async fn revert(
     referral::undo(organization, order_id, now, connection).await?;
     let reverted = Reverted { reverted_count: promotions.len(), released_codes: codes.len() };
     Ok(Undone { reverted, readings })
+}
+
+async fn give_back_codes(
+    organization: OrganizationId,
+    order_id: &str,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<CodeId>> {
+    let mut rows = rows_of_order(organization, order_id, connection).await?;
+    rows.sort_by_key(|row| row.code_id);
+    let mut codes = Vec::new();
+    for row in rows.iter().filter(|row| row.uses > 0) {
+        let Some(((code_id, serial), code)) = row.code_id.zip(row.serial).zip(row.code.clone()) else { continue };
+        let slot = Slot { code_id: code_id.into(), serial };
+        code::give_back(slot, connection).await?;
+        let amount = row.currency()?.zip(row.amount.map(|amount| -amount));
+        let posting = Posting { uses: -1, amount, ..Posting::of_code(Kind::Reversal, slot, &code.into()) };
+        post(organization, &row.customer(), Some(order_id), now, vec![posting], connection).await?;
+        codes.push(slot.code_id);
+    }
+    Ok(codes)
 }

@@ -6,7 +6,7 @@ use perkline_domain::{
     cart::Cart,
     code::Refusal,
     event::EventType,
-    id::{PlanOrderId, SubscriptionId},
+    id::{OrganizationId, PlanOrderId, SubscriptionId},
     ledger::OrderType,
     subscription::{Agreement, Calendar, OrderStatus, PlanOrder},
 };
@@ -18,6 +18,7 @@ use super::{
     order,
     quote::Intent,
     renew,
+    standing::{self, claimed_elsewhere, withdrawn},
 };
 use crate::{
     Actor, Error, Result, Service,
@@ -25,7 +26,7 @@ use crate::{
     accounting::ledger::{Receipt, Shopper},
     marketing::{code, customer, pricebook::Pricebook, referral},
     platform::{
-        db::{Connection, Json, sql},
+        db::{Connection, Json, Lock, sql},
         event::Events,
     },
     selling::{
@@ -42,20 +43,6 @@ pub(crate) enum SamePlan {
     Refused,
 }
 
-fn claimed_elsewhere() -> Error {
-    Error::conflict(
-        "promo.claimed_elsewhere",
-        "Another order has taken this order's discount. Nothing was charged. Place a new order.",
-    )
-}
-
-fn withdrawn() -> Error {
-    Error::conflict(
-        "promo.unavailable",
-        "This order's discount has ended or been switched off. Nothing was charged. Place a new order.",
-    )
-}
-
 impl Service {
     /// Claims the order's code and discounts, and charges for the first period unless there is a trial. If the
     /// billing endpoint does not answer, the order is given back `charging`, and goes on by itself.
@@ -67,8 +54,8 @@ impl Service {
         actor.require(Permission::WriteSubscriptions)?;
         let book = self.pricebook(actor.organization_id).await?;
         let now = self.clock.now();
-        let mut transaction = self.db.begin().await?;
-        let row = order::lock(actor.organization_id, id, &mut transaction).await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
+        let row = order::row(actor.organization_id, id, &mut transaction).await?.ok_or(Error::NotFound("order"))?;
         let intent = row.intent()?;
         let order = row.read()?;
         let booked = match order.status {
@@ -94,6 +81,24 @@ impl Service {
     }
 }
 
+/// Nobody pays twice for one plan: not while they have it, nor while they could resume it.
+async fn require_new_to_plan(
+    organization: OrganizationId,
+    order: &PlanOrder,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
+    order::require_no_other(organization, &order.customer_id, &order.offering, DateTime::UNIX_EPOCH, connection)
+        .await?;
+    let theirs = super::of_customer(organization, &order.customer_id, connection).await?;
+    let mut of_plan = theirs.iter().filter(|subscription| subscription.offering == order.offering);
+    // A trial has cost them nothing, and resuming it can fail.
+    if of_plan.any(|cancelled| cancelled.period > 0 && cancelled.resumable_until.is_some_and(|end| now < end)) {
+        return Err(Error::conflict("resume_instead", "You have paid for this plan already. Resume it instead."));
+    }
+    Ok(())
+}
+
 async fn claim(
     book: &Pricebook,
     hooks: &Hooks,
@@ -106,9 +111,8 @@ async fn claim(
     let organization = &book.organization;
     let deal = &order.price.deal;
     let order_id = order.id.to_string();
-    let is_running = |promotion| book.snapshot.terms(promotion).is_some_and(|terms| terms.window().admits(now).is_ok());
-    if !intent.claims.iter().all(|claim| is_running(claim.promotion)) {
-        return Err(withdrawn());
+    if same_plan == SamePlan::Refused {
+        require_new_to_plan(organization.id, order, now, connection).await?;
     }
     let customer = customer::find(organization.id, &order.customer_id, connection).await?;
     let cart = Cart {
@@ -117,11 +121,17 @@ async fn claim(
         codes: intent.codes.clone(),
         ..deal.cart()
     };
-    let mut shopper = Shopper::new(organization.id, cart.customer());
+    let mut shopper = Shopper::new(organization, cart.customer());
+    standing::require_still_offered(book, order, intent, &mut shopper, now, connection).await?;
     let codes = code::look_up_all(&cart, &mut shopper, now, connection).await?;
+    // A code that is lost has a refusal of its own.
+    if codes.iter().all(|typed| typed.found.is_ok()) {
+        let counted = Cart { customer_order_count: Some(shopper.orders(connection).await?), ..cart.clone() };
+        standing::require_same_price(book, deal, &counted, &codes, now)?;
+    }
     // If it no longer counts, a price that had the friend's reward in it cannot be claimed below.
     let introduction = match order.price.referral.as_ref().filter(|referral| referral.accepted) {
-        Some(referral) => referral::introduce(organization, &referral.code, &shopper, 0, connection).await?.ok(),
+        Some(referral) => referral::introduce(organization, &referral.code, &mut shopper, 0, connection).await?.ok(),
         None => None,
     };
 
@@ -152,26 +162,13 @@ async fn claim(
         cart: &cart,
     };
     let booked = match booking.write(&mut shopper, Events::default(), now, connection).await {
-        Ok(Some(booked)) => Ok(booked),
+        Ok(Some(booked)) => booked,
         Ok(None) | Err(Error::Refused { reason: Refusal::UsageLimitReached | Refusal::CustomerLimitReached, .. }) => {
-            Err(claimed_elsewhere())
+            return Err(claimed_elsewhere());
         }
-        Err(Error::Refused { .. }) => Err(withdrawn()),
+        Err(Error::Refused { .. }) => return Err(withdrawn()),
         Err(error) => return Err(error),
     };
-    // With the customer locked, their other activations can all be seen. Every transaction locks codes and
-    // promotions before customers, so this cannot come sooner.
-    customer::lock(organization.id, &order.customer_id, connection).await?;
-    if same_plan == SamePlan::Refused {
-        order::require_first_of_its_plan(organization.id, order, connection).await?;
-    }
-    let booked = booked?;
-    // The count has this order in it by now.
-    if let Some(earlier) = intent.earlier_orders
-        && shopper.orders(connection).await? != earlier.saturating_add(1)
-    {
-        return Err(claimed_elsewhere());
-    }
 
     let calendar = Calendar::starting(organization.local(now).naive_local(), deal);
     let promo_code = order.discount_code.clone().filter(|_| order.price.valid);
@@ -193,7 +190,7 @@ async fn claim(
     Ok(booked)
 }
 
-/// Writes the subscription of a locked order, in its trial (period 0) or its first period.
+/// Writes the subscription of an order, in its trial (period 0) or its first period.
 pub(super) async fn start(
     organization: &Organization,
     order: PlanOrderId,

@@ -23,6 +23,9 @@ use crate::{
     },
 };
 
+/// What a verdict is given to be written in, once it has come.
+const TIME_TO_CLOSE: TimeDelta = TimeDelta::seconds(2);
+
 #[derive(Deserialize)]
 struct Verdict {
     approved: bool,
@@ -63,49 +66,53 @@ impl Service {
             return Ok(None);
         }
         let url = Organization::load(organization, &mut connection).await?.settings.billing_url;
-        let email = customer::find(organization, &charge.customer_id, &mut connection).await?.email;
+        // They can be erased as soon as another caller has closed the charge.
+        let Some(customer) = customer::by_id(organization, &charge.customer_id, &mut connection).await? else {
+            return Ok(None);
+        };
         drop(connection);
         let status = match url {
             _ if charge.amount.is_zero() => ChargeStatus::Paid,
-            None => {
-                // It stays pending if an earlier URL was asked for it.
-                self.close_charge(organization, id, ChargeStatus::Open).await?;
-                let charge = charge::load(organization, id, &mut self.db.read().await?).await?.read()?;
-                return Ok(Some(charge).filter(|charge| charge.status == ChargeStatus::Pending));
-            }
-            Some(url) => {
-                let secret = secret_of(organization, &mut self.db.write().await?).await?;
-                let ask = sql("update charges set asked = true where id = $1 and status = 'pending'").bind(id);
-                if ask.run(&mut self.db.write().await?).await? == 0 {
-                    return Ok(None);
-                }
-                let mut data = json!(charge);
-                data["customer_email"] = email.into();
-                let body =
-                    json!({"type": "charge.requested", "timestamp": charge.created_at, "data": data}).to_string();
-                let started = Instant::now();
-                match self
-                    .caller
-                    .post(&url, &secret, &id.to_string(), body)
-                    .await
-                    .and_then(|(status, body)| verdict(status, &body))
-                {
-                    Ok(status) => status,
-                    Err(cause) => {
-                        tracing::warn!(
-                            charge = %id,
-                            cause,
-                            "the billing endpoint gave no verdict, and will be asked again"
-                        );
-                        if started.elapsed() >= self.outbound.patience {
-                            self.billing_breaker.trip(organization, self.clock.now());
-                        }
-                        return Ok(Some(charge));
-                    }
-                }
-            }
+            // It stays pending if an earlier URL was asked for it.
+            None => ChargeStatus::Open,
+            Some(url) => self.ask(organization, &url, &charge, &customer.email).await?,
         };
-        self.close_charge(organization, id, status).await.map(|()| None)
+        let charge = match status {
+            ChargeStatus::Pending => charge::load(organization, id, &mut self.db.read().await?).await?.read()?,
+            verdict => self.close_charge(organization, id, verdict).await?,
+        };
+        if status == ChargeStatus::Paid && charge.status == ChargeStatus::Void {
+            tracing::error!(charge = %id, "the billing endpoint took the money for a void charge: refund it");
+        }
+        Ok(Some(charge).filter(|charge| charge.status == ChargeStatus::Pending))
+    }
+
+    /// Gives the endpoint's verdict, which is `Pending` if it has none.
+    async fn ask(&self, organization: OrganizationId, url: &str, charge: &Charge, email: &str) -> Result<ChargeStatus> {
+        let id = charge.id;
+        let secret = secret_of(organization, &mut self.db.write().await?).await?;
+        // A void waits until then, so that it cannot overtake an approval.
+        let until = self.clock.now() + self.outbound.patience + TIME_TO_CLOSE;
+        let ask = sql("update charges set asked = true, asking_until = $2 where id = $1 and status = 'pending'");
+        if ask.bind(id).bind(until).run(&mut self.db.write().await?).await? == 0 {
+            return Ok(ChargeStatus::Pending);
+        }
+        let mut data = json!(charge);
+        data["customer_email"] = email.into();
+        let body = json!({"type": "charge.requested", "timestamp": charge.created_at, "data": data}).to_string();
+        let started = Instant::now();
+        let answer = self.caller.post(url, &secret, &id.to_string(), body).await;
+        let cause = match answer.and_then(|(status, body)| verdict(status, &body)) {
+            Ok(status) => return Ok(status),
+            Err(cause) => cause,
+        };
+        tracing::warn!(charge = %id, cause, "the billing endpoint gave no verdict, and will be asked again");
+        if started.elapsed() >= self.outbound.patience {
+            self.billing_breaker.trip(organization, self.clock.now());
+        }
+        let done = sql("update charges set asking_until = null where id = $1 and asking_until = $2");
+        done.bind(id).bind(until).run(&mut self.db.write().await?).await?;
+        Ok(ChargeStatus::Pending)
     }
 
     /// For the job. It never gives up, and waits about as long again as the charge has waited, up to an hour.

@@ -4,31 +4,37 @@
 //! asked, with the charge's id as its idempotency key. A second transaction keeps or reverts what the first wrote.
 //! A job is written with the charge, so whatever stops in between is finished later, and only once.
 //!
-//! Each transaction first locks the row of the order that the subscription began with.
+//! Each transaction first takes the people lock, so nothing that it reads of a customer's plans can change under it.
 
 mod activate;
 mod announce;
 mod billing;
 mod charge;
 mod circuit_breaker;
+mod closing;
 mod order;
 mod quote;
 mod renew;
+mod resume;
+mod sale;
+mod standing;
 mod trial;
 
 pub(crate) use activate::SamePlan;
 use chrono::{DateTime, Utc};
 pub(crate) use circuit_breaker::CircuitBreaker;
-pub(crate) use order::{require_ended, wind_up};
+pub(crate) use order::{cancel_if_pending, wind_up};
 use perkline_domain::{
     access::Permission,
     event::EventType,
     id::{OrganizationId, SubscriptionId},
+    invalid::Fault,
     page::{Page, Paging},
     subscription::{Agreement, SaleFilter, Subscription, SubscriptionStatus},
 };
 pub(crate) use quote::{Buyer, QuoteRequest};
 pub use quote::{NewOrder, PreviewQuery};
+pub(crate) use sale::PlanSale;
 use serde::Serialize;
 use sqlx_macros::FromRow;
 use uuid::Uuid;
@@ -37,7 +43,7 @@ use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
     marketing::plan,
-    platform::db::{Connection, Json, Query, Unsigned, from_name, name_of, sql},
+    platform::db::{Connection, Json, Lock, Query, Unsigned, from_name, name_of, sql},
 };
 
 #[derive(FromRow)]
@@ -51,6 +57,7 @@ struct Row {
     period_ends_at: DateTime<Utc>,
     created_at: DateTime<Utc>,
     cancelled_at: Option<DateTime<Utc>>,
+    resumable: bool,
 }
 
 impl Row {
@@ -75,7 +82,7 @@ impl Row {
             },
             created_at,
             cancelled_at,
-            resumable_until: cancelled_at.map(|_| period_ends_at),
+            resumable_until: (cancelled_at.is_some() && self.resumable).then_some(period_ends_at),
             agreement,
         })
     }
@@ -95,10 +102,14 @@ async fn load(organization: OrganizationId, id: SubscriptionId, connection: &mut
     query.optional::<Row>(connection).await?.ok_or(Error::NotFound("subscription"))?.read()
 }
 
-async fn lock(organization: OrganizationId, id: SubscriptionId, connection: &mut Connection) -> Result<Subscription> {
-    let order = load(organization, id, connection).await?.order_id;
-    order::lock(organization, order, connection).await?;
-    load(organization, id, connection).await
+/// A customer's subscriptions, cancelled or not.
+async fn of_customer(
+    organization: OrganizationId,
+    customer: &str,
+    connection: &mut Connection,
+) -> Result<Vec<Subscription>> {
+    let theirs = sql("select * from subscriptions where organization_id = $1 and customer_id = $2");
+    theirs.bind(organization).bind(customer).all::<Row>(connection).await?.into_iter().map(Row::read).collect()
 }
 
 fn require_running(subscription: &Subscription) -> Result<()> {
@@ -148,9 +159,9 @@ impl Service {
     pub async fn change_plan(&self, actor: &Actor, id: SubscriptionId, offering: &str) -> Result<Subscription> {
         actor.require(Permission::WriteSubscriptions)?;
         let now = self.clock.now();
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
-        let current = lock(organization.id, id, &mut transaction).await?;
+        let current = load(organization.id, id, &mut transaction).await?;
         require_running(&current)?;
         charge::require_none_pending(current.order_id, &mut transaction).await?;
         let next_deal = match current.offering.as_str() == offering {
@@ -162,6 +173,10 @@ impl Service {
             )),
         };
         let next_deal = next_deal.filter(|next| next.offering != current.offering);
+        let currency = current.agreement.deal.currency;
+        if next_deal.as_ref().is_some_and(|next| next.currency != currency) {
+            return Err(Error::invalid("offering", Fault::PlanInOtherCurrency { currency: currency.code() }));
+        }
         if next_deal == current.agreement.next_deal {
             return Ok(current);
         }
@@ -181,8 +196,8 @@ impl Service {
     pub async fn cancel_subscription(&self, actor: &Actor, id: SubscriptionId) -> Result<Subscription> {
         actor.require(Permission::WriteSubscriptions)?;
         let now = self.clock.now();
-        let mut transaction = self.db.begin().await?;
-        let subscription = lock(actor.organization_id, id, &mut transaction).await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
+        let subscription = load(actor.organization_id, id, &mut transaction).await?;
         cancel(actor.organization_id, id, now, &mut transaction).await?;
         // A charge that is under way may yet pay for a trial, so that is left to its outcome.
         let readings = match charge::pending_of(subscription.order_id, &mut transaction).await? {

@@ -1,21 +1,23 @@
 //! Placing, reading and cancelling orders for plans.
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     access::Permission,
     event::EventType,
     id::{OrganizationId, PlanOrderId},
     page::{Page, Paging},
     subscription::{OrderStatus, PlanOrder, SaleFilter},
+    text::Sku,
 };
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
-use super::{Buyer, NewOrder, QuoteRequest, announce, listed, quote::Intent};
+use super::{Buyer, NewOrder, QuoteRequest, announce, listed, quote::Intent, sale};
 use crate::{
     Actor, Error, Result, Service,
+    access::organization::Organization,
     marketing::plan,
-    platform::db::{Connection, Json, from_name, name_of, sql},
+    platform::db::{Connection, Json, Lock, Value, from_name, name_of, sql},
 };
 
 #[derive(FromRow)]
@@ -48,13 +50,13 @@ impl Row {
     }
 }
 
-async fn fetch(
-    statement: &'static str,
+pub(super) async fn row(
     organization: OrganizationId,
     id: PlanOrderId,
     connection: &mut Connection,
-) -> Result<Row> {
-    sql(statement).bind(organization).bind(id).optional(connection).await?.ok_or(Error::NotFound("order"))
+) -> Result<Option<Row>> {
+    let query = sql("select * from plan_orders where organization_id = $1 and id = $2");
+    query.bind(organization).bind(id).optional(connection).await
 }
 
 pub(super) async fn load(
@@ -62,19 +64,7 @@ pub(super) async fn load(
     id: PlanOrderId,
     connection: &mut Connection,
 ) -> Result<PlanOrder> {
-    fetch("select * from plan_orders where organization_id = $1 and id = $2", organization, id, connection)
-        .await?
-        .read()
-}
-
-pub(super) async fn lock(organization: OrganizationId, id: PlanOrderId, connection: &mut Connection) -> Result<Row> {
-    fetch(
-        "update plan_orders set status = status where organization_id = $1 and id = $2 returning *",
-        organization,
-        id,
-        connection,
-    )
-    .await
+    row(organization, id, connection).await?.ok_or(Error::NotFound("order"))?.read()
 }
 
 pub(super) async fn set_status(id: PlanOrderId, status: OrderStatus, connection: &mut Connection) -> Result<()> {
@@ -86,7 +76,35 @@ pub(super) async fn set_status(id: PlanOrderId, status: OrderStatus, connection:
         .map(drop)
 }
 
-/// Cancels a customer's pending orders, and fails if they are still paying for anything. Their orders must be locked.
+/// Cancels the pending orders that a condition is true of.
+async fn cancel_pending(
+    organization: OrganizationId,
+    condition: &'static str,
+    value: impl Into<Value>,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
+    let cancel =
+        sql("update plan_orders set status = 'cancelled' where organization_id = $1 and status = 'pending' and");
+    let cancelled = cancel.bind(organization).with(condition, value).then("returning id");
+    for (id,) in cancelled.all::<(Uuid,)>(connection).await? {
+        announce::order(organization, EventType::OrderCancelled, id.into(), now, connection).await?;
+    }
+    Ok(())
+}
+
+/// `order_id` is as the ledger has it, and may be of any kind of order.
+pub(crate) async fn cancel_if_pending(
+    organization: OrganizationId,
+    order_id: &str,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
+    let Some(id) = sale::uuid_of(order_id) else { return Ok(()) };
+    cancel_pending(organization, "id = ?", id, now, connection).await
+}
+
+/// For a customer who is leaving: nothing of theirs can start again. It fails if they are still paying for anything.
 pub(crate) async fn wind_up(
     organization: OrganizationId,
     customer: &str,
@@ -100,56 +118,36 @@ pub(crate) async fn wind_up(
     } else if theirs("select count(*) from subscriptions where cancelled_at is null").number(connection).await? > 0 {
         return Err(Error::conflict("still_subscribed", "They have a subscription that is running. Cancel it first."));
     }
-    let pending = theirs("update plan_orders set status = 'cancelled' where status = 'pending'").then("returning id");
-    for (id,) in pending.all::<(Uuid,)>(connection).await? {
-        announce::order(organization, EventType::OrderCancelled, id.into(), now, connection).await?;
-    }
-    Ok(())
+    theirs("update subscriptions set resumable = false where resumable = true").run(connection).await?;
+    cancel_pending(organization, "customer_id = ?", customer, now, connection).await
 }
 
-/// The customer must be locked.
-pub(super) async fn require_first_of_its_plan(
+/// Fails if the customer has this plan, or is being charged for it. A subscription from before `since` does not count.
+pub(super) async fn require_no_other(
     organization: OrganizationId,
-    order: &PlanOrder,
+    customer: &str,
+    offering: &Sku,
+    since: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
-    let theirs = |statement| sql(statement).bind(organization).bind(&order.customer_id);
-    // Orders first, so that one whose charge goes through in between is seen as one or the other.
     let charging =
-        theirs("select * from plan_orders where organization_id = $1 and customer_id = $2 and status = 'charging'");
-    let charging = charging.all::<Row>(connection).await?.into_iter().map(|row| Ok(row.read()?.offering));
-    let running =
-        theirs("select * from subscriptions where organization_id = $1 and customer_id = $2 and cancelled_at is null");
-    let running = running.all::<super::Row>(connection).await?.into_iter().map(|row| Ok(row.read()?.offering));
-    if charging.chain(running).collect::<Result<Vec<_>>>()?.contains(&order.offering) {
+        sql("select * from plan_orders where organization_id = $1 and customer_id = $2 and status = 'charging'");
+    let mut plans = Vec::new();
+    for row in charging.bind(organization).bind(customer).all::<Row>(connection).await? {
+        plans.push(row.read()?.offering);
+    }
+    let subscriptions = super::of_customer(organization, customer, connection).await?.into_iter();
+    let running = subscriptions.filter(|other| other.cancelled_at.is_none() && other.created_at >= since);
+    plans.extend(running.map(|other| other.offering));
+    if plans.contains(offering) {
         return Err(Error::conflict("already_subscribed", "You have this plan already."));
     }
     Ok(())
 }
 
-/// Locks the order for a plan that has this id in the ledger, if there is one. Its discount lasts as long as its
-/// subscription, so until then it must keep what it has claimed.
-pub(crate) async fn require_ended(
-    organization: OrganizationId,
-    order_id: &str,
-    connection: &mut Connection,
-) -> Result<()> {
-    let Ok(id) = order_id.parse::<Uuid>() else { return Ok(()) };
-    let order = match lock(organization, id.into(), connection).await {
-        Err(Error::NotFound(_)) => return Ok(()),
-        row => row?.read()?,
-    };
-    if order.status == OrderStatus::Charging {
-        return Err(super::charge::under_way());
-    }
-    let running = sql("select count(*) from subscriptions where order_id = $1 and cancelled_at is null").bind(id);
-    if running.number(connection).await? > 0 {
-        return Err(Error::conflict(
-            "subscription_running",
-            "This order's subscription is running, and keeps its discount. Cancel the subscription first.",
-        ));
-    }
-    Ok(())
+/// Pending orders that were placed before this have expired.
+pub(super) fn expiry(organization: &Organization, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
+    organization.settings.pending_order_ttl_seconds.map(|seconds| now - TimeDelta::seconds(seconds.into()))
 }
 
 impl Service {
@@ -167,7 +165,9 @@ impl Service {
             skip_assigned_offer: new.skip_assigned_offer,
         };
         let intent = self.quote(actor, &plan, &buyer, &request).await?;
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
+        // They may just have been erased.
+        Buyer::known(actor, &new.customer_id, &mut transaction).await?;
         let order = sql("insert into plan_orders (id, organization_id, customer_id, status, intent, created_at)
                          values ($1, $2, $3, 'pending', $4, $5) returning *")
         .bind(Uuid::now_v7())
@@ -201,11 +201,24 @@ impl Service {
             .try_map(Row::read)
     }
 
+    /// Nothing depends on this: an order that has expired cannot be activated anyway.
+    pub(crate) async fn cancel_expired_orders(&self) -> Result<()> {
+        let now = self.clock.now();
+        for id in self.organization_ids().await? {
+            let organization = Organization::load(id, &mut self.db.read().await?).await?;
+            let Some(expiry) = expiry(&organization, now) else { continue };
+            let mut transaction = self.db.begin_locked(id, Lock::People).await?;
+            cancel_pending(id, "created_at < ?", expiry, now, &mut transaction).await?;
+            transaction.commit().await?;
+        }
+        Ok(())
+    }
+
     /// For an order that could not be provided. It has spent nothing, so there is nothing to give back.
     pub async fn cancel_order(&self, actor: &Actor, id: PlanOrderId) -> Result<PlanOrder> {
         actor.require(Permission::WriteSubscriptions)?;
-        let mut transaction = self.db.begin().await?;
-        let order = lock(actor.organization_id, id, &mut transaction).await?.read()?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
+        let order = load(actor.organization_id, id, &mut transaction).await?;
         match order.status {
             OrderStatus::Pending => set_status(id, OrderStatus::Cancelled, &mut transaction).await?,
             OrderStatus::Cancelled | OrderStatus::Declined => return Ok(order),

@@ -5,7 +5,7 @@ use std::time::Instant;
 use perkline_domain::{
     access::Permission,
     cart::Cart,
-    code::{CodeString, Refusal},
+    code::CodeString,
     customer::Customer,
     id::{CodeId, PromotionId},
     invalid::Fault,
@@ -17,11 +17,12 @@ use perkline_domain::{
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
+use super::trial;
 use crate::{
     Actor, Error, Result, Service,
-    accounting::ledger::Shopper,
+    accounting::{ledger::Shopper, person::Address},
     marketing::{customer, plan},
-    platform::db::{Connection, sql},
+    platform::db::Connection,
     selling::quote::{AssignedOffer, PricingInputs},
 };
 
@@ -56,18 +57,13 @@ pub struct PreviewQuery {
 #[derive(Debug, Clone)]
 pub(crate) struct Buyer {
     customer: Customer,
-    email_confirmed: bool,
-    orders: u32,
+    address: Address,
 }
 
 impl Buyer {
     /// Someone who has never been here, and has proved nothing about the address that they give.
     pub fn stranger(email: Option<String>) -> Self {
-        Self {
-            customer: Customer::new(&Some(uuid::Uuid::now_v7().to_string()), &email),
-            email_confirmed: false,
-            orders: 0,
-        }
+        Self { customer: Customer::new(&Some(uuid::Uuid::now_v7().to_string()), &email), address: Address::Unconfirmed }
     }
 
     pub async fn known(actor: &Actor, id: &str, connection: &mut Connection) -> Result<Self> {
@@ -75,12 +71,8 @@ impl Buyer {
             Error::NotFound(_) => Error::invalid("customer_id", Fault::NotACustomer),
             other => other,
         })?;
-        let shopper = Shopper::new(actor.organization_id, Customer { id: Some(row.id), email: Some(row.email) });
-        Ok(Self {
-            orders: shopper.orders(connection).await?,
-            customer: shopper.customer,
-            email_confirmed: row.email_confirmed,
-        })
+        let address = if row.email_confirmed { Address::Confirmed } else { Address::Unconfirmed };
+        Ok(Self { customer: Customer { id: Some(row.id), email: Some(row.email) }, address })
     }
 }
 
@@ -136,51 +128,57 @@ impl Service {
         let unless_blank = |code: &Option<CodeString>| code.clone().filter(|code| !code.as_str().is_empty());
         let mut code = unless_blank(&request.code);
         let mut referral_code = unless_blank(&request.referral_code);
+        let book = self.pricebook(actor.organization_id).await?;
+        let mut connection = self.db.read().await?;
         // A customer has one box for a code, and may type a friend's into it. No string is of both kinds.
-        if let Some(typed) = code.as_ref().filter(|code| code.check().is_ok()) {
-            let referrer = customer::customers_of(actor.organization_id).with("and referral_code = ?", typed);
-            if referrer.optional::<customer::Row>(&mut self.db.read().await?).await?.is_some() {
-                referral_code = code.take();
-            }
+        if let Some(typed) = &code
+            && customer::by_referral_code(actor.organization_id, typed, &mut connection).await?.is_some()
+        {
+            referral_code = code.take();
         }
+        let mut shopper = Shopper::new(&book.organization, buyer.customer.clone()).with_address(buyer.address);
+        let orders = shopper.orders(&mut connection).await?;
+        let mut bare = plan::deal(&book.organization, plan, self.clock.now());
+        if bare.trial_days > 0 && trial::is_spent(plan, &mut shopper, &mut connection).await? {
+            bare.trial_days = 0;
+        }
+        drop(connection);
         let Customer { id: customer_id, email: customer_email } = buyer.customer.clone();
-        let bare = plan::deal(&self.pricebook(actor.organization_id).await?.organization, plan, self.clock.now());
-        let cart = Cart {
-            customer_id,
-            customer_email,
-            customer_order_count: Some(buyer.orders),
-            referral_code,
-            ..bare.cart()
-        };
+        let cart =
+            Cart { customer_id, customer_email, customer_order_count: Some(orders), referral_code, ..bare.cart() };
 
         let mut reason = None;
         if let Some(code) = &code {
             let (intent, pricing) = self
-                .intent(actor, bare.clone(), &Cart { codes: vec![code.clone()], ..cart.clone() }, AssignedOffer::Skip)
+                .intent(
+                    actor,
+                    buyer,
+                    bare.clone(),
+                    &Cart { codes: vec![code.clone()], ..cart.clone() },
+                    AssignedOffer::Skip,
+                )
                 .await?;
             reason = pricing.codes.first().and_then(|outcome| outcome.reason);
-            if reason.is_none() && !buyer.email_confirmed && self.is_for_an_address(actor, code, buyer).await? {
-                reason = Some(Refusal::NotEligible);
-            }
             if reason.is_none() {
                 return Ok(Intent { discount_code: Some(code.clone()), ..intent });
             }
         }
         let offer = if request.skip_assigned_offer { AssignedOffer::Skip } else { AssignedOffer::Apply };
-        let (intent, _) = self.intent(actor, bare, &cart, offer).await?;
+        let (intent, _) = self.intent(actor, buyer, bare, &cart, offer).await?;
         Ok(Intent { discount_code: code, price: Preview { valid: reason.is_none(), reason, ..intent.price }, ..intent })
     }
 
     async fn intent(
         &self,
         actor: &Actor,
+        buyer: &Buyer,
         mut deal: Deal,
         cart: &Cart,
         offer: AssignedOffer,
     ) -> Result<(Intent, Pricing)> {
         let started = Instant::now();
         let enriched = self.hooks.before_evaluate(actor, cart).await?;
-        let prepared = self.prepare(actor, &enriched, offer).await?;
+        let prepared = self.prepare(actor, &enriched, buyer.address, offer).await?;
         let PricingInputs { book, facts, codes, .. } = &prepared;
         let mut pricing = deal.promise(&book.snapshot, &enriched, facts, 1, |id| book.revision(id))?;
         if self.hooks.has_evaluation_middleware() {
@@ -222,18 +220,5 @@ impl Service {
             Intent { discount_code: None, price, codes: spent.collect(), claims: claims.collect(), earlier_orders },
             pricing,
         ))
-    }
-
-    /// Whether a code is someone's in particular, and the buyer's only by the address that they gave.
-    async fn is_for_an_address(&self, actor: &Actor, code: &CodeString, buyer: &Buyer) -> Result<bool> {
-        let bound =
-            sql("select count(*) from code_strings where organization_id = $1 and code = $2 and recipient <> $3");
-        Ok(bound
-            .bind(actor.organization_id)
-            .bind(code)
-            .bind(buyer.customer.id.clone())
-            .number(&mut self.db.read().await?)
-            .await?
-            > 0)
     }
 }

@@ -18,7 +18,7 @@ use uuid::Uuid;
 use super::{
     announce,
     charge::{self, Bill},
-    lock, require_running, trial,
+    load, require_running, trial,
 };
 use crate::{
     Actor, Error, Result, Service,
@@ -34,7 +34,7 @@ use crate::{
         pricebook::Pricebook,
     },
     platform::{
-        db::{Connection, Json, sql},
+        db::{Connection, Json, Lock, sql},
         event::Events,
         job::{self, Task},
     },
@@ -67,7 +67,7 @@ pub(super) async fn schedule(
     Ok(starts_at)
 }
 
-/// Moves a locked subscription on to a period whose charge has gone through.
+/// Moves a subscription on to a period whose charge has gone through.
 pub(super) async fn advance(
     organization: &Organization,
     id: SubscriptionId,
@@ -87,26 +87,44 @@ pub(super) async fn advance(
     .map(drop)
 }
 
+/// How many tries at a period have failed.
 async fn declines(id: SubscriptionId, period: u32, connection: &mut Connection) -> Result<usize> {
-    let declined =
-        sql("select count(*) from charges where subscription_id = $1 and period = $2 and status = 'declined'");
+    let declined = sql(
+        "select count(*) from charges where subscription_id = $1 and period = $2 and status in ('declined', 'void')",
+    );
     Ok(declined.bind(id).bind(period).number(connection).await?.try_into().unwrap_or(usize::MAX))
 }
 
-/// After a decline of a locked subscription's next period has been written.
+/// Writes a job for a subscription's next period. Of several, only the first to run does anything.
+pub(super) async fn try_at(
+    organization: OrganizationId,
+    subscription: &Subscription,
+    at: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
+    let period = subscription.period + 1;
+    let declines = declines(subscription.id, period, connection).await?;
+    let task = Task::Renew { subscription_id: subscription.id, period, declines };
+    job::enqueue(task, Some(organization), at, connection).await.map(drop)
+}
+
+/// After the charge for a subscription's next period has been declined or voided.
 pub(super) async fn fall_behind(
     organization: OrganizationId,
     subscription: &Subscription,
+    outcome: ChargeStatus,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<Reading>> {
     let id = subscription.id;
-    let period = subscription.period + 1;
     let due_at = subscription.period_ends_at;
     if subscription.status == SubscriptionStatus::Cancelled {
         return trial::abandon(organization, subscription, now, connection).await;
     }
-    let Some(retry_at) = TRY_DAYS.map(|days| due_at + TimeDelta::days(days)).into_iter().find(|at| *at > now) else {
+    let next_try = TRY_DAYS.map(|days| due_at + TimeDelta::days(days)).into_iter().find(|at| *at > now);
+    // A void is the shop's doing, so it is never the customer's last try.
+    let extra_try = (outcome == ChargeStatus::Void).then(|| now + TimeDelta::days(1));
+    let Some(retry_at) = next_try.or(extra_try) else {
         super::cancel(organization, id, now, connection).await?;
         return trial::lapse(organization, subscription, now, connection).await;
     };
@@ -114,8 +132,7 @@ pub(super) async fn fall_behind(
         sql("update subscriptions set status = 'past_due' where id = $1").bind(id).run(connection).await?;
         announce::subscription(organization, EventType::SubscriptionPastDue, id, now, connection).await?;
     }
-    let retry = Task::Renew { subscription_id: id, period, declines: declines(id, period, connection).await? };
-    job::enqueue(retry, Some(organization), retry_at, connection).await?;
+    try_at(organization, subscription, retry_at, connection).await?;
     Ok(Vec::new())
 }
 
@@ -140,8 +157,8 @@ async fn add_reward(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Option<Reward>> {
-    let mut shopper = Shopper::new(book.organization.id, cart.customer());
-    let mut waiting = audience::rewards(&shopper, now, connection).await?;
+    let mut shopper = Shopper::new(&book.organization, cart.customer());
+    let mut waiting = audience::rewards(&mut shopper, now, connection).await?;
     waiting.retain(|id| deal.discounts.iter().all(|promise| promise.promotion_id != *id || !promise.covers(period)));
     if waiting.is_empty() {
         return Ok(None);
@@ -171,7 +188,7 @@ async fn add_reward(
     }))
 }
 
-/// Writes the ledger and the charge for a locked subscription's next period. It gives nothing if its reward has just
+/// Writes the ledger and the charge for a subscription's next period. It gives nothing if its reward has just
 /// been lost or its code vetoed, and the transaction must then be rolled back.
 async fn bill(
     book: &Pricebook,
@@ -220,7 +237,7 @@ async fn bill(
         hooks,
         cart: &cart,
     };
-    let mut shopper = Shopper::new(organization, cart.customer());
+    let mut shopper = Shopper::new(&book.organization, cart.customer());
     let booked = match booking.write(&mut shopper, Events::default(), now, connection).await {
         Ok(Some(booked)) => booked,
         Ok(None) | Err(Error::Refused { .. } | Error::Vetoed(_)) => return Ok(None),
@@ -258,12 +275,15 @@ impl Service {
         for rewards in [Rewards::Use, Rewards::Leave] {
             let book = self.pricebook(organization).await?;
             let now = self.clock.now();
-            let mut transaction = self.db.begin().await?;
-            let subscription = lock(organization, id, &mut transaction).await?;
-            let standing = sql("select id from charges where order_id = $1 and period = $2 and status <> 'declined'");
+            let mut transaction = self.db.begin_locked(organization, Lock::People).await?;
+            let subscription = load(organization, id, &mut transaction).await?;
+            let standing = sql(
+                "select id from charges where order_id = $1 and period = $2 and status not in ('declined', 'void')",
+            );
             let standing: Option<(Uuid,)> =
                 standing.bind(subscription.order_id).bind(period).optional(&mut transaction).await?;
             let is_overtaken = standing.is_some()
+                || period <= subscription.period
                 || subscription.status == SubscriptionStatus::Cancelled
                 || after_declines != Some(declines(id, period, &mut transaction).await?);
             let (charge, booked) = match standing {

@@ -1,0 +1,84 @@
+-- Each address that is another spelling of its mailbox, such as jo+2@ of jo@.
+create table address_aliases (
+  organization_id uuid not null,
+  mailbox text not null,
+  email text not null,
+  primary key (organization_id, mailbox, email)
+);
+
+-- This is `mailbox` of the domain crate, in SQL.
+with addresses as (
+  select organization_id, email from customers
+  union select organization_id, customer_email from ledger
+  union select organization_id, customer_email from ledger_orders
+  union select organization_id, friend_email from referrals
+), parts as (
+  select organization_id, email, substr(email, 1, strpos(email, '@') - 1) as name,
+    rtrim(substr(email, strpos(email, '@') + 1), '.') as host
+  from addresses where email like '%@%'
+), untagged as (
+  select organization_id, email, host,
+    case when strpos(name, '+') > 1 then substr(name, 1, strpos(name, '+') - 1) else name end as name
+  from parts
+), mailboxes as (
+  select organization_id, email,
+    case when host in ('gmail.com', 'googlemail.com') then replace(name, '.', '') || '@gmail.com'
+    else name || '@' || host end as mailbox
+  from untagged
+)
+insert into address_aliases select organization_id, mailbox, email from mailboxes where mailbox <> email;
+
+-- The address of an unconfirmed sign-up, once the shop has given it to another customer. `email` then only holds
+-- their place in its unique index.
+alter table customers add column ceded_email text;
+create index customers_by_ceded_email on customers (organization_id, ceded_email) where ceded_email is not null;
+
+-- A friend may have several referrals, of which one stands.
+alter table referrals drop constraint referrals_organization_id_friend_id_key;
+alter table referrals drop column friend_mailbox;
+create index referrals_by_friend_id on referrals (organization_id, friend_id);
+create index referrals_by_friend_email on referrals (organization_id, friend_email);
+
+-- A trial's order counts the discount that its first charge then gives. Each of the two names the other.
+alter table ledger_orders add column paired_with text;
+-- It was reverted with `final`.
+alter table ledger_orders add column is_final boolean not null default false;
+-- What `register-usage` refused, for a retry to be told the same.
+alter table ledger_orders add column refusals text;
+create index ledger_orders_by_invoice on ledger_orders (organization_id, invoice_id) where invoice_id is not null;
+
+-- Until then, a call to the billing endpoint may be under way.
+alter table charges add column asking_until timestamptz;
+drop index charges_once_a_period;
+create unique index charges_once_a_period on charges (order_id, period) where status not in ('declined', 'void');
+
+-- False once something that it needs was undone after it was cancelled.
+alter table subscriptions add column resumable boolean not null default true;
+
+-- The charges that went through, with the ids that they and their orders have in the ledger.
+create temporary table standing_charges as
+select organization_id, subscription_id, period,
+  cast(id as text) as own,
+  cast(order_id as text) as sign_up
+from charges where status in ('open', 'paid');
+
+-- A grant with no use is one that was promised, so a trial that ended on another plan has none.
+update ledger_orders set paired_with = sign_up from standing_charges as charge
+where charge.organization_id = ledger_orders.organization_id and own = ledger_orders.order_id and period = 1
+  and exists (select 1 from ledger
+    where ledger.organization_id = charge.organization_id and ledger.order_id = own and kind = 'grant' and uses = 0);
+update ledger_orders set paired_with = charge.order_id from ledger_orders as charge
+where charge.organization_id = ledger_orders.organization_id and charge.paired_with = ledger_orders.order_id;
+
+update subscriptions set resumable = false
+where cancelled_at is not null and (
+  customer_id in (select id from customers where email like '%@erased.invalid')
+  or exists (select 1 from ledger_orders as sign_up
+    where sign_up.organization_id = subscriptions.organization_id and sign_up.reverted_at is not null
+    and sign_up.order_id = cast(subscriptions.order_id as text))
+  or id in (select subscription_id from standing_charges as charge
+    join ledger_orders as sold on sold.organization_id = charge.organization_id
+      and sold.order_id in (own, case when period = 1 then sign_up end)
+    where sold.reverted_at is not null or exists (select 1 from ledger_returns as returned
+      where returned.organization_id = sold.organization_id and returned.order_id = sold.order_id)));
+drop table standing_charges;

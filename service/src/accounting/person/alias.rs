@@ -1,0 +1,61 @@
+//! Addresses that lead to one mailbox. They are kept track of whatever the setting, so that it holds for the past too.
+
+use perkline_domain::{customer::mailbox, id::OrganizationId, organization::Settings, text::fold};
+
+use super::Table;
+use crate::{
+    Result,
+    platform::db::{Connection, sql},
+};
+
+/// Whether `jo+2@` is the same person as `jo@`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Aliases {
+    Apart,
+    Folded,
+}
+
+impl Aliases {
+    pub fn of(settings: &Settings) -> Self {
+        if settings.fold_email_aliases { Self::Folded } else { Self::Apart }
+    }
+
+    /// The form in which an address is compared.
+    pub fn key(self, email: &str) -> String {
+        match self {
+            Self::Apart => fold(email).into(),
+            Self::Folded => mailbox(email),
+        }
+    }
+}
+
+/// For a transaction that is about to store an address, and has locked no code or counter yet.
+pub(crate) async fn note_address(
+    organization: OrganizationId,
+    email: Option<&str>,
+    connection: &mut Connection,
+) -> Result<()> {
+    let Some(email) = email.filter(|email| mailbox(email) != *email) else { return Ok(()) };
+    let note = sql("insert into address_aliases (organization_id, mailbox, email) values ($1, $2, $3)
+                    on conflict do nothing");
+    note.bind(organization).bind(mailbox(email)).bind(email).run(connection).await.map(drop)
+}
+
+/// An address is personal data, so it is kept here no longer than anywhere else.
+pub(crate) async fn forget_unused_aliases(
+    organization: OrganizationId,
+    emails: &[String],
+    connection: &mut Connection,
+) -> Result<()> {
+    for email in emails.iter().filter(|email| mailbox(email) != **email) {
+        let forget = sql("delete from address_aliases where organization_id = $1 and mailbox = $2 and email = $3
+                            and not exists (select 1 from customers where organization_id = $1 and email = $3)");
+        let mut forget = forget.bind(organization).bind(mailbox(email)).bind(email);
+        for table in Table::ALL {
+            let rows = forget.then("and not exists (select 1 from").then(table.name).then("where");
+            forget = table.of(organization, rows).then("and").then(table.email).then("= $3)");
+        }
+        forget.run(connection).await?;
+    }
+    Ok(())
+}

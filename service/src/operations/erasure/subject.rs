@@ -1,0 +1,98 @@
+//! Whom a request to erase is about.
+
+use std::collections::BTreeSet;
+
+use perkline_domain::{
+    customer::{Customer, is_email},
+    id::OrganizationId,
+    text::fold,
+};
+
+use crate::{
+    Result,
+    access::organization::Organization,
+    accounting::person::{Address, Aliases, Person, Table},
+    marketing::customer,
+    platform::db::Connection,
+};
+
+pub(super) struct Subject {
+    pub id: String,
+    /// Only those that are theirs for sure. One that they never proved may be someone else's.
+    pub addresses: Vec<String>,
+    pub record: Option<customer::Row>,
+}
+
+/// An id is one person's. An address is that of every record that has it, and of the guest who ordered with it.
+pub(super) async fn find(organization: &Organization, name: &str, connection: &mut Connection) -> Result<Vec<Subject>> {
+    if let Some(record) = customer::by_id(organization.id, name, connection).await? {
+        let is_proved = record.email_confirmed || record.email == fold(name);
+        let addresses = match is_proved {
+            true => spellings(organization, &record.email, connection).await?,
+            false => Vec::new(),
+        };
+        return Ok(vec![Subject { id: record.id.clone(), addresses, record: Some(record) }]);
+    }
+    let mut subjects = Vec::new();
+    if is_email(name) {
+        let addresses = spellings(organization, &fold(name), connection).await?;
+        for record in customer::all_with_email(organization.id, name, connection).await? {
+            subjects.push(Subject { id: record.id.clone(), addresses: addresses.clone(), record: Some(record) });
+        }
+        if subjects.is_empty() {
+            let id = only_id_at(organization.id, &addresses, connection).await?;
+            subjects.push(Subject { id: id.unwrap_or_else(|| name.into()), addresses, record: None });
+        }
+    }
+    // A shop may use addresses as its ids.
+    if subjects.iter().all(|subject| subject.id != name) {
+        subjects.push(Subject { id: name.into(), addresses: Vec::new(), record: None });
+    }
+    Ok(subjects)
+}
+
+/// An address with its aliases, less any that is the address of another customer on file.
+async fn spellings(organization: &Organization, email: &str, connection: &mut Connection) -> Result<Vec<String>> {
+    let named = Customer { id: None, email: Some(email.into()) };
+    let aliases = Aliases::of(&organization.settings);
+    let person = Person::resolve(organization.id, &named, Address::Confirmed, aliases, connection).await?;
+    let mut theirs = vec![email.to_owned()];
+    for spelling in person.spellings(connection).await? {
+        let owner = customer::by_email(organization.id, &spelling, connection).await?;
+        if spelling != email && owner.is_none_or(|owner| !owner.email_confirmed) {
+            theirs.push(spelling);
+        }
+    }
+    Ok(theirs)
+}
+
+/// The shop's id for someone who is not on file, if it and these addresses have only ever been seen together.
+async fn only_id_at(
+    organization: OrganizationId,
+    addresses: &[String],
+    connection: &mut Connection,
+) -> Result<Option<String>> {
+    let mut ids = BTreeSet::new();
+    for table in Table::ALL {
+        for address in addresses {
+            ids.extend(table.ids_at(organization, address, connection).await?);
+        }
+    }
+    let Some(id) = ids.pop_first().filter(|_| ids.is_empty()) else { return Ok(None) };
+    let is_on_file = customer::by_id(organization, &id, connection).await?.is_some();
+    let seen = addresses_of(organization, &id, connection).await?;
+    Ok((!is_on_file && seen.iter().all(|address| addresses.contains(address))).then_some(id))
+}
+
+/// Every address that an id has been stored with.
+pub(super) async fn addresses_of(
+    organization: OrganizationId,
+    id: &str,
+    connection: &mut Connection,
+) -> Result<Vec<String>> {
+    let mut addresses = BTreeSet::new();
+    for table in Table::ALL {
+        addresses.extend(table.addresses_of(organization, id, connection).await?);
+    }
+    Ok(Vec::from_iter(addresses))
+}
