@@ -58,6 +58,22 @@ impl Caller {
         self.post(&format!("{subscription}/renew"), json!({"period": period})).await
     }
 
+    /// An action with no body, such as `cancel`, on the record at `path`.
+    pub async fn act(&self, path: &str, action: &str) -> Reply {
+        self.post(&format!("{path}/{action}"), json!({})).await
+    }
+
+    /// The id of the order that a subscription began with.
+    pub async fn order_of(&self, subscription: &str) -> String {
+        text(&self.get(subscription).await.ok()["order_id"]).into()
+    }
+
+    /// Returns a unit of an order's first line.
+    pub async fn return_one(&self, order_id: &str, return_id: &str) -> Reply {
+        let items = json!([{"lineIndex": 0, "quantity": 1}]);
+        self.post("/api/cart/return-items", json!({"orderId": order_id, "returnId": return_id, "items": items})).await
+    }
+
     /// Renews up to `period`, and gives the amount of every charge.
     pub async fn amounts_through(&self, subscription: &str, period: u32) -> Value {
         for period in 1..=period {

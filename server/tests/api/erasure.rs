@@ -4,7 +4,7 @@ use crate::{club::*, receiver::Receiver, shop::*};
 
 impl Shop {
     /// All that is stored, in lower case. A backup has no free pages, so nothing in it is merely left over.
-    async fn everything(&self) -> String {
+    pub async fn everything(&self) -> String {
         let file = self.database.folder.path().join(uuid::Uuid::now_v7().to_string());
         self.service.back_up(&file, &|_| {}).await.unwrap();
         String::from_utf8_lossy(&std::fs::read(file).unwrap()).to_lowercase()

@@ -23,6 +23,7 @@ use crate::shop::*;
 pub enum Behaviour {
     #[default]
     Approve,
+    ApproveSlowly,
     Decline,
     Silent,
     Broken,
@@ -46,6 +47,10 @@ impl Billing {
             shared.calls.lock().unwrap().push((headers, body));
             match behaviour {
                 Behaviour::Approve => r#"{"approved": true}"#.into_response(),
+                Behaviour::ApproveSlowly => {
+                    tokio::time::sleep(Duration::from_millis(500)).await;
+                    r#"{"approved": true}"#.into_response()
+                }
                 Behaviour::Decline => r#"{"approved": false}"#.into_response(),
                 Behaviour::Silent => std::future::pending().await,
                 Behaviour::Broken => StatusCode::INTERNAL_SERVER_ERROR.into_response(),
@@ -60,10 +65,12 @@ impl Billing {
 
     pub async fn of(shop: &Caller) -> Self {
         let billing = Self::start().await;
-        shop.patch("/api/settings", json!({"billing_url": format!("http://127.0.0.1:{}/charge", billing.port)}))
-            .await
-            .ok();
+        shop.patch("/api/settings", json!({"billing_url": billing.url()})).await.ok();
         billing
+    }
+
+    pub fn url(&self) -> String {
+        format!("http://127.0.0.1:{}/charge", self.port)
     }
 
     pub fn will(&self, behaviour: Behaviour) {

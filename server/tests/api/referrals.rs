@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// The friend gets 10.00 and the referrer 4.00. Gives a's code.
-async fn programme(shop: &Shop, settings: Value) -> Value {
+pub async fn programme(shop: &Shop, settings: Value) -> Value {
     let rewards = json!({
         "friend_promotion_id": shop.targeted(off_cart("10")).await,
         "referrer_promotion_id": shop.targeted(off_cart("4")).await,
@@ -32,7 +32,7 @@ pub async fn sign_up(shop: &Shop, email: &str) -> Member {
     shop.service.member(&session).await.unwrap()
 }
 
-fn referred(friend: &str, code: &Value) -> Value {
+pub fn referred(friend: &str, code: &Value) -> Value {
     spend("50").with(json!({"customerEmail": friend, "referralCode": code}))
 }
 
@@ -91,7 +91,7 @@ async fn a_reward_waits_and_is_withdrawn_with_its_order() {
     shop.revert("leaves").await;
     shop.clock.advance(TimeDelta::days(14));
     assert_eq!(column(&shop.get("/api/referrals").await.ok()["items"], "reward"), json!(["withdrawn", "available"]));
-    assert_eq!(shop.price(referred("leaves@home.example", &code)).await["totals"]["discount"], "0.00");
+    assert_eq!(shop.price(referred("leaves@home.example", &code)).await["totals"]["discount"], "10.00");
 
     assert_eq!(shop.checkout("spends it", cart_of("a")).await.ok()["totals"]["discount"], "4.00");
     assert_eq!(shop.discount_on(cart_of("a")).await, "0.00");

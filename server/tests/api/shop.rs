@@ -49,6 +49,13 @@ impl Database {
         }
     }
 
+    /// How many PostgreSQL has broken up. SQLite has one writer, and so none.
+    pub async fn deadlocks(&self) -> i64 {
+        let Some(url) = &self.url else { return 0 };
+        let count = sqlx::query_scalar("select deadlocks from pg_stat_database where datname = current_database()");
+        count.fetch_one(&mut sqlx::PgConnection::connect(url).await.unwrap()).await.unwrap()
+    }
+
     pub fn location(&self) -> Location {
         self.url.clone().map_or(Location::Folder(self.folder.path().into()), Location::Url)
     }

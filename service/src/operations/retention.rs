@@ -6,7 +6,7 @@ use crate::{
     Result, Service,
     access::organization::Organization,
     platform::{
-        db::sql,
+        db::{Lock, sql},
         event::{BATCH, Stream},
     },
 };
@@ -30,7 +30,7 @@ impl Service {
             let last = first_kept.map_or(latest, |(place,)| place.unsigned_abs() - 1);
             while dropped < last {
                 dropped = last.min(dropped + BATCH);
-                let mut transaction = self.db.begin().await?;
+                let mut transaction = self.db.begin_locked(id, Lock::Orders).await?;
                 for statement in [
                     "update event_streams set dropped = $2 where organization_id = $1 and dropped < $2",
                     "delete from events where organization_id = $1 and place <= $2",

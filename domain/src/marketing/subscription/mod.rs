@@ -2,6 +2,7 @@
 
 mod agreement;
 mod amend;
+mod compare;
 mod deal;
 mod record;
 

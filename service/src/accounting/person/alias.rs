@@ -41,21 +41,26 @@ pub(crate) async fn note_address(
     note.bind(organization).bind(mailbox(email)).bind(email).run(connection).await.map(drop)
 }
 
-/// An address is personal data, so it is kept here no longer than anywhere else.
-pub(crate) async fn forget_unused_aliases(
+/// Those of these addresses that no record or row has any more. An address is personal data, so it is then not kept
+/// here either.
+pub(crate) async fn forget_unused(
     organization: OrganizationId,
-    emails: &[String],
+    emails: Vec<String>,
     connection: &mut Connection,
-) -> Result<()> {
-    for email in emails.iter().filter(|email| mailbox(email) != **email) {
-        let forget = sql("delete from address_aliases where organization_id = $1 and mailbox = $2 and email = $3
-                            and not exists (select 1 from customers where organization_id = $1 and email = $3)");
-        let mut forget = forget.bind(organization).bind(mailbox(email)).bind(email);
+) -> Result<Vec<String>> {
+    let mut unused = Vec::new();
+    for email in emails {
+        let record = sql("select 1 from customers where organization_id = $1 and email = $2");
+        let mut uses = record.bind(organization).bind(&email);
         for table in Table::ALL {
-            let rows = forget.then("and not exists (select 1 from").then(table.name).then("where");
-            forget = table.of(organization, rows).then("and").then(table.email).then("= $3)");
+            let rows = uses.then("union all select 1 from").then(table.name).then("where");
+            uses = table.of(organization, rows).then("and").then(table.email).then("= $2");
         }
-        forget.run(connection).await?;
+        if uses.then("limit 1").optional::<()>(connection).await?.is_none() {
+            let forget = sql("delete from address_aliases where organization_id = $1 and mailbox = $2 and email = $3");
+            forget.bind(organization).bind(mailbox(&email)).bind(&email).run(connection).await?;
+            unused.push(email);
+        }
     }
-    Ok(())
+    Ok(unused)
 }

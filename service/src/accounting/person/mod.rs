@@ -7,7 +7,7 @@
 mod alias;
 mod table;
 
-pub(crate) use alias::{Aliases, forget_unused_aliases, note_address};
+pub(crate) use alias::{Aliases, forget_unused, note_address};
 use perkline_domain::{customer::Customer, id::OrganizationId};
 pub(crate) use table::Table;
 

@@ -5,7 +5,7 @@ use perkline_domain::id::OrganizationId;
 use super::{Row, taken};
 use crate::{
     Result,
-    accounting::person::{Table, forget_unused_aliases, note_address},
+    accounting::person::{Table, forget_unused, note_address},
     platform::db::{Connection, sql},
 };
 
@@ -42,7 +42,7 @@ pub(super) async fn change(
         }
     }
     note_address(organization, Some(email), connection).await?;
-    forget_unused_aliases(organization, std::slice::from_ref(&current.email), connection).await?;
+    forget_unused(organization, vec![current.email.clone()], connection).await?;
     end_password_links(organization, &current.id, connection).await
 }
 

@@ -1,10 +1,11 @@
 //! Taking a person out of the JSON that has been stored about them.
 
-use perkline_domain::text::fold;
+use std::collections::BTreeSet;
+
+use perkline_domain::{id::OrganizationId, text::fold};
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::Erasure;
 use crate::{
     Result,
     platform::db::{self, Connection, Json, Row, sql},
@@ -14,8 +15,16 @@ use crate::{
 const PEOPLE: &[(&str, &str)] =
     &[("customerId", "customerEmail"), ("refereeId", "refereeEmail"), ("referrerId", ""), ("customer", "")];
 
-impl Erasure {
-    pub(super) async fn clear_documents(&self, connection: &mut Connection) -> Result<()> {
+pub(super) struct Documents<'a> {
+    pub organization: OrganizationId,
+    pub id: &'a String,
+    pub addresses: BTreeSet<String>,
+    /// What takes the place of their id.
+    pub alias: &'a str,
+}
+
+impl Documents<'_> {
+    pub async fn clear_all(&self, connection: &mut Connection) -> Result<()> {
         let ours = "organization_id = $1";
         let hooks = "webhook_id in (select id from webhooks where organization_id = $1)";
         self.clear_column::<i64>(["events", "serial", "data", ours], connection).await?;
@@ -31,7 +40,7 @@ impl Erasure {
     where
         (Key, String): Row,
     {
-        for name in [&self.subject.id].into_iter().chain(&self.subject.addresses) {
+        for name in [self.id].into_iter().chain(&self.addresses) {
             let rows = sql("select").then(key).then(",").then(column).then("from").then(table).then("where").then(ours);
             let likely = rows.bind(self.organization).then("and").containing(column, &Json(name).text()?);
             for (found, document) in likely.all::<(Key, String)>(connection).await? {
@@ -47,16 +56,16 @@ impl Erasure {
 
     /// Whether it named them.
     fn clear(&self, value: &mut Value) -> bool {
-        let is_address = |name: &str| self.subject.addresses.iter().any(|address| *address == fold(name));
+        let is_address = |name: &str| self.addresses.contains(&*fold(name));
         let mut named = false;
         for (id, email) in PEOPLE {
             let has_address = value.get(email).and_then(Value::as_str).is_some_and(is_address);
             let is_theirs = match value.get(id).and_then(Value::as_str) {
-                Some(name) => name == self.subject.id || is_address(name),
+                Some(name) => name == self.id || is_address(name),
                 None => has_address,
             };
             if is_theirs {
-                value[id] = self.alias.as_str().into();
+                value[id] = self.alias.into();
             }
             if is_theirs || has_address {
                 value.get_mut(email).map(Value::take);

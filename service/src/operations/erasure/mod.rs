@@ -3,9 +3,10 @@
 mod documents;
 mod subject;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{DateTime, Utc};
+use documents::Documents;
 use perkline_domain::{
     Invalid, access::Permission, cart::Cart, customer::CustomerDetails, id::OrganizationId, text::fold,
 };
@@ -15,7 +16,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Result, Service,
     access::organization::Organization,
-    accounting::person::{Table, forget_unused_aliases},
+    accounting::person::{Table, forget_unused},
     marketing::customer::{self, NOWHERE},
     platform::db::{Connection, Json, Lock, sql},
     selling::subscription,
@@ -83,13 +84,15 @@ impl Erasure {
             }
         }
         self.clear_recipients(connection).await?;
-        self.clear_documents(connection).await?;
         for address in record.iter().map(|record| &record.email).chain(addresses) {
             let mail = sql("delete from jobs where organization_id = $1 and").bind(organization);
             mail.containing("task", &Json(address).text()?).run(connection).await?;
             seen.push(address.clone());
         }
-        forget_unused_aliases(organization, &seen, connection).await
+        // An address that only they had used, such as an earlier one, is theirs too.
+        let mut addresses = BTreeSet::from_iter(addresses.clone());
+        addresses.extend(forget_unused(organization, seen, connection).await?);
+        Documents { organization, id, addresses, alias: &self.alias }.clear_all(connection).await
     }
 
     async fn replace_record(&self, row: &customer::Row, now: DateTime<Utc>, connection: &mut Connection) -> Result<()> {

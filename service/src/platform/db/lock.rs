@@ -10,7 +10,7 @@ use crate::Result;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Lock {
     /// For a new order, which locks its own row, then its codes, then its promotions' counters, each by id. Any
-    /// number run at once.
+    /// number run at once. Work that must only keep clear of an erasure takes it too.
     Orders,
     /// For what reads or changes customers, rewards, referrals or subscriptions, or undoes an order. These run one at
     /// a time, beside orders, and lock codes and counters as an order does.

@@ -4,7 +4,7 @@ use perkline_domain::id::OrganizationId;
 
 use crate::{
     Result, Service,
-    platform::db::{Connection, Unsigned, sql},
+    platform::db::{Connection, Lock, Unsigned, sql},
 };
 
 /// How many rows one statement takes. Checkouts get their turn between batches.
@@ -35,7 +35,7 @@ impl Service {
         }
         drop(connection);
         loop {
-            let mut transaction = self.db.begin().await?;
+            let mut transaction = self.db.begin_locked(organization, Lock::Orders).await?;
             let lock = sql("insert into event_streams as stream (organization_id) values ($1)
                             on conflict (organization_id) do update set latest = stream.latest returning latest");
             let (Unsigned::<u64>(before),) = lock.bind(organization).one(&mut transaction).await?;

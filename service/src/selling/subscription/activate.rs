@@ -75,6 +75,9 @@ impl Service {
         let order = order::load(actor.organization_id, id, &mut self.db.read().await?).await?;
         match order.status {
             OrderStatus::Declined => Err(Error::Declined),
+            OrderStatus::Cancelled if standing::has_expired(&book.organization, &order, now) => {
+                Err(standing::expired())
+            }
             OrderStatus::Cancelled => Err(Error::conflict("order_cancelled", "This order has been cancelled.")),
             _ => Ok(order),
         }
@@ -127,7 +130,7 @@ async fn claim(
     // A code that is lost has a refusal of its own.
     if codes.iter().all(|typed| typed.found.is_ok()) {
         let counted = Cart { customer_order_count: Some(shopper.orders(connection).await?), ..cart.clone() };
-        standing::require_same_price(book, deal, &counted, &codes, now)?;
+        standing::require_discount_unreduced(book, deal, &counted, &codes, now)?;
     }
     // If it no longer counts, a price that had the friend's reward in it cannot be claimed below.
     let introduction = match order.price.referral.as_ref().filter(|referral| referral.accepted) {

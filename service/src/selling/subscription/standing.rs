@@ -11,13 +11,14 @@ use perkline_domain::{
 use super::{order, quote::Intent, trial};
 use crate::{
     Error, Result,
+    access::organization::Organization,
     accounting::ledger::Shopper,
     marketing::{code::TypedCode, plan, pricebook::Pricebook},
     platform::db::Connection,
 };
 
 /// Why an order cannot be activated.
-pub(super) fn refusal(code: &'static str, cause: &str) -> Error {
+fn refusal(code: &'static str, cause: &str) -> Error {
     Error::conflict(code, format!("{cause} Nothing was charged. Place a new order."))
 }
 
@@ -29,6 +30,14 @@ pub(super) fn withdrawn() -> Error {
     refusal("promo.unavailable", "This order's discount has ended or been switched off.")
 }
 
+pub(super) fn expired() -> Error {
+    refusal("order_expired", "This order has waited too long.")
+}
+
+pub(super) fn has_expired(organization: &Organization, order: &PlanOrder, now: DateTime<Utc>) -> bool {
+    order::expiry(organization, now).is_some_and(|expiry| order.created_at < expiry)
+}
+
 pub(super) async fn require_still_offered(
     book: &Pricebook,
     order: &PlanOrder,
@@ -38,8 +47,8 @@ pub(super) async fn require_still_offered(
     connection: &mut Connection,
 ) -> Result<()> {
     let organization = &book.organization;
-    if order::expiry(organization, now).is_some_and(|expiry| order.created_at < expiry) {
-        return Err(refusal("order_expired", "This order has waited too long."));
+    if has_expired(organization, order, now) {
+        return Err(expired());
     }
     let plan = match plan::on_sale(organization.id, order.offering.as_str(), now, connection).await {
         Err(Error::Invalid(_)) => return Err(refusal("plan_unavailable", "This order's plan is no longer on sale.")),
@@ -57,8 +66,9 @@ pub(super) async fn require_still_offered(
     }
 }
 
-/// An edit to one of the order's promotions matters if it changes what any period would cost.
-pub(super) fn require_same_price(
+/// An edit to one of the order's promotions matters if some period would cost more by it. Otherwise the order
+/// keeps the price that it was placed at.
+pub(super) fn require_discount_unreduced(
     book: &Pricebook,
     deal: &Deal,
     cart: &Cart,
@@ -80,8 +90,8 @@ pub(super) fn require_same_price(
     };
     let mut today = Deal { discounts: Vec::new(), ..deal.clone() };
     today.promise(&Snapshot::new(edited.collect()), cart, &facts, 1, |id| book.revision(id))?;
-    if today.stages(1)? != deal.stages(1)? {
-        return Err(refusal("price_changed", "This order's discount has been changed since it was placed."));
+    if today.ever_costs_more_than(deal)? {
+        return Err(refusal("price_changed", "This order's discount has been reduced since it was placed."));
     }
     Ok(())
 }
