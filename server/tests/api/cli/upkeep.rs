@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::*;
-use crate::{club::*, commands::ServerProcess};
+use crate::{club::*, commands::ServerProcess, released::database::assert_whole};
 
 /// Written by the first release. Never rewrite it: add another beside it.
 const FIRST_RELEASE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/releases/0.1.0");
@@ -134,20 +134,9 @@ async fn a_database_from_a_later_release_is_refused_untouched() {
     assert_eq!(shell.run(before).await.json(), shell.run(after).await.json());
 }
 
-/// `expected.json` has the key, and what each path answered then. Later releases may add fields.
+/// `expected.json` has the key, and what each path answered then.
 #[tokio::test]
 async fn the_first_releases_database_opens_whole() {
-    fn has_all(now: &Value, then: &Value) -> bool {
-        match (now, then) {
-            (Value::Object(now), Value::Object(then)) => {
-                then.iter().all(|(field, then)| now.get(field).is_some_and(|now| has_all(now, then)))
-            }
-            (Value::Array(now), Value::Array(then)) => {
-                now.len() == then.len() && now.iter().zip(then).all(|(now, then)| has_all(now, then))
-            }
-            _ => now == then,
-        }
-    }
     let expected: Value =
         serde_json::from_slice(&std::fs::read(format!("{FIRST_RELEASE}/expected.json")).unwrap()).unwrap();
     let shell = Shell(Database::new().await.into());
@@ -160,10 +149,5 @@ async fn the_first_releases_database_opens_whole() {
     }
     shell.run("check").await.ok();
     let shop = Shop::resume(shell.0.clone(), &expected).await;
-    for (path, then) in expected["answers"].as_object().unwrap() {
-        let now = shop.get(path).await.ok();
-        assert!(has_all(&now, then), "{path}\n{now}\n{then}");
-    }
-    assert!(has_all(&shop.price(expected["cart"].clone()).await, &expected["pricing"]));
-    shop.sign_in(&shop.founded.admin_email, &shop.founded.admin_password).await.ok();
+    assert_whole(&shop, &expected).await;
 }

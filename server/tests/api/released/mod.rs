@@ -1,5 +1,6 @@
 //! What was written against a release keeps working. Each folder of `tests/releases` records what one promised.
 
+pub mod database;
 mod example;
 mod openapi;
 #[path = "../../releases/0.1.0/paths.rs"]
