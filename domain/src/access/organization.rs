@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use crate::{
     Invalid,
     invalid::Fault,
-    money::{Currency, Rounding},
+    money::{Currency, Rounding, RoundingSteps},
     promotion::{ExclusionFlag, Policy, TreeLimits},
     referral::Programme,
 };
@@ -19,6 +19,9 @@ pub struct Settings {
     /// An IANA name, such as `Europe/London`.
     pub time_zone: String,
     pub rounding: Rounding,
+    /// What discounts are rounded to in some currencies, such as `{"HUF": "1", "CHF": "0.05"}`.
+    #[serde(default)]
+    pub rounding_steps: RoundingSteps,
     /// How long a hold on a code lasts.
     pub reservation_ttl_seconds: u32,
     pub exclusion_flags: Vec<ExclusionFlag>,
@@ -59,6 +62,7 @@ impl Settings {
             currency,
             time_zone,
             rounding: Rounding::default(),
+            rounding_steps: RoundingSteps::default(),
             reservation_ttl_seconds: 24 * 60 * 60,
             exclusion_flags,
             max_tree_depth: tree.max_tree_depth as u16,
@@ -97,6 +101,7 @@ impl Settings {
         ] {
             invalid.require((1..=most).contains(&value), field, Fault::NotFromOneTo { most: most.into() });
         }
+        invalid.take("rounding_steps", self.rounding_steps.validate());
         self.referral_programme.validate(invalid);
         invalid.limit_text("billing_url", self.billing_url.as_deref().unwrap_or_default(), 2_000);
         invalid.require(self.exclusion_flags.len() <= 100, "exclusion_flags", Fault::TooManyFlags { most: 100.into() });

@@ -48,16 +48,15 @@ impl DeliveryDiscount {
 
 impl BenefitConfig for DeliveryDiscount {
     fn give(&self, discounter: &mut Discounter<'_, '_>) {
+        if !discounter.view().takes_gifts_and_delivery() {
+            return;
+        }
         let cart = discounter.view().cart();
         if cart.delivery_cost.is_none() {
             discounter.note_missing(Some(Missing::Fact(CartFact::DeliveryCost)));
         } else if self.method().is_none_or(|method| method.matches_some(&cart.delivery_method_code)) {
             discounter.discount_delivery(self.discount(), &self.labels);
         }
-    }
-
-    fn needs_items(&self) -> bool {
-        false
     }
 
     fn labels(&self) -> &Labels {

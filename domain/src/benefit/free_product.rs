@@ -38,10 +38,6 @@ impl BenefitConfig for FreeProduct {
         self.category_slug.as_ref().filter(|_| self.sku.is_none()).map(IndexKey::category)
     }
 
-    fn needs_items(&self) -> bool {
-        self.sku.is_none()
-    }
-
     fn labels(&self) -> &Labels {
         &self.labels
     }

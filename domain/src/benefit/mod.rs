@@ -12,7 +12,7 @@ pub use tiered_discount::{Tier, TierScope};
 
 use crate::{
     Invalid,
-    evaluator::{Discounter, IndexKey},
+    evaluator::{CartView, Discounter, IndexKey},
     invalid::Fault,
     promotion::type_list::type_list,
 };
@@ -23,11 +23,6 @@ pub(crate) trait BenefitConfig {
     /// Something that every cart getting anything from this benefit has.
     fn needs(&self) -> Option<IndexKey> {
         None
-    }
-
-    /// Whether it gives nothing to a cart with no items that the promotion can see.
-    fn needs_items(&self) -> bool {
-        true
     }
 
     fn labels(&self) -> &Labels;
@@ -58,6 +53,18 @@ type_list! {
 impl Benefit {
     pub fn labels(&self) -> &Labels {
         self.config().labels()
+    }
+
+    /// The built-in benefits that it comes to for a plan, which is one unit that is not delivered. Those mean the same
+    /// without this cart's `extensions`, and in any build.
+    pub(crate) fn for_plan(&self, view: CartView<'_>) -> Vec<Self> {
+        match self {
+            Self::CartDiscount(_) | Self::ProductDiscount(_) | Self::TieredDiscount(_) => vec![self.clone()],
+            Self::BuyXGetY(_) | Self::DeliveryDiscount(_) | Self::FreeProduct(_) => Vec::new(),
+            Self::Extension(extension) => {
+                extension.resolve(view).unwrap_or_default().iter().flat_map(|benefit| benefit.for_plan(view)).collect()
+            }
+        }
     }
 }
 

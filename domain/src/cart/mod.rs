@@ -65,6 +65,19 @@ pub struct Cart {
     /// Also say why each other promotion did not apply.
     #[serde(default, deserialize_with = "null_as_default")]
     pub explain: bool,
+    /// A shop cannot send it: only a deal's cart is for a plan.
+    #[serde(skip)]
+    pub purchase: Purchase,
+}
+
+/// What a cart buys.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purchase {
+    #[default]
+    Goods,
+    /// A period of a plan. It can take no gift and has no delivery, and other periods follow it.
+    Plan,
 }
 
 impl Cart {
@@ -96,6 +109,7 @@ impl Cart {
             extensions: BTreeMap::new(),
             at: None,
             explain: false,
+            purchase: Purchase::Goods,
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::{CartView, Facts, SnapshotEntry};
 use crate::{
+    cart::Purchase,
     code::Refusal,
     id::CodeId,
     pricing::CodeOutcome,
@@ -16,12 +17,25 @@ pub(super) fn codes_spent(group: &Group, view: &CartView<'_>) -> Vec<CodeId> {
     if any_will_do {
         spent.truncate(1);
     }
-    for child in group.children.iter().filter(|child| child.holds(&|rule| view.meets(rule))) {
+    let holding = || group.children.iter().filter(|child| child.holds(&|rule| view.meets(rule)));
+    let holds_anyway =
+        || group.rules.iter().any(|rule| view.meets(rule)) || holding().any(|child| !is_lost_on_plan(child, view));
+    for child in holding() {
+        if any_will_do && is_lost_on_plan(child, view) && holds_anyway() {
+            continue;
+        }
         if !any_will_do || spent.is_empty() || child.all_benefits().next().is_some() {
             spent.extend(codes_spent(child, view));
         }
     }
     spent
+}
+
+/// Whether the cart is for a plan, and the group gives only what a plan cannot take.
+fn is_lost_on_plan(group: &Group, view: &CartView<'_>) -> bool {
+    view.cart().purchase == Purchase::Plan
+        && group.all_benefits().next().is_some()
+        && group.all_benefits().all(|benefit| benefit.for_plan(*view).is_empty())
 }
 
 pub(super) struct CodeLog<'a> {

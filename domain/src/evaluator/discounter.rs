@@ -9,7 +9,7 @@ use super::{
 use crate::{
     benefit::{Discount, Labels},
     cart::{Basket, stated},
-    money::{Minor, split},
+    money::Minor,
     pricing::{Allocation, Effect, FreeItemReason, Missing},
     text::Sku,
 };
@@ -59,8 +59,12 @@ impl<'a, 'b> Discounter<'a, 'b> {
         entry: &'a SnapshotEntry,
         balance: &'b mut Balance,
     ) -> Self {
-        let maths =
-            DiscountMaths { currency: basket.cart.currency, rounding: facts.rounding, base: entry.terms.discount_base };
+        let maths = DiscountMaths {
+            currency: basket.cart.currency,
+            rounding: facts.rounding,
+            step: balance.step,
+            base: entry.terms.discount_base,
+        };
         Self {
             basket,
             facts,
@@ -90,12 +94,12 @@ impl<'a, 'b> Discounter<'a, 'b> {
         let uncapped = amounts.iter().sum();
         let total = self.maths.capped(uncapped, discount);
         if total < uncapped {
-            amounts = split(total, &amounts).into();
+            amounts = self.maths.step.split(total, &amounts).into();
         }
         self.turn += 1;
         self.discount += total;
         for ((pick, quote), amount) in picks.iter().zip(&quotes).zip(amounts).filter(|(_, amount)| *amount > 0) {
-            self.balance.line_mut(pick.position).take_quoted(quote, amount);
+            self.balance.line_mut(pick.position).take_quoted(quote, amount, self.maths.step);
             self.line_discounts.push(LineDiscount {
                 position: pick.position,
                 turn: self.turn,
@@ -114,8 +118,10 @@ impl<'a, 'b> Discounter<'a, 'b> {
             return;
         }
         let mut allocations = Vec::with_capacity(positions.len());
-        for (position, share) in positions.iter().zip(split(total, &left)).filter(|(_, share)| *share > 0) {
-            self.balance.line_mut(*position).take_evenly(share);
+        for (position, share) in
+            positions.iter().zip(self.maths.step.split(total, &left)).filter(|(_, share)| *share > 0)
+        {
+            self.balance.line_mut(*position).take_evenly(share, self.maths.step);
             allocations.push(self.allocation(*position, share));
         }
         allocations.sort_unstable_by_key(|allocation| allocation.line_index);
@@ -142,7 +148,9 @@ impl<'a, 'b> Discounter<'a, 'b> {
     }
 
     pub fn add_item(&mut self, sku: Sku, quantity: u64, reason: FreeItemReason, label: &Labels) {
-        self.add_effect(0, Effect::AddFreeItem { sku, quantity, reason, label: label.clone() });
+        if self.view().takes_gifts_and_delivery() {
+            self.add_effect(0, Effect::AddFreeItem { sku, quantity, reason, label: label.clone() });
+        }
     }
 
     /// Notes what the cart would need for a benefit to give anything.

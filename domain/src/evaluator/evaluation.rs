@@ -1,6 +1,6 @@
 //! One cart's way through the promotions: conditions, stacking, and who wins.
 
-use std::cmp::Reverse;
+use std::{cmp::Reverse, mem};
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -11,14 +11,15 @@ use super::{
     discounter::Given,
     eligibility::check_budget,
     line_balance::Balance,
+    promises::Promises,
 };
 use crate::{
     benefit::Benefit,
-    cart::Basket,
-    id::PromotionId,
+    cart::{Basket, Purchase},
+    id::{CodeId, PromotionId},
     invalid::join_path,
-    money::Minor,
-    pricing::{AppliedPromotion, NotApplied, Pricing, Reason, RuleCheck, Totals, UnmetRule},
+    money::{Minor, Step},
+    pricing::{AppliedPromotion, Effect, NotApplied, Pricing, Reason, RuleCheck, Totals, UnmetRule},
     promotion::Group,
 };
 
@@ -27,7 +28,24 @@ type Benefits<'a> = SmallVec<[&'a Benefit; 2]>;
 /// What a promotion would give, were it chosen.
 struct Bid<'a> {
     benefits: Benefits<'a>,
+    /// In the first period in which it gives anything.
     discount: Minor,
+    timing: Timing,
+}
+
+enum Timing {
+    Now,
+    /// Shorter promotions have taken all of a plan's first period.
+    Later {
+        code_ids: Vec<CodeId>,
+    },
+}
+
+impl Bid<'_> {
+    /// The best is the lowest. Anything now beats anything later.
+    fn rank(&self) -> (bool, Reverse<Minor>) {
+        (matches!(self.timing, Timing::Later { .. }), Reverse(self.discount))
+    }
 }
 
 pub(super) struct Evaluation<'a> {
@@ -41,20 +59,25 @@ pub(super) struct Evaluation<'a> {
     stopped_by: Option<PromotionId>,
     codes: CodeLog<'a>,
     not_applied: Option<Vec<NotApplied>>,
+    /// Only for a plan.
+    promises: Option<Promises<'a>>,
 }
 
 impl<'a> Evaluation<'a> {
     pub fn new(basket: &'a Basket<'a>, facts: &'a Facts) -> Self {
+        let currency = basket.cart.currency;
+        let step = Step::new(facts.rounding_steps.get(currency), currency);
         Self {
             basket,
             facts,
-            balance: Balance::new(basket),
+            balance: Balance::new(basket, step),
             discount: 0,
             applied: Vec::new(),
             tags: HashMap::default(),
             stopped_by: None,
             codes: CodeLog::new(facts),
             not_applied: basket.cart.explain.then(Vec::new),
+            promises: (basket.cart.purchase == Purchase::Plan).then(|| Promises::new(basket, facts, step)),
         }
     }
 
@@ -67,6 +90,7 @@ impl<'a> Evaluation<'a> {
     pub fn apply_best(&mut self, rivals: &[&'a SnapshotEntry]) {
         if let [entry] = rivals
             && entry.budget.is_none()
+            && self.promises.is_none()
         {
             return match self.qualify(entry) {
                 Ok(benefits) => self.apply(entry, &benefits),
@@ -74,13 +98,12 @@ impl<'a> Evaluation<'a> {
             };
         }
         let bids: Vec<_> = rivals.iter().map(|entry| self.bid(entry)).collect();
-        let offers =
-            bids.iter().enumerate().filter_map(|(place, bid)| Some((Reverse(bid.as_ref().ok()?.discount), place)));
+        let offers = bids.iter().enumerate().filter_map(|(place, bid)| Some((bid.as_ref().ok()?.rank(), place)));
         let best = offers.min().map(|(_, place)| rivals[place].id);
         for (entry, bid) in rivals.iter().zip(bids) {
             match (bid, best) {
                 (Ok(_), Some(by)) if by != entry.id => self.pass_over(entry, Reason::Outbid { by }),
-                (Ok(bid), _) => self.apply(entry, &bid.benefits),
+                (Ok(bid), _) => self.accept(entry, bid),
                 (Err(reason), _) => self.pass_over(entry, reason),
             }
         }
@@ -107,14 +130,8 @@ impl<'a> Evaluation<'a> {
         checks
     }
 
-    /// Like [`Self::qualify`], with each of an extension's as the built-in ones that it comes to. Those mean the same
-    /// without this cart's `extensions`, and in any build.
-    pub fn earned(&self, entry: &'a SnapshotEntry) -> Option<Vec<Benefit>> {
-        let built_in = |benefit: &Benefit| match benefit.extension() {
-            Some(extension) => extension.resolve(self.view(entry)).unwrap_or_default(),
-            None => vec![benefit.clone()],
-        };
-        Some(self.qualify(entry).ok()?.into_iter().flat_map(built_in).collect())
+    pub fn promises(&self) -> Option<&Promises<'a>> {
+        self.promises.as_ref()
     }
 
     /// The benefits that the cart has earned from a promotion.
@@ -148,23 +165,85 @@ impl<'a> Evaluation<'a> {
 
     /// What a promotion would give, without giving it.
     fn bid(&mut self, entry: &'a SnapshotEntry) -> Result<Bid<'a>, Reason> {
+        match self.bid_on_balance(entry) {
+            Err(reason) if depends_on_balance(&reason) => self.bid_on_later_period(entry).unwrap_or(Err(reason)),
+            bid => bid,
+        }
+    }
+
+    fn bid_on_balance(&mut self, entry: &'a SnapshotEntry) -> Result<Bid<'a>, Reason> {
         let benefits = self.qualify(entry)?;
-        let given = self
-            .balance
-            .on_trial(|balance| give(Discounter::new(self.basket, self.facts, entry, balance), &benefits))?;
+        let given = self.try_giving(entry, &benefits)?;
         if let Some(budget) = entry.budget.filter(|budget| budget.currency == self.basket.cart.currency) {
             check_budget(entry, budget, given.discount, self.facts)?;
         }
-        Ok(Bid { benefits, discount: given.discount })
+        Ok(Bid { benefits, discount: given.discount, timing: Timing::Now })
+    }
+
+    /// For a plan, its bid on the first period in which shorter promotions leave it something.
+    fn bid_on_later_period(&mut self, entry: &'a SnapshotEntry) -> Option<Result<Bid<'a>, Reason>> {
+        for period in self.promises.as_ref()?.openings_for(entry) {
+            let first_period = mem::replace(&mut self.balance, self.promises.as_ref()?.balance_in(period));
+            let bid = self.bid_on_balance(entry);
+            let code_ids = self.codes_spent(entry);
+            self.balance = first_period;
+            match bid {
+                Err(reason) if depends_on_balance(&reason) => {}
+                Err(reason) => return Some(Err(reason)),
+                // A promise has no conditions, so this one would give in a first period that does not meet them.
+                Ok(bid) if self.try_giving(entry, &bid.benefits).is_ok() => return None,
+                Ok(bid) => return Some(Ok(Bid { timing: Timing::Later { code_ids }, ..bid })),
+            }
+        }
+        None
+    }
+
+    fn try_giving(&mut self, entry: &'a SnapshotEntry, benefits: &[&Benefit]) -> Result<Given, Reason> {
+        self.balance.on_trial(|balance| give(Discounter::new(self.basket, self.facts, entry, balance), benefits))
+    }
+
+    fn codes_spent(&self, entry: &SnapshotEntry) -> Vec<CodeId> {
+        if entry.takes_codes { codes_spent(&entry.terms.tree, &self.view(entry)) } else { Vec::new() }
     }
 
     fn apply(&mut self, entry: &'a SnapshotEntry, benefits: &[&Benefit]) {
-        let code_ids = if entry.takes_codes { codes_spent(&entry.terms.tree, &self.view(entry)) } else { Vec::new() };
-        let given = match give(Discounter::new(self.basket, self.facts, entry, &mut self.balance), benefits) {
-            Ok(given) => given,
-            Err(reason) => return self.pass_over(entry, reason),
-        };
-        self.discount += given.discount;
+        let code_ids = self.codes_spent(entry);
+        match give(Discounter::new(self.basket, self.facts, entry, &mut self.balance), benefits) {
+            Ok(given) => {
+                self.discount += given.discount;
+                self.note_applied(entry, benefits, given.effects, code_ids);
+            }
+            Err(reason) => self.pass_over(entry, reason),
+        }
+    }
+
+    fn accept(&mut self, entry: &'a SnapshotEntry, Bid { benefits, timing, .. }: Bid<'a>) {
+        match timing {
+            Timing::Now => self.apply(entry, &benefits),
+            Timing::Later { code_ids } => {
+                let label = benefits.first().map(|benefit| benefit.labels().clone()).unwrap_or_default();
+                let effects = vec![Effect::nothing_yet(self.basket.cart.currency, label)];
+                self.note_applied(entry, &benefits, effects, code_ids);
+            }
+        }
+    }
+
+    fn note_applied(
+        &mut self,
+        entry: &'a SnapshotEntry,
+        benefits: &[&Benefit],
+        effects: Vec<Effect>,
+        code_ids: Vec<CodeId>,
+    ) {
+        if let Some(promises) = &mut self.promises {
+            let view = CartView {
+                basket: self.basket,
+                facts: self.facts,
+                visibility: &entry.visibility,
+                balance: &self.balance,
+            };
+            promises.add(entry, benefits.iter().flat_map(|benefit| benefit.for_plan(view)).collect());
+        }
         self.codes.note_applied(entry, &code_ids);
         for tag in &entry.terms.tags {
             self.tags.entry(tag.folded()).or_insert(entry.id);
@@ -175,7 +254,7 @@ impl<'a> Evaluation<'a> {
         self.applied.push(AppliedPromotion {
             promotion_id: entry.id,
             promotion_name: entry.name.clone(),
-            effects: given.effects,
+            effects,
             code_ids,
         });
     }
@@ -205,8 +284,14 @@ impl<'a> Evaluation<'a> {
             codes: self.codes.outcomes(),
             not_applied: self.not_applied,
             referral: None,
+            rounding_step: self.facts.rounding_steps.get(cart.currency),
         }
     }
+}
+
+/// Whether it might be otherwise if earlier promotions had left more.
+fn depends_on_balance(reason: &Reason) -> bool {
+    matches!(reason, Reason::NothingToDiscount { .. } | Reason::ConditionsNotMet { .. })
 }
 
 /// A promotion has applied only if it gave something.

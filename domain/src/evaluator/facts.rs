@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     code::{CodeString, Refusal},
     id::{CodeId, PromotionId},
-    money::{Minor, Rounding},
+    money::{Minor, Rounding, RoundingSteps},
 };
 
 #[derive(Debug, Clone)]
@@ -17,6 +17,7 @@ pub struct Facts {
     /// The instant to price at, with the offset that the organization's time zone has then.
     pub now: DateTime<FixedOffset>,
     pub rounding: Rounding,
+    pub rounding_steps: RoundingSteps,
     /// The cart's distinct codes, looked up.
     pub codes: Vec<CodeFact>,
     /// Of promotions with a budget or a limit. One that is not here is unused.
@@ -33,6 +34,7 @@ impl Facts {
         Self {
             now,
             rounding: Rounding::default(),
+            rounding_steps: RoundingSteps::default(),
             codes: Vec::new(),
             usage: Arc::default(),
             customer_uses: HashMap::default(),

@@ -37,9 +37,8 @@ pub(super) type Needs = Option<Vec<IndexKey>>;
 
 /// What a cart needs before a promotion can give it anything.
 pub(super) fn needs_of(terms: &Terms) -> Needs {
-    let benefits = || terms.tree.all_benefits().map(|benefit| benefit.config());
-    let of_benefits = benefits().map(|benefit| benefit.needs()).collect();
-    let of_items = (!terms.applies_to.is_empty() && benefits().all(|benefit| benefit.needs_items())).then(|| {
+    let of_benefits = terms.tree.all_benefits().map(|benefit| benefit.config().needs()).collect();
+    let of_items = (!terms.applies_to.is_empty()).then(|| {
         let skus = terms.applies_to.skus.iter().cloned().map(IndexKey::Sku);
         skus.chain(terms.applies_to.categories.iter().map(IndexKey::category)).collect()
     });

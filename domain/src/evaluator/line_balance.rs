@@ -6,7 +6,7 @@ use super::UnitPick;
 use crate::{
     benefit::{Discount, DiscountType},
     cart::{Basket, Line},
-    money::{Currency, Minor, Rounding, split},
+    money::{Currency, Minor, Rounding, Step},
     promotion::DiscountBase,
 };
 
@@ -16,6 +16,8 @@ const WHOLE: u128 = 100_000_000;
 pub(super) struct Balance {
     lines: Vec<LineBalance>,
     pub delivery: Minor,
+    /// What comes off it is a multiple of this, unless that is all that there is.
+    pub step: Step,
     /// Kept while a promotion is only being tried.
     undo: Option<Undo>,
 }
@@ -27,9 +29,9 @@ struct Undo {
 }
 
 impl Balance {
-    pub fn new(basket: &Basket<'_>) -> Self {
+    pub fn new(basket: &Basket<'_>, step: Step) -> Self {
         let whole = |line: &Line<'_>| LineBalance(smallvec![Batch { units: line.units, left: line.value }]);
-        Self { lines: basket.lines.iter().map(whole).collect(), delivery: basket.delivery, undo: None }
+        Self { lines: basket.lines.iter().map(whole).collect(), delivery: basket.delivery, step, undo: None }
     }
 
     pub fn line(&self, position: usize) -> &LineBalance {
@@ -73,6 +75,7 @@ struct Batch {
 pub(super) struct DiscountMaths {
     pub currency: Currency,
     pub rounding: Rounding,
+    pub step: Step,
     pub base: DiscountBase,
 }
 
@@ -80,18 +83,21 @@ impl DiscountMaths {
     /// A discount on one sum, such as a subtotal or a delivery, before any cap.
     pub fn discount_on(self, discount: Discount, sent: Minor, left: Minor) -> Minor {
         let base = if self.base == DiscountBase::Original { sent } else { left };
-        match discount.kind {
-            DiscountType::Percentage => {
-                self.rounding.divide(u128::from(base) * discount.value.micros().min(WHOLE), WHOLE)
-            }
-            DiscountType::Fixed => discount.value.to_minor(self.currency, self.rounding),
+        let (wanted, denominator) = match discount.kind {
+            DiscountType::Percentage => (u128::from(base) * discount.value.micros().min(WHOLE), WHOLE),
+            DiscountType::Fixed => (discount.value.micros(), self.currency.micros_per_minor()),
+        };
+        // What is free is free, even at a price that is off the step.
+        if wanted >= u128::from(left) * denominator {
+            return left;
         }
-        .min(left)
+        self.step.round(self.rounding, wanted, denominator).min(left)
     }
 
     /// A cap is never passed, so it rounds down.
     pub fn capped(self, amount: Minor, discount: Discount) -> Minor {
-        discount.cap.map_or(amount, |cap| amount.min(cap.to_minor(self.currency, Rounding::Down)))
+        let cap = discount.cap.map(|cap| cap.to_minor(self.currency, Rounding::Down));
+        cap.filter(|cap| *cap < amount).map_or(amount, |cap| self.step.round_down(cap))
     }
 }
 
@@ -132,6 +138,7 @@ impl LineBalance {
         let denominator = part_of * quantity * WHOLE;
 
         let mut exact = 0;
+        let mut is_free = true;
         let mut parts = SmallVec::new();
         for (batch, units) in picked {
             let Batch { units: all, left } = self.0[batch];
@@ -149,13 +156,25 @@ impl LineBalance {
                 }
             };
             let given = wanted.min(worth * WHOLE);
-            let left = if whole { left } else { maths.rounding.divide(u128::from(left) * count, all.into()) };
-            let claim = Rounding::Down.divide(given + denominator - 1, denominator).min(left);
+            is_free &= given == worth * WHOLE;
+            let left = if whole {
+                left
+            } else {
+                let step = maths.step.among_units(line.value, line.units, [left]);
+                step.round(maths.rounding, u128::from(left) * count, all.into())
+            };
+            let claim = maths.step.round_up(given, denominator).min(left);
             exact += given;
             parts.push(Part { batch, picked: Batch { units, left }, claim });
         }
         let claimed = parts.iter().map(|part: &Part| part.claim).sum();
-        LineQuote { amount: maths.rounding.divide(exact, denominator).min(claimed), parts }
+        let rounded = maths.step.round(maths.rounding, exact, denominator);
+        // Only a discount that leaves nothing of its units can be off the step.
+        let takes_all = maths.step != Step::MINOR_UNIT
+            && (is_free || rounded >= claimed)
+            && parts.iter().all(|part| part.claim == part.picked.left);
+        let amount = if takes_all { claimed } else { rounded.min(maths.step.round_down(claimed)) };
+        LineQuote { amount, parts }
     }
 
     /// How many units a pick takes from each batch. A pick that skips any takes only one.
@@ -174,8 +193,8 @@ impl LineBalance {
     }
 
     /// Takes `amount`, which a cap may have made less than was quoted, off the quoted units.
-    pub fn take_quoted(&mut self, quote: &LineQuote, amount: Minor) {
-        let shares = share_out(amount, quote.parts.iter().map(|part| part.claim));
+    pub fn take_quoted(&mut self, quote: &LineQuote, amount: Minor, step: Step) {
+        let shares = share_out(amount, step, quote.parts.iter().map(|part| part.claim));
         for (part, share) in quote.parts.iter().zip(shares).filter(|(_, share)| *share > 0) {
             let before = self.0[part.batch];
             self.0[part.batch] = Batch { units: part.picked.units, left: part.picked.left - share };
@@ -187,15 +206,15 @@ impl LineBalance {
     }
 
     /// Takes the line's share of a cart discount off all its units.
-    pub fn take_evenly(&mut self, amount: Minor) {
-        let shares = share_out(amount, self.0.iter().map(|batch| batch.left));
+    pub fn take_evenly(&mut self, amount: Minor, step: Step) {
+        let shares = share_out(amount, step, self.0.iter().map(|batch| batch.left));
         for (batch, share) in self.0.iter_mut().zip(shares) {
             batch.left -= share;
         }
     }
 }
 
-/// [`split`], without allocating for the usual line of one batch.
-fn share_out(amount: Minor, weights: impl ExactSizeIterator<Item = Minor>) -> SmallVec<[Minor; 1]> {
-    if weights.len() == 1 { smallvec![amount] } else { split(amount, &weights.collect::<Vec<_>>()).into() }
+/// [`Step::split`], without allocating for the usual line of one batch.
+fn share_out(amount: Minor, step: Step, weights: impl ExactSizeIterator<Item = Minor>) -> SmallVec<[Minor; 1]> {
+    if weights.len() == 1 { smallvec![amount] } else { step.split(amount, &weights.collect::<Vec<_>>()).into() }
 }

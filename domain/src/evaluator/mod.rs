@@ -7,8 +7,11 @@ mod evaluation;
 mod facts;
 mod index;
 mod line_balance;
+mod promises;
 mod snapshot;
 mod view;
+
+use std::ops::RangeInclusive;
 
 pub(crate) use discounter::{Discounter, UnitPick};
 pub(crate) use eligibility::check_eligibility;
@@ -18,12 +21,13 @@ pub use snapshot::Snapshot;
 pub(crate) use snapshot::SnapshotEntry;
 pub(crate) use view::CartView;
 
-use self::evaluation::Evaluation;
+use self::{evaluation::Evaluation, promises::Promises};
 use crate::{
     Invalid,
     benefit::Benefit,
     cart::{Basket, Cart},
     id::PromotionId,
+    money::Minor,
     pricing::{Pricing, RuleCheck},
 };
 
@@ -32,7 +36,8 @@ use crate::{
 /// It fails only on a cart that is past a limit or would overflow. A code that gives nothing is reported in
 /// the answer.
 pub fn evaluate(promotions: &Snapshot, cart: &Cart, facts: &Facts) -> Result<Pricing, Invalid> {
-    evaluate_watched(promotions, cart, facts, |_, _| {})
+    let basket = Basket::new(cart)?;
+    Ok(run(promotions, &basket, facts, |_, _| {}).finish())
 }
 
 /// [`evaluate`] with an explanation, and how every rule of one promotion stood when its turn came.
@@ -43,40 +48,51 @@ pub fn inspect(
     promotion: PromotionId,
 ) -> Result<(Pricing, Vec<RuleCheck>), Invalid> {
     let mut checks = Vec::new();
-    let pricing =
-        evaluate_watched(promotions, &Cart { explain: true, ..cart.clone() }, facts, |evaluation, rivals| {
-            checks.extend(
-                rivals.iter().filter(|entry| entry.id == promotion).flat_map(|entry| evaluation.check_rules(entry)),
-            );
-        })?;
-    Ok((pricing, checks))
+    let cart = Cart { explain: true, ..cart.clone() };
+    let basket = Basket::new(&cart)?;
+    let evaluation = run(promotions, &basket, facts, |evaluation, rivals| {
+        let inspected = rivals.iter().filter(|entry| entry.id == promotion);
+        checks.extend(inspected.flat_map(|entry| evaluation.check_rules(entry)));
+    });
+    Ok((evaluation.finish(), checks))
 }
 
-/// Each promotion that applied, in running order, with the benefits that the cart earned from it.
+/// Each promotion that applied to a plan, in running order, with the benefits that the plan earned from it.
 pub(crate) type Earned = Vec<(PromotionId, Vec<Benefit>)>;
 
+/// [`evaluate`], with what a plan is promised. Goods are promised nothing.
 pub(crate) fn evaluate_with_benefits(
     promotions: &Snapshot,
     cart: &Cart,
     facts: &Facts,
 ) -> Result<(Pricing, Earned), Invalid> {
-    let mut earned = Earned::new();
-    let pricing = evaluate_watched(promotions, cart, facts, |evaluation, rivals| {
-        earned.extend(rivals.iter().filter_map(|entry| Some((entry.id, evaluation.earned(entry)?))));
-    })?;
-    earned.retain(|(id, _)| pricing.applied_promotions.iter().any(|applied| applied.promotion_id == *id));
-    Ok((pricing, earned))
+    let basket = Basket::new(cart)?;
+    let evaluation = run(promotions, &basket, facts, |_, _| {});
+    let earned = evaluation.promises().map(Promises::earned).unwrap_or_default();
+    Ok((evaluation.finish(), earned))
 }
 
-fn evaluate_watched(
+/// [`evaluate`], with all that a plan's promises take off its `later` periods. Goods have none.
+pub(crate) fn evaluate_with_later_discount(
     promotions: &Snapshot,
     cart: &Cart,
     facts: &Facts,
-    mut before_turn: impl for<'a> FnMut(&Evaluation<'a>, &[&'a SnapshotEntry]),
-) -> Result<Pricing, Invalid> {
+    later: RangeInclusive<u32>,
+) -> Result<(Pricing, Minor), Invalid> {
     let basket = Basket::new(cart)?;
-    let candidates = promotions.candidates(cart, facts);
-    let mut evaluation = Evaluation::new(&basket, facts);
+    let evaluation = run(promotions, &basket, facts, |_, _| {});
+    let discount = evaluation.promises().map_or(0, |promises| later.map(|period| promises.discount_in(period)).sum());
+    Ok((evaluation.finish(), discount))
+}
+
+fn run<'a>(
+    promotions: &'a Snapshot,
+    basket: &'a Basket<'a>,
+    facts: &'a Facts,
+    mut before_turn: impl FnMut(&Evaluation<'a>, &[&'a SnapshotEntry]),
+) -> Evaluation<'a> {
+    let candidates = promotions.candidates(basket.cart, facts);
+    let mut evaluation = Evaluation::new(basket, facts);
     for rivals in candidates.chunk_by(|first, second| first.is_rival_of(second)) {
         if evaluation.is_over() {
             break;
@@ -84,5 +100,5 @@ fn evaluate_watched(
         before_turn(&evaluation, rivals);
         evaluation.apply_best(rivals);
     }
-    Ok(evaluation.finish())
+    evaluation
 }

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::{Facts, line_balance::Balance};
 use crate::{
-    cart::{Basket, Cart, Item, Line, MEDICINE},
+    cart::{Basket, Cart, Item, Line, MEDICINE, Purchase},
     money::Minor,
     promotion::{ExclusionFlag, ItemSet, Terms},
     rule::Rule,
@@ -34,6 +34,10 @@ impl Items {
             skus: set.skus.iter().cloned().collect(),
             categories: set.categories.iter().map(|category| category.folded().into()).collect(),
         }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.skus.is_empty() && self.categories.is_empty()
     }
 
     fn contains(&self, item: &Item) -> bool {
@@ -105,6 +109,16 @@ impl<'a> CartView<'a> {
 
     pub fn sees_everything(&self) -> bool {
         self.basket.lines.iter().all(|line| self.visibility.shows(line.item))
+    }
+
+    /// Gifts and delivery go with goods, of which a promotion that chooses its items must see one.
+    pub fn takes_gifts_and_delivery(&self) -> bool {
+        let has_goods = |filter: &Filter| {
+            // Flags hide what a cart has, and ask for nothing.
+            let only_hides = filter.only.is_none() && filter.never.is_empty();
+            self.lines().next().is_some() || only_hides && self.basket.lines.is_empty()
+        };
+        self.cart().purchase == Purchase::Goods && self.visibility.0.as_deref().is_none_or(has_goods)
     }
 
     /// What earlier benefits have left of a line.

@@ -134,10 +134,6 @@ impl BenefitConfig for Extension {
         }
     }
 
-    fn needs_items(&self) -> bool {
-        false
-    }
-
     fn labels(&self) -> &Labels {
         static NONE: std::sync::LazyLock<Labels> = std::sync::LazyLock::new(Labels::default);
         self.0.runnable.as_ref().map_or(&NONE, |runnable| &runnable.labels)

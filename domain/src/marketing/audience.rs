@@ -1,5 +1,7 @@
 //! Targeted promotions, from the side of the customers who have them.
 
+use std::ops::RangeInclusive;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -7,13 +9,15 @@ use utoipa::ToSchema;
 use crate::{
     Facts, Invalid, Snapshot,
     cart::Cart,
-    evaluate,
-    evaluator::{CodeFact, check_eligibility},
+    evaluator::{CodeFact, check_eligibility, evaluate_with_later_discount},
     id::{CodeId, PromotionId},
     money::Currency,
     pricing::{Pricing, Reason},
     promotion::{Duration, Group, ItemSet, Terms},
 };
+
+/// Where a plan's first period would cost the same either way, these periods decide.
+const TIE_BREAKING_PERIODS: RangeInclusive<u32> = 2..=24;
 
 /// A targeted promotion that a customer has, with the code that it needs if they can have that without typing it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -54,19 +58,21 @@ pub fn take_best(
     let cart = Cart { explain: false, ..cart.clone() };
     let typed = facts.codes.len();
     let worth = |pricing: &Pricing| pricing.totals.discount.magnitude(cart.currency);
-    let without = evaluate(promotions, &cart, facts)?;
+    let price = |facts: &Facts| evaluate_with_later_discount(promotions, &cart, facts, TIE_BREAKING_PERIODS);
+    let (without, _) = price(facts)?;
     let mut best = None;
     let mut out_of_reach = Vec::new();
     for (place, entitlement) in entitlements.iter().enumerate() {
         let mut trial = facts.clone();
         entitlement.add_to(&mut trial);
-        let with = evaluate(promotions, &cart, &trial)?;
+        let (with, later) = price(&trial)?;
+        let saving = (worth(&with), later);
         let keeps_codes =
             without.codes.iter().zip(&with.codes[..typed]).all(|(before, after)| after.applied || !before.applied);
         if with.applied_promotions.iter().all(|applied| applied.promotion_id != entitlement.promotion) {
             out_of_reach.push(entitlement.promotion);
-        } else if keeps_codes && worth(&with) >= worth(&without) && best.is_none_or(|(most, _)| worth(&with) > most) {
-            best = Some((worth(&with), place));
+        } else if keeps_codes && worth(&with) >= worth(&without) && best.is_none_or(|(most, _)| saving > most) {
+            best = Some((saving, place));
         }
     }
     match best {

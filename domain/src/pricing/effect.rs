@@ -48,6 +48,11 @@ pub enum Effect {
 }
 
 impl Effect {
+    /// The one effect of a promotion that a plan is promised, but that takes nothing off its first period.
+    pub(crate) fn nothing_yet(currency: Currency, label: Labels) -> Self {
+        Self::CartDiscount { amount: currency.money(0), currency, label, allocations: Vec::new() }
+    }
+
     /// What it takes off, unless it adds an item instead.
     pub fn amount(&self) -> Option<Money> {
         match self {

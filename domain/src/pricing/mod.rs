@@ -16,7 +16,7 @@ use utoipa::ToSchema;
 use crate::{
     code::{CodeString, Refusal},
     id::{CodeId, PromotionId},
-    money::{Currency, Minor, Money},
+    money::{Currency, Minor, Money, Number},
 };
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -33,6 +33,9 @@ pub struct Pricing {
     /// Only for a cart with a `referralCode`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub referral: Option<ReferralOutcome>,
+    /// Only in a currency that the settings' `rounding_steps` name. Returns go by it, whatever those say by then.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rounding_step: Option<Number>,
 }
 
 impl Pricing {

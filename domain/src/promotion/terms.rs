@@ -207,6 +207,17 @@ pub enum Duration {
     Perpetual {},
 }
 
+impl Duration {
+    /// How many periods it lasts. For ever is more than any other.
+    pub(crate) fn periods(self) -> u32 {
+        match self {
+            Self::Single {} => 1,
+            Self::Multi { periods } => periods.into(),
+            Self::Perpetual {} => u32::MAX,
+        }
+    }
+}
+
 /// What a percentage is taken of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]

@@ -9,7 +9,7 @@ use crate::{
     Invalid,
     cart::{Basket, Cart},
     id::PromotionId,
-    money::{Minor, Money, Rounding},
+    money::{Minor, Money, Rounding, Step},
     pricing::Pricing,
 };
 
@@ -58,6 +58,7 @@ pub fn refund(
 
     let mut invalid = Invalid::default();
     invalid.require(!items.is_empty(), "items", "must have an item");
+    let step = Step::new(pricing.rounding_step, cart.currency);
     let mut paid = 0;
     let mut shares = BTreeMap::new();
     for (place, ReturnedItem { line_index, quantity }) in items.iter().enumerate() {
@@ -79,7 +80,7 @@ pub fn refund(
             continue;
         }
         returned[index] += quantity;
-        let totals_for = |units| running_totals(values[index], &discounts[index], units, bought);
+        let totals_for = |units| running_totals(values[index], &discounts[index], units, bought, step);
         let until_now = totals_for(before);
         let with_these = totals_for(returned[index]);
         paid += with_these.paid - until_now.paid;
@@ -102,9 +103,16 @@ struct RunningTotals {
 }
 
 /// What was paid for `units` of a line's `bought`, and each discount's part in them. None falls as `units` rises.
-fn running_totals(value: Minor, discounts: &[(PromotionId, Minor)], units: u32, bought: u32) -> RunningTotals {
+fn running_totals(
+    value: Minor,
+    discounts: &[(PromotionId, Minor)],
+    units: u32,
+    bought: u32,
+    step: Step,
+) -> RunningTotals {
+    let step = step.among_units(value, bought.into(), discounts.iter().map(|(_, amount)| *amount));
     let part = |whole: Minor, of: u64, all: u64| {
-        Rounding::HalfUp.divide(u128::from(whole) * u128::from(of), all.max(1).into())
+        step.round(Rounding::HalfUp, u128::from(whole) * u128::from(of), all.max(1).into())
     };
     let mut discount: Minor = discounts.iter().map(|(_, amount)| amount).sum();
     let paid = part(value - discount, units.into(), bought.into());

@@ -4,11 +4,14 @@
 mod amendments;
 mod bad_input;
 mod benefits;
+mod chosen_items;
 mod club;
 mod codes;
 mod drafts;
 mod explanations;
 mod extensions;
+mod plans;
+mod rounding_steps;
 mod rules;
 mod shop;
 mod stacking;

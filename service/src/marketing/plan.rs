@@ -64,7 +64,8 @@ pub(crate) async fn on_sale(
 
 /// A plan at its price of the moment, with no discount.
 pub(crate) fn deal(organization: &Organization, plan: &Plan, now: DateTime<Utc>) -> Deal {
-    Deal::of(plan, now, organization.settings.rounding)
+    let settings = &organization.settings;
+    Deal { rounding_step: settings.rounding_steps.get(plan.currency), ..Deal::of(plan, now, settings.rounding) }
 }
 
 impl Service {

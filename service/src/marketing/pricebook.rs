@@ -37,6 +37,7 @@ impl Pricebook {
     pub fn facts(&self, now: DateTime<Utc>) -> Facts {
         Facts {
             rounding: self.organization.settings.rounding,
+            rounding_steps: self.organization.settings.rounding_steps.clone(),
             usage: self.counters.usage(),
             ..Facts::at(self.organization.local(now))
         }

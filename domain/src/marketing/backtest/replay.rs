@@ -14,7 +14,7 @@ use crate::{
     evaluator::{CodeFact, Usage, Usages},
     id::{CodeId, PromotionId},
     invalid::Fault,
-    money::{Currency, Minor, Money, Number, Rounding},
+    money::{Currency, Minor, Money, Number, Rounding, RoundingSteps},
     pricing::{AppliedPromotion, Effect},
     promotion::{Audience, Promotion, Terms},
 };
@@ -106,6 +106,14 @@ impl Replay {
             last_given_on: None,
             unpaid_on: None,
         }
+    }
+
+    /// Rounds to the organization's steps, as its carts do.
+    #[must_use]
+    pub fn with_rounding_steps(mut self, steps: RoundingSteps) -> Self {
+        self.with.facts.rounding_steps = steps.clone();
+        self.without.facts.rounding_steps = steps;
+        self
     }
 
     /// Whether only some customers would get a promotion, so that a share must be given.

@@ -7,11 +7,11 @@ use utoipa::ToSchema;
 use crate::{
     Facts, Invalid, Snapshot,
     benefit::Benefit,
-    cart::{Cart, Item},
+    cart::{Cart, Item, Purchase},
     evaluate,
     evaluator::evaluate_with_benefits,
     id::PromotionId,
-    money::{Currency, Money, Number, Rounding},
+    money::{Currency, Money, Number, Rounding, RoundingSteps},
     plan::{Interval, Plan},
     pricing::Pricing,
     promotion::{DiscountBase, Duration, Group, Promotion, Terms},
@@ -29,6 +29,9 @@ pub struct Deal {
     /// A period's price before any discount.
     pub base: Number,
     pub rounding: Rounding,
+    /// The step that its currency had in the settings' `rounding_steps` when it was sold.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rounding_step: Option<Number>,
     /// In running order.
     pub discounts: Vec<Promise>,
 }
@@ -89,16 +92,25 @@ impl Deal {
             currency,
             base: plan.base_price(now),
             rounding,
+            rounding_step: None,
             discounts: Vec::new(),
         }
     }
 
     /// A period as a cart of one line.
     pub fn cart(&self) -> Cart {
-        Cart { items: vec![Item::new(self.offering.clone(), 1, self.base)], ..Cart::empty(self.currency) }
+        let items = vec![Item::new(self.offering.clone(), 1, self.base)];
+        Cart { items, purchase: Purchase::Plan, ..Cart::empty(self.currency) }
+    }
+
+    fn rounding_steps(&self) -> RoundingSteps {
+        self.rounding_step.map(|step| (self.currency, step)).into_iter().collect()
     }
 
     /// Prices `cart`, which is [`Self::cart`] with a customer, and promises what applied from `first_period` on.
+    ///
+    /// Each applied promotion of the answer is one new promise, in the same order. One that shorter ones leave
+    /// nothing to until a later period is among them, with a discount of zero.
     pub fn promise(
         &mut self,
         promotions: &Snapshot,
@@ -107,7 +119,9 @@ impl Deal {
         first_period: u32,
         revision: impl Fn(PromotionId) -> i64,
     ) -> Result<Pricing, Invalid> {
-        let (pricing, earned) = evaluate_with_benefits(promotions, cart, facts)?;
+        let cart = Cart { purchase: Purchase::Plan, ..cart.clone() };
+        let facts = Facts { rounding_steps: self.rounding_steps(), ..facts.clone() };
+        let (pricing, earned) = evaluate_with_benefits(promotions, &cart, &facts)?;
         self.discounts.extend(earned.into_iter().filter_map(|(promotion_id, benefits)| {
             let terms = promotions.terms(promotion_id)?;
             Some(Promise {
@@ -127,7 +141,11 @@ impl Deal {
         let running = (0..).zip(&self.discounts).filter(|(_, promise)| promise.covers(period));
         let promotions = running
             .map(|(order, promise)| Promotion { id: promise.promotion_id, terms: Terms { order, ..promise.terms() } });
-        let facts = Facts { rounding: self.rounding, ..Facts::at(DateTime::UNIX_EPOCH.fixed_offset()) };
+        let facts = Facts {
+            rounding: self.rounding,
+            rounding_steps: self.rounding_steps(),
+            ..Facts::at(DateTime::UNIX_EPOCH.fixed_offset())
+        };
         evaluate(&Snapshot::new(promotions.collect()), &self.cart(), &facts)
     }
 

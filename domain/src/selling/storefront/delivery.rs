@@ -15,6 +15,13 @@ use crate::{
 
 const MAX_METHODS: usize = 50;
 
+/// Stands in for a cost that was not sent, to show whether there is a discount. It is at least a hundred steps, so
+/// that one percent of it is not rounded away.
+fn assumed_cost(cart: &Cart, step: Option<Number>) -> Number {
+    let least = Number::from_micros(step.unwrap_or_default().micros() * 100);
+    cart.delivery_cost.filter(|cost| !cost.is_zero()).unwrap_or(least.max(Number::from(10)))
+}
+
 /// The methods to check. These fields are sent beside the cart's own.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default, rename_all = "camelCase")]
@@ -62,12 +69,13 @@ pub fn delivery_offers(
         let message = format!("must name, with deliveryMethods, from 1 to the limit of {MAX_METHODS} methods");
         return Err(Invalid::field("deliveryMethodCodes", message));
     }
+    let assumed = assumed_cost(cart, facts.rounding_steps.get(cart.currency));
     let mut trial = Cart { explain: false, ..cart.clone() };
     let mut delivery_methods = Vec::new();
     for (code, cost) in methods {
         trial.delivery_method_code = Some(code.clone());
-        // Any cost shows whether there is a discount. Its size is reported only for a real one.
-        trial.delivery_cost = cost.or(cart.delivery_cost.filter(|cost| !cost.is_zero())).or(Some(Number::from(10)));
+        // The size of a discount is reported only for a real cost.
+        trial.delivery_cost = Some(cost.unwrap_or(assumed));
         let mut sources = Vec::new();
         let mut discount = 0;
         for applied in evaluate(promotions, &trial, facts)?.applied_promotions {
@@ -91,8 +99,15 @@ pub fn delivery_offers(
 impl DeliveryChoices {
     /// The cart with each method chosen in turn, in step with its offers.
     pub fn carts<'a>(&'a self, cart: &'a Cart) -> impl Iterator<Item = Cart> + Send + 'a {
-        // Any cost shows whether there is a discount.
-        let assumed = cart.delivery_cost.filter(|cost| !cost.is_zero()).unwrap_or(Number::from(10));
+        self.carts_assuming(cart, assumed_cost(cart, None))
+    }
+
+    /// [`Self::carts`], for facts that may have rounding steps.
+    pub fn carts_for<'a>(&'a self, cart: &'a Cart, facts: &Facts) -> impl Iterator<Item = Cart> + Send + use<'a> {
+        self.carts_assuming(cart, assumed_cost(cart, facts.rounding_steps.get(cart.currency)))
+    }
+
+    fn carts_assuming<'a>(&'a self, cart: &'a Cart, assumed: Number) -> impl Iterator<Item = Cart> + Send + 'a {
         let mut methods: Vec<_> =
             self.delivery_methods.iter().map(|method| (method.code.clone(), method.cost)).collect();
         methods.extend(self.delivery_method_codes.iter().map(|code| (code.clone(), None)));
@@ -106,7 +121,7 @@ impl DeliveryChoices {
 }
 
 impl DeliveryOffer {
-    /// Brings it into line with an amended `pricing` of its cart from [`DeliveryChoices::carts`].
+    /// Brings it into line with an amended `pricing` of its cart from [`DeliveryChoices::carts_for`].
     pub fn amend(&mut self, pricing: &Pricing, currency: Currency) {
         let mut discount = 0;
         self.promotions.clear();

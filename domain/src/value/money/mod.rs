@@ -4,6 +4,7 @@ mod currency;
 mod number;
 mod rounding;
 mod split;
+mod step;
 
 use std::{fmt, ops::Neg, str::FromStr};
 
@@ -12,6 +13,8 @@ pub use number::Number;
 pub use rounding::Rounding;
 use rust_decimal::Decimal;
 pub use split::split;
+pub use step::RoundingSteps;
+pub(crate) use step::Step;
 
 use crate::json::as_text;
 

@@ -8,6 +8,7 @@ use perkline_domain::{
     code::CodeString,
     evaluator::{CodeFact, Usage},
     id::CodeId,
+    json::read,
     money::Rounding,
     promotion::Promotion,
 };
@@ -69,10 +70,18 @@ impl Dice {
         let facts = Facts {
             usage: Arc::new(usage.collect()),
             rounding: self.pick(&[Rounding::HalfUp, Rounding::HalfEven, Rounding::Down]),
+            rounding_steps: read(self.rounding_steps()).unwrap(),
             codes: vec![CodeFact { code: CodeString::new("CODE"), found: Ok(CodeId(id(self.up_to(1)).0)) }],
             ..facts_at(NOON)
         };
         Scenario { promotions: promotions.collect(), cart: read_cart(&self.cart()).unwrap(), facts }
+    }
+
+    fn rounding_steps(&mut self) -> Value {
+        if self.one_in(2) {
+            return json!({});
+        }
+        json!({"GBP": self.pick(&["0.01", "0.05", "1", "2.50"]), "JPY": self.pick(&["5", "10"]), "KWD": "0.005"})
     }
 
     fn cart(&mut self) -> Value {

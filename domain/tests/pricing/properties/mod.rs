@@ -9,7 +9,7 @@ use perkline_domain::{
     Snapshot,
     cart::Cart,
     evaluate,
-    money::{Money, split},
+    money::{Money, Number, Rounding, split},
     pricing::{Effect, Pricing},
     promotion::Promotion,
     refund::{ReturnedItem, refund},
@@ -48,7 +48,7 @@ fn grants(pricing: &Pricing, cart: &Cart) -> Vec<reference::Grant> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 400,
+        cases: 800,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -134,6 +134,34 @@ proptest! {
             grants(&pricing, cart).into_iter().map(|grant| (grant.promotion, grant.lines.values().sum::<u64>()));
         prop_assert_eq!(&freed, &on_goods.filter(|(_, amount)| *amount > 0).collect());
         prop_assert_eq!(refunded + freed.values().sum::<u64>(), minor(pricing.totals.subtotal, cart));
+    }
+
+    #[test]
+    fn prices_on_the_step_give_only_shares_and_refunds_on_the_step(mut scenario in scenario()) {
+        let step = reference::step_of(&scenario.cart, &scenario.facts);
+        let currency = scenario.cart.currency;
+        let on_step = |price: Number| -> Number {
+            currency.money(price.to_minor(currency, Rounding::Down) / step * step).to_string().parse().unwrap()
+        };
+        scenario.cart.delivery_cost = scenario.cart.delivery_cost.map(on_step);
+        for item in &mut scenario.cart.items {
+            item.unit_price = on_step(item.unit_price);
+            item.unit_price_inc_tax = item.unit_price_inc_tax.map(on_step);
+            item.row_total = None;
+        }
+        let pricing = price(&scenario);
+        let cart = &scenario.cart;
+        let mut amounts = Vec::new();
+        for grant in grants(&pricing, cart) {
+            amounts.extend(grant.lines.into_values().chain([grant.delivery]));
+        }
+        for (line_index, item) in (0..).zip(&cart.items) {
+            for quantity in 1..=item.quantity {
+                let refund = refund(cart, &pricing, &[], &[ReturnedItem { line_index, quantity }]).unwrap();
+                amounts.extend(refund.shares.into_values().chain([minor(refund.refund, cart)]));
+            }
+        }
+        prop_assert!(amounts.iter().all(|amount| amount % step == 0), "{:?} in steps of {}", amounts, step);
     }
 
     #[test]

@@ -171,6 +171,7 @@ impl Service {
             now: trial.asked_at,
         };
         let replay = tokio::task::spawn_blocking(|| Replay::new(scenario)).await.map_err(Error::internal)?;
+        let replay = replay.with_rounding_steps(book.organization.settings.rounding_steps.clone());
         if files.is_empty() {
             return self.replay_recorded(replay, &trial, &book.organization, progress).await;
         }

@@ -15,7 +15,7 @@ use perkline_domain::{
     evaluator::{CodeFact, Usage},
     id::{CodeId, PromotionId},
     json,
-    money::Rounding,
+    money::{Rounding, RoundingSteps},
     pricing::{Pricing, RuleCheck},
     promotion::Promotion,
 };
@@ -30,6 +30,7 @@ pub struct LivePromotions {
     promotions: Vec<Promotion>,
     usage: Vec<(PromotionId, Usage)>,
     rounding: Rounding,
+    rounding_steps: RoundingSteps,
 }
 
 #[cfg(feature = "ssr")]
@@ -52,6 +53,7 @@ impl LivePromotions {
                 .collect(),
             promotions: preview.promotions,
             rounding: session.organization.settings.rounding,
+            rounding_steps: session.organization.settings.rounding_steps.clone(),
         })
     }
 }
@@ -72,9 +74,13 @@ pub struct Priced {
 }
 
 impl Engine {
-    pub fn new(LivePromotions { shop, promotions, usage, rounding }: LivePromotions) -> Self {
-        let facts =
-            Facts { rounding, usage: Arc::new(usage.into_iter().collect()), ..Facts::at(shop.zone.local(shop.now)) };
+    pub fn new(LivePromotions { shop, promotions, usage, rounding, rounding_steps }: LivePromotions) -> Self {
+        let facts = Facts {
+            rounding,
+            rounding_steps,
+            usage: Arc::new(usage.into_iter().collect()),
+            ..Facts::at(shop.zone.local(shop.now))
+        };
         Self { shop, snapshot: Snapshot::new(promotions), facts }
     }
 

@@ -11,7 +11,7 @@ use perkline_domain::{
 };
 use serde_json::Value;
 
-use super::{Attempt, delivery_of, exact, in_minor, round, same, value_of, whole};
+use super::{Attempt, delivery_of, exact, in_minor, round, round_to, same, step_of, value_of, whole};
 
 /// One unit: its line, and its batch within the line.
 type Unit = (usize, usize);
@@ -97,7 +97,7 @@ impl Attempt<'_> {
 
     fn off_delivery(&mut self, discount: Discount) {
         let exactly = self.discount_on(discount, whole(delivery_of(self.cart)), whole(self.left.delivery));
-        let amount = round(&exactly, self.facts.rounding);
+        let amount = self.rounded(&exactly, self.left.delivery);
         self.left.delivery -= amount;
         self.grant.delivery += amount;
     }
@@ -178,17 +178,37 @@ impl Attempt<'_> {
     }
 
     fn capped(&self, amount: u64, discount: Discount) -> u64 {
-        discount.cap.map_or(amount, |cap| amount.min(round(&in_minor(cap, self.cart), Rounding::Down)))
+        let passed = discount.cap.map(|cap| in_minor(cap, self.cart)).filter(|cap| whole(amount) > *cap);
+        passed.map_or(amount, |cap| round_to(self.step(), &cap, Rounding::Down))
+    }
+
+    fn step(&self) -> u64 {
+        step_of(self.cart, self.facts)
+    }
+
+    fn rounded(&self, exactly: &BigRational, left: u64) -> u64 {
+        if *exactly == whole(left) { left } else { round_to(self.step(), exactly, self.facts.rounding).min(left) }
+    }
+
+    /// What `count` of a batch's `units` are worth.
+    fn worth(&self, item: &Item, (units, left): (u64, u64), count: u64) -> u64 {
+        let value = value_of(item, self.cart);
+        let each = whole(value) / whole(item.quantity.into());
+        let price = if each.is_integer() { round(&each, Rounding::Down) } else { value };
+        let is_on_step = count < units && price.is_multiple_of(self.step()) && left.is_multiple_of(self.step());
+        let step = if is_on_step { self.step() } else { 1 };
+        round_to(step, &(whole(left) * whole(count) / whole(units)), self.facts.rounding)
     }
 
     fn off_cart(&mut self, lines: Vec<(usize, &Item)>, discount: Discount) {
         let left: Vec<u64> = lines.iter().map(|(line, _)| self.left_of(*line)).collect();
         let sent = lines.iter().map(|(_, item)| value_of(item, self.cart)).sum();
         let exactly = self.discount_on(discount, whole(sent), whole(left.iter().sum()));
-        let total = self.capped(round(&exactly, self.facts.rounding), discount);
-        for ((line, _), amount) in lines.into_iter().zip(share(total, &left)) {
+        let step = self.step();
+        let total = self.capped(self.rounded(&exactly, left.iter().sum()), discount);
+        for ((line, _), amount) in lines.into_iter().zip(share(total, &left, step)) {
             let weights: Vec<u64> = self.left.lines[line].iter().map(|(_, left)| *left).collect();
-            for (batch, part) in self.left.lines[line].iter_mut().zip(share(amount, &weights)) {
+            for (batch, part) in self.left.lines[line].iter_mut().zip(share(amount, &weights, step)) {
                 batch.1 -= part;
             }
             self.note(line, amount);
@@ -196,27 +216,38 @@ impl Attempt<'_> {
     }
 
     fn off_units(&mut self, picked: Vec<Unit>, discount: Discount) {
+        let step = self.step();
         let mut quotes = Vec::new();
         for (line, item) in self.lines(&None, &None) {
             // For each batch: how many units are picked, what is left of those, and their claim on the discount.
             let mut parts = Vec::new();
             let mut exactly = whole(0);
+            let mut in_full = whole(0);
             for (batch, (units, left)) in self.left.lines[line].iter().enumerate() {
                 let count = picked.iter().filter(|unit| **unit == (line, batch)).count() as u64;
                 let sent = whole(value_of(item, self.cart)) / whole(item.quantity.into());
                 let each = whole(*left) / whole(*units);
                 let given = self.discount_on(discount, sent, each.clone()) * whole(count);
-                let worth = round(&(each * whole(count)), self.facts.rounding);
-                parts.push((count, worth, round(&given.ceil(), Rounding::Down).min(worth)));
+                let worth = self.worth(item, (*units, *left), count);
+                let claim = round(&(&given / whole(step)).ceil(), Rounding::Down) * step;
+                parts.push((count, worth, claim.min(worth)));
+                in_full += each * whole(count);
                 exactly += given;
             }
-            let amount = round(&exactly, self.facts.rounding).min(parts.iter().map(|part| part.2).sum());
+            let worth: u64 = parts.iter().map(|part| part.1).sum();
+            let claimed: u64 = parts.iter().map(|part| part.2).sum();
+            let mut amount = round_to(step, &exactly, self.facts.rounding).min(claimed);
+            if step > 1 && exactly == in_full {
+                amount = worth;
+            } else if amount < worth {
+                amount -= amount % step;
+            }
             quotes.push((line, parts, amount));
         }
         let uncapped: Vec<u64> = quotes.iter().map(|quote| quote.2).collect();
         let total = self.capped(uncapped.iter().sum(), discount);
-        for ((line, parts, _), amount) in quotes.into_iter().zip(share(total, &uncapped)) {
-            let shares = share(amount, &parts.iter().map(|part| part.2).collect::<Vec<_>>());
+        for ((line, parts, _), amount) in quotes.into_iter().zip(share(total, &uncapped, step)) {
+            let shares = share(amount, &parts.iter().map(|part| part.2).collect::<Vec<_>>(), step);
             let mut batches = Vec::new();
             for (((units, left), (count, worth, _)), taken) in self.left.lines[line].iter().zip(parts).zip(shares) {
                 if taken == 0 {
@@ -238,14 +269,23 @@ impl Attempt<'_> {
     }
 }
 
-/// Largest remainder, a penny at a time.
-fn share(total: u64, weights: &[u64]) -> Vec<u64> {
+/// Largest remainder, a step at a time. Steps that are left over go wherever they fit, and then pennies do.
+fn share(total: u64, weights: &[u64], step: u64) -> Vec<u64> {
     let sum = whole(weights.iter().sum::<u64>().max(1));
     let fair: Vec<BigRational> = weights.iter().map(|weight| whole(total) * whole(*weight) / &sum).collect();
-    let mut shares: Vec<u64> = fair.iter().map(|fair| round(fair, Rounding::Down)).collect();
-    while shares.iter().sum::<u64>() < total {
-        let most_owed = (0..shares.len()).min_by_key(|place| whole(shares[*place]) - &fair[*place]).unwrap();
-        shares[most_owed] += 1;
+    let mut shares: Vec<u64> = fair.iter().map(|fair| round_to(step, fair, Rounding::Down)).collect();
+    let mut most_owed: Vec<usize> = (0..shares.len()).collect();
+    most_owed.sort_by_key(|place| whole(shares[*place]) - &fair[*place]);
+    let mut give = |place: usize, amount: u64| {
+        let fits = shares[place] + amount <= weights[place] && shares.iter().sum::<u64>() + amount <= total;
+        shares[place] += if fits { amount } else { 0 };
+        fits
+    };
+    for place in &most_owed {
+        give(*place, step);
+    }
+    for amount in [step, 1] {
+        while most_owed.iter().any(|place| give(*place, amount)) {}
     }
     shares
 }

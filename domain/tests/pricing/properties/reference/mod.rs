@@ -104,6 +104,11 @@ impl<'a> Attempt<'a> {
         {
             return None;
         }
+        let names_items = !terms.applies_to.is_empty() || !terms.excludes.is_empty();
+        let has_items = self.cart.items.iter().any(|item| !item.gift);
+        if self.lines(&None, &None).is_empty() && (names_items || has_items) {
+            return None;
+        }
         for benefit in self.earned(&terms.tree) {
             self.give(benefit);
         }
@@ -181,6 +186,15 @@ fn round(amount: &BigRational, rounding: Rounding) -> u64 {
         Rounding::HalfEven => twice > whole(1) || twice == whole(1) && floor % 2 == 1,
     };
     floor + u64::from(up)
+}
+
+/// In minor units.
+pub fn step_of(cart: &Cart, facts: &Facts) -> u64 {
+    facts.rounding_steps.get(cart.currency).map_or(1, |step| round(&in_minor(step, cart), Rounding::Down))
+}
+
+fn round_to(step: u64, amount: &BigRational, rounding: Rounding) -> u64 {
+    round(&(amount / whole(step)), rounding) * step
 }
 
 fn line_value(total: Option<Number>, each: Option<Number>, item: &Item, cart: &Cart) -> Option<u64> {
