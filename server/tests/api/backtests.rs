@@ -304,3 +304,15 @@ async fn files_that_overlap_count_an_order_once_and_a_date_of_zeros_is_no_cancel
         (json!([3, "4.00"]), &json!(2))
     );
 }
+
+#[tokio::test]
+async fn a_replay_rounds_to_the_step_and_gives_gifts_only_with_the_chosen_items() {
+    let shop = Shop::open().await;
+    shop.patch("/api/settings", json!({"rounding_steps": {"GBP": "5"}})).await.ok();
+    shop.promote(off_cart("4").with(json!({"order": 5}))).await;
+    let outcome = shop.backtest_on(RETAIL, json!({"promotion": off_cart("9%").with(json!({"order": 1}))})).await;
+    assert_eq!([&outcome["discount"], &outcome["without"]["discount"]], ["40.00", "20.00"]);
+
+    let gift = giving("free_product", json!({"sku": "MUG"})).with(json!({"applies_to": {"skus": ["POT"]}}));
+    assert_eq!(shop.backtest_on(RETAIL, json!({"promotion": gift})).await["free_items"], 2);
+}

@@ -1,3 +1,6 @@
+mod plans;
+mod rounding_steps;
+
 use chrono::TimeDelta;
 use reqwest::Method;
 use serde_json::{Value, json};
@@ -108,4 +111,26 @@ async fn a_storefront_learns_what_is_on_offer() {
 
     let labels: Value = shop.get("/api/dynamic-labels?pageSize=2").await.ok();
     assert_eq!((column(&labels["items"], "skus"), &labels["total"]), (json!([["TEA"], []]), &json!(3)));
+}
+
+#[tokio::test]
+async fn delivery_and_gifts_for_tea_are_not_given_with_socks() {
+    let shop = Shop::open().await;
+    let for_tea = json!({"applies_to": {"categories": ["tea"]}});
+    let delivery = giving("delivery_discount", json!({"discount_type": "percentage", "value": "100", "scope": "any"}));
+    shop.code_for(delivery.with(for_tea.clone()), json!({"code": "SHIP"})).await;
+    shop.promote(giving("free_product", json!({"sku": "MUG"})).with(for_tea)).await;
+
+    for (category, reason, discount, gifts) in
+        [("socks", json!("conditions_not_met"), "0.00", json!([])), ("tea", json!(null), "4.00", json!(["MUG"]))]
+    {
+        let mut cart =
+            typed("SHIP").with(json!({"deliveryCost": "4", "deliveryMethods": [{"code": "dpd", "cost": 4}]}));
+        cart["items"][0]["categorySlug"] = category.into();
+        assert_eq!(shop.reason_on(cart.clone()).await, reason);
+        assert_eq!(shop.discount_on(cart.clone()).await, discount);
+        let offers = shop.post("/api/delivery-methods", cart.clone()).await.ok();
+        assert_eq!(offers["deliveryMethods"][0]["discount"], discount);
+        assert_eq!(column(&shop.post("/api/free-products", cart).await.ok()["freeProducts"], "sku"), gifts);
+    }
 }
