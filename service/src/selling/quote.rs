@@ -57,7 +57,7 @@ impl Service {
         let prepared = self.prepare(actor, &cart, Address::Confirmed, AssignedOffer::Apply).await?;
         let mut offers = storefront::delivery_offers(&prepared.book.snapshot, &cart, choices, &prepared.facts)?;
         if self.hooks.has_evaluation_middleware() {
-            for (offer, chosen) in offers.delivery_methods.iter_mut().zip(choices.carts(&cart)) {
+            for (offer, chosen) in offers.delivery_methods.iter_mut().zip(choices.carts_for(&cart, &prepared.facts)) {
                 let mut pricing = prepared.evaluate(&chosen, None)?;
                 self.hooks
                     .after_resolve(actor, &chosen, &prepared.book.snapshot, &prepared.facts, &mut pricing)
