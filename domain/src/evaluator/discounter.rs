@@ -76,7 +76,13 @@ impl<'a, 'b> Discounter<'a, 'b> {
     }
 
     pub fn view(&self) -> CartView<'_> {
-        CartView { basket: self.basket, facts: self.facts, visibility: &self.entry.visibility, balance: self.balance }
+        CartView {
+            basket: self.basket,
+            facts: self.facts,
+            order_value_basis: self.entry.terms.order_value_basis,
+            visibility: &self.entry.visibility,
+            balance: self.balance,
+        }
     }
 
     /// Discounts the picked units, rounding once a line. A cap is shared in proportion to the discounts.

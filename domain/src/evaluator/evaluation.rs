@@ -188,7 +188,13 @@ impl<'a> Evaluation<'a> {
     }
 
     fn view<'b>(&'b self, entry: &'b SnapshotEntry) -> CartView<'b> {
-        CartView { basket: self.basket, facts: self.facts, visibility: &entry.visibility, balance: &self.balance }
+        CartView {
+            basket: self.basket,
+            facts: self.facts,
+            order_value_basis: entry.terms.order_value_basis,
+            visibility: &entry.visibility,
+            balance: &self.balance,
+        }
     }
 
     pub fn finish(self) -> Pricing {

@@ -7,7 +7,7 @@ use crate::{
     cart::{Basket, Cart, Item, Line, MEDICINE},
     money::Minor,
     promotion::{ExclusionFlag, ItemSet, Terms},
-    rule::Rule,
+    rule::{OrderValueBasis, Rule},
     text::{Sku, Term, fold},
 };
 
@@ -70,6 +70,7 @@ impl Visibility {
 pub(crate) struct CartView<'a> {
     pub basket: &'a Basket<'a>,
     pub facts: &'a Facts,
+    pub order_value_basis: OrderValueBasis,
     pub(super) visibility: &'a Visibility,
     pub(super) balance: &'a Balance,
 }

@@ -23,7 +23,8 @@ pub struct PromotionRecord {
     pub status: Status,
     /// Orders that it was granted to, less those reverted.
     pub uses: u64,
-    /// In `budget_currency`, or the organization's currency if it has none.
+    /// In `budget_currency`. Without one it is in the organization's currency, or if `eligible_currencies` leaves
+    /// that out, in the first of those.
     pub total_discount_granted: Money,
     pub created_at: DateTime<Utc>,
     pub updated_at: DateTime<Utc>,
@@ -39,8 +40,16 @@ impl PromotionRecord {
 
     /// `default` is the organization's currency.
     pub fn usage(&self, default: Currency) -> Usage {
-        let spent = self.total_discount_granted.magnitude(self.terms.budget_currency.unwrap_or(default));
+        let spent = self.total_discount_granted.magnitude(self.terms.spending_currency(default));
         Usage { uses: self.uses, spent: spent.unwrap_or_default() }
+    }
+}
+
+impl Terms {
+    /// The currency in which its discounts are added up. `home` is the organization's.
+    pub fn spending_currency(&self, home: Currency) -> Currency {
+        let foreign = self.eligible_currencies.first().filter(|_| !self.eligible_currencies.contains(&home));
+        self.budget_currency.or(foreign.copied()).unwrap_or(home)
     }
 }
 

@@ -13,6 +13,7 @@ use crate::{
     invalid::Fault,
     json::{Patch, null_as_default},
     money::{Currency, Minor, Number, Rounding},
+    rule::OrderValueBasis,
     text::{Sku, Term},
     time::{Moment, Window},
 };
@@ -64,6 +65,8 @@ pub struct Terms {
     pub audience: Audience,
     pub duration: Duration,
     pub discount_base: DiscountBase,
+    /// What its `order_value` rules add up. A coupon's is always `cart`.
+    pub order_value_basis: OrderValueBasis,
     /// Of the promotions that share this name, only the one with the largest discount applies.
     pub best_of: Option<Term>,
     /// Whether product pages get a badge and a struck-through price.
@@ -95,6 +98,7 @@ impl Default for Terms {
             audience: Audience::Public,
             duration: Duration::Single {},
             discount_base: DiscountBase::Remaining,
+            order_value_basis: OrderValueBasis::Net,
             best_of: None,
             show_promotional_price: true,
             tree: Group::default(),

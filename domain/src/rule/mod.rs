@@ -3,6 +3,7 @@
 mod compare;
 
 pub use compare::{Compare, TextMatch};
+pub use order_value::OrderValueBasis;
 pub use shipping_address::AddressField;
 
 use crate::{

@@ -94,6 +94,21 @@ fn a_rule_whose_fact_is_missing_is_false_whatever_its_operator() {
 }
 
 #[test]
+fn an_order_value_is_net_unless_its_promotion_follows_the_carts_price_basis() {
+    let goods = cart(&[item("TEA", 1, "45.83").with(json!({"unitPriceIncTax": "55"}))]);
+    let holds = |basis: &str, config: Value, price_basis: &str| {
+        let promotion = off_cart("1").when("order_value", config).with(json!({"order_value_basis": basis}));
+        !price(&[promotion], goods.clone().with(json!({"priceBasis": price_basis}))).applied().is_empty()
+    };
+    assert!(holds("cart", json!({"value": "55"}), "gross"));
+    assert!(holds("cart", json!({"value": "55", "after_discounts": true}), "gross"));
+    assert!(!holds("cart", json!({"value": "55.01"}), "gross"));
+    assert!(!holds("cart", json!({"value": "50"}), "net"));
+    assert!(holds("cart", json!({"value": "50", "tax_inclusive": true}), "net"));
+    assert!(!holds("net", json!({"value": "50"}), "gross"));
+}
+
+#[test]
 fn benefits_come_from_groups_that_hold_along_with_their_ancestors() {
     let branch = |minimum: &str, amount: &str, children: Value| {
         let rules = [rule("order_value", json!({"value": minimum}))];

@@ -115,6 +115,7 @@ impl Dice {
             "ends_at": self.maybe(10, &["2026-12-04", "2026-12-05"]),
             "applies_to": items(self), "excludes": items(self), "best_of": self.maybe(4, NAMES),
             "discount_base": self.pick(&["remaining", "remaining", "original"]),
+            "order_value_basis": self.pick(&["net", "cart"]),
         })
     }
 

@@ -2,7 +2,7 @@ use num_rational::BigRational;
 use perkline_domain::{
     cart::Item,
     money::Rounding,
-    rule::{Compare, Rule, TextMatch},
+    rule::{Compare, OrderValueBasis, Rule, TextMatch},
 };
 
 use super::{Attempt, exact, in_minor, plain, round, same, value_by, value_of, whole};
@@ -18,8 +18,9 @@ impl Attempt<'_> {
         match rule {
             Rule::OrderValue(rule) => {
                 let worth = |(index, item): (usize, &Item)| {
-                    let sent = value_by(rule.tax_inclusive, item, cart)?;
                     let value = value_of(item, cart);
+                    let follows_cart = self.terms.order_value_basis == OrderValueBasis::Cart && !rule.tax_inclusive;
+                    let sent = if follows_cart { value } else { value_by(rule.tax_inclusive, item, cart)? };
                     let scaled = || round(&(whole(sent) * whole(self.left_of(index)) / whole(value)), Rounding::HalfUp);
                     Some(if rule.after_discounts && value > 0 { scaled() } else { sent })
                 };
