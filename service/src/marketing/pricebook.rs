@@ -18,7 +18,8 @@ use crate::{
     Error, Result, Service,
     access::organization::Organization,
     accounting::counter::{Counters, Reading},
-    platform::db::{Json, sql},
+    marketing::promotion::{StoredTerms, TERMS_COLUMNS},
+    platform::db::sql,
 };
 
 /// How often a node looks for other nodes' changes.
@@ -45,6 +46,14 @@ impl Pricebook {
     pub fn revision(&self, promotion: PromotionId) -> i64 {
         self.revisions.get(&promotion).copied().unwrap_or_default()
     }
+}
+
+#[derive(sqlx_macros::FromRow)]
+struct Row {
+    id: Uuid,
+    revision: i64,
+    #[sqlx(flatten)]
+    terms: StoredTerms,
 }
 
 #[derive(Default)]
@@ -109,17 +118,17 @@ impl Service {
         let mut connection = self.db.read().await?;
         // The version is read first. An edit that lands after it makes the book look stale, never fresh.
         let organization = Organization::load(id, &mut connection).await?;
-        let rows: Vec<(Uuid, i64, String)> =
-            sql("select id, revision, terms from promotions where organization_id = $1 and active = true")
-                .bind(id)
-                .all(&mut connection)
-                .await?;
+        let rows: Vec<Row> = sql("select id, revision,")
+            .then(TERMS_COLUMNS)
+            .then("from promotions where organization_id = $1 and active = true")
+            .bind(id)
+            .all(&mut connection)
+            .await?;
         counters.refresh(id, &mut connection).await?;
         drop(connection);
         let compile = move || {
-            let promotions =
-                rows.iter().map(|(id, _, terms)| Ok(Promotion { id: (*id).into(), terms: Json::parse(terms)? }));
-            let revisions = rows.iter().map(|(id, revision, _)| ((*id).into(), *revision)).collect();
+            let promotions = rows.iter().map(|row| Ok(Promotion { id: row.id.into(), terms: row.terms.read()? }));
+            let revisions = rows.iter().map(|row| (row.id.into(), row.revision)).collect();
             Ok(Pricebook {
                 organization,
                 snapshot: Snapshot::new(promotions.collect::<Result<_>>()?),
