@@ -156,3 +156,65 @@ async fn a_file_that_could_be_misread_is_refused_whole() {
     let codes = pool.codes().await;
     assert_eq!((&codes[1]["ends_at"], &codes[2]["code"]), (&json!("2060-01-03T00:00:00Z"), &json!("ŁÓDŹ")));
 }
+
+impl Pool {
+    /// Deletes it, and gives a new and empty one in the same shop.
+    async fn replace(self) -> Self {
+        self.shop.delete(&self.path).await.ok();
+        Self { path: path_of(&self.shop.code_for(off_cart("5"), json!({"amount": 0})).await), shop: self.shop }
+    }
+}
+
+#[tokio::test]
+async fn a_deleted_pool_gives_up_only_its_unused_strings() {
+    let file = "code\nFRESH\nHELD\nUSED\nREVERTED\n";
+    let wrong = Pool::new().await;
+    wrong.import("", format!("{file}LEFT\n")).await.ok();
+    wrong.shop.step("add-code", "HELD", "ada").await.ok();
+    wrong.shop.checkout(1, typed("USED")).await.ok();
+    wrong.shop.checkout(2, typed("REVERTED")).await.ok();
+    wrong.shop.revert("2").await;
+    let deleted = wrong.path.clone();
+    let pool = wrong.replace().await;
+    let shop = &pool.shop;
+
+    for query in ["dry_run=true", ""] {
+        assert_eq!(shop.reason_on(typed("FRESH")).await, "inactive");
+        let report = pool.import(query, file).await.ok();
+        assert_eq!((&report["created"], column(&report["refused"], "code")), (&json!(3), json!(["USED"])));
+    }
+    for (code, reason) in [("FRESH", None), ("HELD", None), ("USED", Some("inactive")), ("LEFT", Some("inactive"))] {
+        assert_eq!(shop.reason_on(typed(code)).await, json!(reason), "{code}");
+    }
+    assert_eq!(pool.import("", file).await.ok()["created"], 0);
+    shop.post(&format!("{deleted}/undo"), json!({"revision": 2})).await.problem(404, "not_found");
+
+    shop.checkout(3, typed("HELD")).await.ok();
+    assert_eq!(shop.revert("1").await["releasedCodes"], 1);
+    shop.clock.advance(chrono::TimeDelta::days(5));
+    shop.eventually("/api/ledger?kind=release", |entries| entries["total"] == 1).await;
+    assert_eq!(shop.reason_on(typed("HELD")).await, "usage_limit_reached");
+    assert_eq!(shop.service.check().await.unwrap(), []);
+}
+
+#[tokio::test]
+async fn a_used_string_stays_used_after_a_static_code_has_had_it() {
+    let wrong = Pool::new().await;
+    wrong.import("", "code\nUSED\nTAKEN\n").await.ok();
+    wrong.shop.checkout(1, typed("USED")).await.ok();
+    wrong.shop.checkout(2, typed("TAKEN")).await.ok();
+    let pool = wrong.replace().await;
+    let shop = &pool.shop;
+    for code in ["USED", "UNUSED"] {
+        shop.delete(&path_of(&shop.create("/api/codes", json!({"code": code})).await)).await.ok();
+    }
+    let report = pool.import("", "code\nUSED\nUNUSED\n").await.ok();
+    assert_eq!((&report["created"], column(&report["refused"], "code")), (&json!(1), json!(["USED"])));
+
+    // The old order's use goes back to the deleted pool, and not to the code that has its string.
+    shop.code_for(off_cart("5"), json!({"code": "TAKEN", "usage": "single"})).await;
+    shop.checkout(3, typed("TAKEN")).await.ok();
+    shop.revert("2").await;
+    assert_eq!(shop.reason_on(typed("TAKEN")).await, "usage_limit_reached");
+    assert_eq!(shop.service.check().await.unwrap(), []);
+}

@@ -1,6 +1,7 @@
 //! Adding a file's codes to a pool.
 
 mod columns;
+mod reclaim;
 
 use std::{fs::File, ops::ControlFlow};
 
@@ -23,10 +24,7 @@ use super::{
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
-    platform::{
-        db::{Json, sql},
-        table::{Batches, DateSurvey, ImportOptions, Table},
-    },
+    platform::table::{Batches, DateSurvey, ImportOptions, Table},
 };
 
 type Parsed = Result<(u64, NewString), RefusedRow>;
@@ -117,7 +115,7 @@ impl Service {
         while let Some(batch) = batches.next().await? {
             let strings: Vec<&NewString> = batch.iter().flatten().map(|(_, new)| new).collect();
             let added = if dry_run {
-                self.unclaimed(&organization, &strings).await?
+                reclaim::available(organization.id, &strings, &mut self.db.read().await?).await?
             } else {
                 self.add(&organization, id, &strings).await?
             };
@@ -140,22 +138,10 @@ impl Service {
         if strings.len() > room_in(&pool) as usize {
             return Err(too_many());
         }
+        reclaim::free(organization.id, strings, &mut transaction).await?;
         let added = add_imported(&pool, strings, self.clock.now(), &mut transaction).await?;
         transaction.commit().await?;
         Ok(added.into_iter().collect())
-    }
-
-    async fn unclaimed(&self, organization: &Organization, strings: &[&NewString]) -> Result<HashSet<String>> {
-        let mut connection = self.db.read().await?;
-        let free: Vec<(String,)> = sql("select value ->> 0 from")
-            .with(connection.json_rows(), Json(strings.iter().map(|new| [&new.code]).collect::<Vec<_>>()).text()?)
-            .with(
-                "where not exists (select 1 from code_strings where organization_id = ? and code = value ->> 0)",
-                organization.id,
-            )
-            .all(&mut connection)
-            .await?;
-        Ok(free.into_iter().map(|(code,)| code).collect())
     }
 }
 
