@@ -58,3 +58,43 @@ async fn a_job_that_keeps_failing_is_tried_again_and_then_given_up() {
     assert!((8..=9).contains(&job["attempts"].as_u64().unwrap()), "{job}");
     shop.neighbour().await.get(&path).await.problem(404, "not_found");
 }
+
+#[tokio::test]
+async fn a_code_that_is_off_only_because_it_ended_is_switched_on_by_a_later_end() {
+    let shop = Shop::open().await;
+    let soon = json!({"ends_at": shop.clock.now() + TimeDelta::hours(1)});
+    let later = json!({"ends_at": shop.clock.now() + TimeDelta::days(30)});
+    let off = json!({"active": false});
+    // Each code's edits on the morning after, and whether it is then on.
+    let cases = [
+        (json!({"code": "PLAIN"}), vec![later.clone()], true),
+        (json!({"amount": 2}), vec![later.clone()], true),
+        (json!({"code": "ENDLESS"}), vec![json!({"ends_at": null})], true),
+        (json!({"code": "RENAMED"}), vec![json!({"name": "Other"}), json!({}), later.clone()], true),
+        (json!({"code": "STILL-OVER"}), vec![json!({"ends_at": shop.clock.now() + TimeDelta::hours(2)})], false),
+        (json!({"code": "NEVER-ON", "active": false}), vec![later.clone()], false),
+        (json!({"code": "OFF-AFTER"}), vec![off.clone(), later.clone()], false),
+        (json!({"code": "OFF-RENAMED"}), vec![off.clone().with(json!({"name": "Other"})), later.clone()], false),
+        (json!({"code": "KEPT-OFF"}), vec![later.clone().with(off), json!({"ends_at": null})], false),
+    ];
+    let mut codes = Vec::new();
+    for (fields, ..) in &cases {
+        codes.push(shop.code_for(off_cart("5"), fields.clone().with(soon.clone())).await);
+    }
+    let withdrawn = shop.create("/api/codes", json!({"code": "WITHDRAWN"}).with(soon.clone())).await;
+    let cut_short = path_of(&shop.create("/api/codes", json!({"code": "CUT-SHORT"})).await);
+    shop.put(&cut_short, soon).await.ok();
+    shop.clock.advance(TimeDelta::days(2));
+    shop.eventually("/api/codes?active=true", |codes| codes["total"] == 0).await;
+
+    for (code, (fields, edits, is_on)) in codes.iter().zip(cases) {
+        for edit in edits {
+            shop.put(&path_of(code), edit).await.ok();
+        }
+        assert_eq!(shop.get(&path_of(code)).await.ok()["active"], is_on, "{fields}");
+    }
+    assert_eq!(shop.discount_on(typed("PLAIN")).await, "5.00");
+    shop.delete(&format!("/api/promo-codes/{}", id(&withdrawn))).await.ok();
+    assert_eq!(shop.put(&path_of(&withdrawn), later).await.ok()["active"], false);
+    assert_eq!(shop.post(&format!("{cut_short}/undo"), json!({"revision": 2})).await.ok()["active"], true);
+}

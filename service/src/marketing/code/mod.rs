@@ -3,6 +3,7 @@
 mod claim;
 mod generate;
 mod import;
+mod lapse;
 mod link;
 mod lookup;
 mod promo;
@@ -13,6 +14,7 @@ mod tidy;
 mod undo;
 
 pub(crate) use claim::{Spent, give_back, hold, release, spend};
+pub(crate) use lapse::{Switch, has_lapsed, update_or_revive};
 pub(crate) use lookup::{TypedCode, by_id, by_string, first_usable, look_up_all, owner_of};
 use perkline_domain::{
     access::Permission,
@@ -41,20 +43,22 @@ impl Service {
         self.finish_code(edit, actor, id, promotion).await
     }
 
-    /// Changes the fields that `patch` names. Raising a pool's `amount` generates the difference.
+    /// Changes the fields that `patch` names. Raising a pool's `amount` generates the difference. A later end
+    /// switches on a code that is off only because it had ended.
     pub async fn update_code(&self, actor: &Actor, id: CodeId, mut patch: Patch) -> Result<CodeRecord> {
         actor.require(Permission::WriteCodes)?;
+        let switch = Switch::asked_by(&patch);
         let revision = actor.open_patch(&mut patch, id.0, CodeRecord::READ_ONLY)?;
         let promotion = patch.take("promotion_id")?.flatten();
         let mut edit = self.edit(actor).await?;
         let current = lock(&edit.organization, id, &mut edit.transaction).await?.record;
         check_revision(revision, current.revision)?;
         let terms = current.terms.revised(patch, &edit.organization.zone)?;
-        update(&mut edit, actor, &current, &terms, Action::Updated).await?;
+        update_or_revive(&mut edit, actor, &current, terms, switch, Action::Updated).await?;
         self.finish_code(edit, actor, id, promotion).await
     }
 
-    /// Stops a code or a whole pool for good. The ledger keeps its uses.
+    /// Stops a code or a whole pool for good. The ledger keeps its uses, and its unused strings are free for others.
     pub async fn delete_code(&self, actor: &Actor, id: CodeId) -> Result<()> {
         actor.require(Permission::DeleteCodes)?;
         let mut edit = self.edit(actor).await?;
@@ -72,13 +76,9 @@ impl Service {
     /// Switches a code off, which can be undone.
     pub async fn deactivate_code(&self, actor: &Actor, id: CodeId) -> Result<()> {
         actor.require(Permission::DeleteCodes)?;
-        self.deactivate_code_if(actor, id, |_| true).await
-    }
-
-    async fn deactivate_code_if(&self, actor: &Actor, id: CodeId, due: impl Fn(&CodeTerms) -> bool) -> Result<()> {
         let mut edit = self.edit(actor).await?;
         let current = lock(&edit.organization, id, &mut edit.transaction).await?.record;
-        if current.terms.active && due(&current.terms) {
+        if current.terms.active || has_lapsed(&mut edit, &current).await? {
             update(&mut edit, actor, &current, &CodeTerms { active: false, ..current.terms.clone() }, Action::Updated)
                 .await?;
             self.publish(edit).await?;

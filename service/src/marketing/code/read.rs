@@ -33,7 +33,7 @@ struct Row {
     generated: Unsigned<u32>,
     imported: Unsigned<u32>,
     last_serial: i64,
-    used: Unsigned<u64>,
+    used: i64,
     created_at: DateTime<Utc>,
     updated_at: DateTime<Utc>,
 }
@@ -53,7 +53,7 @@ impl Row {
             promotion_ids: promotions.into_iter().map(|(id,)| id.into()).collect(),
             generated: self.generated.0,
             imported: self.imported.0,
-            used: self.used.0,
+            used: self.used.try_into().unwrap_or(0),
             created_at,
             updated_at,
             terms: Json::parse(&self.terms)?,

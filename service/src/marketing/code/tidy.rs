@@ -1,17 +1,28 @@
 //! The nightly tidy-up. Nothing depends on it: an expired code or a dead hold is seen for what it is anyway.
 
-use perkline_domain::customer::Customer;
+use perkline_domain::{code::CodeTerms, customer::Customer, history::Action, id::CodeId};
 use uuid::Uuid;
 
-use super::release;
+use super::{lapse::has_ended, lock, release, update};
 use crate::{
-    Error, Result, Service,
+    Actor, Error, Result, Service,
     access::organization::Organization,
     accounting::ledger::{Shopper, Slot},
     platform::db::sql,
 };
 
 impl Service {
+    async fn switch_off_if_ended(&self, actor: &Actor, id: CodeId) -> Result<()> {
+        let mut edit = self.edit(actor).await?;
+        let current = lock(&edit.organization, id, &mut edit.transaction).await?.record;
+        if current.terms.active && has_ended(&current.terms, edit.now) {
+            let terms = CodeTerms { active: false, ..current.terms.clone() };
+            update(&mut edit, actor, &current, &terms, Action::Updated).await?;
+            self.publish(edit).await?;
+        }
+        Ok(())
+    }
+
     pub(crate) async fn tidy_codes(&self) -> Result<()> {
         let now = self.clock.now();
         let expired: Vec<(Uuid, Uuid)> =
@@ -21,8 +32,7 @@ impl Service {
                 .await?;
         for (organization, id) in expired {
             let actor = Organization::load(organization.into(), &mut self.db.read().await?).await?.system_actor();
-            match self.deactivate_code_if(&actor, id.into(), |terms| terms.ends_at.is_some_and(|end| end <= now)).await
-            {
+            match self.switch_off_if_ended(&actor, id.into()).await {
                 Err(Error::NotFound(_)) => {}
                 other => other?,
             }

@@ -9,7 +9,7 @@ use perkline_domain::{
     page::{Page, Paging},
 };
 
-use super::{lock, update};
+use super::{Switch, lock, update_or_revive};
 use crate::{
     Actor, Result, Service,
     marketing::history::{History, nothing_to_undo},
@@ -28,6 +28,7 @@ impl Service {
         let mut edit = self.edit(actor).await?;
         let current = lock(&edit.organization, id, &mut edit.transaction).await?.record;
         let (undo, _) = History::of_code(id).undoing(revision, &current.terms, &mut edit.transaction).await?;
+        let switch = Switch::asked_by(&undo);
         // Whole, because `usage` and `usage_amount` each change the other when sent alone.
         let mut patch = Patch::of(&current.terms)?;
         patch.0.extend(undo.0);
@@ -35,7 +36,7 @@ impl Service {
         if terms == current.terms {
             return Err(nothing_to_undo());
         }
-        update(&mut edit, actor, &current, &terms, Action::Undone).await?;
+        update_or_revive(&mut edit, actor, &current, terms, switch, Action::Undone).await?;
         self.finish_code(edit, actor, id, None).await
     }
 }
