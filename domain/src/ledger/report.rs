@@ -20,6 +20,7 @@ pub struct ReportQuery {
 }
 
 /// An order counts on the day that it was placed, as it stands now: less its returns, and not at all once reverted.
+/// A quote is not a sale, and is left out.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Report {
     pub currency: Currency,

@@ -43,6 +43,23 @@ async fn a_report_counts_orders_on_the_shops_own_days_as_they_stand_now() {
     shop.get("/api/ledger/report?days=0").await.invalid("days", "from 1 to 366");
 }
 
+#[tokio::test]
+async fn a_report_leaves_out_quotes_and_keeps_the_sign_of_a_sum() {
+    let shop = Shop::open().await;
+    shop.promote(off_cart("10%")).await;
+    shop.checkout(1, spend("50").with(json!({"orderType": "pos_cart"}))).await.ok();
+    shop.checkout(2, spend("900").with(json!({"orderType": "quote"}))).await.ok();
+    shop.checkout(3, spend("900").with(json!({"orderType": "quote", "currency": "EUR"}))).await.ok();
+    let report = shop.get("/api/ledger/report").await.ok();
+    assert_eq!(report["totals"], json!({"orders": 1, "discount": "5.00", "revenue": "45.00"}));
+    assert_eq!((&report["top_promotions"][0]["orders"], &report["currencies"]), (&json!(1), &json!(["GBP"])));
+
+    shop.database.execute("update ledger set amount = -amount, uses = -uses").await;
+    let report = shop.get("/api/ledger/report").await.ok();
+    let top = &report["top_promotions"][0];
+    assert_eq!(json!([report["totals"]["discount"], top["discount"], top["orders"]]), json!(["-5.00", "-5.00", 0]));
+}
+
 async fn news(shop: &Caller) -> Value {
     column(&column(&shop.get("/api/notifications").await.ok()["items"], "news"), "kind")
 }

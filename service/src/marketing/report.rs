@@ -6,7 +6,7 @@ use chrono::{DateTime, Days, NaiveDate, Utc};
 use perkline_domain::{
     access::Permission,
     invalid::Fault,
-    money::{Currency, Minor},
+    money::{Currency, Minor, Money},
     refund::Refund,
     report::{DayFigures, Figures, PromotionFigures, Report, ReportQuery},
     time::Moment,
@@ -23,7 +23,7 @@ use crate::{
 const MAX_DAYS: u16 = 366;
 const TOP: u32 = 5;
 
-/// The standing orders of one currency, on some of the organization's days.
+/// The standing orders of one currency, without quotes, on some of the organization's days.
 struct Period<'a> {
     organization: &'a Organization,
     currency: Currency,
@@ -34,8 +34,14 @@ struct Period<'a> {
 #[derive(Clone, Copy, Default)]
 struct Sums {
     orders: u64,
-    discount: Minor,
-    revenue: Minor,
+    discount: i64,
+    revenue: i64,
+}
+
+/// A sum keeps its sign: more may have been given back than was given.
+fn signed_money(sum: i64, currency: Currency) -> Money {
+    let size: Minor = sum.unsigned_abs();
+    if sum < 0 { -currency.money(size) } else { currency.money(size) }
 }
 
 impl Period<'_> {
@@ -51,6 +57,7 @@ impl Period<'_> {
             .then("cross join ledger_orders as o")
             .then(join)
             .then("and o.organization_id = $1 and o.currency = $2 and o.reverted_at is null")
+            .then("and o.order_type <> 'quote'")
             .then("and o.created_at >= cast(value ->> 0 as")
             .then(connection.time_type())
             .then(") and o.created_at < cast(value ->> 1 as")
@@ -71,14 +78,14 @@ impl Period<'_> {
 
         let mut sums = vec![Sums::default(); self.days.len()];
         for (day, orders, revenue) in sold {
-            sums[day as usize] = Sums { orders: orders.unsigned_abs(), revenue: revenue.unsigned_abs(), discount: 0 };
+            sums[day as usize] = Sums { orders: orders.try_into().unwrap_or(0), revenue, discount: 0 };
         }
         for (day, discount) in given {
-            sums[day as usize].discount = discount.unsigned_abs();
+            sums[day as usize].discount = discount;
         }
         for (day, refund) in refunded {
             let refund = Json::<Refund>::parse(&refund)?.refund.magnitude(self.currency).unwrap_or_default();
-            sums[day as usize].revenue = sums[day as usize].revenue.saturating_sub(refund);
+            sums[day as usize].revenue = sums[day as usize].revenue.saturating_sub_unsigned(refund);
         }
         Ok(sums)
     }
@@ -91,8 +98,8 @@ impl Period<'_> {
             top.push(PromotionFigures {
                 promotion_id: id.into(),
                 name: promotion::load(self.organization, id.into(), now, connection).await?.terms.name,
-                orders: orders.unsigned_abs(),
-                discount: self.currency.money(discount.unsigned_abs()),
+                orders: orders.try_into().unwrap_or(0),
+                discount: signed_money(discount, self.currency),
             });
         }
         Ok(top)
@@ -100,7 +107,7 @@ impl Period<'_> {
 
     async fn currencies(&self, connection: &mut Connection) -> Result<Vec<Currency>> {
         let used: Vec<(String,)> = sql("select distinct currency from ledger_orders
-             where organization_id = $1 and created_at >= $2 and currency is not null")
+             where organization_id = $1 and created_at >= $2 and currency is not null and order_type <> 'quote'")
         .bind(self.organization.id)
         .bind(self.days.first().map(|[start, _]| *start))
         .all(connection)
@@ -132,13 +139,13 @@ impl Service {
 
         let sums = period.sums(&mut connection).await?;
         let figures = |days: &[Sums]| {
-            let total = |pick: fn(&Sums) -> u64| days.iter().map(pick).fold(0, u64::saturating_add);
+            let total = |pick: fn(&Sums) -> i64| days.iter().map(pick).fold(0, i64::saturating_add);
             let discount = total(|day| day.discount);
             let revenue = total(|day| day.revenue);
             Figures {
-                orders: total(|day| day.orders),
-                discount: currency.money(discount),
-                revenue: currency.money(revenue),
+                orders: days.iter().map(|day| day.orders).sum(),
+                discount: signed_money(discount, currency),
+                revenue: signed_money(revenue, currency),
             }
         };
         Ok(Report {

@@ -83,9 +83,14 @@ pub fn Dashboard() -> impl IntoView {
     .into_any()
 }
 
+/// A sum below zero has its figure, and no bar.
+fn bar_size(amount: Money, report: &Report) -> u64 {
+    amount.magnitude(report.currency).filter(|_| !amount.is_negative()).unwrap_or_default()
+}
+
 fn charts(report: &Report, shop: &Shop) -> AnyView {
     let words = shop.words().in_currency(report.currency);
-    let money = |amount: Money| (amount.magnitude(report.currency).unwrap_or_default(), words.money(amount));
+    let money = |amount: Money| (bar_size(amount, report), words.money(amount));
     let chart = |title: String, measure: &dyn Fn(Figures) -> (u64, String)| {
         let bars = report.days.iter().map(|day| {
             let (value, amount) = measure(day.figures);
@@ -111,7 +116,7 @@ fn charts(report: &Report, shop: &Shop) -> AnyView {
 }
 
 fn top(report: &Report, shop: &Shop) -> AnyView {
-    let size = |amount: Money| amount.magnitude(report.currency).unwrap_or_default();
+    let size = |amount: Money| bar_size(amount, report);
     let rows = report.top_promotions.iter().map(|top| {
         let given = shop.words().in_currency(report.currency).money(top.discount);
         let usage = meter(

@@ -123,7 +123,7 @@ pub(super) async fn spent_budgets(
     let mut found = Vec::new();
     for (id, terms, uses, spent) in budgeted {
         let terms = Json::<Terms>::parse(&terms)?;
-        let usage = Usage { uses: uses.unsigned_abs(), spent: spent.unsigned_abs() };
+        let usage = Usage { uses: uses.try_into().unwrap_or(0), spent: spent.try_into().unwrap_or(0) };
         if let Some(Budget { limit, currency }) = terms.budget().filter(|budget| budget.is_running_dry(usage)) {
             let remaining = currency.money(limit.saturating_sub(usage.spent));
             let data = json!({

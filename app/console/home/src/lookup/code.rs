@@ -41,6 +41,7 @@ pub fn report(diagnosis: &Diagnosis, uses: &Entries, names_customer: bool, shop:
         None => (Tone::Bad, text!(lookup.fails), text!(lookup.promotions_stopped)),
     };
     let about = owner.as_ref().zip(string.as_ref()).map(|(owner, string)| {
+        let used = u64::try_from(string.used).unwrap_or(0);
         let per_customer = owner.terms.usage_per_customer.map(|most| cell(number(most), None));
         facts([
             (text!(field.name), Some(cell(owner.terms.name.clone(), Some(link::code(owner.id))))),
@@ -48,7 +49,7 @@ pub fn report(diagnosis: &Diagnosis, uses: &Entries, names_customer: bool, shop:
                 text!(lookup.valid),
                 Some(cell(shop.words().window(Window { starts_at: string.starts_at, ends_at: string.ends_at }), None)),
             ),
-            (text!(column.used), Some(cell(state::uses(string.used.unsigned_abs(), string.max_uses).0, None))),
+            (text!(column.used), Some(cell(state::uses(used, string.max_uses).0, None))),
             (text!(field.per_customer), per_customer),
             (text!(lookup.recipient), string.customer_id.clone().map(|name| cell(name, None))),
         ])

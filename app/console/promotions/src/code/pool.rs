@@ -125,7 +125,7 @@ pub fn overview(pool: &CodeRecord, shop: &Shop) -> AnyView {
 }
 
 fn row(code: &PoolCode, shop: &Shop) -> Vec<AnyView> {
-    let used = code.used.unsigned_abs();
+    let used = u64::try_from(code.used).unwrap_or(0);
     let window = Window { starts_at: code.starts_at, ends_at: code.ends_at };
     let used_up = code.max_uses.is_some_and(|most| used >= most);
     let (tone, status) = state::code_status(code.active || used_up, window, used_up, shop.now);
