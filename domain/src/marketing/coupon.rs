@@ -10,10 +10,11 @@ use crate::{
     benefit::{Benefit, CartDiscount, DiscountType},
     code::{CodeString, CodeTerms},
     id::{CodeId, PromotionId},
+    invalid::Fault,
     json::{self, Patch, null_as_default},
-    money::{Currency, Money, Number},
+    money::{Currency, Money, Number, Rounding},
     promotion::{Group, ItemSet, Operator, Terms},
-    rule::{Compare, OrderValue, Rule},
+    rule::{Compare, OrderValue, OrderValueBasis, Rule},
     time::{Moment, Window},
 };
 
@@ -28,6 +29,7 @@ pub struct Coupon {
     pub discount_value: Number,
     /// By default the organization's. The coupon is good in no other.
     pub currency: Option<Currency>,
+    /// On the cart's price basis: with tax in a gross cart.
     pub minimum_purchase: Option<Number>,
     pub maximum_discount: Option<Number>,
     pub total_usage_limit: Option<u32>,
@@ -70,11 +72,24 @@ impl Coupon {
         patch.rename(&Self::FIELDS[..2]);
         let window =
             window.unwrap_or_default().revised(&mut patch, zone).map_err(|invalid| invalid.named(Self::FIELDS))?;
-        let coupon = match current {
+        let coupon: Self = match current {
             Some(current) => patch.apply_to(current)?,
             None => json::read(serde_json::Value::Object(patch.0))?,
         };
+        // One that is stored with no discount can still be switched off.
+        if coupon.discount_value.is_zero() && !current.is_some_and(|current| current.discount_value.is_zero()) {
+            return Err(Invalid::field("discount_value", Fault::NotAboveZero));
+        }
         Ok(Self { valid_from: window.starts_at, valid_until: window.ends_at, ..coupon })
+    }
+
+    /// Whether a coupon with this promotion takes nothing off, as zero does, and 0.4 of a yen.
+    pub fn gives_nothing(promotion: &Terms) -> bool {
+        let Some(CouponTree { discount, .. }) = read_tree(&promotion.tree) else { return false };
+        match (discount.discount_type, promotion.eligible_currencies.first()) {
+            (DiscountType::Fixed, Some(currency)) => discount.value.to_minor(*currency, Rounding::HalfUp) == 0,
+            _ => discount.value.is_zero(),
+        }
     }
 
     /// The coupon that a promotion and a code make, unless the promotion's tree is more than a coupon can say.
@@ -134,6 +149,7 @@ impl Coupon {
         patch.0.extend([
             ("description".into(), json!(self.description)),
             ("eligible_currencies".into(), json!([self.currency.unwrap_or(currency)])),
+            ("order_value_basis".into(), json!(OrderValueBasis::Cart)),
             ("applies_to".into(), json!(self.applies_to)),
             ("excludes".into(), json!(self.excludes)),
             ("tree".into(), json!({"rules": rules, "benefits": [{"benefit_type": "cart_discount", "config": config}]})),
@@ -188,6 +204,7 @@ pub struct CouponRecord {
     /// Rises whenever its promotion or its code is saved.
     pub revision: u32,
     pub uses: u64,
+    /// In the coupon's currency.
     pub total_discount_granted: Money,
     pub created_at: DateTime<Utc>,
     #[serde(flatten)]

@@ -1,5 +1,7 @@
 //! What is allowed in a promotion, but often a costly mistake.
 
+use std::fmt;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +25,39 @@ pub enum Warning {
     AlwaysBlocked { by: String },
     /// This build cannot run its rules or benefits of these extension types.
     UnavailableTypes { types: Vec<String> },
+}
+
+impl Warning {
+    /// Its name in the API, which stays the same.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Unconditional => "unconditional",
+            Self::FixedWithoutCurrency => "fixed_without_currency",
+            Self::UncappedFree => "uncapped_free",
+            Self::AlwaysBlocked { .. } => "always_blocked",
+            Self::UnavailableTypes { .. } => "unavailable_types",
+        }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unconditional => f.write_str("It has no condition and no code, so every customer gets it."),
+            Self::FixedWithoutCurrency => f.write_str(
+                "It takes off a fixed amount but names no currency, so the same number comes off in every currency.",
+            ),
+            Self::UncappedFree => f.write_str("It takes 100% off with no maximum discount and no budget."),
+            Self::AlwaysBlocked { by } => {
+                write!(f, "It can never apply: “{by}” always applies first and shuts it out.")
+            }
+            Self::UnavailableTypes { types } => write!(
+                f,
+                "Part of it cannot run, because an extension is not installed or no longer accepts its settings: {}.",
+                types.join(", ")
+            ),
+        }
+    }
 }
 
 impl Terms {
@@ -69,8 +104,14 @@ impl Terms {
         if !(shuts_out && !rivals && always && self.sees_everything()) {
             return false;
         }
+        let means_the_same = |rule: &Rule| match rule {
+            Rule::OrderValue(rule) => rule.tax_inclusive || self.order_value_basis == later.order_value_basis,
+            _ => true,
+        };
         // A rule is certain if the later promotion cannot hold without it.
-        let certain = |rule: &Rule| later.sees_everything() && !later.tree.holds(&|own| !implies(own, rule));
+        let certain = |rule: &Rule| {
+            later.sees_everything() && means_the_same(rule) && !later.tree.holds(&|own| !implies(own, rule))
+        };
         earned(&self.tree, &certain).into_iter().any(|benefit| {
             let on_anything = match benefit {
                 Benefit::CartDiscount(_) => true,

@@ -1,3 +1,4 @@
+use chrono::TimeDelta;
 use serde_json::{Value, json};
 
 use crate::shop::*;
@@ -87,4 +88,137 @@ async fn a_coupon_is_written_and_deleted_whole() {
     shop.delete(&format!("/api/coupons/{}", id(&coupon))).await.ok();
     assert_eq!(totals().await, json!([0, 0]));
     shop.create("/api/coupons", spring()).await;
+}
+
+fn five_off() -> Value {
+    json!({"code": "FIVE", "discount_type": "fixed_amount", "discount_value": "5"})
+}
+
+fn path_of_coupon(coupon: &Value) -> String {
+    format!("/api/coupons/{}", id(coupon))
+}
+
+fn path_of_its_promotion(coupon: &Value) -> String {
+    format!("/api/promotions/{}", text(&coupon["promotion_id"]))
+}
+
+/// Goods of 55.00 with tax, and 45.83 without.
+pub fn taxed(price_basis: &str, code: &str) -> Value {
+    let item = json!({"sku": "A", "quantity": 1, "unitPrice": "45.83", "unitPriceIncTax": "55.00"});
+    json!({"currency": "GBP", "priceBasis": price_basis, "items": [item], "codes": [code]})
+}
+
+#[tokio::test]
+async fn a_minimum_follows_the_carts_price_basis_and_a_written_rule_stays_net() {
+    let shop = Shop::open().await;
+    let coupon = shop.create("/api/coupons", five_off().with(json!({"minimum_purchase": "50"}))).await;
+    assert_eq!(shop.discount_on(taxed("gross", "FIVE")).await, "5.00");
+    assert_eq!(shop.reason_on(taxed("net", "FIVE")).await, "conditions_not_met");
+    let to_net = json!({"order_value_basis": "net"});
+    shop.put(&path_of_its_promotion(&coupon), to_net).await.problem(409, "belongs_to_coupon");
+
+    let mut written = off_cart("5");
+    written["tree"]["rules"] = json!([{"rule_type": "order_value", "config": {"value": "50"}}]);
+    shop.code_for(written, json!({"code": "OWN"})).await;
+    assert_eq!(shop.reason_on(taxed("gross", "OWN")).await, "conditions_not_met");
+}
+
+#[tokio::test]
+async fn a_coupon_stored_without_a_basis_follows_the_cart_through_edits_and_undo() {
+    let shop = Shop::open().await;
+    let coupon = shop.create("/api/coupons", five_off().with(json!({"minimum_purchase": "50"}))).await;
+    for statement in [
+        r#"update promotions set terms = replace(terms, '"order_value_basis":"cart",', '')"#,
+        r#"update promotion_revisions set terms = replace(terms, '"order_value_basis":"cart",', '')"#,
+    ] {
+        shop.database.execute(statement).await;
+    }
+    let shop = shop.second_node().await;
+    let promotion = path_of_its_promotion(&coupon);
+    assert_eq!(shop.discount_on(taxed("gross", "FIVE")).await, "5.00");
+    assert_eq!(shop.get(&promotion).await.ok()["order_value_basis"], "cart");
+
+    shop.put(&path_of_coupon(&coupon), json!({"minimum_purchase": "60"})).await.ok();
+    assert_eq!(shop.discount_on(taxed("gross", "FIVE")).await, "0.00");
+    let history = shop.get(&format!("{promotion}/revisions")).await.ok();
+    assert_eq!(history["items"][0]["previous"]["order_value_basis"], "cart");
+    shop.post(&format!("{promotion}/undo"), json!({"revision": 2})).await.ok();
+    assert_eq!(shop.discount_on(taxed("gross", "FIVE")).await, "5.00");
+}
+
+#[tokio::test]
+async fn a_coupon_is_good_only_in_one_currency_and_counts_what_it_gave_in_that() {
+    let shop = Shop::open().await;
+    let in_euros = |code: &str| typed(code).with(json!({"currency": "EUR"}));
+    let own = shop.create("/api/coupons", five_off().with(json!({"code": "OWN", "currency": null}))).await;
+    assert_eq!((&own["currency"], &own["warnings"]), (&json!("GBP"), &json!([])));
+    assert_eq!(shop.put(&path_of_coupon(&own), json!({"currency": null})).await.ok()["currency"], "GBP");
+    assert_eq!(shop.reason_on(in_euros("OWN")).await, "not_eligible");
+
+    let coupon = shop.create("/api/coupons", five_off().with(json!({"currency": "EUR"}))).await;
+    let granted = async |path: String| shop.get(&path).await.ok()["total_discount_granted"].clone();
+    shop.checkout(1, in_euros("FIVE")).await.ok();
+    assert_eq!(granted(path_of_coupon(&coupon)).await, "5.00");
+    assert_eq!(granted(path_of_its_promotion(&coupon)).await, "5.00");
+
+    shop.database.execute("update promotion_counters set currency = 'GBP', spent = 0").await;
+    shop.checkout(2, in_euros("FIVE")).await.ok();
+    assert_eq!(granted(path_of_coupon(&coupon)).await, "10.00");
+    shop.put(&path_of_its_promotion(&coupon), json!({"budget_currency": "GBP"})).await.ok();
+    shop.revert("1").await;
+    assert_eq!(granted(path_of_coupon(&coupon)).await, "5.00");
+    assert_eq!(shop.service.check().await.unwrap(), []);
+}
+
+#[tokio::test]
+async fn a_coupon_of_nothing_is_refused_but_a_stored_one_can_be_switched_off() {
+    let shop = Shop::open().await;
+    for nothing in [
+        json!({"discount_value": "0"}),
+        json!({"discount_value": "0.00", "discount_type": "percentage"}),
+        json!({"discount_value": "0.4", "currency": "JPY"}),
+    ] {
+        shop.post("/api/coupons", five_off().with(nothing)).await.invalid("discount_value", "above 0");
+    }
+    let coupon = shop.create("/api/coupons", five_off()).await;
+    let path = path_of_coupon(&coupon);
+    for nothing in ["0", "0.001"] {
+        shop.put(&path, json!({"discount_value": nothing})).await.invalid("discount_value", "above 0");
+    }
+    let mut tree = shop.get(&path_of_its_promotion(&coupon)).await.ok()["tree"].take();
+    tree["benefits"][0]["config"]["value"] = "0".into();
+    let through_promotion = shop.put(&path_of_its_promotion(&coupon), json!({"tree": tree})).await;
+    through_promotion.invalid("tree.benefits[0].config.value", "above 0");
+
+    shop.database.execute(r#"update promotions set terms = replace(terms, '"value":"5"', '"value":"0"')"#).await;
+    assert_eq!(shop.get(&path).await.ok()["discount_value"], "0.00");
+    assert_eq!(shop.post(&format!("{path}/deactivate"), json!({})).await.ok()["active"], false);
+}
+
+#[tokio::test]
+async fn a_coupon_extended_after_it_ended_is_on_again_unless_someone_switched_it_off() {
+    let shop = Shop::open().await;
+    let ending =
+        |code: &str| five_off().with(json!({"code": code, "valid_until": shop.clock.now() + TimeDelta::hours(1)}));
+    let mut paths = Vec::new();
+    for code in ["PLAIN", "EDITED", "WHOLE", "BEFORE", "AFTER"] {
+        paths.push(path_of_coupon(&shop.create("/api/coupons", ending(code)).await));
+    }
+    let [plain, edited, whole, before, after] = &paths[..] else { unreachable!() };
+    shop.post(&format!("{before}/deactivate"), json!({})).await.ok();
+    shop.clock.advance(TimeDelta::days(2));
+    shop.eventually("/api/coupons?active=true", |coupons| coupons["total"] == 0).await;
+    shop.post(&format!("{after}/deactivate"), json!({})).await.ok();
+    assert_eq!(shop.put(edited, json!({"discount_value": "6"})).await.ok()["active"], false);
+
+    let later = json!({"valid_until": shop.clock.now() + TimeDelta::days(7)});
+    for path in [plain, edited, before, after] {
+        shop.put(path, later.clone()).await.ok();
+    }
+    shop.put(whole, shop.get(whole).await.ok().with(later)).await.ok();
+    for (code, discount) in
+        [("PLAIN", "5.00"), ("EDITED", "6.00"), ("WHOLE", "5.00"), ("BEFORE", "0.00"), ("AFTER", "0.00")]
+    {
+        assert_eq!(shop.discount_on(typed(code)).await, discount, "{code}");
+    }
 }

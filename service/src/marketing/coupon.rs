@@ -7,7 +7,9 @@ use perkline_domain::{
     coupon::{Coupon, CouponRecord},
     history::Action,
     id::CodeId,
+    invalid::Fault,
     json::Patch,
+    money::Money,
     page::{Page, Paging},
     promotion::PromotionRecord,
 };
@@ -16,7 +18,7 @@ use crate::{
     Actor, Error, Result, Service,
     access::organization::{Edit, Organization},
     marketing::{
-        code::{self, StoredCode},
+        code::{self, StoredCode, Switch},
         promotion,
     },
     platform::{
@@ -28,11 +30,13 @@ use crate::{
 const READ: &[Permission] = &[Permission::ReadPromotions, Permission::ReadCodes];
 const WRITE: &[Permission] = &[Permission::WritePromotions, Permission::WriteCodes];
 const DELETE: &[Permission] = &[Permission::DeletePromotions, Permission::DeleteCodes];
-const READ_ONLY: &[&str] = &["promotion_id", "uses", "total_discount_granted", "created_at"];
+const READ_ONLY: &[&str] = &["promotion_id", "uses", "total_discount_granted", "created_at", "warnings"];
 
 struct Parts {
     code: CodeRecord,
     promotion: PromotionRecord,
+    /// In the coupon's currency.
+    granted: Money,
 }
 
 impl Parts {
@@ -44,7 +48,13 @@ impl Parts {
     ) -> Result<Self> {
         match stored {
             Ok(StoredCode { record, coupon_promotion: Some(id), .. }) => {
-                Ok(Self { code: record, promotion: promotion::load(organization, id, now, connection).await? })
+                let promotion = promotion::load(organization, id, now, connection).await?;
+                let counted_in = promotion.terms.spending_currency(organization.settings.currency);
+                let granted = match promotion.terms.eligible_currencies.first() {
+                    Some(own) if *own != counted_in => own.money(promotion::granted_in(id, *own, connection).await?),
+                    _ => promotion.total_discount_granted,
+                };
+                Ok(Self { code: record, promotion, granted })
             }
             Ok(_) | Err(Error::NotFound(_)) => Err(Error::NotFound("coupon")),
             Err(error) => Err(error),
@@ -57,13 +67,13 @@ impl Parts {
     }
 
     fn record(&self) -> Result<CouponRecord> {
-        let Self { code, promotion } = self;
+        let Self { code, promotion, granted } = self;
         Ok(CouponRecord {
             id: code.id,
             promotion_id: promotion.id,
             revision: code.revision + promotion.revision - 1,
             uses: code.used,
-            total_discount_granted: promotion.total_discount_granted,
+            total_discount_granted: *granted,
             created_at: code.created_at,
             coupon: Coupon::of(&promotion.terms, &code.terms)
                 .ok_or_else(|| Error::internal("a coupon's promotion has lost its shape"))?,
@@ -102,9 +112,10 @@ impl Service {
 
     pub async fn update_coupon(&self, actor: &Actor, id: CodeId, mut patch: Patch) -> Result<CouponRecord> {
         actor.require_all(WRITE)?;
+        let switch = Switch::asked_by(&patch);
         let revision = actor.open_patch(&mut patch, id.0, READ_ONLY)?;
         let mut edit = self.edit(actor).await?;
-        update(&mut edit, actor, id, revision, patch).await.map_err(|error| error.named(Coupon::FIELDS))?;
+        update(&mut edit, actor, id, revision, patch, switch).await.map_err(|error| error.named(Coupon::FIELDS))?;
         self.finish_coupon(edit, id).await
     }
 
@@ -116,7 +127,7 @@ impl Service {
     pub async fn delete_coupon(&self, actor: &Actor, id: CodeId) -> Result<()> {
         actor.require_all(DELETE)?;
         let mut edit = self.edit(actor).await?;
-        let Parts { code, promotion } = Parts::lock(&mut edit, id).await?;
+        let Parts { code, promotion, .. } = Parts::lock(&mut edit, id).await?;
         let uses = sql("select 1 from ledger where code_id = $1 and kind = 'code_use'
                         union all select 1 from ledger where promotion_id = $2 limit 1");
         if uses.bind(id).bind(promotion.id).optional::<()>(&mut edit.transaction).await?.is_some() {
@@ -143,6 +154,9 @@ async fn insert(edit: &mut Edit, actor: &Actor, patch: Patch) -> Result<CodeId> 
     let coupon = Coupon::revised(None, patch, &zone)?;
     let id = code::insert(edit, actor, &CodeTerms::new(coupon.code_patch(), &zone)?).await?;
     let promotion = promotion::insert(edit, actor, coupon.promotion_patch(id, currency, None)).await?;
+    if Coupon::gives_nothing(&promotion.terms) {
+        return Err(no_discount());
+    }
     sql("update codes set coupon_promotion_id = $2 where id = $1")
         .bind(id)
         .bind(promotion.id)
@@ -151,17 +165,34 @@ async fn insert(edit: &mut Edit, actor: &Actor, patch: Patch) -> Result<CodeId> 
     Ok(id)
 }
 
-async fn update(edit: &mut Edit, actor: &Actor, id: CodeId, revision: Option<u32>, patch: Patch) -> Result<()> {
+async fn update(
+    edit: &mut Edit,
+    actor: &Actor,
+    id: CodeId,
+    revision: Option<u32>,
+    patch: Patch,
+    switch: Switch,
+) -> Result<()> {
     let zone = edit.organization.zone;
     let currency = edit.organization.settings.currency;
     let parts = Parts::lock(edit, id).await?;
     let current = parts.record()?;
     check_revision(revision, current.revision)?;
-    let coupon = Coupon::revised(Some(&current.coupon), patch, &zone)?;
-    code::update(edit, actor, &parts.code, &parts.code.terms.revised(coupon.code_patch(), &zone)?, Action::Updated)
-        .await?;
+    let mut coupon = Coupon::revised(Some(&current.coupon), patch, &zone)?;
+    let code_terms = parts.code.terms.revised(coupon.code_patch(), &zone)?;
+    // Only the code of a coupon lapses. If its promotion is off, someone switched that off.
+    let switch = if parts.promotion.terms.active { switch } else { Switch::Off };
+    coupon.active |= switch == Switch::Other && code::has_lapsed(edit, &parts.code).await?;
+    code::update_or_revive(edit, actor, &parts.code, code_terms, switch, Action::Updated).await?;
     let promotion = promotion::editable(edit, current.promotion_id, None).await?;
     let terms =
         promotion::revise(edit, &promotion.terms, coupon.promotion_patch(id, currency, Some(&promotion.terms)))?;
+    if Coupon::gives_nothing(&terms) && !Coupon::gives_nothing(&promotion.terms) {
+        return Err(no_discount());
+    }
     promotion::save(edit, actor, &promotion, terms, Action::Updated).await.map(drop)
+}
+
+fn no_discount() -> Error {
+    Error::invalid("discount_value", Fault::NotAboveZero)
 }

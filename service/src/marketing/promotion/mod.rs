@@ -3,18 +3,26 @@
 mod arrange;
 mod read;
 mod save;
+mod stored;
 mod undo;
+mod warning;
 
 pub use arrange::Placement;
 use perkline_domain::{
     access::Permission,
+    coupon::Coupon,
     history::Action,
     id::PromotionId,
+    invalid::Fault,
     json::Patch,
     promotion::{PromotionRecord, Terms},
+    rule::OrderValueBasis,
 };
-pub(crate) use read::load;
+pub(crate) use read::{granted_in, load};
 pub(crate) use save::{accepting, insert, revise, save};
+pub(crate) use stored::{StoredTerms, TERMS_COLUMNS};
+pub(crate) use warning::possible_blockers;
+pub use warning::{PromotionWarning, Warned};
 
 use crate::{Actor, Error, Result, Service, access::organization::Edit, platform::error::check_revision};
 
@@ -38,6 +46,7 @@ impl Service {
 
     pub(crate) async fn open_draft(&self, actor: &Actor, id: Option<PromotionId>, mut patch: Patch) -> Result<Draft> {
         actor.require(Permission::WritePromotions)?;
+        patch.ignore(&["warnings"]);
         let revision = match id {
             Some(id) => actor.open_patch(&mut patch, id.0, PromotionRecord::READ_ONLY)?,
             None => actor.confirm_patch(&mut patch).map(|()| None)?,
@@ -55,6 +64,9 @@ impl Service {
         let record = match current {
             Some(current) => {
                 let terms = revise(&edit, &current.terms, patch)?;
+                if stored::is_coupon(current.id, &mut edit.transaction).await? {
+                    require_coupon_terms(&current.terms, &terms)?;
+                }
                 save(&mut edit, actor, &current, terms, Action::Updated).await?
             }
             None => insert(&mut edit, actor, patch).await?,
@@ -81,6 +93,18 @@ impl Service {
         archive(&mut edit, actor, id).await?;
         self.publish(edit).await
     }
+}
+
+/// What a coupon's own form would refuse cannot be saved through its promotion either.
+fn require_coupon_terms(before: &Terms, terms: &Terms) -> Result<()> {
+    if terms.order_value_basis != OrderValueBasis::Cart {
+        let detail = "This promotion is a coupon's, so its order_value_basis is always cart.";
+        return Err(Error::conflict("belongs_to_coupon", detail));
+    }
+    if Coupon::gives_nothing(terms) && !Coupon::gives_nothing(before) {
+        return Err(Error::invalid("tree.benefits[0].config.value", Fault::NotAboveZero));
+    }
+    Ok(())
 }
 
 pub(crate) async fn archive(edit: &mut Edit, actor: &Actor, id: PromotionId) -> Result<()> {

@@ -7,7 +7,7 @@ use perkline_domain::{
     access::Permission,
     evaluator::Usage,
     id::PromotionId,
-    money::Currency,
+    money::{Currency, Minor},
     page::{Page, Paging},
     promotion::{PromotionFilter, PromotionRecord, Status, Terms},
     text::fold,
@@ -15,6 +15,7 @@ use perkline_domain::{
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
+use super::{StoredTerms, TERMS_COLUMNS};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
@@ -25,7 +26,8 @@ use crate::{
 struct Row {
     id: Uuid,
     revision: i64,
-    terms: String,
+    #[sqlx(flatten)]
+    terms: StoredTerms,
     created_at: DateTime<Utc>,
     updated_at: DateTime<Utc>,
     archived_at: Option<DateTime<Utc>>,
@@ -35,15 +37,35 @@ struct Row {
 }
 
 fn promotions_of(organization: &Organization) -> Query {
-    sql("select id, revision, terms, created_at, updated_at, archived_at, uses, spent, currency
-         from promotions join promotion_counters on promotion_id = id where promotions.organization_id = $1")
-    .bind(organization.id)
+    sql("select id, revision, created_at, updated_at, archived_at, uses, spent, currency,")
+        .then(TERMS_COLUMNS)
+        .then("from promotions join promotion_counters on promotion_id = id where promotions.organization_id = $1")
+        .bind(organization.id)
+}
+
+/// What a promotion has given in one currency, by the ledger. Its counter knows only one.
+pub(crate) async fn granted_in(id: PromotionId, currency: Currency, connection: &mut Connection) -> Result<Minor> {
+    let sum = sql("select cast(coalesce(sum(amount), 0) as bigint) from ledger
+                   where promotion_id = $1 and currency = $2");
+    Ok(sum.bind(id).bind(currency).number(connection).await?.try_into().unwrap_or(0))
 }
 
 impl Row {
-    fn read(self, organization: &Organization, now: DateTime<Utc>) -> Result<PromotionRecord> {
-        let terms: Terms = Json::parse(&self.terms)?;
-        let usage = Usage { uses: self.uses.unsigned_abs(), spent: self.spent.unsigned_abs() };
+    async fn read(
+        self,
+        organization: &Organization,
+        now: DateTime<Utc>,
+        connection: &mut Connection,
+    ) -> Result<PromotionRecord> {
+        let terms = self.terms.read()?;
+        let currency = terms.spending_currency(organization.settings.currency);
+        // A counter takes its currency when its promotion is saved, and the organization's may have changed since.
+        let spent = if self.currency == currency.code() {
+            self.spent.try_into().unwrap_or(0)
+        } else {
+            granted_in(self.id.into(), currency, connection).await?
+        };
+        let usage = Usage { uses: self.uses.try_into().unwrap_or(0), spent };
         Ok(PromotionRecord {
             id: self.id.into(),
             organization_id: organization.id,
@@ -51,7 +73,7 @@ impl Row {
             revision: self.revision.try_into().map_err(Error::internal)?,
             status: if self.archived_at.is_some() { Status::Archived } else { Status::of(&terms, usage, now) },
             uses: usage.uses,
-            total_discount_granted: self.currency.parse::<Currency>().map_err(Error::Internal)?.money(usage.spent),
+            total_discount_granted: currency.money(usage.spent),
             created_at: self.created_at,
             updated_at: self.updated_at,
             archived_at: self.archived_at,
@@ -67,7 +89,20 @@ pub(crate) async fn load(
     connection: &mut Connection,
 ) -> Result<PromotionRecord> {
     let row: Option<Row> = promotions_of(organization).with("and id = ?", id).optional(connection).await?;
-    row.ok_or(Error::NotFound("promotion"))?.read(organization, now)
+    row.ok_or(Error::NotFound("promotion"))?.read(organization, now, connection).await
+}
+
+async fn read_all(
+    rows: Vec<Row>,
+    organization: &Organization,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<PromotionRecord>> {
+    let mut records = Vec::with_capacity(rows.len());
+    for row in rows {
+        records.push(row.read(organization, now, connection).await?);
+    }
+    Ok(records)
 }
 
 impl Service {
@@ -116,7 +151,7 @@ impl Service {
             .then("and active = true and (max_budget is not null or max_uses is not null) and uses > 0")
             .with("and (ends_at is null or ends_at > ?) order by id", now);
         let rows: Vec<Row> = limited.all(&mut connection).await?;
-        let mut records = rows.into_iter().map(|row| row.read(&organization, now)).collect::<Result<Vec<_>>>()?;
+        let mut records = read_all(rows, &organization, now, &mut connection).await?;
         let thousandths = |part: u64, whole: u64| u128::from(part) * 1000 / u128::from(whole.max(1));
         records.sort_by_cached_key(|record| {
             let terms = &record.terms;
@@ -151,10 +186,7 @@ impl Service {
                 .list(tags)
                 .then(")");
         }
-        let now = self.clock.now();
-        query
-            .page::<Row>("order by position, id", paging, &mut connection)
-            .await?
-            .try_map(|row| row.read(&organization, now))
+        let Page { items: rows, total, .. } = query.page("order by position, id", paging, &mut connection).await?;
+        Ok(paging.of(read_all(rows, &organization, self.clock.now(), &mut connection).await?, total))
     }
 }

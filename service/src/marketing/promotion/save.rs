@@ -144,7 +144,7 @@ async fn require_room(edit: &mut Edit) -> Result<()> {
 }
 
 async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result<()> {
-    let currency = terms.budget_currency.unwrap_or(edit.organization.settings.currency);
+    let currency = terms.spending_currency(edit.organization.settings.currency);
     sql("insert into promotion_counters (promotion_id, organization_id, max_uses, max_uses_per_customer,
              max_budget, currency)
          values ($1, $2, $3, $4, $5, $6)

@@ -6,9 +6,10 @@ use perkline_domain::{
     id::PromotionId,
     page::{Page, Paging},
     promotion::{PromotionRecord, Terms},
+    rule::OrderValueBasis,
 };
 
-use super::{archived, load, revise, save};
+use super::{archived, load, revise, save, stored::is_coupon};
 use crate::{
     Actor, Result, Service,
     marketing::history::{History, nothing_to_undo},
@@ -23,7 +24,15 @@ impl Service {
         paging: Paging,
     ) -> Result<Page<Revision<Terms>>> {
         self.promotion(actor, id).await?;
-        History::of_promotion(id).page(paging, &mut self.db.read().await?).await
+        let mut connection = self.db.read().await?;
+        let mut page: Page<Revision<Terms>> = History::of_promotion(id).page(paging, &mut connection).await?;
+        if is_coupon(id, &mut connection).await? {
+            // Not every version's document says so, and nobody chose that difference.
+            for terms in page.items.iter_mut().flat_map(|saved| saved.previous.iter_mut().chain([&mut saved.terms])) {
+                terms.order_value_basis = OrderValueBasis::Cart;
+            }
+        }
+        Ok(page)
     }
 
     /// Saves a new revision in which the fields that `revision` changed are as they were before it. Undoing an
@@ -32,8 +41,11 @@ impl Service {
         actor.require(Permission::WritePromotions)?;
         let mut edit = self.edit(actor).await?;
         let current = load(&edit.organization, id, edit.now, &mut edit.transaction).await?;
-        let (patch, undone) =
+        let (mut patch, undone) =
             History::of_promotion(id).undoing(revision, &current.terms, &mut edit.transaction).await?;
+        if is_coupon(id, &mut edit.transaction).await? {
+            patch.ignore(&["order_value_basis"]);
+        }
         let (terms, action) = match (undone, current.archived_at) {
             (Action::Archived, Some(_)) => (current.terms.clone(), Action::Restored),
             (Action::Archived, None) => return Err(nothing_to_undo()),
