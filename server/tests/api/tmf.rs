@@ -162,3 +162,16 @@ async fn the_hub_refuses_a_query_that_it_cannot_honour_and_leaves_other_webhooks
     shop.delete(&webhook.replace("/api/webhooks", HUB)).await.tmf_error(404, "no such listener");
     shop.get(&webhook).await.ok();
 }
+
+#[tokio::test]
+async fn warnings_go_in_a_header_and_a_price_basis_in_the_details() {
+    let shop = Shop::open().await;
+    let reply = shop.post(PROMOTIONS, released(json!([pattern("order_value >= 50", "cart_amount", "10")]))).await;
+    assert_eq!(reply.header("x-perkline-warnings"), "fixed_without_currency");
+    let path = format!("{PROMOTIONS}/{}", id(&reply.body));
+    let details = json!({"eligible_currencies": ["GBP"], "order_value_basis": "cart"});
+    let patched = shop.patch(&path, json!({"perkline": details})).await;
+    assert!(!patched.headers.contains_key("x-perkline-warnings"));
+    assert_eq!(patched.ok()["perkline"], details);
+    assert_eq!(shop.discount_on(crate::coupons::taxed("gross", "")).await, "10.00");
+}

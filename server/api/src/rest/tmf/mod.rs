@@ -52,6 +52,16 @@ fn located<T>(href: String, resource: T) -> Located<T> {
     (StatusCode::CREATED, [(header::LOCATION, href)], Json(resource))
 }
 
+type WarningsHeader = Option<[(&'static str, String); 1]>;
+
+/// The body is the standard's, so the codes of a promotion's warnings go in a header.
+async fn warnings_header(service: &Service, caller: &Caller, saved: &Promotion) -> Answer<WarningsHeader> {
+    let Some(id) = saved.id.as_deref().and_then(|id| id.parse().ok()) else { return Ok(None) };
+    let warnings = service.with_warnings_of(caller, id, ()).await?.warnings;
+    let codes: Vec<&str> = warnings.iter().map(|warning| warning.code).collect();
+    Ok((!codes.is_empty()).then(|| [("x-perkline-warnings", codes.join(", "))]))
+}
+
 /// List promotions as TMF671
 #[utoipa::path(
     get, path = "/tmf-api/promotionManagement/v4/promotion", params(ListQuery),
@@ -73,6 +83,8 @@ async fn list_tmf_promotions(
 }
 
 /// Create a promotion from TMF671
+///
+/// The header `X-Perkline-Warnings` has the codes of its warnings, if there are any.
 #[utoipa::path(
     post, path = "/tmf-api/promotionManagement/v4/promotion", request_body = Promotion,
     responses((status = CREATED, body = Promotion), Failures),
@@ -81,9 +93,11 @@ async fn create_tmf_promotion(
     State(service): State<Service>,
     caller: Caller,
     Body(promotion): Body<Promotion>,
-) -> Answer<Located<Promotion>> {
+) -> Answer<(StatusCode, WarningsHeader, [(HeaderName, String); 1], Json<Promotion>)> {
     let created = service.create_tmf_promotion(&caller, &promotion).await?;
-    Ok(located(created.href.clone().unwrap_or_default(), created))
+    let warnings = warnings_header(&service, &caller, &created).await?;
+    let (status, location, body) = located(created.href.clone().unwrap_or_default(), created);
+    Ok((status, warnings, location, body))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -110,7 +124,7 @@ async fn get_tmf_promotion(
 
 /// Change a promotion by a JSON merge patch
 ///
-/// A `pattern` that would replace more than patterns can show is a 409.
+/// A `pattern` that would replace more than patterns can show is a 409. Warnings are as for a new one.
 #[utoipa::path(
     patch, path = "/tmf-api/promotionManagement/v4/promotion/{id}", params(("id" = PromotionId, Path)),
     request_body = Promotion,
@@ -121,8 +135,9 @@ async fn patch_tmf_promotion(
     caller: Caller,
     Id(id): Id<PromotionId>,
     Body(patch): Body<Patch>,
-) -> Answer<Json<Promotion>> {
-    Ok(Json(service.patch_tmf_promotion(&caller, id, patch).await?))
+) -> Answer<(WarningsHeader, Json<Promotion>)> {
+    let patched = service.patch_tmf_promotion(&caller, id, patch).await?;
+    Ok((warnings_header(&service, &caller, &patched).await?, Json(patched)))
 }
 
 /// Archive a promotion through TMF671
