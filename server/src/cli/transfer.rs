@@ -11,7 +11,7 @@ use super::{
     failure::{Exit, Failure},
     input,
     output::{Destination, answer, count, escaped, plain},
-    progress,
+    progress, wording,
     workspace::Workspace,
 };
 
@@ -72,11 +72,12 @@ impl Import {
 
 fn words(report: &TransferReport) -> String {
     let mut lines = Vec::new();
-    for Change { action, kind, name, fields, .. } in &report.changes {
+    for Change { action, kind, name, fields, warnings, .. } in &report.changes {
         lines.push(format!("{action} {kind} {name}"));
         for (field, Difference { from, to }) in fields {
             differences(field, from, to, &mut lines);
         }
+        lines.extend(warnings.iter().map(|warning| format!("  {}", wording::warning(warning))));
     }
     lines.extend(report.not_in_file.iter().map(|name| format!("keep promotion {name}, which is not in the file")));
     let changes = count(report.changes.len(), "change");

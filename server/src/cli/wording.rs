@@ -7,6 +7,7 @@ use perkline_domain::{
     promotion::{Group, Operator},
     rule::Rule,
 };
+use perkline_service::promotion::PromotionWarning;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -40,6 +41,10 @@ pub fn rule(rule: &Rule, codes: &CodeNames) -> String {
         Some(id) => format!("code {}", codes.get(&id).map_or("(deleted)", String::as_str)),
         None => node(&json!(rule), "rule_type"),
     }
+}
+
+pub fn warning(warning: &PromotionWarning) -> String {
+    format!("warning: {}", warning.message)
 }
 
 fn node(node: &Value, tag: &str) -> String {

@@ -205,3 +205,45 @@ async fn a_trees_nodes_are_put_in_their_sort_order() {
     let saved = Shop::open().await.create("/api/promotions", json!({"name": "Sale", "tree": tree})).await;
     assert_eq!(column(&column(&saved["tree"]["rules"], "config"), "value"), json!([3, 2, 1]));
 }
+
+#[tokio::test]
+async fn every_save_answers_the_consoles_warnings() {
+    let shop = Shop::open().await;
+    let codes = |answer: &Value| column(&answer["warnings"], "code");
+    let created = shop.create("/api/promotions", off_cart("500").with(json!({"cumulative": false}))).await;
+    let path = format!("/api/promotions/{}", id(&created));
+    assert_eq!(codes(&created), json!(["unconditional", "fixed_without_currency"]));
+    assert!(text(&created["warnings"][1]["message"]).contains("names no currency"));
+
+    let saved = shop.put("/api/promotions", created.with(json!({"eligible_currencies": ["JPY"]}))).await.ok();
+    assert_eq!(codes(&saved), json!(["unconditional"]));
+    let undone = shop.post(&format!("{path}/undo"), json!({"revision": 2})).await.ok();
+    assert_eq!(codes(&undone), json!(["unconditional", "fixed_without_currency"]));
+    let replaced = shop.put(&format!("{path}/tree"), off_cart("100%")["tree"].clone()).await.ok();
+    assert_eq!(codes(&replaced), json!(["unconditional", "uncapped_free"]));
+
+    let free = json!({"code": "FREE", "discount_type": "percentage", "discount_value": "100"});
+    assert_eq!(codes(&shop.create("/api/coupons", free).await), json!(["uncapped_free", "always_blocked"]));
+    let drafted = shop.post("/api/agent/tools/promo_create", off_cart("5")).await.ok();
+    assert_eq!(codes(&drafted), json!(["unconditional", "fixed_without_currency", "always_blocked"]));
+    let writer = shop.key_with(&["promotions:write"]).await;
+    assert_eq!(codes(&writer.create("/api/promotions", off_cart("5%")).await), json!(["unconditional"]));
+
+    shop.put(&path, json!({"cumulative": true, "tags": ["house"]})).await.ok();
+    let shy = shop.create("/api/promotions", off_cart("5%").with(json!({"excluded_tags": ["House"]}))).await;
+    assert_eq!(codes(&shy), json!(["unconditional", "always_blocked"]));
+}
+
+#[tokio::test]
+async fn what_was_granted_is_never_below_zero_nor_in_a_currency_that_the_shop_has_left() {
+    let shop = Shop::open().await;
+    let path = shop.promote(off_cart("5").with(json!({"max_budget": "8", "budget_currency": "GBP"}))).await;
+    shop.database.execute("update promotion_counters set uses = -1, spent = -900").await;
+    let read = shop.get(&path).await.ok();
+    assert_eq!(json!([read["uses"], read["total_discount_granted"], read["status"]]), json!([0, "0.00", "live"]));
+
+    let path = shop.promote(off_cart("10%")).await;
+    shop.patch("/api/settings", json!({"currency": "JPY"})).await.ok();
+    shop.checkout(1, spend("3000").with(json!({"currency": "JPY"}))).await.ok();
+    assert_eq!(shop.get(&path).await.ok()["total_discount_granted"], "300");
+}

@@ -9,10 +9,13 @@ use perkline_domain::{
 use perkline_service::{
     Service,
     coupon::{CouponQuote, Purchase, Redeemed, Redemption},
+    promotion::Warned,
 };
+use serde::Serialize;
+use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{Created, DONE, Done, Routes, Saved, created, saved};
+use super::{Created, DONE, Done, Routes, created};
 use crate::http::{Answer, Body, Caller, Id, Listing, Query};
 
 pub fn routes() -> Routes {
@@ -26,36 +29,68 @@ pub fn routes() -> Routes {
         .routes(routes!(list_redemptions))
 }
 
+// Typed clients know these two schemas by their names.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Page_CouponRecord)]
+struct CouponPage(#[schema(inline)] Page<Warned<CouponRecord>>);
+
+/// A record as it is after a change.
+#[derive(Serialize, ToSchema)]
+#[schema(as = Saved_CouponRecord)]
+struct SavedCoupon {
+    ok: bool,
+    #[serde(flatten)]
+    record: Warned<CouponRecord>,
+}
+
+async fn warned(service: &Service, caller: &Caller, record: CouponRecord) -> Answer<Warned<CouponRecord>> {
+    Ok(service.with_warnings_of(caller, record.promotion_id, record).await?)
+}
+
+async fn saved(service: &Service, caller: &Caller, record: CouponRecord) -> Answer<Json<SavedCoupon>> {
+    Ok(Json(SavedCoupon { ok: true, record: warned(service, caller, record).await? }))
+}
+
 /// List coupons, newest first
 #[utoipa::path(
     get, path = "/api/coupons", params(CodeFilter, Paging),
-    responses((status = OK, body = Page<CouponRecord>)),
+    responses((status = OK, body = CouponPage)),
 )]
 async fn list_coupons(
     State(service): State<Service>,
     caller: Caller,
     Listing(filter, paging): Listing<CodeFilter>,
-) -> Answer<Json<Page<CouponRecord>>> {
-    Ok(Json(service.coupons(&caller, &filter, paging).await?))
+) -> Answer<Json<CouponPage>> {
+    let page = service.coupons(&caller, &filter, paging).await?;
+    Ok(Json(CouponPage(service.page_with_warnings(&caller, page, |coupon| coupon.promotion_id).await?)))
 }
 
 /// Create a coupon, with its promotion and its code
-#[utoipa::path(post, path = "/api/coupons", request_body = Coupon, responses((status = CREATED, body = CouponRecord)))]
+#[utoipa::path(
+    post, path = "/api/coupons", request_body = Coupon,
+    responses((status = CREATED, body = Warned<CouponRecord>)),
+)]
 async fn create_coupon(
     State(service): State<Service>,
     caller: Caller,
     Body(patch): Body<Patch>,
-) -> Answer<Created<CouponRecord>> {
-    Ok(created(service.create_coupon(&caller, patch).await?))
+) -> Answer<Created<Warned<CouponRecord>>> {
+    let record = service.create_coupon(&caller, patch).await?;
+    Ok(created(warned(&service, &caller, record).await?))
 }
 
 /// Read a coupon
 #[utoipa::path(
     get, path = "/api/coupons/{id}", params(("id" = CodeId, Path)),
-    responses((status = OK, body = CouponRecord)),
+    responses((status = OK, body = Warned<CouponRecord>)),
 )]
-async fn get_coupon(State(service): State<Service>, caller: Caller, Id(id): Id<CodeId>) -> Answer<Json<CouponRecord>> {
-    Ok(Json(service.coupon(&caller, id).await?))
+async fn get_coupon(
+    State(service): State<Service>,
+    caller: Caller,
+    Id(id): Id<CodeId>,
+) -> Answer<Json<Warned<CouponRecord>>> {
+    let record = service.coupon(&caller, id).await?;
+    Ok(Json(warned(&service, &caller, record).await?))
 }
 
 /// Change a coupon
@@ -63,15 +98,15 @@ async fn get_coupon(State(service): State<Service>, caller: Caller, Id(id): Id<C
 /// Only the fields that are sent change, and none is required.
 #[utoipa::path(
     put, path = "/api/coupons/{id}", params(("id" = CodeId, Path)), request_body = Coupon,
-    responses((status = OK, body = Saved<CouponRecord>)),
+    responses((status = OK, body = SavedCoupon)),
 )]
 async fn update_coupon(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<CodeId>,
     Body(patch): Body<Patch>,
-) -> Answer<Json<Saved<CouponRecord>>> {
-    Ok(saved(service.update_coupon(&caller, id, patch).await?))
+) -> Answer<Json<SavedCoupon>> {
+    saved(&service, &caller, service.update_coupon(&caller, id, patch).await?).await
 }
 
 /// Delete a coupon that has never been used
@@ -87,27 +122,27 @@ async fn delete_coupon(State(service): State<Service>, caller: Caller, Id(id): I
 /// Activate a coupon
 #[utoipa::path(
     post, path = "/api/coupons/{id}/activate", params(("id" = CodeId, Path)),
-    responses((status = OK, body = Saved<CouponRecord>)),
+    responses((status = OK, body = SavedCoupon)),
 )]
 async fn activate_coupon(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<CodeId>,
-) -> Answer<Json<Saved<CouponRecord>>> {
-    Ok(saved(service.switch_coupon(&caller, id, true).await?))
+) -> Answer<Json<SavedCoupon>> {
+    saved(&service, &caller, service.switch_coupon(&caller, id, true).await?).await
 }
 
 /// Deactivate a coupon
 #[utoipa::path(
     post, path = "/api/coupons/{id}/deactivate", params(("id" = CodeId, Path)),
-    responses((status = OK, body = Saved<CouponRecord>)),
+    responses((status = OK, body = SavedCoupon)),
 )]
 async fn deactivate_coupon(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<CodeId>,
-) -> Answer<Json<Saved<CouponRecord>>> {
-    Ok(saved(service.switch_coupon(&caller, id, false).await?))
+) -> Answer<Json<SavedCoupon>> {
+    saved(&service, &caller, service.switch_coupon(&caller, id, false).await?).await
 }
 
 /// Find what a coupon alone would take off a purchase

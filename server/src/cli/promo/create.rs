@@ -5,6 +5,7 @@ use perkline_domain::{
     code::CodeString,
     json::Patch,
     money::{Currency, Number},
+    rule::OrderValueBasis,
     time::Moment,
 };
 use perkline_service::Error;
@@ -28,7 +29,7 @@ pub struct Create {
     /// The percentage or the amount
     #[arg(long, required_unless_present = "file")]
     value: Option<Number>,
-    /// The least that an order must be worth
+    /// The least that an order must be worth, on the cart's price basis
     #[arg(long, value_name = "AMOUNT")]
     minimum: Option<Number>,
     /// The most that it takes off one order
@@ -123,6 +124,7 @@ impl Create {
             ("eligible_currencies", json!(currency.map(|currency| [currency]))),
             ("applies_to", json!((!self.skus.is_empty()).then(|| json!({"skus": self.skus})))),
             ("tags", json!((!self.tags.is_empty()).then_some(&self.tags))),
+            ("order_value_basis", json!(self.minimum.map(|_| OrderValueBasis::Cart))),
             ("tree", json!(self.kind.map(|kind| self.tree(kind)))),
         ]
         .into_iter()

@@ -30,7 +30,7 @@ pub async fn show(Workspace { service, actor, format }: &Workspace, record: &Pro
     let terms = &record.terms;
     let codes = service.code_names(actor, terms.tree.code_ids().collect()).await?;
     let organization = service.organization(actor).await?;
-    let currency = terms.budget_currency.unwrap_or(organization.settings.currency);
+    let currency = terms.spending_currency(organization.settings.currency);
     let mut rows = vec![
         ["name".into(), terms.name.clone()],
         ["id".into(), record.id.to_string()],
@@ -47,8 +47,11 @@ pub async fn show(Workspace { service, actor, format }: &Workspace, record: &Pro
     for (field, value) in others.0 {
         rows.push([field, if value.is_boolean() { value.to_string() } else { wording::brief(&value) }]);
     }
-    let tree: Vec<String> = wording::tree(&terms.tree, &codes).iter().map(|line| plain(line)).collect();
-    answer(*format, record, |_| format!("{}\n\n{}", table(["", ""], rows), tree.join("\n")))
+    let warned = service.with_warnings(actor, record.clone()).await?;
+    let mut lines = wording::tree(&terms.tree, &codes);
+    lines.extend(warned.warnings.iter().map(wording::warning));
+    let lines: Vec<String> = lines.iter().map(|line| plain(line)).collect();
+    answer(*format, &warned, |_| format!("{}\n\n{}", table(["", ""], rows), lines.join("\n")))
 }
 
 #[derive(Args)]
@@ -93,7 +96,7 @@ impl List {
                 wording::name(status),
                 wording::name(&terms.audience),
                 uses.to_string(),
-                format!("{total_discount_granted} {}", terms.budget_currency.unwrap_or(home)),
+                format!("{total_discount_granted} {}", terms.spending_currency(home)),
                 id.to_string(),
             ]
         };

@@ -45,6 +45,7 @@ granted              0.00 GBP
 ends_at              2099-07-01 00:00:00 +01:00
 duration             kind=multi periods=3
 eligible_currencies  GBP
+order_value_basis    cart
 
 if all of
   order_value operator=gte value=30
@@ -84,4 +85,16 @@ async fn a_bad_promotion_is_refused_by_its_flag_or_field_and_leaves_nothing() {
     assert_eq!(shell.run("promo list").await.ok(), "No promotions.\n");
     shell.run("promo create --name A --type percent --value 5 --code A1").await.ok();
     shell.run("promo assign A --tag vip").await.fails(5, "This promotion is public");
+}
+
+#[tokio::test]
+async fn a_minimum_follows_the_carts_price_basis_and_a_risk_is_warned_of() {
+    let shell = Shell::alone().await;
+    shell.run("promo create --name Five --type fixed --value 5 --minimum 50").await.ok();
+    for (basis, discount) in [("gross", "5.00"), ("net", "0.00")] {
+        let priced = shell.pipe("price - --json", crate::coupons::taxed(basis, "").to_string()).await.json();
+        assert_eq!(priced["totals"]["discount"], discount);
+    }
+    let said = shell.pipe("promo create --file -", off_cart("500").to_string()).await.ok();
+    assert!(said.contains("\nwarning: It takes off a fixed amount but names no currency"), "{said}");
 }

@@ -160,3 +160,29 @@ async fn promotions_with_one_order_run_as_the_file_lists_them() {
     assert_eq!(column(&shell.run("promo list --json").await.json()["items"], "name"), json!(["A", "B", "C"]));
     shell.pipe("import - --check", &all).await.ok();
 }
+
+#[tokio::test]
+async fn a_coupon_in_a_file_follows_the_cart_without_saying_so_and_any_other_promotion_says() {
+    let shop = Shop::open().await;
+    let coupon = json!({"code": "FIVE", "discount_type": "fixed", "discount_value": "5", "minimum_purchase": "50"});
+    shop.create("/api/coupons", coupon).await;
+    let staging = Shell::beside(&shop);
+    assert!(!staging.run("export").await.ok().contains("order_value_basis"));
+    staging.run("promo create --name Two --type fixed --value 2 --minimum 50").await.ok();
+    let exported = staging.run("export").await.ok();
+
+    let production = Shell::alone().await;
+    production.pipe("import -", &exported).await.ok();
+    production.pipe("import - --check", &exported).await.ok();
+    let priced = production.pipe("price - --json", crate::coupons::taxed("gross", "FIVE").to_string()).await.json();
+    assert_eq!(priced["totals"]["discount"], "7.00");
+}
+
+#[tokio::test]
+async fn an_import_warns_of_the_risks_that_it_adds() {
+    let shell = Shell::alone().await;
+    let said = shell.pipe("import -", file(&[named("Sale", "5%")])).await.ok();
+    assert!(said.starts_with("create promotion Sale\n  warning: It has no condition"), "{said}");
+    let report = shell.pipe("import - --dry-run --json", file(&[named("Sale", "500")])).await.json();
+    assert_eq!(column(&report["changes"][0]["warnings"], "code"), json!(["fixed_without_currency"]));
+}

@@ -72,7 +72,8 @@ const TOOLS: &[Entry] = &[
     Entry {
         name: "promo_create",
         description: "Create a promotion as a draft. It gives no discount until an operator switches it on. Its tree \
-            holds the rules that a cart must meet and the benefits that it then gets.",
+            holds the rules that a cart must meet and the benefits that it then gets. Tell the operator of any \
+            warnings in the answer.",
         permissions: WRITING,
         schema: |_| operate::promotion_schema(),
     },

@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
 use super::schema;
-use crate::{Actor, Result, Service};
+use crate::{Actor, Result, Service, marketing::promotion::Warned};
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -45,10 +45,11 @@ pub(super) fn promotion_schema() -> Map<String, Value> {
 
 impl Service {
     /// Whatever it is sent, it is a draft: a person decides what costs money.
-    pub(super) async fn draft_promotion(&self, actor: &Actor, mut given: Patch) -> Result<PromotionRecord> {
+    pub(super) async fn draft_promotion(&self, actor: &Actor, mut given: Patch) -> Result<Warned<PromotionRecord>> {
         let code = given.take("code")?;
         given.0.insert("active".into(), false.into());
-        self.save_promotion(actor, None, given, code).await.map_err(|error| error.named(&[("code", "new_code")]))
+        let saved = self.save_promotion(actor, None, given, code).await;
+        self.with_warnings(actor, saved.map_err(|error| error.named(&[("code", "new_code")]))?).await
     }
 
     pub(super) async fn assign_by_name(&self, actor: &Actor, asked: Assignment) -> Result<Assigned> {
@@ -61,7 +62,7 @@ impl Service {
         self.assign(actor, id, &Selection { customers, tag }).await
     }
 
-    pub(super) async fn show_by_name(&self, actor: &Actor, asked: WhichPromotion) -> Result<PromotionRecord> {
-        self.find_promotion(actor, &asked.promotion).await
+    pub(super) async fn show_by_name(&self, actor: &Actor, asked: WhichPromotion) -> Result<Warned<PromotionRecord>> {
+        self.with_warnings(actor, self.find_promotion(actor, &asked.promotion).await?).await
     }
 }

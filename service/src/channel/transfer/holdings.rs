@@ -62,8 +62,12 @@ impl Holdings {
             holdings.add(id.into(), HeldCode { terms: Json::parse(&terms)?, deleted: deleted_at.is_some() });
         }
         for (id, terms) in promotions {
-            let terms = Json::parse(&terms)?;
+            let mut terms: Terms = Json::parse(&terms)?;
             let coupon = coupons.get(&id).copied();
+            if coupon.is_some() {
+                // Being a coupon's settles it, so a file leaves it out.
+                terms.order_value_basis = Default::default();
+            }
             holdings.promotions.push(HeldPromotion { id: id.into(), terms, coupon });
         }
         Ok(holdings)

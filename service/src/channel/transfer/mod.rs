@@ -8,16 +8,20 @@ mod promotions;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use chrono::{DateTime, Utc};
 use perkline_domain::{
-    Invalid,
+    Invalid, Snapshot,
     access::Permission,
     json::{self, Patch},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use self::{holdings::Holdings, portable::Entry};
-use crate::{Actor, Error, Result, Service, marketing::promotion};
+use self::{holdings::Holdings, portable::Entry, promotions::Saved};
+use crate::{
+    Actor, Error, Result, Service,
+    marketing::promotion::{self, PromotionWarning},
+};
 
 const VERSION: u32 = 1;
 
@@ -77,6 +81,8 @@ pub struct Change {
     pub name: String,
     /// Of an update.
     pub fields: BTreeMap<String, Difference>,
+    /// Of a promotion, less those that it was already live with.
+    pub warnings: Vec<PromotionWarning>,
 }
 
 /// `null` stands for a field's default.
@@ -88,7 +94,16 @@ pub struct Difference {
 
 impl TransferReport {
     fn note(&mut self, action: &'static str, kind: &'static str, name: &str, fields: BTreeMap<String, Difference>) {
-        self.changes.push(Change { action, kind, name: name.into(), fields });
+        self.changes.push(Change { action, kind, name: name.into(), fields, warnings: Vec::new() });
+    }
+
+    fn warn(&mut self, saved: Vec<Saved>, blockers: &Snapshot, now: DateTime<Utc>) {
+        for Saved { change, id, before, terms } in saved {
+            let live = before.filter(|before| before.active);
+            let accepted = live.map(|before| before.warnings(id, blockers, now)).unwrap_or_default();
+            let fresh = terms.warnings(id, blockers, now).into_iter().filter(|warning| !accepted.contains(warning));
+            self.changes[change].warnings = fresh.map(Into::into).collect();
+        }
     }
 }
 
@@ -139,20 +154,26 @@ impl Service {
             }
         }
         let mut invalid = Invalid::default();
+        let mut saved = Vec::new();
         for pair in pairs {
             let place = pair.place;
             let name = pair.entry.name().to_owned();
-            let outcome = promotions::import(&mut edit, actor, pair, &holdings, &mut report).await;
+            let outcome = promotions::import(&mut edit, actor, pair, &holdings, &mut report, &mut saved).await;
             collect(outcome, &format!("promotions[{place}]"), &name, &mut invalid)?;
             advance();
         }
         invalid.into_result()?;
+        let all_terms: Vec<_> = saved.iter().map(|saved| &saved.terms).collect();
+        let blockers = promotion::possible_blockers(actor, &all_terms, &mut edit.transaction).await?;
 
         // A dry run is the real thing, rolled back, so it finds every fault that the real thing would.
         if !options.dry_run && !report.changes.is_empty() {
             self.publish(edit).await?;
             self.new_job.notify_one();
+        } else {
+            drop(edit);
         }
+        report.warn(saved, &blockers, self.clock.now());
         Ok(report)
     }
 }

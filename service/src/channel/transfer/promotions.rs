@@ -26,12 +26,22 @@ use crate::{
     platform::db::sql,
 };
 
+/// A promotion that an import has written.
+pub(super) struct Saved {
+    /// Its place among the report's changes.
+    pub change: usize,
+    pub id: PromotionId,
+    pub before: Option<Terms>,
+    pub terms: Terms,
+}
+
 pub(super) async fn import(
     edit: &mut Edit,
     actor: &Actor,
     Pair { entry, held, .. }: Pair<'_>,
     holdings: &Holdings,
     report: &mut TransferReport,
+    saved: &mut Vec<Saved>,
 ) -> Result<()> {
     let was_coupon = held.is_some_and(|held| held.coupon.is_some());
     // What is here already need not pass today's limits again.
@@ -41,6 +51,9 @@ pub(super) async fn import(
     }
     let Entry(mut patch) = entry;
     let becomes_coupon = patch.take("coupon")?.unwrap_or(false) && !was_coupon;
+    if was_coupon || becomes_coupon {
+        patch.ignore(&["order_value_basis"]);
+    }
     let stand_ins = resolve_codes(edit, actor, &mut patch, held, holdings).await?;
 
     let record = match held {
@@ -71,6 +84,8 @@ pub(super) async fn import(
         let stand_in = code::lock(&edit.organization, id, &mut edit.transaction).await?.record;
         code::remove(edit, actor, &stand_in).await?;
     }
+    let before = held.map(|held| held.terms.clone());
+    saved.push(Saved { change: report.changes.len() - 1, id: record.id, before, terms: record.terms });
     Ok(())
 }
 
