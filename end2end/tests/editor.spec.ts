@@ -110,6 +110,8 @@ test("a tree is built, rearranged by drag and by buttons, and saved as it is sho
   await expect(page.getByRole("link", { name: "History" })).toBeVisible();
   expect(await shop.get(new URL(page.url()).pathname.replace("admin", "api"))).toMatchObject({
     active: false,
+    eligible_currencies: ["GBP"],
+    order_value_basis: "cart",
     tags: ["staff", "winter"],
     ends_at: "2099-07-31T23:00:00Z",
     tree: {

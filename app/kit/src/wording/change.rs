@@ -7,6 +7,7 @@ use perkline_domain::{
     json::Patch,
     organization::Settings,
     promotion::{Audience, DiscountBase, Duration, ItemSet, Terms},
+    rule::OrderValueBasis,
 };
 use serde::Serialize;
 
@@ -90,6 +91,10 @@ impl Worded for Terms {
             "discount_base" => match self.discount_base {
                 DiscountBase::Remaining => (text!(field.discount_base), Some(text!(option.remaining))),
                 DiscountBase::Original => (text!(field.discount_base), Some(text!(option.original))),
+            },
+            "order_value_basis" => match self.order_value_basis {
+                OrderValueBasis::Net => (text!(field.order_value_basis), Some(text!(option.net_prices))),
+                OrderValueBasis::Cart => (text!(field.order_value_basis), Some(text!(option.cart_prices))),
             },
             "duration" => match self.duration {
                 Duration::Single {} => (text!(field.duration), Some(text!(option.single))),

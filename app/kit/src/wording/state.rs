@@ -89,7 +89,7 @@ impl Words<'_> {
     /// Nothing for a promotion with no budget that has given nothing.
     pub fn spending(self, promotion: &PromotionRecord) -> Option<Usage> {
         let given = promotion.total_discount_granted;
-        let words = self.in_currency(promotion.terms.budget_currency.unwrap_or(self.currency));
+        let words = self.in_currency(promotion.terms.spending_currency(self.shop.currency));
         let Some(budget) = promotion.terms.budget() else {
             return (!given.is_zero()).then(|| (text!(usage.spent, spent = words.money(given)), None));
         };

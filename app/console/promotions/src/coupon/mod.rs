@@ -40,13 +40,8 @@ fn status(record: &CouponRecord, shop: &Shop) -> AnyView {
     badge(tone, status)
 }
 
-/// A promotion's spending is counted in the organization's currency, so that of a coupon in another is not known.
-fn given(record: &CouponRecord, shop: &Shop) -> Option<String> {
-    record
-        .coupon
-        .currency
-        .is_none_or(|currency| currency == shop.currency)
-        .then(|| shop.words().money(record.total_discount_granted))
+fn given(record: &CouponRecord, shop: &Shop) -> String {
+    shop.words().in_currency(record.coupon.currency.unwrap_or(shop.currency)).money(record.total_discount_granted)
 }
 
 #[server(prefix = "/rpc", endpoint = "delete-coupon", input = Json)]
@@ -68,11 +63,7 @@ fn heading(record: &CouponRecord, shop: &Shop) -> AnyView {
     let delete = (record.uses == 0 && shop.may(Permission::DeleteCodes))
         .then(|| deletion.button(question, Some(text!(form.deleted)), move || delete_coupon(id)));
     let uses = state::uses(record.uses, record.coupon.total_usage_limit.map(Into::into)).0;
-    let summary = [uses]
-        .into_iter()
-        .chain(given(record, shop).map(|spent| text!(usage.spent, spent = &spent)))
-        .collect::<Vec<_>>()
-        .join(" · ");
+    let summary = [uses, text!(usage.spent, spent = given(record, shop))].join(" · ");
     let tabs = tabs(vec![
         (link::coupon(id), text!(coupons.tab)),
         (format!("{}/redemptions", link::coupon(id)), text!(coupons.redemptions)),

@@ -21,11 +21,13 @@ pub fn all(draft: Draft, policy: &Policy, tags: Vec<String>, owns_tree: bool) ->
     let shop = draft.shop.get_value();
     let new_code = owns_tree
         .then(|| form.text("new_code", Kind::Capitals, text!(field.new_code)).hint(text!(hint.new_code)).wide());
+    let bases = [("net", text!(option.net_prices)), ("cart", text!(option.cart_prices))];
+    let order_value_basis = owns_tree.then(|| form.choice("order_value_basis", text!(field.order_value_basis), bases));
     view! {
         {panel(text!(editor.info), info(form, &shop))}
         {owns_tree.then(|| panel(text!(editor.tree), tree::builder(draft)))}
         {panel(text!(editor.limits), fields("", new_code.into_iter().chain(limits(form, &shop))))}
-        {panel(text!(editor.settings), settings(form, tags))}
+        {panel(text!(editor.settings), settings(form, tags, order_value_basis))}
         {panel(text!(editor.audience), audience(form))}
         {panel(text!(editor.schedule), schedule(form, &shop))}
         {panel(text!(editor.exclusions), exclusions(form, policy))}
@@ -66,7 +68,7 @@ fn limits(form: Form, shop: &Shop) -> [Field; 4] {
     ]
 }
 
-fn settings(form: Form, tags: Vec<String>) -> AnyView {
+fn settings(form: Form, tags: Vec<String>, order_value_basis: Option<Field>) -> AnyView {
     let bases = [("remaining", text!(option.remaining)), ("original", text!(option.original))];
     fields(
         "",
@@ -78,7 +80,9 @@ fn settings(form: Form, tags: Vec<String>) -> AnyView {
             form.chips("excluded_tags", text!(field.excluded_tags)).suggest(tags).hint(text!(hint.excluded_tags)),
             form.text("best_of", Kind::Text, text!(field.best_of)).hint(text!(hint.best_of)),
             form.choice("discount_base", text!(field.discount_base), bases),
-        ],
+        ]
+        .into_iter()
+        .chain(order_value_basis),
     )
 }
 

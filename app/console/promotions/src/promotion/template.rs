@@ -5,7 +5,7 @@ use perkline_console::{
     form::path::json_of,
     link::{NEW_PROMOTION, PROMOTIONS},
 };
-use perkline_domain::{money::Currency, promotion::Terms};
+use perkline_domain::{money::Currency, promotion::Terms, rule::OrderValueBasis};
 use perkline_kit::{language::text, ui::PageHeader, wording::Shop};
 use serde_json::{Value, json};
 
@@ -15,7 +15,7 @@ pub struct Template {
     fields: Value,
 }
 
-fn all(currency: Currency) -> Vec<Template> {
+fn all() -> Vec<Template> {
     let rule = |kind: &str, config: Value| json!({"rule_type": kind, "config": config});
     let over = |value: &str| rule("order_value", json!({"operator": "gte", "value": value}));
     let tree = |rules: &[Value], kind: &str, config: Value| {
@@ -25,7 +25,7 @@ fn all(currency: Currency) -> Vec<Template> {
     let percent = |value: &str| json!({"discount_type": "percentage", "value": value});
     let tier =
         |threshold: &str, value: &str| json!({"threshold": threshold, "discount_type": "percentage", "value": value});
-    let local = |tree: Value| json!({"eligible_currencies": [currency], "tree": tree});
+    let as_shown = |tree: Value| json!({"order_value_basis": OrderValueBasis::Cart, "tree": tree});
     let deal = json!({
         "trigger_sku": "SKU-1", "trigger_quantity": 2, "reward_sku": "SKU-1", "reward_quantity": 1,
         "discount_type": "percentage", "value": "100",
@@ -43,15 +43,15 @@ fn all(currency: Currency) -> Vec<Template> {
         (
             "amount-off",
             text!(template.amount),
-            local(tree(&[over("50")], "cart_discount", json!({"discount_type": "fixed", "value": "10"}))),
+            as_shown(tree(&[over("50")], "cart_discount", json!({"discount_type": "fixed", "value": "10"}))),
         ),
-        ("free-delivery", text!(template.delivery), local(tree(&[over("50")], "delivery_discount", free_delivery))),
+        ("free-delivery", text!(template.delivery), as_shown(tree(&[over("50")], "delivery_discount", free_delivery))),
         ("buy-x-get-y", text!(template.deal), json!({"tree": tree(&[], "buy_x_get_y", deal)})),
-        ("spend-tiers", text!(template.tiers), local(tree(&[], "tiered_discount", tiers))),
+        ("spend-tiers", text!(template.tiers), json!({"tree": tree(&[], "tiered_discount", tiers)})),
         (
             "gift",
             text!(template.gift),
-            local(tree(&[over("60")], "free_product", json!({"sku": "GIFT-1", "quantity": 1}))),
+            as_shown(tree(&[over("60")], "free_product", json!({"sku": "GIFT-1", "quantity": 1}))),
         ),
         (
             "first-order",
@@ -66,8 +66,8 @@ fn all(currency: Currency) -> Vec<Template> {
 }
 
 impl Template {
-    fn terms(self) -> Terms {
-        let mut fields = json!({"name": self.title});
+    fn terms(self, currency: Currency) -> Terms {
+        let mut fields = json!({"name": self.title, "eligible_currencies": [currency]});
         fields
             .as_object_mut()
             .into_iter()
@@ -78,7 +78,9 @@ impl Template {
 
 /// What the editor opens with. A key that names no template gives a blank promotion.
 pub fn filled_in(key: &str, currency: Currency) -> Value {
-    json_of(&all(currency).into_iter().find(|template| template.key == key).map(Template::terms).unwrap_or_default())
+    let blank = || Terms { eligible_currencies: vec![currency], ..Terms::default() };
+    let chosen = all().into_iter().find(|template| template.key == key);
+    json_of(&chosen.map_or_else(blank, |template| template.terms(currency)))
 }
 
 pub fn gallery(shop: &Shop) -> AnyView {
@@ -88,7 +90,7 @@ pub fn gallery(shop: &Shop) -> AnyView {
         let example = match key {
             "blank" => text!(template.blank_example),
             "subscription" => text!(template.subscription_example),
-            _ => shop.words().promotion(&template.terms()),
+            _ => shop.words().promotion(&template.terms(shop.currency)),
         };
         view! {
             <li>
@@ -105,7 +107,7 @@ pub fn gallery(shop: &Shop) -> AnyView {
             summary=text!(template.summary)
             parent=(PROMOTIONS, text!(promotions.title))
         />
-        <ul class="templates">{all(shop.currency).into_iter().map(card).collect_view()}</ul>
+        <ul class="templates">{all().into_iter().map(card).collect_view()}</ul>
     }
     .into_any()
 }
@@ -121,9 +123,19 @@ mod tests {
     #[test]
     fn every_template_can_be_saved_as_it_opens() {
         let currency = "GBP".parse().unwrap();
-        for Template { key, .. } in all(currency).into_iter().filter(|template| template.key != "blank") {
+        for Template { key, .. } in all().into_iter().filter(|template| template.key != "blank") {
             let terms = Terms::default().revised(fields_of(&filled_in(key, currency)), &Policy::default(), &Utc);
             assert_eq!(terms.map(|terms| terms.tree.benefits.len()), Ok(1), "{key}");
+        }
+    }
+
+    #[test]
+    fn every_new_promotion_starts_in_the_shops_currency_and_a_minimum_follows_the_cart() {
+        for key in all().iter().map(|template| template.key).chain(["no-such-template"]) {
+            let fields = filled_in(key, "JPY".parse().unwrap());
+            assert_eq!(fields["eligible_currencies"], json!(["JPY"]), "{key}");
+            let has_minimum = fields["tree"]["rules"][0]["rule_type"] == "order_value";
+            assert_eq!(fields["order_value_basis"], if has_minimum { "cart" } else { "net" }, "{key}");
         }
     }
 }
