@@ -7,7 +7,7 @@ use crate::{
     cart::{Basket, Cart, Item, Line, MEDICINE, Purchase},
     money::Minor,
     promotion::{ExclusionFlag, ItemSet, Terms},
-    rule::Rule,
+    rule::{OrderValueBasis, Rule},
     text::{Sku, Term, fold},
 };
 
@@ -74,6 +74,7 @@ impl Visibility {
 pub(crate) struct CartView<'a> {
     pub basket: &'a Basket<'a>,
     pub facts: &'a Facts,
+    pub order_value_basis: OrderValueBasis,
     pub(super) visibility: &'a Visibility,
     pub(super) balance: &'a Balance,
 }
