@@ -239,6 +239,7 @@ impl<'a> Evaluation<'a> {
             let view = CartView {
                 basket: self.basket,
                 facts: self.facts,
+                order_value_basis: entry.terms.order_value_basis,
                 visibility: &entry.visibility,
                 balance: &self.balance,
             };

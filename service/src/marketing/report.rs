@@ -16,6 +16,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
+    accounting::ledger::count_of,
     marketing::promotion,
     platform::db::{Connection, Json, Query, sql, time_text},
 };
@@ -78,7 +79,7 @@ impl Period<'_> {
 
         let mut sums = vec![Sums::default(); self.days.len()];
         for (day, orders, revenue) in sold {
-            sums[day as usize] = Sums { orders: orders.try_into().unwrap_or(0), revenue, discount: 0 };
+            sums[day as usize] = Sums { orders: count_of(orders), revenue, discount: 0 };
         }
         for (day, discount) in given {
             sums[day as usize].discount = discount;
@@ -98,7 +99,7 @@ impl Period<'_> {
             top.push(PromotionFigures {
                 promotion_id: id.into(),
                 name: promotion::load(self.organization, id.into(), now, connection).await?.terms.name,
-                orders: orders.try_into().unwrap_or(0),
+                orders: count_of(orders),
                 discount: signed_money(discount, self.currency),
             });
         }

@@ -15,6 +15,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
+    accounting::ledger::count_of,
     platform::db::{Connection, Json, Unsigned, name_of, sql},
 };
 
@@ -53,7 +54,7 @@ impl Row {
             promotion_ids: promotions.into_iter().map(|(id,)| id.into()).collect(),
             generated: self.generated.0,
             imported: self.imported.0,
-            used: self.used.try_into().unwrap_or(0),
+            used: count_of(self.used),
             created_at,
             updated_at,
             terms: Json::parse(&self.terms)?,

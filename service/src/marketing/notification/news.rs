@@ -14,7 +14,7 @@ use uuid::Uuid;
 use crate::{
     Result,
     access::organization::Organization,
-    accounting::counter::Reading,
+    accounting::{counter::Reading, ledger::count_of},
     marketing::code,
     platform::{
         db::{Connection, Json, sql},
@@ -123,7 +123,7 @@ pub(super) async fn spent_budgets(
     let mut found = Vec::new();
     for (id, terms, uses, spent) in budgeted {
         let terms = Json::<Terms>::parse(&terms)?;
-        let usage = Usage { uses: uses.try_into().unwrap_or(0), spent: spent.try_into().unwrap_or(0) };
+        let usage = Usage { uses: count_of(uses), spent: count_of(spent) };
         if let Some(Budget { limit, currency }) = terms.budget().filter(|budget| budget.is_running_dry(usage)) {
             let remaining = currency.money(limit.saturating_sub(usage.spent));
             let data = json!({

@@ -19,6 +19,7 @@ use super::{StoredTerms, TERMS_COLUMNS};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
+    accounting::ledger::count_of,
     platform::db::{Connection, Json, Query, sql},
 };
 
@@ -47,7 +48,7 @@ fn promotions_of(organization: &Organization) -> Query {
 pub(crate) async fn granted_in(id: PromotionId, currency: Currency, connection: &mut Connection) -> Result<Minor> {
     let sum = sql("select cast(coalesce(sum(amount), 0) as bigint) from ledger
                    where promotion_id = $1 and currency = $2");
-    Ok(sum.bind(id).bind(currency).number(connection).await?.try_into().unwrap_or(0))
+    Ok(count_of(sum.bind(id).bind(currency).number(connection).await?))
 }
 
 impl Row {
@@ -61,11 +62,11 @@ impl Row {
         let currency = terms.spending_currency(organization.settings.currency);
         // A counter takes its currency when its promotion is saved, and the organization's may have changed since.
         let spent = if self.currency == currency.code() {
-            self.spent.try_into().unwrap_or(0)
+            count_of(self.spent)
         } else {
             granted_in(self.id.into(), currency, connection).await?
         };
-        let usage = Usage { uses: self.uses.try_into().unwrap_or(0), spent };
+        let usage = Usage { uses: count_of(self.uses), spent };
         Ok(PromotionRecord {
             id: self.id.into(),
             organization_id: organization.id,

@@ -3,8 +3,6 @@
 mod files;
 mod outcome;
 
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
 use std::time::Duration;
 
 use leptos::{prelude::*, server_fn::codec::Json, task::spawn_local};
@@ -15,6 +13,8 @@ use perkline_domain::{
     id::{BacktestId, PromotionId},
     json::{self, Patch},
 };
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,

@@ -1,8 +1,5 @@
 //! The form of a code or a pool.
 
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
-
 use leptos::{prelude::*, server_fn::codec::Json};
 use perkline_console::{
     draft::{Draft, read_only_notice},
@@ -17,6 +14,8 @@ use perkline_domain::{
     id::CodeId,
     json::Patch,
 };
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,
