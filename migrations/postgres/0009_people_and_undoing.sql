@@ -32,6 +32,8 @@ insert into address_aliases select organization_id, mailbox, email from mailboxe
 -- their place in its unique index.
 alter table customers add column ceded_email text;
 create index customers_by_ceded_email on customers (organization_id, ceded_email) where ceded_email is not null;
+-- When they were given their address, if that was after `created_at`.
+alter table customers add column email_since timestamptz;
 
 -- A friend may have several referrals, of which one stands.
 alter table referrals drop constraint referrals_organization_id_friend_id_key;
@@ -47,12 +49,13 @@ alter table ledger_orders add column is_final boolean not null default false;
 alter table ledger_orders add column refusals text;
 create index ledger_orders_by_invoice on ledger_orders (organization_id, invoice_id) where invoice_id is not null;
 
--- Until then, a call to the billing endpoint may be under way.
+-- How many calls to the billing endpoint are under way, and when the last of them will have timed out.
+alter table charges add column askers bigint not null default 0;
 alter table charges add column asking_until timestamptz;
 drop index charges_once_a_period;
 create unique index charges_once_a_period on charges (order_id, period) where status not in ('declined', 'void');
 
--- False once something that it needs was undone after it was cancelled.
+-- False if its latest period has been refunded, or what it relies on has been given up.
 alter table subscriptions add column resumable boolean not null default true;
 
 -- The charges that went through, with the ids that they and their orders have in the ledger.
@@ -71,12 +74,12 @@ update ledger_orders set paired_with = charge.order_id from ledger_orders as cha
 where charge.organization_id = ledger_orders.organization_id and charge.paired_with = ledger_orders.order_id;
 
 update subscriptions set resumable = false
-where cancelled_at is not null and (
+where (
   customer_id in (select id from customers where email like '%@erased.invalid')
   or exists (select 1 from ledger_orders as sign_up
     where sign_up.organization_id = subscriptions.organization_id and sign_up.reverted_at is not null
     and sign_up.order_id = cast(subscriptions.order_id as text))
-  or id in (select subscription_id from standing_charges as charge
+  or (id, period) in (select subscription_id, period from standing_charges as charge
     join ledger_orders as sold on sold.organization_id = charge.organization_id
       and sold.order_id in (own, case when period = 1 then sign_up end)
     where sold.reverted_at is not null or exists (select 1 from ledger_returns as returned

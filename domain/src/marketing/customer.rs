@@ -76,7 +76,7 @@ pub struct CustomerRecord {
     /// The portal, with their referral code filled in.
     pub referral_link: String,
     /// False for someone who signed up in the portal and has not yet followed an e-mailed link. Nothing is given
-    /// to them on the strength of their address.
+    /// to them on the strength of their address. The shop can set it, if it knows the address to be theirs.
     pub email_confirmed: bool,
     pub created_at: DateTime<Utc>,
     #[serde(flatten)]

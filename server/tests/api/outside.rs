@@ -23,6 +23,7 @@ use crate::shop::*;
 pub enum Behaviour {
     #[default]
     Approve,
+    /// It takes half a second, and refuses to be asked again meanwhile.
     ApproveSlowly,
     Decline,
     Silent,
@@ -47,6 +48,9 @@ impl Billing {
             shared.calls.lock().unwrap().push((headers, body));
             match behaviour {
                 Behaviour::Approve => r#"{"approved": true}"#.into_response(),
+                Behaviour::ApproveSlowly if shared.calls.lock().unwrap().len() > 1 => {
+                    StatusCode::CONFLICT.into_response()
+                }
                 Behaviour::ApproveSlowly => {
                     tokio::time::sleep(Duration::from_millis(500)).await;
                     r#"{"approved": true}"#.into_response()

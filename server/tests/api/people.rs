@@ -84,9 +84,12 @@ async fn a_hold_and_a_bound_code_are_theirs_under_either_name_in_any_case() {
 #[tokio::test]
 async fn a_new_address_frees_no_limit() {
     let shop = shop_with_code().await;
-    shop.checkout(1, by_email("a@home.example")).await.ok();
-    shop.put("/api/customers/a", json!({"email": "moved@home.example"})).await.ok();
-    for cart in [by_id("a"), by_email("moved@home.example")] {
+    shop.fold_aliases().await;
+    for (id, email) in [("a", "a@home.example"), ("b", "b+1@home.example")] {
+        shop.checkout(id, by_email(email)).await.ok();
+        shop.put(&format!("/api/customers/{id}"), json!({"email": format!("{id}@moved.example")})).await.ok();
+    }
+    for cart in [by_id("a"), by_email("a@moved.example"), by_id("b")] {
         assert_eq!(shop.reason_on(cart).await, "customer_limit_reached");
     }
     shop.delete("/api/customers/a").await.ok();
@@ -103,7 +106,11 @@ async fn a_stranger_who_types_an_address_takes_nothing_from_its_owner() {
     let subscription = shop.subscribe(&stranger, with_code("ONCE").with(json!({"referral_code": referral}))).await;
 
     assert_eq!(shop.reason_on(by_email("owner@home.example")).await, Value::Null);
-    assert_eq!(shop.price(referred("owner@home.example", &referral)).await["referral"]["accepted"], true);
+    assert_eq!(
+        shop.checkout("guest", referred("owner@home.example", &referral)).await.ok()["totals"]["discount"],
+        "10.00"
+    );
+    assert_eq!(column(&shop.get("/api/referrals").await.ok()["items"], "reward"), json!([null, "available"]));
     shop.create("/api/customers", json!({"id": "owner", "email": "owner@home.example"})).await;
     shop.renew(&subscription, 2).await.ok();
     shop.checkout(1, by_id("owner")).await.ok();
@@ -115,6 +122,7 @@ async fn a_stranger_who_types_an_address_takes_nothing_from_its_owner() {
     let member = shop.service.member(&session.unwrap()).await.unwrap().customer;
     assert_eq!((member.id, member.details.email.as_str()), (stranger.clone(), "owner@home.example"));
     shop.put(&format!("/api/customers/{stranger}"), json!({"name": "Renamed"})).await.ok();
+    shop.put(&format!("/api/customers/{stranger}"), json!({"email_confirmed": true})).await.invalid("email", "already");
     shop.post("/api/customers", json!({"email": "owner@home.example"})).await.invalid("email", "already belongs");
 }
 
@@ -181,6 +189,7 @@ async fn erasing_one_person_takes_only_their_address_off_anothers_order() {
     let delivery = json!({"customerEmail": "a@home.example", "shippingAddress": {"postcode": "B1 1BB"}});
     shop.checkout("on file", by_id("b").with(delivery.clone())).await.ok();
     shop.checkout("not on file", cart_of("bob").with(delivery)).await.ok();
+    shop.checkout("his own", cart_of("bob").with(json!({"customerEmail": "bob@home.example"}))).await.ok();
     shop.delete("/api/customers/a").await.ok();
 
     for (order_id, customer) in [("on file", "b"), ("not on file", "bob")] {
@@ -189,7 +198,7 @@ async fn erasing_one_person_takes_only_their_address_off_anothers_order() {
         assert_eq!(order["cart"]["shippingAddress"]["postcode"], "B1 1BB");
     }
     let events = shop.get("/api/events?type=orders.checkout.completed").await.ok();
-    assert_eq!(column(&column(&events["items"], "data"), "customerId"), json!(["b", "bob"]));
+    assert_eq!(column(&column(&events["items"], "data"), "customerId"), json!(["b", "bob", "bob"]));
     assert_eq!(shop.reason_on(by_id("b")).await, "customer_limit_reached");
     assert!(!shop.everything().await.contains("a@home.example"));
 }
@@ -200,4 +209,52 @@ async fn an_id_that_only_ever_had_one_address_is_erased_with_it() {
     shop.checkout(1, cart_of("zelda-7").with(json!({"customerEmail": "zelda@home.example"}))).await.ok();
     shop.delete("/api/customers/zelda@home.example").await.ok();
     assert!(!shop.everything().await.contains("zelda"));
+}
+
+#[tokio::test]
+async fn a_guests_details_are_erased_whatever_session_they_ordered_in() {
+    let shop = Shop::club().await;
+    shop.bind_codes("HERS,İpek@home.example\n").await;
+    for session in ["session-1", "session-2"] {
+        let details = json!({"customerEmail": "İpek@home.example", "shippingAddress": {"postcode": "IPEK 1"}});
+        shop.checkout(session, cart_of(session).with(details)).await.ok();
+    }
+    shop.delete("/api/customers/İpek@home.example").await.ok();
+    assert!(!shop.everything().await.contains("pek@") && !shop.everything().await.contains("ipek 1"));
+}
+
+#[tokio::test]
+async fn mending_a_mistyped_address_takes_nothing_from_its_owner() {
+    let shop = shop_with_code().await;
+    shop.checkout("hers", by_email("ann@home.example")).await.ok();
+    for email in ["ann@home.example", "bob@home.example"] {
+        shop.put("/api/customers/b", json!({"email": email})).await.ok();
+    }
+    assert_eq!(shop.get("/api/ledger/orders/hers").await.ok()["customer_id"], Value::Null);
+    shop.checkout("his", by_id("b")).await.ok();
+}
+
+#[tokio::test]
+async fn the_shop_can_vouch_for_a_sign_ups_address() {
+    let shop = Shop::club().await;
+    shop.bind_codes("HOME,jo@home.example\nWORK,jo@work.example\n").await;
+    let id = sign_up(&shop, "jo@home.example").await.customer.id;
+    let cart = |code, email| typed(code).with(json!({"customerId": id, "customerEmail": email}));
+    assert_eq!(shop.reason_on(cart("WORK", "jo@work.example")).await, Value::Null);
+    assert_eq!(shop.reason_on(cart("HOME", "jo@home.example")).await, "not_eligible");
+    shop.put(&format!("/api/customers/{id}"), json!({"email_confirmed": true})).await.ok();
+    assert_eq!(shop.reason_on(cart("HOME", "jo@home.example")).await, Value::Null);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_change_of_address_and_a_hold_under_it_never_deadlock() {
+    let shop = shop_with_code().await;
+    shop.fold_aliases().await;
+    let hold = |email: &str| shop.post("/api/cart/add-code", json!({"codeString": "ONCE", "customerEmail": email}));
+    for turn in 0..15 {
+        hold("a@home.example").await.ok();
+        let email = format!("a+{turn}@home.example");
+        let (changed, held) = tokio::join!(shop.put("/api/customers/a", json!({"email": email})), hold(&email));
+        assert_eq!((changed.status, held.status), (200, 200));
+    }
 }

@@ -91,6 +91,14 @@ async fn what_has_ended_been_refunded_or_been_replaced_is_not_resumed() {
     for subscription in [refunded, reverted, erased] {
         shop.act(&subscription, "resume").await.problem(409, "subscription_ended");
     }
+    let [refunded_first, paid_since] = [shop.subscribe("b", json!({})).await, shop.subscribe("b", json!({})).await];
+    for subscription in [&refunded_first, &paid_since] {
+        shop.return_one(&shop.order_of(subscription).await, "1").await.ok();
+    }
+    shop.renew(&paid_since, 2).await.ok();
+    assert!(shop.act(&refunded_first, "cancel").await.ok()["resumable_until"].is_null());
+    assert!(shop.act(&paid_since, "cancel").await.ok()["resumable_until"].is_string());
+
     let replaced = cancelled("a").await;
     let ended = cancelled("b").await;
     shop.subscribe("a", json!({})).await;

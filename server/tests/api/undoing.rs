@@ -160,7 +160,8 @@ async fn redeem(shop: &Shop, invoice: &str) -> Reply {
 async fn an_invoice_redeems_a_coupon_again_after_a_revert_unless_that_was_final() {
     let shop = Shop::open().await;
     let coupon = coupon(&shop).await;
-    let mut latest = redeem(&shop, "7").await.ok();
+    let first = redeem(&shop, "7").await.ok();
+    let mut latest = first.clone();
     for _ in 0..2 {
         shop.revert(text(&latest["order_id"])).await;
         let tries = join_all((0..4).map(|_| redeem(&shop, "7"))).await;
@@ -168,6 +169,8 @@ async fn an_invoice_redeems_a_coupon_again_after_a_revert_unless_that_was_final(
         assert_ne!(tries[0].body["order_id"], latest["order_id"]);
         latest = tries[0].body.clone();
     }
+    shop.post("/api/cart/revert-usage", json!({"orderId": first["order_id"], "final": true})).await.ok();
+    assert_eq!(redeem(&shop, "7").await.ok(), latest);
     assert_eq!(shop.get(&format!("{coupon}/redemptions")).await.ok()["total"], 3);
     shop.post("/api/cart/revert-usage", json!({"orderId": latest["order_id"], "final": true})).await.ok();
     redeem(&shop, "7").await.problem(409, "order_reverted");

@@ -97,6 +97,7 @@ async fn a_void_does_not_overtake_an_approval_that_is_on_its_way() {
     let order = shop.order("a", json!({})).await;
     let void = async {
         shop.eventually("/api/charges", |_| !billing.calls.lock().unwrap().is_empty()).await;
+        shop.activate(&order).await;
         shop.act(&latest_charge(&shop).await, "void").await
     };
     let (activated, voided) = tokio::join!(shop.activate(&order), void);

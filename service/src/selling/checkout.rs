@@ -183,8 +183,7 @@ impl Service {
         let mut shopper = Shopper::new(&book.organization, sale.cart.customer());
         let mut events = Events::default();
         announce(sale, pricing, &shopper, &mut events)?;
-        let mut transaction = self.db.begin_batched().await?;
-        transaction.lock(book.organization.id, booking.lock()).await?;
+        let mut transaction = self.db.begin_batched_locked(book.organization.id, booking.lock()).await?;
         let Some(booked) = booking.write(&mut shopper, events, now, &mut transaction).await? else {
             return Ok(Attempt::Overtaken);
         };

@@ -212,7 +212,8 @@ impl Service {
              where sale.organization_id = $1 and invoice_id = $2
                and ledger.organization_id = $1 and ledger.order_id = sale.order_id and ledger.kind = 'code_use'
                and coupon_promotion_id is not null
-               and (code = $3 or code_id = (select code_id from code_strings where organization_id = $1 and code = $3))")
+               and (code = $3 or code_id = (select code_id from code_strings where organization_id = $1 and code = $3))
+             order by reverted_at is not null")
         .bind(actor.organization_id)
         .bind(invoice)
         .bind(&purchase.code)

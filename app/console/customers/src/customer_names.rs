@@ -1,13 +1,13 @@
 //! Naming the customers of a page of records.
 
+#[cfg(feature = "ssr")]
+use perkline_service::{Actor, Service};
 use std::collections::BTreeMap;
 
 use leptos::prelude::*;
 use perkline_console::link;
 use perkline_domain::page::Page;
 use perkline_kit::ui::cell;
-#[cfg(feature = "ssr")]
-use perkline_service::{Actor, Service};
 use serde::{Deserialize, Serialize};
 
 /// Records, with what their customers are called.

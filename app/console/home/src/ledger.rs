@@ -1,5 +1,9 @@
 //! The ledger as a table.
 
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
+#[cfg(feature = "ssr")]
+use perkline_service::{Actor, Service};
 use std::collections::BTreeMap;
 
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -15,8 +19,6 @@ use perkline_domain::{
     ledger::{Entry, Kind as EntryKind, LedgerFilter},
     page::{Page, Paging},
 };
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,
@@ -26,8 +28,6 @@ use perkline_kit::{
     },
     wording::Shop,
 };
-#[cfg(feature = "ssr")]
-use perkline_service::{Actor, Service};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 

@@ -14,14 +14,14 @@ mod sentence;
 pub mod state;
 mod tone;
 
+#[cfg(feature = "ssr")]
+use perkline_service::{Service, organization::Organization, session::SignedIn};
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 pub use fault::fault;
 pub use format::number;
 use perkline_domain::{access::Permission, id::CodeId, money::Currency, promotion::ExclusionFlag, time::ZoneTable};
-#[cfg(feature = "ssr")]
-use perkline_service::{Service, organization::Organization, session::SignedIn};
 pub use sentence::capitalized;
 use serde::{Deserialize, Serialize};
 pub use tone::Tone;

@@ -16,8 +16,9 @@ fn person_in(record: &Value, [id, email]: [&str; 2]) -> String {
     person_named(if record[id].is_null() { &record[email] } else { &record[id] })
 }
 
+/// A hold has no amount.
 fn pence(amount: &Value) -> i64 {
-    text(amount).replace('.', "").parse().unwrap()
+    amount.as_str().map_or(0, |amount| amount.replace('.', "").parse().unwrap())
 }
 
 fn totals(counted: impl Iterator<Item = (String, i64)>) -> BTreeMap<String, i64> {

@@ -14,7 +14,8 @@ fn one_of<T: Clone>(choices: &[T], random: &mut StdRng) -> T {
 impl World {
     pub async fn take_step(&self, node: &Shop, random: &mut StdRng) {
         match random.random_range(0..100) {
-            0..17 => self.check_out(node, random).await,
+            0..15 => self.check_out(node, random).await,
+            15..17 => self.hold_or_change_address(node, random).await,
             17..20 => self.retry_checkout(node, random).await,
             20..33 => self.order_plan(node, random).await,
             33..36 => self.act_on("orders", &["activate", "cancel"], node, random).await,
@@ -64,6 +65,20 @@ impl World {
         let checkout = checkout.with(one_of(&names, random));
         self.memory.lock().unwrap().checkouts.push(checkout.clone());
         self.post(node, "/api/cart/checkout", checkout).await;
+    }
+
+    async fn hold_or_change_address(&self, node: &Shop, random: &mut StdRng) {
+        let person = self.person(random);
+        let email = format!("{person}+{}@home.example", random.random_range(1..4));
+        if random.random_bool(0.5) {
+            let hold = json!({"codeString": one_of(&["ONCE", "FEW"], random), "customerEmail": email});
+            self.post(node, "/api/cart/add-code", hold).await;
+        } else {
+            self.note(
+                format!("move to {email}"),
+                node.put(&format!("/api/customers/{person}"), json!({"email": email})).await,
+            );
+        }
     }
 
     fn recent_checkout(&self, random: &mut StdRng) -> Option<Value> {

@@ -101,7 +101,7 @@ impl Shopper {
     pub async fn history(&mut self, connection: &mut Connection) -> Result<&PastUses> {
         if self.history.is_none() && self.customer.is_known() {
             let sums = sql("select promotion_id, code_id, cast(sum(uses) as bigint) from (");
-            let sums = self.person(connection).await?.select(sums, "id, promotion_id, code_id, uses", Table::LEDGER);
+            let sums = self.person(connection).await?.select(sums, "promotion_id, code_id, uses", Table::LEDGER);
             let sums: Vec<(Option<Uuid>, Option<Uuid>, i64)> =
                 sums.then(") as theirs group by promotion_id, code_id").all(connection).await?;
             let history = self.history.insert(PastUses::default());
@@ -126,7 +126,7 @@ impl Shopper {
 
     async fn standing_orders(&mut self, connection: &mut Connection) -> Result<Query> {
         let person = self.person(connection).await?;
-        let theirs = person.select(sql("select count(*) from ("), "order_id, order_type, reverted_at", Table::ORDERS);
+        let theirs = person.select(sql("select count(*) from ("), "order_type, reverted_at", Table::ORDERS);
         Ok(theirs.then(") as theirs where reverted_at is null"))
     }
 

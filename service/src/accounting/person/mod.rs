@@ -8,7 +8,10 @@ mod alias;
 mod table;
 
 pub(crate) use alias::{Aliases, forget_unused, note_address};
-use perkline_domain::{customer::Customer, id::OrganizationId};
+use perkline_domain::{
+    customer::{Customer, is_email},
+    id::OrganizationId,
+};
 pub(crate) use table::Table;
 
 use crate::{
@@ -69,6 +72,11 @@ impl Person {
         let record: Option<(String, bool)> = record.bind(self.organization).bind(id).optional(connection).await?;
         let Some((email, is_confirmed)) = record else { return Ok(()) };
         if !is_confirmed {
+            // Another address is not the one that they typed, but the shop's word.
+            let is_another = |given: &String| is_email(given) && self.aliases.key(given) != self.aliases.key(&email);
+            if self.known_as.email.as_ref().is_some_and(is_another) {
+                return Ok(());
+            }
             self.address = Address::Unconfirmed;
         }
         self.addresses.push(self.aliases.key(&email));
@@ -119,14 +127,19 @@ impl Person {
         }
     }
 
-    /// Appends a query for `columns` of their rows. It is a union, so that each part has an index.
+    /// Appends a query for `columns` of their rows. It is a union, so that each part has an index, of parts that
+    /// do not overlap, so that neither is sorted.
     pub fn select(&self, query: Query, columns: &'static str, table: Table) -> Query {
         let from = |query: Query| {
             let from = query.then("select").then(columns).then("from").then(table.name);
             table.of(self.organization, from.then("where")).then("and")
         };
         let by_id = self.has_id(from(query), table);
-        if self.addresses.is_empty() { by_id } else { self.has_address(from(by_id.then("union")), table) }
+        if self.addresses.is_empty() {
+            return by_id;
+        }
+        let by_address = self.has_address(from(by_id.then("union all")), table);
+        self.has_id(by_address.then("and not coalesce("), table).then(", false)")
     }
 
     /// Appends a condition that holds for their rows. It is false, never null, for all others.

@@ -1,5 +1,6 @@
 //! The tables whose rows name a customer as a call did: by an id, an address or both.
 
+use chrono::{DateTime, Utc};
 use perkline_domain::id::OrganizationId;
 
 use crate::{
@@ -14,16 +15,19 @@ pub(crate) struct Table {
     scope: &'static str,
     pub(super) id: &'static str,
     pub(super) email: &'static str,
+    /// When a row was written, or soon after.
+    time: &'static str,
 }
 
 impl Table {
     pub const LEDGER: Self =
-        Self { name: "ledger", scope: "organization_id = ?", id: "customer_id", email: "customer_email" };
-    pub const ORDERS: Self = Self { name: "ledger_orders", ..Self::LEDGER };
-    pub const REWARDS: Self = Self { name: "rewards", ..Self::LEDGER };
-    pub const FRIENDS: Self = Self { name: "referrals", id: "friend_id", email: "friend_email", ..Self::LEDGER };
+        Self { name: "ledger", scope: "organization_id = ?", id: "customer_id", email: "customer_email", time: "at" };
+    pub const ORDERS: Self = Self { name: "ledger_orders", time: "created_at", ..Self::LEDGER };
+    pub const REWARDS: Self = Self { name: "rewards", time: "available_at", ..Self::LEDGER };
+    pub const FRIENDS: Self = Self { name: "referrals", id: "friend_id", email: "friend_email", ..Self::ORDERS };
     pub const HOLDS: Self = Self {
         name: "code_holds",
+        time: "expires_at",
         scope: "code_id in (select id from codes where organization_id = ?)",
         ..Self::LEDGER
     };
@@ -41,16 +45,25 @@ impl Table {
         self.of(organization, query.then("where")).then("and").then(column).with("= ?", name)
     }
 
-    /// Gives `id` to the rows that have only this address.
+    /// Gives `id` to the rows that have only this address, if they are from `since` on.
     pub async fn adopt(
         self,
         organization: OrganizationId,
         email: &str,
+        since: DateTime<Utc>,
         id: &str,
         connection: &mut Connection,
     ) -> Result<()> {
         let update = self.where_is(self.update().then(self.id).with("= ?", id), organization, self.email, email);
-        update.then("and").then(self.id).then("is null").run(connection).await.map(drop)
+        update
+            .then("and")
+            .then(self.id)
+            .then("is null and")
+            .then(self.time)
+            .with(">= ?", since)
+            .run(connection)
+            .await
+            .map(drop)
     }
 
     /// Takes an address off the rows of `id`, or of anyone.

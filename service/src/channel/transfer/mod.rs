@@ -21,7 +21,6 @@ use self::{holdings::Holdings, portable::Entry, promotions::Saved};
 use crate::{
     Actor, Error, Result, Service,
     marketing::promotion::{self, PromotionWarning},
-    platform::db::Lock,
 };
 
 const VERSION: u32 = 1;
@@ -141,7 +140,7 @@ impl Service {
         actor.require_all(if options.prune { &[Permission::DeletePromotions] } else { &[] })?;
         let mut edit = self.edit(actor).await?;
         // It locks codes and counters in the file's order.
-        edit.transaction.lock(actor.organization_id, Lock::Everything).await?;
+        edit.transaction.lock_everything(actor.organization_id).await?;
         let mut holdings = Holdings::load(actor.organization_id, &mut edit.transaction).await?;
         let mut report = TransferReport { dry_run: options.dry_run, ..TransferReport::default() };
 

@@ -7,17 +7,17 @@ use foldhash::HashMap;
 use perkline_domain::{
     access::Permission,
     customer::{CustomerDetails, is_email},
-    id::OrganizationId,
     import::{ImportReport, RefusedRow},
     invalid::Fault,
     text::{Term, fold},
 };
 
-use super::{Address, by_email, by_id, insert, taken, update};
+use super::{Address, address, by_email, by_id, insert, taken, update};
 use crate::{
     Actor, Error, Result, Service,
+    access::organization::Organization,
     platform::{
-        db::{Connection, Lock},
+        db::Connection,
         table::{self, ImportOptions, Row, Table, heading},
     },
 };
@@ -81,14 +81,14 @@ enum Saved {
 
 /// It writes nothing for a row that it refuses.
 async fn save(
-    organization: OrganizationId,
+    organization: &Organization,
     entry: Entry,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Saved> {
-    let owner = by_email(organization, &entry.email, connection).await?.filter(|row| row.email_confirmed);
+    let owner = by_email(organization.id, &entry.email, connection).await?.filter(|row| row.email_confirmed);
     let known = match &entry.id {
-        Some(id) => by_id(organization, id, connection).await?,
+        Some(id) => by_id(organization.id, id, connection).await?,
         None => owner.clone(),
     };
     if owner.is_some() && known.is_none() {
@@ -99,8 +99,10 @@ async fn save(
     let tags = entry.tags.unwrap_or(before.tags);
     let details = CustomerDetails { name, email: entry.email, tags }.checked()?;
     match &known {
-        Some(known) => update(organization, known, &details, connection).await?,
-        None => drop(insert(organization, entry.id.as_deref(), &details, Address::Confirmed, now, connection).await?),
+        Some(known) => update(organization, known, &details, now, connection).await?,
+        None => {
+            drop(insert(organization.id, entry.id.as_deref(), &details, Address::Confirmed, now, connection).await?)
+        }
     }
     Ok(if known.is_none() { Saved::Created } else { Saved::Updated })
 }
@@ -133,10 +135,16 @@ impl Service {
             (row.line, row.cell(columns.found[1]).unwrap_or_default().chars().take(100).collect::<String>(), entry)
         });
         while let Some(batch) = batches.next().await? {
-            let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
+            let entries = batch.iter().filter_map(|(_, _, entry)| entry.as_ref().ok());
+            let named: Vec<_> =
+                entries.filter_map(|entry| Some((entry.id.as_deref()?, entry.email.as_str()))).collect();
+            let (organization, mut connection) = self.read_for(actor).await?;
+            let lock = address::lock_for(organization.id, &named, &mut connection).await?;
+            drop(connection);
+            let mut transaction = self.db.begin_locked(organization.id, lock).await?;
             for (line, code, entry) in batch {
                 let saved = match entry {
-                    Ok(entry) => save(actor.organization_id, entry, self.clock.now(), &mut transaction).await,
+                    Ok(entry) => save(&organization, entry, self.clock.now(), &mut transaction).await,
                     Err(reason) => Err(Error::invalid("", reason)),
                 };
                 match saved {

@@ -5,6 +5,7 @@ mod import;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(crate) use address::spellings;
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     Invalid,
@@ -44,6 +45,7 @@ pub(crate) struct Row {
     pub name: String,
     pub email: String,
     pub email_confirmed: bool,
+    email_since: DateTime<Utc>,
     tags: String,
     referral_code: String,
     pub password_hash: Option<String>,
@@ -63,7 +65,7 @@ impl Row {
 
 fn customers_of(organization: OrganizationId) -> Query {
     sql("select id, name, coalesce(ceded_email, email) as email, email_confirmed, tags, referral_code, password_hash,
-             language, created_at
+             language, created_at, coalesce(email_since, created_at) as email_since
          from customers where organization_id = $1")
     .bind(organization)
 }
@@ -157,15 +159,16 @@ pub(crate) async fn insert(
 }
 
 async fn update(
-    organization: OrganizationId,
+    organization: &Organization,
     current: &Row,
     details: &CustomerDetails,
+    now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
     if current.email != details.email {
-        address::change(organization, current, &details.email, connection).await?;
+        address::change(organization, current, &details.email, now, connection).await?;
     }
-    let theirs = |statement| sql(statement).bind(organization).bind(&current.id);
+    let theirs = |statement| sql(statement).bind(organization.id).bind(&current.id);
     theirs("update customers set name = $3, tags = $4, search_text = $5 where organization_id = $1 and id = $2")
         .bind(&details.name)
         .bind(Json(&details.tags).text()?)
@@ -173,7 +176,7 @@ async fn update(
         .run(connection)
         .await?;
     theirs("delete from customer_tags where organization_id = $1 and customer_id = $2").run(connection).await?;
-    write_tags(organization, &current.id, details, connection).await
+    write_tags(organization.id, &current.id, details, connection).await
 }
 
 fn search_text(id: &str, referral_code: &str, details: &CustomerDetails) -> String {
@@ -275,18 +278,26 @@ impl Service {
         self.customer_record(&organization, row)
     }
 
-    /// Changes the fields that `patch` names.
+    /// Changes the fields that `patch` names. `email_confirmed` can be made true, but not false.
     pub async fn update_customer(&self, actor: &Actor, id: &str, mut patch: Patch) -> Result<CustomerRecord> {
         actor.require(Permission::WriteCustomers)?;
         actor.confirm_patch(&mut patch)?;
+        let confirms = patch.0.get("email_confirmed").is_some_and(|confirmed| *confirmed == true);
         patch.ignore(CustomerRecord::READ_ONLY);
         if patch.take::<String>("id")?.is_some_and(|named| named != id) {
             return Err(Error::invalid("id", Fault::CannotChange));
         }
-        let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
+        let email = patch.0.get("email").and_then(|email| email.as_str()).map(|email| fold(email).into_owned());
+        let named = Vec::from_iter(email.as_deref().map(|email| (id.trim(), email)));
+        let lock = address::lock_for(actor.organization_id, &named, &mut self.db.read().await?).await?;
+        let mut transaction = self.db.begin_locked(actor.organization_id, lock).await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
         let current = find(organization.id, id, &mut transaction).await?;
-        update(organization.id, &current, &patch.apply_to(&current.details()?)?.checked()?, &mut transaction).await?;
+        let details = patch.apply_to(&current.details()?)?.checked()?;
+        update(&organization, &current, &details, self.clock.now(), &mut transaction).await?;
+        if confirms && !current.stands_for_nobody() {
+            address::confirm(organization.id, &current.id, &mut transaction).await?;
+        }
         let row = find(organization.id, id, &mut transaction).await?;
         transaction.commit().await?;
         self.customer_record(&organization, row)

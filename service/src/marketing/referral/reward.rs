@@ -87,10 +87,11 @@ pub(crate) async fn confirm(
     events.add(EventType::ReferralCreated, &referral.event_data())?;
     let id = referral.id;
     let referrer = &referral.referrer_id;
-    // A friend is worth one reward. If it was spent before their first try was reverted, there is no other.
-    if let Some(spent) = spent_on_earlier_try(organization.id, &referral, connection).await? {
-        let keep = sql("update rewards set referral_id = $2, withdrawn = false where id = $1 and customer_id = $3");
-        return keep.bind(spent).bind(id).bind(referrer).run(connection).await.map(drop);
+    if let Some(earlier) = earlier_reward(organization.id, &referral, connection).await? {
+        // One that was spent before the friend's first try was reverted is this referral's, if it is this referrer's.
+        let keep = sql("update rewards set referral_id = $2, withdrawn = false
+                        where id = $1 and customer_id = $3 and withdrawn = true");
+        return keep.bind(earlier).bind(id).bind(referrer).run(connection).await.map(drop);
     }
     let programme = &organization.settings.referral_programme;
     if let Some(promotion) = programme.referrer_promotion_id
@@ -107,17 +108,18 @@ pub(crate) async fn confirm(
     job::enqueue(Task::MailReferrer { referral_id: id.into() }, Some(organization.id), now, connection).await.map(drop)
 }
 
-/// The reward that a referrer has had for this friend already.
-async fn spent_on_earlier_try(
+/// A mailbox earns one reward in all, for whichever referrer, and whether or not its address was confirmed.
+async fn earlier_reward(
     organization: OrganizationId,
     referral: &Row,
     connection: &mut Connection,
 ) -> Result<Option<Uuid>> {
     let named = Customer::new(&referral.friend_id, &referral.friend_email);
-    let friend = Person::resolve(organization, &named, Address::Confirmed, Aliases::Folded, connection).await?;
-    let spent = sql("select id from rewards where for_referrer = true and used_by is not null and referral_id in (");
-    let spent: Option<(Uuid,)> = friend.select(spent, "id", Table::FRIENDS).then(")").optional(connection).await?;
-    Ok(spent.map(|(id,)| id))
+    let friend = Person::resolve(organization, &named, Address::Unconfirmed, Aliases::Folded, connection).await?;
+    let earned = sql("select id from rewards
+                      where for_referrer = true and (withdrawn = false or used_by is not null) and referral_id in (");
+    let earned: Option<(Uuid,)> = friend.select(earned, "id", Table::FRIENDS).then(")").optional(connection).await?;
+    Ok(earned.map(|(id,)| id))
 }
 
 async fn is_under_cap(organization: &Organization, referrer: &str, connection: &mut Connection) -> Result<bool> {

@@ -62,6 +62,17 @@ impl Service {
     }
 }
 
+fn without_details(cart: Cart) -> Cart {
+    Cart {
+        customer_email: None,
+        shipping_address: None,
+        user_group_ids: Vec::new(),
+        consent_flags: Vec::new(),
+        extensions: BTreeMap::new(),
+        ..cart
+    }
+}
+
 impl Erasure {
     /// A row with their id is theirs, and so is one with only their address. Anyone else's loses just the address.
     async fn run(&self, now: DateTime<Utc>, connection: &mut Connection) -> Result<()> {
@@ -72,7 +83,7 @@ impl Erasure {
         }
         for table in Table::ALL {
             for address in addresses {
-                table.adopt(organization, address, id, connection).await?;
+                table.adopt(organization, address, DateTime::UNIX_EPOCH, id, connection).await?;
             }
         }
         let mut seen = subject::addresses_of(organization, id, connection).await?;
@@ -113,18 +124,16 @@ impl Erasure {
 
     /// What was bought stays, because a return is worked out from it.
     async fn clear_carts(&self, connection: &mut Connection) -> Result<()> {
-        let theirs = |cart| Cart {
-            customer_id: Some(self.alias.clone()),
-            customer_email: None,
-            shipping_address: None,
-            user_group_ids: Vec::new(),
-            consent_flags: Vec::new(),
-            extensions: BTreeMap::new(),
-            ..cart
-        };
-        self.change_carts("and customer_id = ?", &self.subject.id, &theirs, connection).await?;
-        for address in &self.subject.addresses {
-            let anothers = |cart| Cart { customer_email: None, ..cart };
+        let Subject { id, addresses, .. } = &self.subject;
+        let theirs = |cart| Cart { customer_id: Some(self.alias.clone()), ..without_details(cart) };
+        self.change_carts("and customer_id = ?", id, &theirs, connection).await?;
+        let unknown_ids = subject::ids_only_at(self.organization, addresses, connection).await?;
+        for address in addresses {
+            let anothers = |cart: Cart| match &cart.customer().id {
+                // It may be a session of theirs, or a friend's only order.
+                Some(other) if unknown_ids.contains(other) => without_details(cart),
+                _ => Cart { customer_email: None, ..cart },
+            };
             self.change_carts("and customer_email = ?", address, &anothers, connection).await?;
         }
         Ok(())
@@ -153,7 +162,9 @@ impl Erasure {
     async fn clear_recipients(&self, connection: &mut Connection) -> Result<()> {
         let mut names = vec![self.subject.id.clone()];
         for address in &self.subject.addresses {
-            let pattern = address.replace(|letter: char| !letter.is_ascii() || letter == '\\', "%");
+            // A Turkish İ is two letters in lower case.
+            let pattern =
+                address.replace("i\u{307}", "%").replace(|letter: char| !letter.is_ascii() || letter == '\\', "%");
             let likely = sql("select distinct recipient from code_strings
                               where organization_id = $1 and lower(recipient) like $2");
             let likely: Vec<(String,)> = likely.bind(self.organization).bind(pattern).all(connection).await?;

@@ -2,17 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use perkline_domain::{
-    customer::{Customer, is_email},
-    id::OrganizationId,
-    text::fold,
-};
+use perkline_domain::{customer::is_email, id::OrganizationId, text::fold};
 
 use crate::{
     Result,
     access::organization::Organization,
-    accounting::person::{Address, Aliases, Person, Table},
-    marketing::customer,
+    accounting::person::Table,
+    marketing::customer::{self, spellings},
     platform::db::Connection,
 };
 
@@ -40,8 +36,12 @@ pub(super) async fn find(organization: &Organization, name: &str, connection: &m
             subjects.push(Subject { id: record.id.clone(), addresses: addresses.clone(), record: Some(record) });
         }
         if subjects.is_empty() {
-            let id = only_id_at(organization.id, &addresses, connection).await?;
-            subjects.push(Subject { id: id.unwrap_or_else(|| name.into()), addresses, record: None });
+            // With several ids, one may be of a friend who gave this address.
+            let id = match ids_only_at(organization.id, &addresses, connection).await?.as_slice() {
+                [only] => only.clone(),
+                _ => name.into(),
+            };
+            subjects.push(Subject { id, addresses, record: None });
         }
     }
     // A shop may use addresses as its ids.
@@ -51,37 +51,27 @@ pub(super) async fn find(organization: &Organization, name: &str, connection: &m
     Ok(subjects)
 }
 
-/// An address with its aliases, less any that is the address of another customer on file.
-async fn spellings(organization: &Organization, email: &str, connection: &mut Connection) -> Result<Vec<String>> {
-    let named = Customer { id: None, email: Some(email.into()) };
-    let aliases = Aliases::of(&organization.settings);
-    let person = Person::resolve(organization.id, &named, Address::Confirmed, aliases, connection).await?;
-    let mut theirs = vec![email.to_owned()];
-    for spelling in person.spellings(connection).await? {
-        let owner = customer::by_email(organization.id, &spelling, connection).await?;
-        if spelling != email && owner.is_none_or(|owner| !owner.email_confirmed) {
-            theirs.push(spelling);
-        }
-    }
-    Ok(theirs)
-}
-
-/// The shop's id for someone who is not on file, if it and these addresses have only ever been seen together.
-async fn only_id_at(
+/// The ids that are not on file, and were never seen with any address but these.
+pub(super) async fn ids_only_at(
     organization: OrganizationId,
     addresses: &[String],
     connection: &mut Connection,
-) -> Result<Option<String>> {
+) -> Result<Vec<String>> {
     let mut ids = BTreeSet::new();
     for table in Table::ALL {
         for address in addresses {
             ids.extend(table.ids_at(organization, address, connection).await?);
         }
     }
-    let Some(id) = ids.pop_first().filter(|_| ids.is_empty()) else { return Ok(None) };
-    let is_on_file = customer::by_id(organization, &id, connection).await?.is_some();
-    let seen = addresses_of(organization, &id, connection).await?;
-    Ok((!is_on_file && seen.iter().all(|address| addresses.contains(address))).then_some(id))
+    let mut only_here = Vec::new();
+    for id in ids {
+        let is_on_file = customer::by_id(organization, &id, connection).await?.is_some();
+        let seen = addresses_of(organization, &id, connection).await?;
+        if !is_on_file && seen.iter().all(|address| addresses.contains(address)) {
+            only_here.push(id);
+        }
+    }
+    Ok(only_here)
 }
 
 /// Every address that an id has been stored with.

@@ -112,6 +112,13 @@ impl Database {
         }
     }
 
+    /// Pauses in the queue, for a part of the time that has been `waited` already.
+    pub(super) async fn stand_by(&self, waited: Duration) -> Result<()> {
+        let _place = self.queue.places.try_acquire().ok().filter(|_| waited < PATIENCE).ok_or(Error::Overloaded)?;
+        tokio::time::sleep((waited / 4).clamp(Duration::from_millis(5), Duration::from_millis(250))).await;
+        Ok(())
+    }
+
     /// A connection for reading. Never take a second connection while holding one: pools are finite.
     pub fn read(&self) -> BoxFuture<'_, Result<Connection>> {
         Box::pin(async move {
@@ -159,7 +166,7 @@ impl Database {
     }
 
     /// The same for short work that comes in crowds. On SQLite, those that wait together share one write to disk.
-    pub fn begin_batched(&self) -> BoxFuture<'_, Result<Transaction>> {
+    pub(super) fn begin_batched(&self) -> BoxFuture<'_, Result<Transaction>> {
         Box::pin(async move {
             match &self.engine {
                 Engine::Sqlite { batcher, .. } => {

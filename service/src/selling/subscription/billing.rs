@@ -91,10 +91,13 @@ impl Service {
     async fn ask(&self, organization: OrganizationId, url: &str, charge: &Charge, email: &str) -> Result<ChargeStatus> {
         let id = charge.id;
         let secret = secret_of(organization, &mut self.db.write().await?).await?;
-        // A void waits until then, so that it cannot overtake an approval.
-        let until = self.clock.now() + self.outbound.patience + TIME_TO_CLOSE;
-        let ask = sql("update charges set asked = true, asking_until = $2 where id = $1 and status = 'pending'");
-        if ask.bind(id).bind(until).run(&mut self.db.write().await?).await? == 0 {
+        // A void waits for every call that is under way, so that it cannot overtake an approval.
+        let now = self.clock.now();
+        let ask = sql("update charges set asked = true, asking_until = $3,
+                           askers = case when asking_until > $2 then askers + 1 else 1 end
+                       where id = $1 and status = 'pending'");
+        let ask = ask.bind(id).bind(now).bind(now + self.outbound.patience + TIME_TO_CLOSE);
+        if ask.run(&mut self.db.write().await?).await? == 0 {
             return Ok(ChargeStatus::Pending);
         }
         let mut data = json!(charge);
@@ -110,8 +113,8 @@ impl Service {
         if started.elapsed() >= self.outbound.patience {
             self.billing_breaker.trip(organization, self.clock.now());
         }
-        let done = sql("update charges set asking_until = null where id = $1 and asking_until = $2");
-        done.bind(id).bind(until).run(&mut self.db.write().await?).await?;
+        let done = sql("update charges set askers = askers - 1 where id = $1");
+        done.bind(id).run(&mut self.db.write().await?).await?;
         Ok(ChargeStatus::Pending)
     }
 

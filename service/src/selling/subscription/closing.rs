@@ -124,7 +124,7 @@ impl Service {
         let close = match status {
             // One that the billing endpoint may have taken must not be invoiced as well.
             ChargeStatus::Open => close.then("and asked = false"),
-            ChargeStatus::Void => close.with("and (asking_until is null or asking_until <= ?)", now),
+            ChargeStatus::Void => close.with("and (askers <= 0 or asking_until <= ?)", now),
             _ => close,
         };
         let mut readings = Vec::new();

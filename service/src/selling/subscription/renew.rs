@@ -76,7 +76,7 @@ pub(super) async fn advance(
     connection: &mut Connection,
 ) -> Result<()> {
     let ends_at = schedule(organization, id, agreement, period + 1, connection).await?;
-    sql("update subscriptions set agreement = $2, period = $3, period_ends_at = $4,
+    sql("update subscriptions set agreement = $2, period = $3, period_ends_at = $4, resumable = true,
              status = case when cancelled_at is null then 'active' else status end where id = $1")
     .bind(id)
     .bind(Json(agreement).text()?)

@@ -98,14 +98,14 @@ impl PlanSale {
             ));
         }
         charge::require_none_pending(self.order.id, connection).await?;
-        self.end_for_good(connection).await
+        self.forbid_resuming(connection).await
     }
 
     /// After its charge has been returned, reverted or voided.
     pub async fn refunded(&self, now: DateTime<Utc>, connection: &mut Connection) -> Result<()> {
         let period = self.charge.as_ref().map(|charge| charge.period);
         if self.subscription.as_ref().is_some_and(|subscription| Some(subscription.period) == period) {
-            self.end_for_good(connection).await?;
+            self.forbid_resuming(connection).await?;
         }
         if !self.has_kept_a_period(connection).await? {
             referral::undo(self.organization, &self.order.id.to_string(), now, connection).await?;
@@ -113,10 +113,10 @@ impl PlanSale {
         Ok(())
     }
 
-    /// A subscription that is running is left as it is.
-    async fn end_for_good(&self, connection: &mut Connection) -> Result<()> {
-        let end = sql("update subscriptions set resumable = false where order_id = $1 and cancelled_at is not null");
-        end.bind(self.order.id).run(connection).await.map(drop)
+    /// Once cancelled it cannot be resumed, unless another period is charged first.
+    async fn forbid_resuming(&self, connection: &mut Connection) -> Result<()> {
+        let forbid = sql("update subscriptions set resumable = false where order_id = $1");
+        forbid.bind(self.order.id).run(connection).await.map(drop)
     }
 
     async fn has_kept_a_period(&self, connection: &mut Connection) -> Result<bool> {

@@ -1,5 +1,7 @@
 //! What a webhook has been sent, and sending it again.
 
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
 use std::time::Duration;
 
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -10,8 +12,6 @@ use perkline_domain::{
     page::{Page, Paging},
     webhook::{Delivery, DeliveryFilter, DeliveryState},
 };
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,

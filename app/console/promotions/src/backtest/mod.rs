@@ -3,6 +3,8 @@
 mod files;
 mod outcome;
 
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
 use std::time::Duration;
 
 use leptos::{prelude::*, server_fn::codec::Json, task::spawn_local};
@@ -13,8 +15,6 @@ use perkline_domain::{
     id::{BacktestId, PromotionId},
     json::{self, Patch},
 };
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,

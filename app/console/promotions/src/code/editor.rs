@@ -1,5 +1,8 @@
 //! The form of a code or a pool.
 
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
+
 use leptos::{prelude::*, server_fn::codec::Json};
 use perkline_console::{
     draft::{Draft, read_only_notice},
@@ -14,8 +17,6 @@ use perkline_domain::{
     id::CodeId,
     json::Patch,
 };
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,

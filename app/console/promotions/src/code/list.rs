@@ -1,5 +1,7 @@
 //! The table of codes and pools.
 
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
 use std::collections::BTreeMap;
 
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -16,8 +18,6 @@ use perkline_domain::{
     id::PromotionId,
     page::{Page, Paging},
 };
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,

@@ -1,5 +1,7 @@
 //! A pool's progress, and its codes.
 
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
 use std::time::Duration;
 
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -11,8 +13,6 @@ use perkline_domain::{
     page::{Page, Paging},
     time::Window,
 };
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,

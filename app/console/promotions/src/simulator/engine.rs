@@ -1,5 +1,7 @@
 //! The shop's promotions in the browser, and pricing a typed cart with them.
 
+#[cfg(feature = "ssr")]
+use perkline_service::{Service, session::SignedIn};
 use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
@@ -18,8 +20,6 @@ use perkline_domain::{
     promotion::Promotion,
 };
 use perkline_kit::{ui::use_hydrated, wording::Shop};
-#[cfg(feature = "ssr")]
-use perkline_service::{Service, session::SignedIn};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
