@@ -82,6 +82,13 @@ export class Shop {
     return (await this.post<{ url: string }>(`/api/customers/${encodeURIComponent(customer)}/portal-link`, {})).url;
   }
 
+  /** Gives the subscription's path. */
+  async subscribe(customer_id: string, offering: string): Promise<string> {
+    const order = await this.post<Saved>("/api/orders", { customer_id, offering });
+    const activated = await this.post<{ subscription_id: string }>(`/api/orders/${order.id}/activate`, {});
+    return `/api/subscriptions/${activated.subscription_id}`;
+  }
+
   /** Signs in, then loads `path` directly. */
   async visit(page: Page, path: string): Promise<void> {
     await open(page, "/admin/sign-in");

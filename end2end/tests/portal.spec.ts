@@ -90,8 +90,109 @@ test("a customer signs up with a code, and a friend through their link", async (
   await page.getByText("Change or cancel").click();
   await page.getByRole("button", { name: "Cancel the subscription" }).click();
   await page.getByRole("button", { name: "Yes, end it" }).click();
-  await expect(page.getByText(/^Cancelled on/)).toBeVisible();
+  await expect(page.getByText(/^Cancelled on .*, ends on/)).toBeVisible();
+  await expect(page.getByText("You have no subscription")).toHaveCount(0);
+  await page.getByRole("button", { name: "Resume Medium" }).click();
+  await expect(page.getByText("Change or cancel")).toBeVisible();
 });
+
+test("the demo's trial offer leads to its trial plan", async ({ page, demo }) => {
+  await open(page, demo.portal("/offers"));
+  await page.getByRole("link", { name: "Get this offer: Try the Coffee club" }).click();
+  await expect(page.getByRole("radio", { name: "Coffee club" })).toBeChecked();
+});
+
+test("a double click does not agree to a refusal", async ({ page, shop, expectedErrors }) => {
+  expectedErrors.push(/409/);
+  await openClub(shop);
+  await shop.post("/api/customers", { id: "ada", name: "Ada", email: "ada@home.example" });
+  await open(page, await shop.portalLink("ada"));
+  await open(page, shop.portal("/sign-up?plan=M"));
+  await page.getByLabel("Promo code").fill("THR3E");
+  const button = page.getByRole("button", { name: "Subscribe" });
+  await button.click();
+  await page.getByRole("alert").waitFor();
+  await button.dispatchEvent("click", { detail: 2 });
+  await page.getByLabel("Promo code").fill("THREE");
+  await page.getByRole("button", { name: "Apply" }).click();
+  await expect(page.getByRole("alert")).toHaveCount(0);
+  expect(await shop.get("/api/orders")).toMatchObject({ total: 0 });
+});
+
+for (const javaScriptEnabled of [true, false]) {
+  test.describe(javaScriptEnabled ? "with scripts on" : "with scripts off", () => {
+    test.use({ javaScriptEnabled });
+    const go = (page: Page, path: string): Promise<unknown> => (javaScriptEnabled ? open(page, path) : page.goto(path));
+
+    test("a mistyped code is shown with the price, and then they can go on", async ({ page, shop, expectedErrors }) => {
+      expectedErrors.push(/409/);
+      await openClub(shop);
+      await go(page, shop.portal("/sign-up"));
+      await page.getByRole("radio", { name: "Large" }).check();
+      await page.getByLabel("Promo code").fill("THR3E");
+      await page.getByLabel("Your name").fill("Hasty");
+      await page.getByLabel("E-mail").fill("hasty@home.example");
+      await page.getByLabel("Choose a password").fill(PASSWORD);
+      await page.getByRole("button", { name: "Subscribe" }).click();
+      await expect(page.getByRole("alert")).toContainText(/We do not know that code.*Large costs £40\.00 today/);
+      await expect(page.getByRole("alert")).toBeInViewport();
+      expect(await shop.get("/api/customers")).toMatchObject({ total: 0 });
+
+      if (!javaScriptEnabled) await page.getByLabel("Choose a password").fill(PASSWORD);
+      await page.getByRole("button", { name: "Subscribe" }).click();
+      await expect(page.getByRole("listitem").filter({ hasText: "Open invoice" })).toContainText("£40.00");
+    });
+
+    test("a trial that has gone is shown before any charge", async ({ page, shop, expectedErrors }) => {
+      expectedErrors.push(/409/);
+      await shop.post("/api/plans", { code: "T", name: "Taster", price: "30", trial_days: 14 });
+      await shop.post("/api/customers", { id: "ada", name: "Ada", email: "ada@home.example" });
+      await go(page, await shop.portalLink("ada"));
+      await go(page, shop.portal("/sign-up"));
+      await shop.put("/api/plans/T", { trial_days: 0 });
+      await page.getByRole("button", { name: "Subscribe" }).click();
+      await expect(page.getByRole("alert")).toContainText(/free trial.*Taster costs £30\.00 today/);
+      await expect(page.getByText("Free for 14 days")).toHaveCount(0);
+      expect(await shop.get("/api/orders")).toMatchObject({ total: 0 });
+      await page.getByRole("button", { name: "Subscribe" }).click();
+      await expect(page.getByText("You are subscribed to Taster.")).toBeVisible();
+    });
+
+    test("a referral lasts through browsing, and its price says for how long", async ({ page, shop }) => {
+      await openClub(shop);
+      const reward = await shop.post<Saved>("/api/promotions", {
+        ...promotion("Welcome", "cart_discount", percent("20")),
+        audience: "targeted",
+      });
+      await shop.patch("/api/settings", { referral_programme: { friend_promotion_id: reward.id } });
+      const ada = await shop.post<{ referral_link: string }>("/api/customers", { name: "Ada", email: "a@home.example" });
+      await go(page, ada.referral_link);
+      for (const name of ["Offers", "Sign in", "Plans"]) {
+        await page.getByRole("navigation").getByRole("link", { name }).click();
+        await page.getByRole("heading", { name, level: 1 }).waitFor();
+      }
+      await expect(page.getByText("£20.00 for the first month, then £25.00 a month")).toBeVisible();
+      await page.getByRole("link", { name: "Choose Medium" }).click();
+      await subscribe(page, "friend");
+      await expect(page.getByRole("listitem").filter({ hasText: "Open invoice" })).toContainText("£20.00");
+    });
+
+    test("someone who has cancelled is led to resume, and not to pay again", async ({ page, shop }) => {
+      await openClub(shop);
+      await shop.post("/api/customers", { id: "ada", name: "Ada", email: "ada@home.example" });
+      await shop.post(`${await shop.subscribe("ada", "M")}/cancel`, {});
+      await go(page, await shop.portalLink("ada"));
+      await go(page, shop.portal());
+      await expect(page.getByRole("button", { name: "Resume Medium" })).toBeVisible();
+      await expect(page.getByRole("link", { name: "Choose" })).toHaveText(["Choose Large"]);
+      await go(page, shop.portal("/sign-up?plan=M"));
+      await expect(page.getByRole("button", { name: "Subscribe" })).toBeHidden();
+      await page.getByRole("button", { name: "Resume Medium" }).click();
+      await expect(page.getByText("Change or cancel")).toBeVisible();
+      expect(await shop.get("/api/charges")).toMatchObject({ total: 1 });
+    });
+  });
+}
 
 test.describe("without the script", () => {
   test.use({ javaScriptEnabled: false });

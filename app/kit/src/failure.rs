@@ -15,7 +15,7 @@ pub enum Failure {
     Forbidden,
     NotFound,
     Invalid(Invalid),
-    /// `code` is the API's.
+    /// `code` is the API's, or one that [`Self::on_resuming`] puts in its place.
     Conflict {
         code: String,
         detail: String,
@@ -54,6 +54,19 @@ impl Failure {
                 "price_changed" => text!(failure.price_changed),
                 "already_subscribed" => text!(failure.already_subscribed),
                 "promo.claimed_elsewhere" | "promo.unavailable" => text!(failure.discount_gone),
+                "code_refused" => text!(failure.code_refused),
+                "referral_refused" => text!(failure.referral_refused),
+                "trial_changed" => text!(failure.trial_changed),
+                "trial_used" => text!(failure.trial_used),
+                "resume_instead" => text!(failure.resume_instead),
+                "resume.replaced" => text!(failure.resume_replaced),
+                "resume.discount_gone" => text!(failure.resume_discount_gone),
+                "subscription_ended" => text!(failure.subscription_ended),
+                "plan_unavailable" => text!(failure.plan_unavailable),
+                "order_expired" => text!(failure.order_expired),
+                "order_reverted" => text!(failure.order_reverted),
+                "charge_paid" => text!(failure.charge_paid),
+                "charge_void" => text!(failure.charge_void),
                 "charge_pending" => text!(failure.charge_pending),
                 "still_subscribed" => text!(failure.still_subscribed),
                 "webhook_paused" => text!(failure.webhook_paused),
@@ -69,6 +82,18 @@ impl Failure {
             Self::Declined => text!(failure.declined),
             Self::Unavailable => text!(failure.unavailable),
         }
+    }
+
+    /// For a failure to resume a subscription, where some codes call for other advice than they do for an order.
+    #[must_use]
+    pub fn on_resuming(self) -> Self {
+        let Self::Conflict { code, detail } = self else { return self };
+        let code = match code.as_str() {
+            "already_subscribed" => "resume.replaced".into(),
+            "promo.claimed_elsewhere" | "promo.unavailable" => "resume.discount_gone".into(),
+            _ => code,
+        };
+        Self::Conflict { code, detail }
     }
 }
 

@@ -11,6 +11,7 @@ use perkline_service::{
     portal::{self, Member},
     session::{LIFETIME, SignedIn},
 };
+use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{failure::Failure, language};
 
@@ -37,9 +38,14 @@ pub fn portal_cookie(token: Option<String>, visitor: Visitor) -> String {
     session_cookie(PORTAL_COOKIE, token, portal::SESSION_LIFETIME, visitor)
 }
 
-fn session_cookie(name: &'static str, token: Option<String>, lifetime: chrono::TimeDelta, visitor: Visitor) -> String {
+fn session_cookie(name: &str, token: Option<String>, lifetime: chrono::TimeDelta, visitor: Visitor) -> String {
     let seconds = if token.is_some() { lifetime.num_seconds() } else { 0 };
-    let cookie = Cookie::build((name, token.unwrap_or_default())).path("/").http_only(true).same_site(SameSite::Lax);
+    private_cookie(name, &token.unwrap_or_default(), seconds, visitor)
+}
+
+/// One that no script can read.
+fn private_cookie(name: &str, value: &str, seconds: i64, visitor: Visitor) -> String {
+    let cookie = Cookie::build((name, value)).path("/").http_only(true).same_site(SameSite::Lax);
     cookie.secure(visitor.over_tls).max_age(Duration::seconds(seconds)).to_string()
 }
 
@@ -47,6 +53,13 @@ fn cookie(headers: &HeaderMap, name: &str) -> Option<String> {
     let lines = headers.get_all(header::COOKIE).iter().map(|line| String::from_utf8_lossy(line.as_bytes()));
     let mut cookies = lines.flat_map(Cookie::split_parse).flatten();
     cookies.find(|cookie| cookie.name() == name).map(|cookie| cookie.value().into())
+}
+
+fn accepts_html(headers: &HeaderMap) -> bool {
+    headers
+        .get(header::ACCEPT)
+        .and_then(|accept| accept.to_str().ok())
+        .is_some_and(|accept| accept.contains("text/html"))
 }
 
 /// Gives a page or a server function what it needs besides the request.
@@ -62,6 +75,7 @@ pub struct Request {
     pub visitor: Visitor,
     pub token: Option<String>,
     pub portal_token: Option<String>,
+    headers: HeaderMap,
     response: ResponseOptions,
 }
 
@@ -73,6 +87,7 @@ impl Request {
             visitor: *parts.extensions.get().ok_or(Failure::Unavailable)?,
             token: session_token(&parts.headers),
             portal_token: portal_token(&parts.headers),
+            headers: parts.headers,
             response: use_context().ok_or(Failure::Unavailable)?,
         })
     }
@@ -99,6 +114,30 @@ impl Request {
         match self.member(slug).await {
             Err(Error::Unauthenticated(_)) => Ok(None),
             other => other.map(Some),
+        }
+    }
+
+    /// Whether the browser will show the answer itself, as it does for a form that is sent without the script.
+    pub fn wants_page(&self) -> bool {
+        accepts_html(&self.headers)
+    }
+
+    /// Keeps `value` in a cookie. Whoever has the browser can change it, so it proves nothing.
+    pub fn remember(&self, name: &str, value: &impl Serialize, lifetime: std::time::Duration) {
+        let json = serde_json::to_string(value).unwrap_or_default();
+        let escaped = serde_urlencoded::to_string([("json", json)]).unwrap_or_default();
+        let seconds = lifetime.as_secs().try_into().unwrap_or(i64::MAX);
+        self.set_cookie(&private_cookie(name, &escaped, seconds, self.visitor));
+    }
+
+    pub fn recall<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        let pairs: Vec<(String, String)> = serde_urlencoded::from_str(&cookie(&self.headers, name)?).ok()?;
+        serde_json::from_str(&pairs.first()?.1).ok()
+    }
+
+    pub fn forget(&self, name: &str) {
+        if cookie(&self.headers, name).is_some() {
+            self.set_cookie(&private_cookie(name, "", 0, self.visitor));
         }
     }
 
@@ -158,8 +197,7 @@ impl From<Error> for Failure {
                 (StatusCode::SERVICE_UNAVAILABLE, Self::Unavailable)
             }
         };
-        let accept = use_context::<Parts>().and_then(|parts| parts.headers.get(header::ACCEPT).cloned());
-        let is_page = accept.is_some_and(|accept| accept.to_str().is_ok_and(|accept| accept.contains("text/html")));
+        let is_page = use_context::<Parts>().is_some_and(|parts| accepts_html(&parts.headers));
         if !is_page || matches!(failure, Self::Forbidden | Self::NotFound) {
             set_status(status);
         }

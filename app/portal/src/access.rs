@@ -54,9 +54,9 @@ fn refusal(outcome: Option<Result<(), Failure>>, unproved: String) -> Option<Any
     Some(notice(Tone::Bad, if failure == Failure::SignedOut { unproved } else { failure.message() }))
 }
 
-pub fn email_field() -> AnyView {
+pub fn email_field(value: String) -> AnyView {
     let caption = Caption::new("email", text!(field.email));
-    view! { <TextField caption kind="email" autocomplete="username" required=true /> }.into_any()
+    view! { <TextField caption value kind="email" autocomplete="username" required=true /> }.into_any()
 }
 
 pub fn new_password_field() -> AnyView {
@@ -80,7 +80,7 @@ pub fn SignInPage() -> impl IntoView {
         <ActionForm action attr:class="card panel stack">
             {move || refusal(action.value().get(), text!(sign_in.wrong))}
             <input type="hidden" name="slug" value=slug.get_value() />
-            {email_field()}
+            {email_field(String::new())}
             <TextField caption=password kind="password" autocomplete="current-password" required=true />
             <button class="button primary" disabled=action.pending()>
                 {text!(sign_in.title)}
@@ -97,7 +97,7 @@ pub fn SignInPage() -> impl IntoView {
 pub fn ForgotPage() -> impl IntoView {
     let slug = use_slug();
     let action = ServerAction::<PortalForgot>::new();
-    let form = loaded(Loader::new(|| (), move |()| load_visit(slug.get_value())), move |visit| {
+    let form = loaded(Loader::new(|| (), move |()| load_visit(slug.get_value(), None)), move |visit| {
         if !visit.sends_mail {
             return notice(Tone::Info, text!(portal.forgot_no_mail));
         }
@@ -106,7 +106,7 @@ pub fn ForgotPage() -> impl IntoView {
                 {move || refusal(action.value().get(), text!(portal.link_used))}
                 <p>{text!(portal.forgot_summary)}</p>
                 <input type="hidden" name="slug" value=slug.get_value() />
-                {email_field()}
+                {email_field(String::new())}
                 <button class="button primary" disabled=action.pending()>
                     {text!(portal.forgot_send)}
                 </button>

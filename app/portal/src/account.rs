@@ -12,14 +12,22 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Loader, PageHeader, Tone, badge, charge_badge, copy_button, empty, loaded, notice, panel, two_lines,
-        use_url_query,
+        Loader, PageHeader, Tone, badge, charge_badge, copy_button, empty, loaded, notice, panel, resumable_until,
+        two_lines, use_url_query,
     },
     wording::{Shop, Words, sale},
 };
 use serde::{Deserialize, Serialize};
 
-use super::{access::PortalSignOut, href, subscription, use_slug};
+use super::{
+    access::PortalSignOut,
+    href,
+    resume::{Resume, resumable},
+    subscription, use_slug,
+};
+
+/// How many lines of a long list are in sight until the rest are asked for.
+const IN_SIGHT: usize = 12;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct AccountData {
@@ -72,11 +80,17 @@ pub fn AccountPage() -> impl IntoView {
         order.set(None);
         account.refetch();
     });
+    let resume = Resume::new();
+    resume.on_success(changed);
     let content = loaded(account, move |data| {
         let words = data.shop.words();
-        let subscriptions =
-            data.subscriptions.iter().map(|each| subscription::card(&data.shop, each, &data.plans, changed));
-        let none = data.subscriptions.iter().all(|each| each.cancelled_at.is_some()).then(|| {
+        let runs = |each: &&Subscription| each.cancelled_at.is_none() || resumable_until(&data.shop, each).is_some();
+        let (running, ended): (Vec<_>, Vec<_>) = data.subscriptions.iter().partition(runs);
+        let subscriptions = running.iter().chain(&ended).map(|each| {
+            let own = resumable(&data.shop, &data.subscriptions, &each.offering).filter(|found| found.id == each.id);
+            subscription::card(&data.shop, each, &data.plans, own.map(|own| resume.form(&data.shop, own)), changed)
+        });
+        let none = running.is_empty().then(|| {
             let plans = view! {
                 <a class="button primary" href=href(&data.shop.slug, "")>
                     {text!(portal.see_plans)}
@@ -102,6 +116,7 @@ pub fn AccountPage() -> impl IntoView {
                 <button class="button">{text!(console.sign_out)}</button>
             </ActionForm>
         </PageHeader>
+        {resume.notice()}
         {content}
     }
     .into_any()
@@ -122,7 +137,7 @@ fn outcome(order: &PlanOrder) -> AnyView {
 
 /// Lines with something at each end.
 fn listing(rows: impl Iterator<Item = (AnyView, AnyView)>) -> AnyView {
-    let rows: Vec<_> = rows
+    let mut rows: Vec<_> = rows
         .map(|(start, end)| {
             view! {
                 <li>
@@ -132,7 +147,21 @@ fn listing(rows: impl Iterator<Item = (AnyView, AnyView)>) -> AnyView {
             }
         })
         .collect();
-    (!rows.is_empty()).then(|| view! { <ul class="listing">{rows}</ul> }).into_any()
+    let rest = rows.split_off(rows.len().min(IN_SIGHT));
+    let rest = (!rest.is_empty()).then(|| {
+        let label = text!(portal.show_more, more = rest.len());
+        view! {
+            <details>
+                <summary>{label}</summary>
+                <ul class="listing">{rest}</ul>
+            </details>
+        }
+    });
+    view! {
+        {(!rows.is_empty()).then(|| view! { <ul class="listing">{rows}</ul> })}
+        {rest}
+    }
+    .into_any()
 }
 
 fn offers(words: Words, offers: &[CustomerOffer]) -> AnyView {

@@ -40,8 +40,8 @@ pub fn Gallery() -> impl IntoView {
 
 fn card(mut offer: Quote, shop: &Shop) -> AnyView {
     let code = offer.promo_code.map(|code| code.to_string());
-    let sign_up =
-        UrlQuery::default().with("code", code.clone().unwrap_or_default()).href(&href(&shop.slug, "/sign-up"));
+    let query = UrlQuery::default().with("offer", offer.id).with("code", code.clone().unwrap_or_default());
+    let sign_up = query.href(&href(&shop.slug, "/sign-up"));
     offer.images.sort_by_key(|image| !image.is_primary);
     let pictures: Vec<AnyView> = offer.images.iter().map(|image| picture(Some(image))).collect();
     let until = offer.valid_until.map(|last| text!(portal.offer_ends, date = shop.words().date(last)));

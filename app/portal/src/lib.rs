@@ -3,8 +3,11 @@
 mod access;
 mod account;
 mod gallery;
+#[cfg(feature = "ssr")]
+mod memory;
 mod plans;
 mod price;
+mod resume;
 mod sign_up;
 mod subscription;
 
@@ -21,7 +24,7 @@ use perkline_kit::request::Request;
 use perkline_kit::{
     failure::Failure,
     language::{language_buttons, text},
-    ui::{Loader, NotFound, Overlay, loaded_quietly, set_up_page},
+    ui::{Loader, NotFound, Overlay, loaded_quietly, set_up_page, use_url_query},
 };
 use serde::{Deserialize, Serialize};
 
@@ -70,15 +73,29 @@ pub struct Visit {
     shop: String,
     /// The name of whoever is signed in.
     customer: Option<String>,
+    applicant: Option<Applicant>,
     sends_mail: bool,
 }
 
+/// What a visitor typed into a sign-up that was stopped. The next page keeps it, and is priced for that address.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Applicant {
+    name: String,
+    email: String,
+}
+
+/// `referral_code` is that of a link to any page. It is kept until they subscribe.
 #[server(prefix = "/rpc", endpoint = "portal-visit")]
-async fn load_visit(slug: String) -> Result<Visit, Failure> {
+async fn load_visit(slug: String, referral_code: Option<String>) -> Result<Visit, Failure> {
     let request = Request::current()?;
-    let shop = request.service.portal(&slug).await?.name;
+    let organization = request.service.portal(&slug).await?;
+    let memory = memory::Memory::new(&request, &organization);
+    if let Some(code) = price::if_typed(referral_code) {
+        memory.keep_referral(&code);
+    }
     let customer = request.any_member(&slug).await?.map(|member| member.customer.details.name);
-    Ok(Visit { shop, customer, sends_mail: request.service.sends_mail() })
+    let applicant = memory.applicant();
+    Ok(Visit { shop: organization.name, customer, applicant, sends_mail: request.service.sends_mail() })
 }
 
 #[component]
@@ -87,7 +104,11 @@ fn Portal() -> impl IntoView {
     let path = use_location().pathname;
     let slug = use_slug();
     provide_context(overlay);
-    let visit = Loader::new(move || path.get(), move |_| load_visit(slug.get_value()));
+    let query = use_url_query();
+    let visit = Loader::new(
+        move || (path.get(), query.read().get::<String>("ref")),
+        move |(_, referral_code)| load_visit(slug.get_value(), referral_code),
+    );
     let header = loaded_quietly(visit, move |visit| header(&slug.get_value(), visit));
     view! {
         <div class="portal">

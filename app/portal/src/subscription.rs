@@ -10,7 +10,7 @@ use perkline_kit::request::Request;
 use perkline_kit::{
     failure::Failure,
     language::text,
-    ui::{Overlay, Question, Task, Tone, button, notice, subscription_badge},
+    ui::{Overlay, Question, Task, Tone, button, notice, standing, subscription_badge},
     wording::Shop,
 };
 
@@ -26,7 +26,14 @@ async fn change_subscription(slug: String, id: SubscriptionId, offering: Option<
     Ok(())
 }
 
-pub fn card(shop: &Shop, subscription: &Subscription, plans: &[Deal], changed: Callback<()>) -> AnyView {
+/// `resume` is the form that resumes it, if it can be.
+pub fn card(
+    shop: &Shop,
+    subscription: &Subscription,
+    plans: &[Deal],
+    resume: Option<AnyView>,
+    changed: Callback<()>,
+) -> AnyView {
     let words = shop.words();
     let agreement = &subscription.agreement;
     let id = subscription.id;
@@ -69,9 +76,10 @@ pub fn card(shop: &Shop, subscription: &Subscription, plans: &[Deal], changed: C
     view! {
         <section class="card panel">
             <h2>{current.plan_name.clone()}{subscription_badge(subscription.status)}</h2>
-            <p>{words.standing(subscription)}</p>
+            <p>{standing(shop, subscription)}</p>
             {move || task.failure.get().map(|failure| notice(Tone::Bad, failure.message()))}
             {actions}
+            {resume}
         </section>
     }
     .into_any()

@@ -1,3 +1,7 @@
+mod browser;
+mod buying;
+mod lists;
+
 use chrono::TimeDelta;
 use reqwest::Method;
 use serde_json::{Value, json};

@@ -46,7 +46,7 @@ pub use page::{PageHeader, panel, tab, tabs};
 pub use pager::{pager, pager_by};
 pub use picture::picture;
 pub use query::{UrlQuery, use_go, use_id, use_url_query};
-pub use sale::{charge_badge, order_badge, subscription_badge};
+pub use sale::{charge_badge, next_charge, order_badge, resumable_until, standing, subscription_badge};
 pub use table::{Column, cell, table, two_lines};
 pub use task::Task;
 

@@ -1,10 +1,32 @@
-//! The state of a subscription, an order or a charge, as a badge.
+//! The state of a subscription, an order or a charge.
 
+use chrono::{DateTime, Utc};
 use leptos::prelude::AnyView;
-use perkline_domain::subscription::{ChargeStatus, OrderStatus, SubscriptionStatus};
+use perkline_domain::subscription::{ChargeStatus, OrderStatus, Subscription, SubscriptionStatus};
 
 use super::{Tone, badge};
-use crate::language::text;
+use crate::{language::text, wording::Shop};
+
+/// When a cancelled subscription ends, if that is still to come.
+pub fn resumable_until(shop: &Shop, subscription: &Subscription) -> Option<DateTime<Utc>> {
+    subscription.resumable_until.filter(|end| shop.now < *end)
+}
+
+/// Its discounts and coming price, or when it was cancelled and when it ends.
+pub fn standing(shop: &Shop, subscription: &Subscription) -> String {
+    let words = shop.words();
+    match subscription.cancelled_at.zip(resumable_until(shop, subscription)) {
+        Some((cancelled, end)) => text!(sale.ending, cancelled = words.day(cancelled), date = words.day(end)),
+        None => words.standing(subscription),
+    }
+}
+
+/// What its next period costs, or for a cancelled one would cost.
+pub fn next_charge(shop: &Shop, subscription: &Subscription) -> Option<String> {
+    let next = subscription.period + 1;
+    let deal = subscription.agreement.renewed(next).deal;
+    Some(shop.words().in_currency(deal.currency).money(deal.price(next).ok()?.totals.total))
+}
 
 pub fn subscription_badge(status: SubscriptionStatus) -> AnyView {
     match status {

@@ -8,14 +8,12 @@ use perkline_domain::{
     subscription::{Charge, PlanOrder, SaleFilter, Subscription},
 };
 
-use super::Member;
+use super::{Member, every_page};
 use crate::{Actor, Error, Result, Service};
-
-const ALL: Paging = Paging { page: 1, page_size: Paging::LARGEST };
 
 pub struct Account {
     pub subscriptions: Vec<Subscription>,
-    /// The latest.
+    /// Newest first.
     pub charges: Vec<Charge>,
     pub offers: Vec<CustomerOffer>,
     pub referrals: Vec<OwnReferral>,
@@ -25,12 +23,20 @@ impl Service {
     pub async fn account(&self, member: &Member) -> Result<Account> {
         let actor = member.organization.system_actor();
         let id = &member.customer.id;
+        let theirs = SaleFilter::of_customer(id);
         Ok(Account {
-            subscriptions: self.subscriptions(&actor, &SaleFilter::of_customer(id), ALL).await?.items,
-            charges: self.charges(&actor, &SaleFilter::of_customer(id), ALL).await?.items,
+            subscriptions: self.own_subscriptions(member).await?,
+            charges: every_page(|paging| self.charges(&actor, &theirs, paging)).await?,
             offers: self.customer_offers(&actor, id).await?,
-            referrals: self.own_referrals(member, ALL).await?.items,
+            referrals: every_page(|paging| self.own_referrals(member, paging)).await?,
         })
+    }
+
+    /// Newest first.
+    pub async fn own_subscriptions(&self, member: &Member) -> Result<Vec<Subscription>> {
+        let actor = member.organization.system_actor();
+        let theirs = SaleFilter::of_customer(&member.customer.id);
+        every_page(|paging| self.subscriptions(&actor, &theirs, paging)).await
     }
 
     /// Newest first.
@@ -51,6 +57,10 @@ impl Service {
 
     pub async fn cancel_own_subscription(&self, member: &Member, id: SubscriptionId) -> Result<Subscription> {
         self.cancel_subscription(&self.acting_on(member, id).await?, id).await
+    }
+
+    pub async fn resume_own_subscription(&self, member: &Member, id: SubscriptionId) -> Result<Subscription> {
+        self.resume_subscription(&self.acting_on(member, id).await?, id).await
     }
 
     /// Another customer's subscription is not found.
