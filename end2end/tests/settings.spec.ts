@@ -102,3 +102,44 @@ test("Polish reaches the sentence, the numbers and the errors", async ({ page, s
   await discount.fill("120");
   await expect(discount).toHaveAccessibleDescription("Procent to najwyżej 100.");
 });
+
+test("aliases are folded, and pending orders given a time in days or hours", async ({ page, shop }) => {
+  await shop.visit(page, "/admin/settings");
+  const lifetime = page.getByLabel("Pending orders expire after");
+  const saves = async (wanted: Record<string, unknown>): Promise<void> => {
+    await page.getByRole("button", { name: "Save" }).click();
+    await expect.poll(() => shop.get("/api/settings")).toMatchObject(wanted);
+    await open(page, "/admin/settings");
+  };
+  await page.getByLabel("aliases as one customer").check();
+  await lifetime.fill("2");
+  await saves({ fold_email_aliases: true, pending_order_ttl_seconds: 2 * 86_400 });
+  await lifetime.fill("36");
+  await page.getByLabel("Counted in").selectOption("Hours");
+  await saves({ pending_order_ttl_seconds: 36 * 3_600 });
+  await expect(lifetime).toHaveValue("36");
+  await lifetime.clear();
+  await saves({ pending_order_ttl_seconds: null });
+});
+
+test("a currency is given a rounding step, and loses it", async ({ page, shop, expectedErrors }) => {
+  expectedErrors.push(/422/);
+  const steps = async (): Promise<object> =>
+    (await shop.get<{ rounding_steps?: object }>("/api/settings")).rounding_steps ?? {};
+  await shop.visit(page, "/admin/settings");
+  await page.getByLabel("Another currency").fill("francs");
+  await page.getByRole("button", { name: "Add its step" }).click();
+  await expect(page.getByLabel("Another currency")).toHaveAttribute("aria-invalid", "true");
+  await page.getByLabel("Another currency").fill("chf");
+  await page.getByLabel("Another currency").press("Enter");
+  await page.getByLabel("Step for CHF").fill("0.001");
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect(page.getByLabel("Step for CHF")).toHaveAttribute("aria-invalid", "true");
+  await page.getByLabel("Step for CHF").fill("0.05");
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect.poll(steps).toEqual({ CHF: "0.05" });
+  await open(page, "/admin/settings");
+  await page.getByLabel("Step for CHF").clear();
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect.poll(steps).toEqual({});
+});

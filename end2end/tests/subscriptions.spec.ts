@@ -1,5 +1,11 @@
 import type { Page } from "@playwright/test";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
 import { expect, open, percent, promotion, test, type Saved } from "./fixtures.js";
+
+// The only billing endpoint here is a server of the test's own.
+test.use({ settings: { PERKLINE_ALLOW_PRIVATE_TARGETS: "true" } });
 
 async function confirm(page: Page, action: string): Promise<void> {
   await page.getByRole("button", { name: action, exact: true }).first().click();
@@ -45,10 +51,53 @@ test("an operator sells a plan to a customer who has an offer", async ({ page, s
   await confirm(page, "Renew now");
   await expect(page.getByRole("row", { name: "Period 2" })).toContainText(/Open invoice.*£25\.00/);
 
+  await shop.post("/api/plans", { code: "EURO", name: "Euro club", price: "30", currency: "EUR" });
   await shop.post("/api/plans", { code: "COFFEE", name: "Coffee club", price: "32" });
   await open(page, "/admin/subscriptions");
-  await confirm(page, "Change plan");
+  await page.getByRole("button", { name: "Change plan" }).click();
+  await expect(page.getByRole("dialog").getByRole("option")).toHaveText([/^Tea club/, /^Coffee club/]);
+  await page.getByRole("dialog").getByRole("button", { name: "Change plan" }).click();
   await expect(page.getByText(/^Changes to Coffee club, £32\.00 from/)).toBeVisible();
+});
+
+test("an operator resumes a cancelled subscription, and voids its invoice", async ({ page, shop }) => {
+  await shop.post("/api/plans", { code: "TEA", name: "Tea club", price: "25" });
+  await shop.post("/api/customers", { id: "ada", name: "Ada", email: "ada@home.example" });
+  await shop.post(`${await shop.subscribe("ada", "TEA")}/cancel`, {});
+  await shop.visit(page, "/admin/subscriptions");
+  await expect(page.getByRole("row", { name: "Ada" })).toContainText("ends on");
+  await confirm(page, "Resume");
+  await expect(page.getByRole("row", { name: "Ada" })).toContainText("Active");
+
+  await open(page, "/admin/subscriptions/charges");
+  await confirm(page, "Void");
+  await expect(page.getByRole("button", { name: "Mark paid" })).toHaveCount(0);
+  await page.getByLabel("Status").selectOption("Void");
+  await expect(page).toHaveURL(/status=void/);
+  await expect(page.getByRole("row", { name: "Ada" })).toContainText("Void");
+});
+
+test("a plan can be set to give its trial again", async ({ page, shop }) => {
+  await shop.post("/api/plans", { code: "TEA", name: "Tea club", price: "25", trial_days: 7 });
+  await shop.visit(page, "/admin/plans/TEA");
+  await page.getByLabel("Give the trial again").check();
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect.poll(() => shop.get("/api/plans/TEA")).toMatchObject({ repeat_trials: true });
+});
+
+test("a charge that is never confirmed is voided, after a warning", async ({ page, shop }) => {
+  const billing = createServer((_, response) => response.writeHead(404).end()).listen(0, "127.0.0.1");
+  await once(billing, "listening");
+  await shop.patch("/api/settings", { billing_url: `http://127.0.0.1:${(billing.address() as AddressInfo).port}` });
+  await shop.post("/api/plans", { code: "TEA", name: "Tea club", price: "25" });
+  await shop.post("/api/customers", { id: "ada", name: "Ada", email: "ada@home.example" });
+  await shop.subscribe("ada", "TEA");
+  await shop.visit(page, "/admin/subscriptions/charges");
+  await page.getByRole("button", { name: "Void" }).click();
+  await expect(page.getByRole("dialog")).toContainText("Check with your payment provider that no money was taken.");
+  await page.getByRole("dialog").getByRole("button", { name: "Void" }).click();
+  await expect.poll(() => shop.get("/api/charges")).toMatchObject({ items: [{ status: "void" }] });
+  billing.close();
 });
 
 test("a customer is erased, after a question", async ({ page, shop }) => {

@@ -120,6 +120,7 @@ fn panels(form: Form, is_new: bool, shop: &Shop) -> AnyView {
                 form.text("currency", Kind::Capitals, text!(field.currency)),
                 form.choice("interval", text!(plans.interval), intervals),
                 form.text("trial_days", Kind::Count, text!(plans.trial_days)).placeholder("0".into()),
+                form.switch("repeat_trials", text!(plans.repeat_trials)).hint(text!(plans.repeat_trials_hint)).wide(),
             ],
         ),
     );

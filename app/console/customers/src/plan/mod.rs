@@ -7,7 +7,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use perkline_console::viewer::if_allowed;
 use perkline_domain::{
     access::Permission,
-    money::Number,
+    money::{Currency, Number},
     page::{Page, Paging},
     plan::{Plan, PlanRecord},
 };
@@ -51,7 +51,11 @@ pub struct PlansOnSale(Vec<PlanRecord>);
 impl PlansOnSale {
     #[cfg(feature = "ssr")]
     pub async fn load(service: &Service, actor: &Actor) -> perkline_service::Result<Self> {
-        Ok(Self(service.plans(actor, Some(true), Paging { page: 1, page_size: Paging::LARGEST }).await?.items))
+        Ok(Self(service.plans_on_sale(actor).await?))
+    }
+
+    pub fn priced_in(&self, currency: Currency) -> Self {
+        Self(self.0.iter().filter(|record| record.plan.currency == currency).cloned().collect())
     }
 
     /// Each one's code, and its name with its price.

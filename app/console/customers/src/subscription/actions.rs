@@ -17,9 +17,11 @@ pub enum SaleChange {
     /// With the period, so that a second press cannot charge the one after it.
     Renew(SubscriptionId, u32),
     Cancel(SubscriptionId),
+    Resume(SubscriptionId),
     Activate(PlanOrderId),
     CancelOrder(PlanOrderId),
     MarkPaid(ChargeId),
+    Void(ChargeId),
 }
 
 #[server(prefix = "/rpc", endpoint = "change-sale", input = Json)]
@@ -30,9 +32,11 @@ async fn change_sale(change: SaleChange) -> Result<(), Failure> {
         SaleChange::Plan(id, offering) => service.change_plan(actor, id, &offering).await.map(drop),
         SaleChange::Renew(id, period) => service.renew_subscription(actor, id, period).await.map(drop),
         SaleChange::Cancel(id) => service.cancel_subscription(actor, id).await.map(drop),
+        SaleChange::Resume(id) => service.resume_subscription(actor, id).await.map(drop),
         SaleChange::Activate(id) => service.activate_order(actor, id).await.map(drop),
         SaleChange::CancelOrder(id) => service.cancel_order(actor, id).await.map(drop),
         SaleChange::MarkPaid(id) => service.mark_paid(actor, id).await.map(drop),
+        SaleChange::Void(id) => service.void_charge(actor, id).await.map(drop),
     }?)
 }
 
@@ -55,7 +59,10 @@ impl SaleActions {
     /// The list is reloaded after a failure too, since a declined charge changes it.
     pub(super) fn run(self, change: SaleChange) {
         let changing = async move {
-            let outcome = change_sale(change).await;
+            let outcome = match change {
+                SaleChange::Resume(_) => change_sale(change).await.map_err(Failure::on_resuming),
+                _ => change_sale(change).await,
+            };
             self.reload.try_run(());
             // The notice may be far from the row.
             outcome.inspect_err(|failure| {

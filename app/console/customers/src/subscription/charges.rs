@@ -53,6 +53,7 @@ pub fn ChargeList() -> impl IntoView {
         ("paid", text!(sale.paid)),
         ("pending", text!(sale.charging)),
         ("declined", text!(sale.declined)),
+        ("void", text!(sale.void)),
     ];
     frame(
         statuses,
@@ -70,14 +71,9 @@ impl SaleActions {
         let row = |charge: &Charge| {
             let words = shop.words().in_currency(charge.currency);
             let amount = words.money(charge.amount);
-            let tools = (charge.status == ChargeStatus::Open && shop.may(Permission::WriteSubscriptions)).then(|| {
-                let question = Question {
-                    title: text!(subscriptions.paid_title, name = sales.name(&charge.customer_id), amount = &amount),
-                    lines: vec![text!(subscriptions.paid_advice)],
-                    action: text!(subscriptions.mark_paid),
-                };
-                self.button(text!(subscriptions.mark_paid), question, SaleChange::MarkPaid(charge.id))
-            });
+            let tools = shop
+                .may(Permission::WriteSubscriptions)
+                .then(|| self.charge_tools(charge, &sales.name(&charge.customer_id), &amount));
             let period = match charge.period {
                 0 => text!(plans.trial),
                 period => text!(subscriptions.period, period = period),
@@ -96,5 +92,33 @@ impl SaleActions {
         let columns = [text!(column.customer), text!(plans.plan), cells::when(shop), text!(column.status)];
         let last = [Column::Number(text!(field.value)), Column::Actions(text!(column.actions))];
         table(columns.map(Column::Text).into_iter().chain(last).collect(), sales.page.items.iter().map(row).collect())
+    }
+
+    fn charge_tools(self, charge: &Charge, name: &str, amount: &str) -> AnyView {
+        let (void_lines, paid_lines) = match charge.status {
+            ChargeStatus::Open => (vec![text!(subscriptions.void_advice)], vec![text!(subscriptions.paid_advice)]),
+            ChargeStatus::Pending => (
+                vec![text!(subscriptions.void_pending_advice), text!(subscriptions.void_advice)],
+                vec![text!(subscriptions.paid_pending_advice)],
+            ),
+            ChargeStatus::Paid | ChargeStatus::Declined | ChargeStatus::Void => return ().into_any(),
+        };
+        let void = Question {
+            title: text!(subscriptions.void_title, name = name, amount = amount),
+            lines: void_lines,
+            action: text!(subscriptions.void),
+        };
+        let paid = Question {
+            title: text!(subscriptions.paid_title, name = name, amount = amount),
+            lines: paid_lines,
+            action: text!(subscriptions.mark_paid),
+        };
+        view! {
+            <div class="actions end">
+                {self.button(text!(subscriptions.mark_paid), paid, SaleChange::MarkPaid(charge.id))}
+                {self.button(text!(subscriptions.void), void, SaleChange::Void(charge.id))}
+            </div>
+        }
+        .into_any()
     }
 }

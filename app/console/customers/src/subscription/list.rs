@@ -15,7 +15,10 @@ use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,
-    ui::{Column, Dialog, Loader, Question, button, cell, loaded, subscription_badge, table, two_lines, use_url_query},
+    ui::{
+        Column, Dialog, Loader, Question, button, cell, fresh, loaded, next_charge, resumable_until, standing,
+        subscription_badge, table, two_lines, use_url_query,
+    },
     wording::Shop,
 };
 use serde_json::json;
@@ -60,9 +63,17 @@ pub fn SubscriptionList() -> impl IntoView {
     frame(statuses, actions, content)
 }
 
+/// A subscription, and the plans that it can change to.
+#[derive(Clone)]
+struct PlanChange {
+    id: SubscriptionId,
+    options: Vec<(String, String)>,
+    suggested: String,
+}
+
 impl SaleActions {
     pub fn subscriptions(self, sales: &WithCustomerNames<Subscription>, plans: &PlansOnSale, shop: &Shop) -> AnyView {
-        let (dialog, change_plan) = self.plan_dialog(plans.options(shop));
+        let (dialog, change_plan) = self.plan_dialog();
         let row = |sold: &Subscription| {
             let id = sold.id;
             let deal = &sold.agreement.deal;
@@ -84,16 +95,22 @@ impl SaleActions {
                     action: text!(subscriptions.cancel),
                 };
                 let current = next_deal.unwrap_or(deal).offering.to_string();
-                let change = move || change_plan.run((id, current.clone()));
+                let options = plans.priced_in(deal.currency).options(shop);
+                let other = options.iter().map(|(code, _)| code.clone()).find(|code| *code != current);
+                let change = other.map(|suggested| {
+                    let change = PlanChange { id, options, suggested };
+                    button("button quiet", None, text!(subscriptions.change), move || change_plan.run(change.clone()))
+                });
                 view! {
                     <div class="actions end">
-                        {button("button quiet", None, text!(subscriptions.change), change)}
+                        {change}
                         {self.button(text!(subscriptions.renew), renew, SaleChange::Renew(id, sold.period + 1))}
                         {self.button(text!(action.cancel), cancel, SaleChange::Cancel(id))}
                     </div>
                 }
             });
-            let standing = Some(words.standing(sold)).filter(|standing| !standing.is_empty());
+            let tools = tools.map(IntoAny::into_any).or_else(|| self.resume_button(sold, &name, shop));
+            let standing = Some(standing(shop, sold)).filter(|standing| !standing.is_empty());
             vec![
                 sales.link(&sold.customer_id).into_any(),
                 two_lines(cell(deal.plan_name.clone(), None), standing),
@@ -111,11 +128,23 @@ impl SaleActions {
         .into_any()
     }
 
-    /// With the way to open it for a subscription, given the plan that it is on.
-    fn plan_dialog(self, plans: Vec<(String, String)>) -> (AnyView, Callback<(SubscriptionId, String)>) {
+    fn resume_button(self, sold: &Subscription, name: &str, shop: &Shop) -> Option<AnyView> {
+        let end = resumable_until(shop, sold).filter(|_| shop.may(Permission::WriteSubscriptions))?;
+        let amount = next_charge(shop, sold)?;
+        let question = Question {
+            title: text!(subscriptions.resume_title, name = name),
+            lines: vec![text!(portal.resume_advice, amount = amount, date = shop.words().day(end))],
+            action: text!(subscriptions.resume),
+        };
+        let resume = self.button(text!(subscriptions.resume), question, SaleChange::Resume(sold.id));
+        Some(view! { <div class="actions end">{resume}</div> }.into_any())
+    }
+
+    /// With the way to open it.
+    fn plan_dialog(self) -> (AnyView, Callback<PlanChange>) {
         let open = RwSignal::new(false);
         let subject = StoredValue::new(None);
-        let plans = StoredValue::new(plans);
+        let plans = RwSignal::new(Vec::<(String, String)>::new());
         let form = Form::new("change-", json!({}));
         let submit = Callback::new(move |()| {
             open.set(false);
@@ -124,8 +153,9 @@ impl SaleActions {
             }
         });
         let content = move || {
+            let picker = move |plans| fields("one", [form.choice("offering", text!(plans.plan), plans)]);
             let content = view! {
-                {fields("one", [form.choice("offering", text!(plans.plan), plans.get_value())])}
+                {fresh(move || plans.get(), picker)}
                 <p class="faint">{text!(subscriptions.change_advice)}</p>
                 <div class="actions end">
                     {button("button", None, text!(action.cancel), move || open.set(false))}
@@ -134,9 +164,9 @@ impl SaleActions {
             };
             form.element("stack", submit, content.into_any())
         };
-        let show = Callback::new(move |(id, current): (SubscriptionId, String)| {
-            let other = plans.get_value().into_iter().map(|(code, _)| code).find(|code| *code != current);
-            form.reset(json!({"offering": other.unwrap_or(current)}));
+        let show = Callback::new(move |PlanChange { id, options, suggested }| {
+            plans.set(options);
+            form.reset(json!({"offering": suggested}));
             subject.set_value(Some(id));
             open.set(true);
         });

@@ -4,7 +4,9 @@ mod account;
 mod billing;
 mod deliveries;
 mod keys;
+mod order_lifetime;
 mod organization;
+mod rounding_steps;
 mod team;
 mod webhooks;
 

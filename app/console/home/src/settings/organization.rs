@@ -18,6 +18,8 @@ use perkline_kit::{
 };
 use serde_json::json;
 
+use super::{order_lifetime::order_lifetime, rounding_steps::rounding_steps};
+
 /// With the names of the time zones.
 #[server(prefix = "/rpc", endpoint = "settings")]
 async fn load_settings() -> Result<(Shop, Profile, Vec<String>), Failure> {
@@ -80,6 +82,15 @@ fn panels(form: Form, zones: Vec<String>) -> AnyView {
             ],
         ),
     );
+    let aliases = form.switch("fold_email_aliases", text!(settings.aliases)).hint(text!(settings.aliases_hint)).wide();
+    let customers = panel(
+        text!(settings.customers),
+        view! {
+            {fields("", [aliases])}
+            {order_lifetime(form)}
+        },
+    );
+    let steps = panel(text!(settings.steps), rounding_steps(form));
     let billing = super::billing::billing(form);
     let flags = panel(text!(settings.flags), flags(form));
     let tree_limits = panel(
@@ -96,6 +107,8 @@ fn panels(form: Form, zones: Vec<String>) -> AnyView {
     );
     view! {
         {general}
+        {customers}
+        {steps}
         {billing}
         {flags}
         {tree_limits}

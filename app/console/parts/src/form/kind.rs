@@ -22,6 +22,10 @@ pub enum Kind {
     Count,
     /// Stored as seconds.
     Minutes,
+    /// Stored as seconds.
+    Hours,
+    /// Stored as seconds.
+    Days,
     /// Separated by commas.
     Words,
     /// `name=value`, separated by commas.
@@ -48,7 +52,9 @@ impl Kind {
             Self::Text | Self::Email | Self::Capitals | Self::Date | Self::Time | Self::LocalTime => None,
             Self::Decimal => Some(digits().replace(&text!(format.decimal_mark), ".").into()),
             Self::Count => digits().parse::<u32>().ok().map(Value::from),
-            Self::Minutes => digits().parse::<u32>().ok().map(|minutes| minutes.saturating_mul(60).into()),
+            Self::Minutes | Self::Hours | Self::Days => {
+                digits().parse::<u32>().ok().map(|count| count.saturating_mul(self.seconds()).into())
+            }
             Self::Words => Some(entries().collect()),
             Self::Pairs => entries()
                 .map(|pair| pair.split_once('=').map(|(name, value)| (name.trim().into(), value.trim().into())))
@@ -67,7 +73,9 @@ impl Kind {
                 pairs.iter().map(|(name, value)| format!("{name}={}", plain(value))).collect::<Vec<_>>().join(", ")
             }
             (Self::Decimal, _) => plain(value).replace('.', &text!(format.decimal_mark)),
-            (Self::Minutes, Value::Number(seconds)) => seconds.as_u64().unwrap_or_default().div_ceil(60).to_string(),
+            (Self::Minutes | Self::Hours | Self::Days, Value::Number(seconds)) => {
+                seconds.as_u64().unwrap_or_default().div_ceil(self.seconds().into()).to_string()
+            }
             (Self::Flag, Value::String(key)) => key.strip_prefix(ExclusionFlag::PREFIX).unwrap_or(key).into(),
             // An input has no 24:00, and none is what an empty one means.
             (Self::Time, _) if value == "24:00" => String::new(),
@@ -75,11 +83,21 @@ impl Kind {
         }
     }
 
+    /// In one of its units, if it is a length of time.
+    fn seconds(self) -> u32 {
+        match self {
+            Self::Minutes => 60,
+            Self::Hours => 60 * 60,
+            Self::Days => 24 * 60 * 60,
+            _ => 1,
+        }
+    }
+
     /// The input's `type`, `inputmode` and `autocomplete`.
     pub(super) fn attributes(self) -> (&'static str, Option<&'static str>, &'static str) {
         match self {
             Self::Decimal => ("text", Some("decimal"), "off"),
-            Self::Count | Self::Minutes => ("text", Some("numeric"), "off"),
+            Self::Count | Self::Minutes | Self::Hours | Self::Days => ("text", Some("numeric"), "off"),
             Self::Search => ("search", None, "off"),
             Self::Email => ("email", None, "off"),
             Self::Password => ("password", None, "current-password"),
