@@ -57,7 +57,8 @@ impl Service {
             let reward = off(name, "fixed", "5", json!({"tags": ["referral"], "audience": "targeted"}));
             programme[field] = json!(self.create_promotion(actor, read(reward)?).await?.id);
         }
-        self.update_settings(actor, read(json!({"referral_programme": programme}))?).await.map(drop)
+        let settings = json!({"referral_programme": programme, "fold_email_aliases": true});
+        self.update_settings(actor, read(settings)?).await.map(drop)
     }
 
     /// Someone joins every fourth day. What falls due is renewed, and older invoices are paid.
