@@ -72,11 +72,13 @@ for (const [colorScheme, width, locale] of [
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 900 });
     await demo.visit(page, "/admin");
-    await context.setExtraHTTPHeaders({ "Accept-Language": locale });
+    await context.addCookies([{ name: "perkline_language", value: locale.slice(0, 2), url: server.url }]);
+    await open(page, "/admin");
+    await expect(page.locator("html")).toHaveAttribute("lang", locale.slice(0, 2));
     for (const path of await pagesOf(demo, ["", "HARBOUR10", "HT-10300"])) await check(path);
 
     // In a shop of its own, because looking at the demo's would mark them as read.
-    await context.setExtraHTTPHeaders({});
+    await context.clearCookies({ name: "perkline_language" });
     await shop.post("/api/promotions", { name: "Ending", active: true, ends_at: new Date(Date.now() + 3_600_000) });
     await shop.visit(page, "/admin");
     await check("/admin/notifications");
