@@ -8,16 +8,21 @@ mod promotions;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use chrono::{DateTime, Utc};
 use perkline_domain::{
-    Invalid,
+    Invalid, Snapshot,
     access::Permission,
     json::{self, Patch},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use self::{holdings::Holdings, portable::Entry};
-use crate::{Actor, Error, Result, Service, marketing::promotion};
+use self::{holdings::Holdings, portable::Entry, promotions::Saved};
+use crate::{
+    Actor, Error, Result, Service,
+    marketing::promotion::{self, PromotionWarning},
+    platform::db::Lock,
+};
 
 const VERSION: u32 = 1;
 
@@ -77,6 +82,8 @@ pub struct Change {
     pub name: String,
     /// Of an update.
     pub fields: BTreeMap<String, Difference>,
+    /// Of a promotion, less those that it was already live with.
+    pub warnings: Vec<PromotionWarning>,
 }
 
 /// `null` stands for a field's default.
@@ -88,7 +95,16 @@ pub struct Difference {
 
 impl TransferReport {
     fn note(&mut self, action: &'static str, kind: &'static str, name: &str, fields: BTreeMap<String, Difference>) {
-        self.changes.push(Change { action, kind, name: name.into(), fields });
+        self.changes.push(Change { action, kind, name: name.into(), fields, warnings: Vec::new() });
+    }
+
+    fn warn(&mut self, saved: Vec<Saved>, blockers: &Snapshot, now: DateTime<Utc>) {
+        for Saved { change, id, before, terms } in saved {
+            let live = before.filter(|before| before.active);
+            let accepted = live.map(|before| before.warnings(id, blockers, now)).unwrap_or_default();
+            let fresh = terms.warnings(id, blockers, now).into_iter().filter(|warning| !accepted.contains(warning));
+            self.changes[change].warnings = fresh.map(Into::into).collect();
+        }
     }
 }
 
@@ -124,6 +140,8 @@ impl Service {
         actor.require_all(&[Permission::WritePromotions, Permission::WriteCodes])?;
         actor.require_all(if options.prune { &[Permission::DeletePromotions] } else { &[] })?;
         let mut edit = self.edit(actor).await?;
+        // It locks codes and counters in the file's order.
+        edit.transaction.lock(actor.organization_id, Lock::Everything).await?;
         let mut holdings = Holdings::load(actor.organization_id, &mut edit.transaction).await?;
         let mut report = TransferReport { dry_run: options.dry_run, ..TransferReport::default() };
 
@@ -139,20 +157,26 @@ impl Service {
             }
         }
         let mut invalid = Invalid::default();
+        let mut saved = Vec::new();
         for pair in pairs {
             let place = pair.place;
             let name = pair.entry.name().to_owned();
-            let outcome = promotions::import(&mut edit, actor, pair, &holdings, &mut report).await;
+            let outcome = promotions::import(&mut edit, actor, pair, &holdings, &mut report, &mut saved).await;
             collect(outcome, &format!("promotions[{place}]"), &name, &mut invalid)?;
             advance();
         }
         invalid.into_result()?;
+        let all_terms: Vec<_> = saved.iter().map(|saved| &saved.terms).collect();
+        let blockers = promotion::possible_blockers(actor, &all_terms, &mut edit.transaction).await?;
 
         // A dry run is the real thing, rolled back, so it finds every fault that the real thing would.
         if !options.dry_run && !report.changes.is_empty() {
             self.publish(edit).await?;
             self.new_job.notify_one();
+        } else {
+            drop(edit);
         }
+        report.warn(saved, &blockers, self.clock.now());
         Ok(report)
     }
 }

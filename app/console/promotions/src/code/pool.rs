@@ -1,7 +1,5 @@
 //! A pool's progress, and its codes.
 
-#[cfg(feature = "ssr")]
-use perkline_kit::request::signed_in;
 use std::time::Duration;
 
 use leptos::{prelude::*, server_fn::codec::Json};
@@ -13,6 +11,8 @@ use perkline_domain::{
     page::{Page, Paging},
     time::Window,
 };
+#[cfg(feature = "ssr")]
+use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,
@@ -125,7 +125,7 @@ pub fn overview(pool: &CodeRecord, shop: &Shop) -> AnyView {
 }
 
 fn row(code: &PoolCode, shop: &Shop) -> Vec<AnyView> {
-    let used = code.used.unsigned_abs();
+    let used = u64::try_from(code.used).unwrap_or(0);
     let window = Window { starts_at: code.starts_at, ends_at: code.ends_at };
     let used_up = code.max_uses.is_some_and(|most| used >= most);
     let (tone, status) = state::code_status(code.active || used_up, window, used_up, shop.now);
