@@ -165,7 +165,10 @@ for (const javaScriptEnabled of [true, false]) {
         audience: "targeted",
       });
       await shop.patch("/api/settings", { referral_programme: { friend_promotion_id: reward.id } });
-      const ada = await shop.post<{ referral_link: string }>("/api/customers", { name: "Ada", email: "a@home.example" });
+      const ada = await shop.post<{ referral_link: string }>("/api/customers", {
+        name: "Ada",
+        email: "a@home.example",
+      });
       await go(page, ada.referral_link);
       for (const name of ["Offers", "Sign in", "Plans"]) {
         await page.getByRole("navigation").getByRole("link", { name }).click();
