@@ -10,20 +10,21 @@ const MANY: usize = Paging::LARGEST as usize + 1;
 
 #[tokio::test]
 async fn every_plan_and_offer_is_shown() {
+    const MOST: usize = perkline_service::offer::MOST_LISTED as usize + 1;
     let shop = Shop::open().await;
-    for number in 1..=MANY {
+    for number in 1..=MOST {
         let name = format!("Number {number}");
         shop.create("/api/plans", json!({"code": format!("P{number}"), "name": name, "price": "5"})).await;
         shop.create("/api/offers", json!({"name": name, "value": name, "description": name, "status": "active"})).await;
     }
     let mut browser = Browser::new(&shop);
     browser.open("/offers").await;
-    assert_eq!(browser.page.matches("Get this offer:").count(), MANY);
+    assert_eq!(browser.page.matches("Get this offer:").count(), MOST);
     browser.open("").await;
-    assert_eq!(browser.page.matches("Choose Number").count(), MANY);
-    browser.follow(&format!("Choose Number {MANY}")).await;
+    assert_eq!(browser.page.matches("Choose Number").count(), MOST);
+    browser.follow(&format!("Choose Number {MOST}")).await;
     browser.subscribe(json!({"name": "New", "email": "new@home.example"})).await;
-    browser.shows(&format!("You are subscribed to Number {MANY}."));
+    browser.shows(&format!("You are subscribed to Number {MOST}."));
 }
 
 #[tokio::test]

@@ -16,7 +16,7 @@ use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
     marketing::{customer, plan},
-    platform::db::sql,
+    platform::db::{Lock, sql},
     selling::subscription::{Buyer, NewOrder, QuoteRequest, SamePlan},
 };
 
@@ -156,7 +156,7 @@ impl Service {
             .accept(&self.quote(&organization.system_actor(), &plan, &buyer, &choice.request()).await?.price, shown)?;
         let hash = hash_new_password(sign_up.password).await?;
 
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_locked(organization.id, Lock::People).await?;
         let id =
             customer::insert(organization.id, None, &details, customer::Address::Unconfirmed, now, &mut transaction)
                 .await?;

@@ -11,7 +11,7 @@ use perkline_domain::{
 
 use super::{
     Prospect,
-    read::{MOST_LISTED, Row, add_images, offers_of, valid_on},
+    read::{Row, add_images, offers_of, valid_on},
 };
 use crate::{
     Actor, Error, Result, Service,
@@ -108,7 +108,7 @@ impl Service {
 
     /// The portal's offers. A visitor who is not signed in has no tags.
     pub async fn gallery(&self, organization: &Organization, member: Option<&Member>) -> Result<Vec<Quote>> {
-        let wanted = QuoteFilter { most: MOST_LISTED as usize, ..QuoteFilter::in_portal(organization, member) };
+        let wanted = QuoteFilter { most: usize::MAX, ..QuoteFilter::in_portal(organization, member) };
         let mut quotes = self.quote_offers(organization.id, wanted).await?;
         for quote in &mut quotes {
             // How a shop sorts its customers, and names its files, is its own affair.
