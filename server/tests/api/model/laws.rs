@@ -8,7 +8,7 @@ use super::world::{BUDGET_PENCE, FEW_USES, USES_EACH, World};
 use crate::{outside::Behaviour, shop::*};
 
 /// Every name of a person starts with their id.
-pub fn person_named(name: &Value) -> String {
+fn person_named(name: &Value) -> String {
     text(name).to_lowercase().split(['+', '@']).next().unwrap().into()
 }
 
@@ -39,7 +39,11 @@ fn uses(entry: &Value) -> i64 {
 
 impl World {
     fn require_at_most(&self, most: i64, what: &str, counted: impl Iterator<Item = (String, i64)>) {
-        let totals = totals(counted);
+        let mut totals = totals(counted);
+        // Orders that come for someone who has been erased have no record to join their names.
+        let memory = self.memory.lock().unwrap();
+        totals.retain(|name, _| memory.people.contains(name) || !memory.everyone.contains(name));
+        drop(memory);
         self.require(totals.values().all(|total| (0..=most).contains(total)), &format!("{what}: {totals:?}"));
     }
 
@@ -56,6 +60,14 @@ impl World {
         let orders = self.all("orders").await;
         let trials = orders.iter().filter(|order| order["status"] == "activated" && order["deal"]["trial_days"] != 0);
         self.require_at_most(1, "trials", trials.map(|order| (person_named(&order["customer_id"]), 1)));
+
+        // It is read first, since a subscription is cancelled before its sign-up is reverted.
+        let ledger = self.all("ledger").await;
+        for subscription in self.all("subscriptions").await.iter().filter(|read| read["status"] != "cancelled") {
+            let is_reverted =
+                |entry: &Value| entry["order_id"] == subscription["order_id"] && entry["kind"] == "reversal";
+            self.require(!ledger.iter().any(is_reverted), "a subscription runs on what it has given back");
+        }
 
         let referrals = self.all("referrals").await;
         let friend = |referral: &Value| (person_in(referral, ["referee_id", "referee_email"]), 1);

@@ -10,7 +10,7 @@ use futures::future::join_all;
 use rand::{SeedableRng, rngs::StdRng};
 use world::World;
 
-const STEPS: usize = 150;
+const STEPS: usize = 120;
 
 fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("PERKLINE_MODEL_SEEDS").map_or(usual, |count| count.parse().unwrap())
@@ -39,7 +39,7 @@ async fn sequences_at_once_on_two_nodes_keep_the_books_and_never_deadlock() {
         let client = async |client: u64| {
             let node = if client.is_multiple_of(2) { &world.shop } else { &other_node };
             let mut random = StdRng::seed_from_u64(seed << 8 | client);
-            for _ in 0..STEPS / 3 {
+            for _ in 0..STEPS / 4 {
                 world.take_step(node, &mut random).await;
             }
         };

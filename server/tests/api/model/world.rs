@@ -1,6 +1,6 @@
 //! A shop with every kind of limit, and what its clients remember.
 
-use std::sync::Mutex;
+use std::{collections::BTreeMap, sync::Mutex};
 
 use serde_json::{Value, json};
 
@@ -30,7 +30,7 @@ pub struct Memory {
     /// The id of each, which is also the name in their address. One who is erased makes way for a new one.
     pub people: Vec<String>,
     pub everyone: Vec<String>,
-    pub referral_codes: Vec<Value>,
+    pub referral_codes: BTreeMap<String, Value>,
     /// Each checkout that was sent, whatever came of it.
     pub checkouts: Vec<Value>,
     /// Each call and its status, to show when something fails.
@@ -65,7 +65,7 @@ impl World {
         world
     }
 
-    pub async fn add_person(&self) {
+    pub async fn add_person(&self) -> String {
         let name = {
             let mut memory = self.memory.lock().unwrap();
             let name = format!("p{}", memory.everyone.len());
@@ -74,8 +74,9 @@ impl World {
         };
         let record = self.shop.customer(&name).await;
         let mut memory = self.memory.lock().unwrap();
-        memory.people.push(name);
-        memory.referral_codes.push(record["referral_code"].clone());
+        memory.people.push(name.clone());
+        memory.referral_codes.insert(name.clone(), record["referral_code"].clone());
+        name
     }
 
     /// Any call may be refused, but none may fail.
