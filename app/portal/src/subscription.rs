@@ -14,14 +14,20 @@ use perkline_kit::{
     wording::Shop,
 };
 
-/// With no plan to change to, it cancels.
+/// The plan to change to is `shown` as the page had it, or named by `offering` at any price. With neither, it cancels.
 #[server(prefix = "/rpc", endpoint = "portal-change", input = Json)]
-async fn change_subscription(slug: String, id: SubscriptionId, offering: Option<String>) -> Result<(), Failure> {
+async fn change_subscription(
+    slug: String,
+    id: SubscriptionId,
+    offering: Option<String>,
+    shown: Option<Deal>,
+) -> Result<(), Failure> {
     let request = Request::current()?;
     let member = request.member(&slug).await?;
-    match offering {
-        Some(offering) => request.service.change_own_plan(&member, id, &offering).await?,
-        None => request.service.cancel_own_subscription(&member, id).await?,
+    match (shown, offering) {
+        (Some(shown), _) => request.service.change_own_plan_as_shown(&member, id, &shown).await?,
+        (None, Some(offering)) => request.service.change_own_plan(&member, id, &offering).await?,
+        (None, None) => request.service.cancel_own_subscription(&member, id).await?,
     };
     Ok(())
 }
@@ -40,10 +46,10 @@ pub fn card(
     let task = Task::default();
     let overlay = Overlay::current();
     let slug = StoredValue::new(shop.slug.clone());
-    let offer = move |class: &'static str, question: Question, offering: Option<String>| {
-        let offering = StoredValue::new(offering);
+    let offer = move |class: &'static str, question: Question, plan: Option<Deal>| {
+        let plan = StoredValue::new(plan);
         let change = move || {
-            task.run(change_subscription(slug.get_value(), id, offering.get_value()), move |()| changed.run(()))
+            task.run(change_subscription(slug.get_value(), id, None, plan.get_value()), move |()| changed.run(()))
         };
         button(class, None, question.title.clone(), move || overlay.ask(question.clone(), change))
     };
@@ -58,7 +64,7 @@ pub fn card(
                 text!(portal.change_advice, date = words.day(subscription.period_ends_at), price = words.rate(plan));
             (text!(portal.change_to, plan = &plan.plan_name), advice)
         };
-        offer("button", Question { action: title.clone(), title, lines: vec![advice] }, Some(plan.offering.to_string()))
+        offer("button", Question { action: title.clone(), title, lines: vec![advice] }, Some(plan.clone()))
     });
     let cancel = Question {
         title: text!(portal.cancel),

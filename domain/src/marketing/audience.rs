@@ -59,7 +59,7 @@ pub fn take_best(
     let typed = facts.codes.len();
     let worth = |pricing: &Pricing| pricing.totals.discount.magnitude(cart.currency);
     let price = |facts: &Facts| evaluate_with_later_discount(promotions, &cart, facts, TIE_BREAKING_PERIODS);
-    let (without, _) = price(facts)?;
+    let (without, later_without) = price(facts)?;
     let mut best = None;
     let mut out_of_reach = Vec::new();
     for (place, entitlement) in entitlements.iter().enumerate() {
@@ -71,7 +71,10 @@ pub fn take_best(
             without.codes.iter().zip(&with.codes[..typed]).all(|(before, after)| after.applied || !before.applied);
         if with.applied_promotions.iter().all(|applied| applied.promotion_id != entitlement.promotion) {
             out_of_reach.push(entitlement.promotion);
-        } else if keeps_codes && worth(&with) >= worth(&without) && best.is_none_or(|(most, _)| saving > most) {
+        } else if keeps_codes
+            && saving >= (worth(&without), later_without)
+            && best.is_none_or(|(most, _)| saving > most)
+        {
             best = Some((saving, place));
         }
     }

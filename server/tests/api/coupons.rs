@@ -222,3 +222,13 @@ async fn a_coupon_extended_after_it_ended_is_on_again_unless_someone_switched_it
         assert_eq!(shop.discount_on(typed(code)).await, discount, "{code}");
     }
 }
+
+#[tokio::test]
+async fn a_coupon_that_was_read_can_be_sent_as_a_new_one() {
+    let shop = Shop::open().await;
+    let mut copy = shop.create("/api/coupons", spring()).await.with(json!({"code": "SUMMER"}));
+    for field in ["id", "revision", "promotion_id", "uses", "total_discount_granted", "created_at"] {
+        copy.as_object_mut().unwrap().remove(field);
+    }
+    assert_eq!(shop.create("/api/coupons", copy).await["code"], "SUMMER");
+}

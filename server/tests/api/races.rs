@@ -117,3 +117,29 @@ async fn codes_in_either_order_with_cancellations_and_edits_never_deadlock() {
     .await;
     assert_eq!((outcomes, &shop.get(&path_of(&left)).await.ok()["used"]), (json!({"3.00": 60}), &json!(40)));
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn erasures_among_their_peoples_checkouts_and_reverts_never_deadlock() {
+    let shop = Shop::club().await;
+    let referral = crate::referrals::programme(&shop, json!({})).await;
+    shop.code_for(off_cart("1"), json!({"code": "ALL"})).await;
+    for round in 0..6 {
+        let person = format!("p{round}");
+        shop.customer(&person).await;
+        let cart = typed("ALL").with(json!({"customerId": person, "referralCode": referral}));
+        let order_id = |number: usize| format!("{person}-{number}");
+        for number in 0..4 {
+            shop.checkout(order_id(number), cart.clone()).await.ok();
+        }
+        let call = async |number: usize| match number % 4 {
+            0 => shop.step("add-code", "ALL", &person).await,
+            1 => shop.post("/api/cart/revert-usage", json!({"orderId": order_id(number / 4)})).await,
+            2 if number == 6 => shop.delete(&format!("/api/customers/{person}")).await,
+            _ => shop.checkout(order_id(number + 4), cart.clone()).await,
+        };
+        for reply in futures::future::join_all((0..16).map(call)).await {
+            reply.ok();
+        }
+    }
+    assert_eq!(shop.service.check().await.unwrap(), []);
+}

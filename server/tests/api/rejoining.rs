@@ -60,7 +60,7 @@ async fn a_cancelled_year_is_resumed_and_not_paid_for_twice() {
 
     let choice = Choice { offering: "Y".into(), code: None, referral_code: None, expected: None };
     let rejoined = shop.service.subscribe(&member, &choice, [127, 0, 0, 1].into()).await;
-    assert!(matches!(rejoined, Err(Error::Conflict { code: "resume_instead", .. })), "{rejoined:?}");
+    assert_refused(rejoined, "resume_instead");
     for _ in 0..2 {
         assert_eq!(shop.act(&subscription, "resume").await.ok(), running);
     }
@@ -186,4 +186,43 @@ async fn a_subscription_resumed_after_an_early_decline_still_renews() {
     billing.will(Behaviour::Approve);
     shop.clock.advance(TimeDelta::days(32));
     shop.eventually(&subscription, |read| read["period"] == 2).await;
+}
+
+#[tokio::test]
+async fn a_pending_order_does_not_spend_another_code_that_has_taken_its_string() {
+    let shop = Shop::club().await;
+    let mistake = shop.code_for(off_cart("90%"), json!({"code": "FLYER"})).await;
+    let order = shop.order("a", with_code("FLYER")).await;
+    shop.delete(&path_of(&mistake)).await.ok();
+    shop.code_for(off_cart("9%"), json!({"code": "FLYER"})).await;
+    shop.activate(&order).await.problem(409, "promo.unavailable");
+}
+
+#[track_caller]
+fn assert_refused<T: std::fmt::Debug>(outcome: Result<T, Error>, wanted: &str) {
+    assert!(matches!(&outcome, Err(Error::Conflict { code, .. }) if *code == wanted), "{outcome:?}");
+}
+
+#[tokio::test]
+async fn the_portal_gives_nobody_a_plan_twice_or_at_a_price_that_it_did_not_show() {
+    let shop = Shop::club().await;
+    let service = &shop.service;
+    let member = sign_up(&shop, "new@home.example").await;
+    let subscribe = async |offering| {
+        let path = shop.subscribe(&member.customer.id, json!({"offering": offering})).await;
+        id(&shop.get(&path).await.ok()).parse().unwrap()
+    };
+    let first = subscribe("M").await;
+    let shown = serde_json::from_value(shop.get("/api/promo/preview?offering=L").await.ok()["deal"].clone()).unwrap();
+    shop.put("/api/plans/L", json!({"price": "41"})).await.ok();
+    assert_refused(service.change_own_plan_as_shown(&member, first, &shown).await, "price_changed");
+    shop.put("/api/plans/L", json!({"price": "39"})).await.ok();
+    service.change_own_plan_as_shown(&member, first, &shown).await.unwrap();
+
+    let choice = Choice { offering: "L".into(), code: None, referral_code: None, expected: None };
+    assert_refused(service.subscribe(&member, &choice, [127, 0, 0, 1].into()).await, "already_subscribed");
+    let second = subscribe("M").await;
+    assert_refused(service.change_own_plan(&member, second, "L").await, "already_subscribed");
+    service.cancel_own_subscription(&member, second).await.unwrap();
+    assert_refused(service.resume_own_subscription(&member, second).await, "already_subscribed");
 }

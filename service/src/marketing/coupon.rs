@@ -105,6 +105,7 @@ impl Service {
     pub async fn create_coupon(&self, actor: &Actor, mut patch: Patch) -> Result<CouponRecord> {
         actor.require_all(WRITE)?;
         actor.confirm_patch(&mut patch)?;
+        patch.ignore(&["warnings"]);
         let mut edit = self.edit(actor).await?;
         let id = insert(&mut edit, actor, patch).await.map_err(|error| error.named(Coupon::FIELDS))?;
         self.finish_coupon(edit, id).await

@@ -1,5 +1,7 @@
 //! The terms that a subscription is sold with. Nothing that is edited later can reach them.
 
+use std::collections::BTreeSet;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -149,16 +151,19 @@ impl Deal {
         evaluate(&Snapshot::new(promotions.collect()), &self.cart(), &facts)
     }
 
-    /// What every period from `first` on will cost.
-    pub fn stages(&self, first: u32) -> Result<Vec<Stage>, Invalid> {
+    /// `first`, and each later period in which a promise starts or has just ended.
+    pub(super) fn turns(&self, first: u32) -> BTreeSet<u32> {
         let turns = self
             .discounts
             .iter()
             .flat_map(|promise| [Some(promise.first_period), promise.last_period().map(|last| last + 1)]);
-        let turns: std::collections::BTreeSet<u32> =
-            turns.flatten().filter(|turn| *turn > first).chain([first]).collect();
+        turns.flatten().filter(|turn| *turn > first).chain([first]).collect()
+    }
+
+    /// What every period from `first` on will cost.
+    pub fn stages(&self, first: u32) -> Result<Vec<Stage>, Invalid> {
         let mut stages: Vec<Stage> = Vec::new();
-        for first in turns {
+        for first in self.turns(first) {
             let amount = self.price(first)?.totals.total;
             match stages.last_mut() {
                 Some(stage) if stage.amount == amount => continue,

@@ -2,10 +2,11 @@
 
 mod agreement;
 mod amend;
-mod compare;
 mod deal;
+mod outlook;
 mod record;
 
 pub use agreement::{Agreement, Calendar};
 pub use deal::{Deal, Promise, Stage};
+pub use outlook::LaterDiscount;
 pub use record::{Charge, ChargeStatus, OrderStatus, PlanOrder, Preview, SaleFilter, Subscription, SubscriptionStatus};

@@ -38,7 +38,7 @@ async fn a_code_for_ever_is_taken_beside_a_free_first_month() {
         };
 
         let subscription = shop.subscribe("a", with_code("EVER")).await;
-        assert_eq!(counters().await, json!([1, 1, "0.00"]));
+        assert_eq!(counters().await, json!([1, 1, "4.00"]));
         assert_eq!(shop.amounts_through(&subscription, 3).await, json!(["0.00", "16.00", "16.00"]));
         assert_eq!(counters().await, json!([1, 1, "8.00"]));
     }
@@ -54,4 +54,41 @@ async fn only_the_best_assigned_offer_follows_a_free_first_month() {
     }
     let subscription = shop.subscribe("a", json!({})).await;
     assert_eq!(shop.amounts_through(&subscription, 2).await, json!(["0.00", "20.00"]));
+}
+
+#[tokio::test]
+async fn a_budget_stops_sign_ups_to_a_discount_that_starts_later() {
+    let shop = Shop::club().await;
+    shop.promote(off_cart("100%")).await;
+    let budgeted = for_periods(off_cart("20%"), 2).with(json!({"max_budget": "8", "budget_currency": "GBP"}));
+    let promotion = promotion_of(&shop.code_for(budgeted, json!({"code": "LATER"})).await);
+    let spent = async || shop.get(&promotion).await.ok()["total_discount_granted"].clone();
+    let cancelled = shop.subscribe("a", with_code("LATER")).await;
+    assert_eq!(shop.order("b", with_code("LATER")).await["reason"], "budget_exhausted");
+    shop.act(&cancelled, "cancel").await.ok();
+
+    let changed = shop.subscribe("b", with_code("LATER")).await;
+    shop.act(&cancelled, "resume").await.problem(409, "promo.claimed_elsewhere");
+    shop.post(&format!("{changed}/change-plan"), json!({"offering": "L"})).await.ok();
+    assert_eq!((shop.amounts_through(&changed, 2).await, spent().await), (json!(["0.00", "40.00"]), json!("0.00")));
+
+    shop.act(&cancelled, "resume").await.ok();
+    assert_eq!(spent().await, "5.00");
+    assert_eq!(shop.amounts_through(&cancelled, 2).await, json!(["0.00", "20.00"]));
+    for action in ["cancel", "resume"] {
+        shop.act(&cancelled, action).await.ok();
+        assert_eq!(spent().await, "5.00");
+    }
+    assert_eq!(shop.service.check().await.unwrap(), []);
+}
+
+#[tokio::test]
+async fn an_assigned_offer_is_left_out_if_later_periods_would_cost_more_by_it() {
+    let shop = Shop::club().await;
+    shop.promote(off_cart("100%")).await;
+    let offer = shop.targeted(for_periods(off_cart("5%"), 2).with(json!({"cumulative": false}))).await;
+    shop.post(&format!("/api/promotions/{offer}/assign"), json!({"customers": ["a"]})).await.ok();
+    shop.promote(for_ever("20%")).await;
+    let subscription = shop.subscribe("a", json!({})).await;
+    assert_eq!(shop.amounts_through(&subscription, 3).await, json!(["0.00", "20.00", "20.00"]));
 }

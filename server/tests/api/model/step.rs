@@ -133,7 +133,7 @@ impl World {
     /// Gives the answer to its activation, if that was tried.
     async fn order_plan(&self, person: &str, node: &Shop, random: &mut StdRng) -> Option<Value> {
         let order = json!({
-            "customer_id": person, "offering": one_of(&["M", "T", "T"], random),
+            "customer_id": person, "offering": one_of(&["M", "F", "T", "T"], random),
             "discount_code": one_of(&[None, Some("ONCE"), Some("FEW")], random),
             "referral_code": self.referral_code(random),
         });

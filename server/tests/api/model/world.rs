@@ -42,6 +42,7 @@ impl World {
         let shop = Shop::open().await;
         for plan in [
             json!({"code": "M", "name": "Month", "price": "25"}),
+            json!({"code": "F", "name": "First month free", "price": "30"}),
             json!({"code": "T", "name": "Trial", "price": "20", "trial_days": 14}),
         ] {
             shop.create("/api/plans", plan).await;
@@ -52,6 +53,8 @@ impl World {
         let few = id_of(shop.code_for(off_cart("10%"), json!({"code": "FEW", "usage_amount": FEW_USES})).await);
         let limits = json!({"max_budget": "15", "budget_currency": "GBP", "max_uses_per_customer": USES_EACH});
         let budgeted = id(&shop.create("/api/promotions", off_cart("2").with(limits)).await);
+        // It leaves ONCE nothing to give until period 2.
+        shop.promote(off_cart("100%").with(json!({"order": -1, "applies_to": {"skus": ["F"]}}))).await;
         let friend_reward = shop.targeted(off_cart("3")).await;
         let referrer_reward = shop.targeted(for_periods(off_cart("4"), 2)).await;
         let programme = json!({"friend_promotion_id": friend_reward, "referrer_promotion_id": referrer_reward});

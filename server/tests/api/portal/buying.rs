@@ -257,3 +257,20 @@ async fn a_cancelled_subscription_is_offered_for_resuming_until_it_ends() {
     late.shows("so it cannot be resumed");
     late.shows("You have no subscription");
 }
+
+#[tokio::test]
+async fn browsing_with_a_referral_is_one_guess_and_trying_codes_is_many() {
+    let shop = Shop::club().await;
+    let mut browser = Browser::new(&shop);
+    browser.open(&format!("?ref={}", text(&shop.get("/api/customers/a").await.ok()["referral_code"]))).await;
+    for _ in 0..40 {
+        browser.open("").await;
+        browser.shows("Plan M");
+    }
+    let organization = shop.service.portal("shop").await.unwrap();
+    let guess = async |number: u32| {
+        let codes = [Some(format!("GUESS{number}").into()), None];
+        shop.service.shopfront(&organization, None, codes, [127, 0, 0, 1].into()).await
+    };
+    assert!(futures::future::join_all((0..40).map(guess)).await.iter().any(Result::is_err));
+}

@@ -5,11 +5,11 @@ use perkline_domain::{
     id::{PlanOrderId, SubscriptionId},
     page::{Page, Paging},
     referral::{OwnReferral, ReferralFilter},
-    subscription::{Charge, PlanOrder, SaleFilter, Subscription},
+    subscription::{Charge, Deal, PlanOrder, SaleFilter, Subscription},
 };
 
 use super::{Member, every_page};
-use crate::{Actor, Error, Result, Service};
+use crate::{Actor, Error, Result, Service, selling::subscription::SamePlan};
 
 pub struct Account {
     pub subscriptions: Vec<Subscription>,
@@ -52,7 +52,24 @@ impl Service {
     }
 
     pub async fn change_own_plan(&self, member: &Member, id: SubscriptionId, offering: &str) -> Result<Subscription> {
-        self.change_plan(&self.acting_on(member, id).await?, id, offering).await
+        self.change_plan_if(&self.acting_on(member, id).await?, id, offering, SamePlan::Refused, &|_| Ok(())).await
+    }
+
+    /// The same, unless the plan costs more than it does in `shown`.
+    pub async fn change_own_plan_as_shown(
+        &self,
+        member: &Member,
+        id: SubscriptionId,
+        shown: &Deal,
+    ) -> Result<Subscription> {
+        let actor = self.acting_on(member, id).await?;
+        let accept = |next: &Deal| {
+            if next.base > shown.base || next.interval != shown.interval {
+                return Err(Error::conflict("price_changed", "The plan costs more than was shown."));
+            }
+            Ok(())
+        };
+        self.change_plan_if(&actor, id, shown.offering.as_str(), SamePlan::Refused, &accept).await
     }
 
     pub async fn cancel_own_subscription(&self, member: &Member, id: SubscriptionId) -> Result<Subscription> {
@@ -60,7 +77,7 @@ impl Service {
     }
 
     pub async fn resume_own_subscription(&self, member: &Member, id: SubscriptionId) -> Result<Subscription> {
-        self.resume_subscription(&self.acting_on(member, id).await?, id).await
+        self.resume(&self.acting_on(member, id).await?, id, SamePlan::Refused).await
     }
 
     /// Another customer's subscription is not found.

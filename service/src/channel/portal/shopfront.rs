@@ -64,7 +64,7 @@ impl Service {
         client: IpAddr,
     ) -> Result<Vec<(Option<String>, Preview)>> {
         if code.is_some() || referral_code.is_some() {
-            self.guess_limiter.count(client)?;
+            self.guess_limiter.count_once(client, (organization.id, &code, &referral_code))?;
         }
         let actor = organization.system_actor();
         let request = QuoteRequest { code, referral_code, skip_assigned_offer: false };
@@ -84,7 +84,7 @@ impl Service {
         [code, referral_code]: [Option<CodeString>; 2],
         client: IpAddr,
     ) -> Result<Vec<(Option<String>, Preview)>> {
-        self.guess_limiter.count(client)?;
+        self.guess_limiter.count_once(client, (organization.id, &code, &referral_code, email))?;
         let details = CustomerDetails { name: "Visitor".into(), email: email.into(), tags: Vec::new() };
         let mut email = details.checked().ok().map(|details| details.email);
         if let Some(address) = &email

@@ -2,6 +2,7 @@
 
 mod claim;
 mod generate;
+mod guess;
 mod import;
 mod lapse;
 mod link;
@@ -14,6 +15,7 @@ mod tidy;
 mod undo;
 
 pub(crate) use claim::{Spent, give_back, hold, release, spend};
+pub(crate) use guess::GuessLimiter;
 pub(crate) use lapse::{Switch, has_lapsed, update_or_revive};
 pub(crate) use lookup::{TypedCode, by_id, by_string, first_usable, look_up_all, owner_of};
 use perkline_domain::{
@@ -23,7 +25,6 @@ use perkline_domain::{
     id::{CodeId, PromotionId},
     json::Patch,
 };
-pub(crate) use promo::GuessLimiter;
 pub use promo::{PromoCode, PublicValidity};
 pub(crate) use read::{Listed, StoredCode, load, lock, page_of};
 pub(crate) use save::{insert, remove, update};

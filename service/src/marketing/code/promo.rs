@@ -1,9 +1,8 @@
 //! Promo codes: a plainer view of static codes, and the check that a shop's own pages may call.
 
-use std::{net::IpAddr, num::NonZeroU32, time::Duration};
+use std::net::IpAddr;
 
 use chrono::{DateTime, Utc};
-use governor::{DefaultKeyedRateLimiter, Quota, clock::Clock};
 use perkline_domain::{
     code::{CodeFilter, CodeKind, CodeRecord, CodeString, CodeTerms, Refusal},
     customer::Customer,
@@ -17,11 +16,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::lookup;
-use crate::{
-    Actor, Error, Result, Service,
-    access::{organization::Organization, session::network_of},
-    accounting::ledger::Shopper,
-};
+use crate::{Actor, Error, Result, Service, access::organization::Organization, accounting::ledger::Shopper};
 
 /// A promo code's fields, each with the field of the code that it is.
 const FIELDS: &[(&str, &str)] = &[
@@ -72,33 +67,6 @@ pub struct PublicValidity {
     pub reason: Option<Refusal>,
     /// What it unlocks, if the cart meets their conditions.
     pub promotions: Vec<Source>,
-}
-
-/// How often each client has tried a code lately, on this node.
-pub(crate) struct GuessLimiter(DefaultKeyedRateLimiter<IpAddr>);
-
-const GUESSES_A_MINUTE: NonZeroU32 = NonZeroU32::new(20).unwrap();
-
-impl Default for GuessLimiter {
-    fn default() -> Self {
-        Self(DefaultKeyedRateLimiter::keyed(Quota::per_minute(GUESSES_A_MINUTE)))
-    }
-}
-
-impl GuessLimiter {
-    pub fn count(&self, client: IpAddr) -> Result<()> {
-        self.0
-            .check_key(&network_of(client))
-            .map_err(|refused| Error::Throttled(refused.wait_time_from(self.0.clock().now())))
-    }
-
-    pub async fn keep_forgetting(&self) {
-        loop {
-            tokio::time::sleep(Duration::from_secs(60)).await;
-            self.0.retain_recent();
-            self.0.shrink_to_fit();
-        }
-    }
 }
 
 impl Service {

@@ -118,12 +118,14 @@ impl Service {
             differences.extend(differing.all::<Difference>(&mut snapshot).await?);
         }
         for (name, sums) in SUMS {
-            let impossible = sql("select slug as organization, $1 as counter, summed.id, cast(null as bigint) as serial,
-                                      order_id, cast(stored as bigint) as stored, cast(0 as bigint) as recomputed from (")
-            .bind(*name)
-            .then(sums)
-            .then(") as summed join organizations on organizations.id = organization_id")
-            .then("where stored < 0 order by summed.id, order_id limit 1000");
+            let impossible =
+                sql("select slug as organization, $1 as counter, summed.id, cast(null as bigint) as serial,
+                                      order_id, cast(stored as bigint) as stored,
+                                      cast(0 as bigint) as recomputed from (")
+                .bind(*name)
+                .then(sums)
+                .then(") as summed join organizations on organizations.id = organization_id")
+                .then("where stored < 0 order by summed.id, order_id limit 1000");
             differences.extend(impossible.all::<Difference>(&mut snapshot).await?);
         }
         Ok(differences)

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     event::EventType,
-    id::{CodeId, OrganizationId},
+    id::{CodeId, OrganizationId, PromotionId},
     ledger::{Kind, OrderType},
 };
 use serde::Serialize;
@@ -55,7 +55,7 @@ impl Change {
     }
 }
 
-/// Frees `wanted` of each budget, but never more than a locked order still has. The order keeps its uses.
+/// Frees `wanted` of each budget, but never more than the order still has. The order keeps its uses.
 pub(crate) async fn give_back(
     organization: OrganizationId,
     order_id: &str,
@@ -63,6 +63,7 @@ pub(crate) async fn give_back(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<Reading>> {
+    OrderRow::lock(organization, order_id, connection).await?;
     let mut readings = Vec::new();
     for balance in balances(organization, order_id, connection).await? {
         let amount = wanted(&balance).min(balance.spent);
@@ -81,22 +82,22 @@ pub(crate) async fn release_budgets(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<Reading>> {
-    OrderRow::lock(organization, order_id, connection).await?;
     give_back(organization, order_id, |balance| balance.spent, now, connection).await
 }
 
-/// Takes what was released again. It gives nothing if a budget no longer has room, and the transaction must then be
-/// rolled back.
+/// Takes again what was released of the budgets that are needed. It gives nothing if one no longer has room, and the
+/// transaction must then be rolled back.
 pub(crate) async fn retake_budgets(
     organization: OrganizationId,
     order_id: &str,
+    is_needed: impl Fn(PromotionId) -> bool,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Option<Vec<Reading>>> {
     OrderRow::lock(organization, order_id, connection).await?;
     let mut readings = Vec::new();
     for balance in balances(organization, order_id, connection).await? {
-        if balance.granted > balance.spent {
+        if is_needed(balance.promotion) && balance.granted > balance.spent {
             let change = Change { kind: Kind::Grant, uses: 0, amount: balance.granted - balance.spent };
             readings.extend(change.book(organization, order_id, &balance, now, connection).await?);
         }

@@ -127,6 +127,11 @@ async fn claim(
     let mut shopper = Shopper::new(organization, cart.customer());
     standing::require_still_offered(book, order, intent, &mut shopper, now, connection).await?;
     let codes = code::look_up_all(&cart, &mut shopper, now, connection).await?;
+    let is_claimed = |code_id| intent.claims.iter().any(|claim| claim.code_ids.contains(&code_id));
+    if codes.iter().any(|typed| typed.found.is_ok_and(|found| !is_claimed(found.code_id))) {
+        // Its code was deleted, and another has taken the string.
+        return Err(withdrawn());
+    }
     // A code that is lost has a refusal of its own.
     if codes.iter().all(|typed| typed.found.is_ok()) {
         let counted = Cart { customer_order_count: Some(shopper.orders(connection).await?), ..cart.clone() };
@@ -140,13 +145,16 @@ async fn claim(
 
     let pricing = deal.price(1)?;
     let has_trial = deal.trial_days > 0;
-    // A trial counts its first period's discount now too, or no budget could stop a sign-up.
+    let later = deal.later_discounts()?;
+    // Each promotion's first discount is counted now, after a trial or a free period too, or no budget could stop a
+    // sign-up.
     let grants = deal.discounts.iter().zip(&intent.claims).map(|(promise, claim)| {
         let applied = pricing.applied_promotions.iter().find(|applied| applied.promotion_id == claim.promotion);
+        let reserved = later.iter().find(|later| later.promotion == claim.promotion).map(|later| later.amount);
         OrderDiscount {
             promotion: claim.promotion,
             revision: promise.promotion_revision,
-            discount: applied.map_or(0, |applied| applied.discount(deal.currency)),
+            discount: reserved.or(applied.map(|applied| applied.discount(deal.currency))).unwrap_or_default(),
             effects: applied.map(|applied| applied.effects.clone()).unwrap_or_default(),
             code_ids: claim.code_ids.clone(),
             basis: if claim.targeted { Basis::Targeted } else { Basis::Public },

@@ -10,7 +10,7 @@ use perkline_domain::{
     subscription::{Agreement, Charge, ChargeStatus, OrderStatus},
 };
 
-use super::{PlanSale, activate, announce, charge, order, renew, sale, trial};
+use super::{PlanSale, activate, announce, charge, order, renew, reservation, sale, trial};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
@@ -36,8 +36,9 @@ async fn keep(
         return Ok(Vec::new());
     };
     let subscription = super::load(organization.id, id, connection).await?;
-    let readings = trial::convert(organization.id, &subscription, charge.id, agreement, now, connection).await?;
+    let mut readings = trial::convert(organization.id, &subscription, charge.id, agreement, now, connection).await?;
     renew::advance(organization, id, agreement, charge.period, connection).await?;
+    readings.extend(reservation::free(organization.id, id, now, connection).await?);
     announce::subscription(organization.id, EventType::SubscriptionRenewed, id, now, connection).await?;
     Ok(readings)
 }
@@ -61,6 +62,7 @@ async fn give_up(
     };
     let subscription = super::load(organization, id, connection).await?;
     let mut readings = renew::fall_behind(organization, &subscription, charge.status, now, connection).await?;
+    readings.extend(reservation::free(organization, id, now, connection).await?);
     readings.extend(booking::revert(organization, &charge.id.to_string(), now, connection).await?.readings);
     Ok(readings)
 }
@@ -113,9 +115,10 @@ impl Service {
             return Ok(before);
         }
         let has_failed = matches!(status, ChargeStatus::Declined | ChargeStatus::Void);
-        // The end of a trial undoes two orders, so it cannot lock their counters in one order.
-        let may_end_trial = has_failed && before.period == 1 && before.subscription_id.is_some();
-        let lock = if may_end_trial { Lock::Everything } else { Lock::People };
+        // A renewal that ends a subscription may free what its sign-up holds too, so it locks two orders' counters.
+        let holds_ahead = before.period == 1 || !agreement.deal.later_discounts()?.is_empty();
+        let may_undo_two = has_failed && before.subscription_id.is_some() && holds_ahead;
+        let lock = if may_undo_two { Lock::Everything } else { Lock::People };
         let mut transaction = self.db.begin_locked(organization, lock).await?;
         let connection = &mut *transaction;
         let now = self.clock.now();

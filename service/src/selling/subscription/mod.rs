@@ -15,6 +15,7 @@ mod closing;
 mod order;
 mod quote;
 mod renew;
+mod reservation;
 mod resume;
 mod sale;
 mod standing;
@@ -30,7 +31,7 @@ use perkline_domain::{
     id::{OrganizationId, SubscriptionId},
     invalid::Fault,
     page::{Page, Paging},
-    subscription::{Agreement, SaleFilter, Subscription, SubscriptionStatus},
+    subscription::{Agreement, Deal, SaleFilter, Subscription, SubscriptionStatus},
 };
 pub(crate) use quote::{Buyer, QuoteRequest};
 pub use quote::{NewOrder, PreviewQuery};
@@ -157,6 +158,18 @@ impl Service {
     /// From the next renewal it is on the other plan, at that plan's price of today and with no discount. Naming its
     /// own plan takes a change back.
     pub async fn change_plan(&self, actor: &Actor, id: SubscriptionId, offering: &str) -> Result<Subscription> {
+        self.change_plan_if(actor, id, offering, SamePlan::Allowed, &|_| Ok(())).await
+    }
+
+    /// `accept` is shown the new deal, and can refuse it.
+    pub(crate) async fn change_plan_if(
+        &self,
+        actor: &Actor,
+        id: SubscriptionId,
+        offering: &str,
+        same_plan: SamePlan,
+        accept: &(dyn Fn(&Deal) -> Result<()> + Sync),
+    ) -> Result<Subscription> {
         actor.require(Permission::WriteSubscriptions)?;
         let now = self.clock.now();
         let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
@@ -180,6 +193,21 @@ impl Service {
         if next_deal == current.agreement.next_deal {
             return Ok(current);
         }
+        if let Some(next) = &next_deal {
+            accept(next)?;
+            let is_coming = current.agreement.next_deal.as_ref().is_some_and(|coming| coming.offering == next.offering);
+            if same_plan == SamePlan::Refused && !is_coming {
+                let customer = &current.customer_id;
+                order::require_no_other(
+                    organization.id,
+                    customer,
+                    &next.offering,
+                    DateTime::UNIX_EPOCH,
+                    &mut transaction,
+                )
+                .await?;
+            }
+        }
         let agreement = Agreement { next_deal, ..current.agreement };
         sql("update subscriptions set agreement = $2 where id = $1")
             .bind(id)
@@ -200,10 +228,11 @@ impl Service {
         let subscription = load(actor.organization_id, id, &mut transaction).await?;
         cancel(actor.organization_id, id, now, &mut transaction).await?;
         // A charge that is under way may yet pay for a trial, so that is left to its outcome.
-        let readings = match charge::pending_of(subscription.order_id, &mut transaction).await? {
+        let mut readings = match charge::pending_of(subscription.order_id, &mut transaction).await? {
             None => trial::abandon(actor.organization_id, &subscription, now, &mut transaction).await?,
             Some(_) => Vec::new(),
         };
+        readings.extend(reservation::free(actor.organization_id, id, now, &mut transaction).await?);
         let cancelled = load(actor.organization_id, id, &mut transaction).await?;
         transaction.commit().await?;
         self.pricebooks.note_readings(actor.organization_id, readings);

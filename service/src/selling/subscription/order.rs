@@ -122,7 +122,8 @@ pub(crate) async fn wind_up(
     cancel_pending(organization, "customer_id = ?", customer, now, connection).await
 }
 
-/// Fails if the customer has this plan, or is being charged for it. A subscription from before `since` does not count.
+/// Fails if the customer has this plan, is changing to it or is being charged for it. A subscription from before
+/// `since` does not count.
 pub(super) async fn require_no_other(
     organization: OrganizationId,
     customer: &str,
@@ -138,7 +139,10 @@ pub(super) async fn require_no_other(
     }
     let subscriptions = super::of_customer(organization, customer, connection).await?.into_iter();
     let running = subscriptions.filter(|other| other.cancelled_at.is_none() && other.created_at >= since);
-    plans.extend(running.map(|other| other.offering));
+    for other in running {
+        plans.push(other.offering);
+        plans.extend(other.agreement.next_deal.map(|next| next.offering));
+    }
     if plans.contains(offering) {
         return Err(Error::conflict("already_subscribed", "You have this plan already."));
     }

@@ -1,11 +1,13 @@
 //! Taking back a cancellation.
 
+use chrono::DateTime;
 use perkline_domain::{access::Permission, event::EventType, id::SubscriptionId, subscription::Subscription};
 
-use super::{announce, load, order, renew, trial};
+use super::{SamePlan, announce, load, order, renew, reservation};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
+    marketing::referral,
     platform::db::{Lock, sql},
 };
 
@@ -13,6 +15,10 @@ impl Service {
     /// It goes on as if it had never been cancelled, and nothing is charged until it renews. One that is running is
     /// left as it is.
     pub async fn resume_subscription(&self, actor: &Actor, id: SubscriptionId) -> Result<Subscription> {
+        self.resume(actor, id, SamePlan::Allowed).await
+    }
+
+    pub(crate) async fn resume(&self, actor: &Actor, id: SubscriptionId, same_plan: SamePlan) -> Result<Subscription> {
         actor.require(Permission::WriteSubscriptions)?;
         let mut transaction = self.db.begin_locked(actor.organization_id, Lock::People).await?;
         let connection = &mut *transaction;
@@ -25,8 +31,13 @@ impl Service {
             return Err(Error::conflict("subscription_ended", detail));
         }
         let customer = &subscription.customer_id;
-        order::require_no_other(organization.id, customer, &subscription.offering, cancelled_at, connection).await?;
-        let readings = trial::take_up(&organization, &subscription, now, connection).await?;
+        // One that was started after the cancellation has taken this one's place.
+        let since = if same_plan == SamePlan::Allowed { cancelled_at } else { DateTime::UNIX_EPOCH };
+        order::require_no_other(organization.id, customer, &subscription.offering, since, connection).await?;
+        let readings = reservation::retake(organization.id, &subscription, now, connection).await?;
+        if subscription.period == 0 {
+            referral::restore(&organization, &subscription.order_id.to_string(), now, connection).await?;
+        }
         let status = if subscription.period == 0 { "trialing" } else { "active" };
         let resume = sql("update subscriptions set status = $2, cancelled_at = null where id = $1");
         resume.bind(id).bind(status).run(connection).await?;

@@ -9,8 +9,7 @@ use perkline_domain::{
 
 use super::{order, sale};
 use crate::{
-    Error, Result,
-    access::organization::Organization,
+    Result,
     accounting::{
         counter::Reading,
         ledger::{OrderRow, Shopper},
@@ -56,23 +55,6 @@ pub(super) async fn abandon(
     let readings = booking::release_budgets(organization, &order_id, now, connection).await?;
     referral::undo(organization, &order_id, now, connection).await?;
     Ok(readings)
-}
-
-/// For a subscription that is resumed. A trial takes again what [`abandon`] gave up.
-pub(super) async fn take_up(
-    organization: &Organization,
-    subscription: &Subscription,
-    now: DateTime<Utc>,
-    connection: &mut Connection,
-) -> Result<Vec<Reading>> {
-    if subscription.period > 0 {
-        return Ok(Vec::new());
-    }
-    let order_id = subscription.order_id.to_string();
-    referral::restore(organization, &order_id, now, connection).await?;
-    booking::retake_budgets(organization.id, &order_id, now, connection).await?.ok_or_else(|| {
-        Error::conflict("promo.claimed_elsewhere", "Other orders have taken this trial's discount. Place a new order.")
-    })
 }
 
 /// For a subscription that has been cancelled for non-payment. If it was never paid for, it keeps nothing, like
