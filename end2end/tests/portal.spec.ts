@@ -34,6 +34,20 @@ test("a visitor downloads the portal's own bundle, and can keep it", async ({ pa
   expect(bundle.headers()["cache-control"]).toContain("immutable");
 });
 
+test("an operator sees that a sign-up's address is not confirmed, and vouches for it", async ({ page, shop }) => {
+  await openClub(shop);
+  await open(page, shop.portal("/sign-up?plan=M&code=THREE"));
+  await subscribe(page, "jo");
+  await expect(page.getByText(/^Next charge: £20\.00, on /)).toBeVisible();
+  await page.setViewportSize({ width: 1440, height: 900 });
+  await shop.visit(page, "/admin/customers");
+  await page.getByRole("row", { name: "E-mail not confirmed" }).getByRole("link").click();
+  await page.getByRole("button", { name: "Confirm the address" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "Confirm the address" }).click();
+  await expect(page.getByText("E-mail not confirmed")).toHaveCount(0);
+  expect(await shop.get("/api/customers")).toMatchObject({ items: [{ email_confirmed: true }] });
+});
+
 test("a customer signs up with a code, and a friend through their link", async ({ page, shop }) => {
   await openClub(shop);
   const reward = async (name: string): Promise<string> =>
@@ -59,7 +73,7 @@ test("a customer signs up with a code, and a friend through their link", async (
   await page.getByLabel("Promo code").fill("three");
   await page.getByLabel("Promo code").press("Enter");
   const charges = page.getByRole("list", { name: "Your coming charges" }).getByRole("listitem");
-  await expect(charges).toHaveText([/^3 charges, from .*£20\.00$/, /^From .* on£25\.00 a month$/]);
+  await expect(charges).toHaveText([/^Each of 3 charges, from .*£20\.00$/, /^From .* on£25\.00 a month$/]);
   await page.getByRole("radio", { name: "Large" }).check();
   await expect(charges).toHaveText([/£32\.00$/, /£40\.00 a month$/]);
   await page.getByRole("radio", { name: "Medium" }).check();
@@ -88,7 +102,7 @@ test("a customer signs up with a code, and a friend through their link", async (
   await page.getByRole("dialog").getByRole("button", { name: "Change to Large" }).click();
   await expect(page.getByText(/^Changes to Large, £40\.00 from/)).toBeVisible();
   await page.getByText("Change or cancel").click();
-  await page.getByRole("button", { name: "Cancel the subscription" }).click();
+  await page.getByText("Cancel the subscription").click();
   await page.getByRole("button", { name: "Yes, end it" }).click();
   await expect(page.getByText(/^Cancelled on .*, ends on/)).toBeVisible();
   await expect(page.getByText("You have no subscription")).toHaveCount(0);
@@ -191,7 +205,10 @@ for (const javaScriptEnabled of [true, false]) {
       await go(page, shop.portal("/sign-up?plan=M"));
       await expect(page.getByRole("button", { name: "Subscribe" })).toBeHidden();
       await page.getByRole("button", { name: "Resume Medium" }).click();
-      await expect(page.getByText("Change or cancel")).toBeVisible();
+      await page.getByText("Change or cancel").click();
+      await page.getByText("Cancel the subscription").click();
+      await page.getByRole("button", { name: "Yes, end it" }).click();
+      await expect(page.getByText(/^Cancelled on .*, ends on/)).toBeVisible();
       expect(await shop.get("/api/charges")).toMatchObject({ total: 1 });
     });
   });

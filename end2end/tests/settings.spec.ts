@@ -112,6 +112,7 @@ test("aliases are folded, and pending orders given a time in days or hours", asy
     await open(page, "/admin/settings");
   };
   await page.getByLabel("aliases as one customer").check();
+  await lifetime.fill("99999");
   await lifetime.fill("2");
   await saves({ fold_email_aliases: true, pending_order_ttl_seconds: 2 * 86_400 });
   await lifetime.fill("36");

@@ -90,7 +90,12 @@ pub fn AccountPage() -> impl IntoView {
             let own = resumable(&data.shop, &data.subscriptions, &each.offering).filter(|found| found.id == each.id);
             subscription::card(&data.shop, each, &data.plans, own.map(|own| resume.form(&data.shop, own)), changed)
         });
-        let none = running.is_empty().then(|| {
+        let is_starting = data
+            .charges
+            .iter()
+            .any(|charge| charge.status == ChargeStatus::Pending && charge.subscription_id.is_none());
+        let starting = (is_starting && data.order.is_none()).then(|| notice(Tone::Info, text!(portal.charging)));
+        let none = (running.is_empty() && !is_starting).then(|| {
             let plans = view! {
                 <a class="button primary" href=href(&data.shop.slug, "")>
                     {text!(portal.see_plans)}
@@ -100,6 +105,7 @@ pub fn AccountPage() -> impl IntoView {
         });
         view! {
             {data.order.as_ref().map(outcome)}
+            {starting}
             {none}
             {subscriptions.collect_view()}
             {(!data.offers.is_empty()).then(|| offers(words, &data.offers))}

@@ -2,6 +2,7 @@
 
 mod access;
 mod account;
+mod cancel;
 mod gallery;
 #[cfg(feature = "ssr")]
 mod memory;

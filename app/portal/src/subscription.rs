@@ -10,9 +10,11 @@ use perkline_kit::request::Request;
 use perkline_kit::{
     failure::Failure,
     language::text,
-    ui::{Overlay, Question, Task, Tone, button, notice, standing, subscription_badge},
+    ui::{Overlay, Question, Task, Tone, button, next_charge, notice, standing, subscription_badge},
     wording::Shop,
 };
+
+use super::cancel;
 
 /// The plan to change to is `shown` as the page had it, or named by `offering` at any price. With neither, it cancels.
 #[server(prefix = "/rpc", endpoint = "portal-change", input = Json)]
@@ -46,12 +48,12 @@ pub fn card(
     let task = Task::default();
     let overlay = Overlay::current();
     let slug = StoredValue::new(shop.slug.clone());
-    let offer = move |class: &'static str, question: Question, plan: Option<Deal>| {
+    let offer = move |question: Question, plan: Deal| {
         let plan = StoredValue::new(plan);
         let change = move || {
-            task.run(change_subscription(slug.get_value(), id, None, plan.get_value()), move |()| changed.run(()))
+            task.run(change_subscription(slug.get_value(), id, None, Some(plan.get_value())), move |()| changed.run(()))
         };
-        button(class, None, question.title.clone(), move || overlay.ask(question.clone(), change))
+        button("button", None, question.title.clone(), move || overlay.ask(question.clone(), change))
     };
     let current = &agreement.deal;
     let coming = agreement.next_deal.as_ref().unwrap_or(&agreement.deal);
@@ -64,24 +66,34 @@ pub fn card(
                 text!(portal.change_advice, date = words.day(subscription.period_ends_at), price = words.rate(plan));
             (text!(portal.change_to, plan = &plan.plan_name), advice)
         };
-        offer("button", Question { action: title.clone(), title, lines: vec![advice] }, Some(plan.clone()))
+        offer(Question { action: title.clone(), title, lines: vec![advice] }, plan.clone())
     });
-    let cancel = Question {
-        title: text!(portal.cancel),
-        lines: vec![text!(portal.cancel_advice)],
-        action: text!(portal.cancel_confirm),
-    };
-    let actions = subscription.cancelled_at.is_none().then(|| {
+    let changes: Vec<AnyView> = changes.collect();
+    let changes = (!changes.is_empty()).then(|| {
+        view! {
+            <div class="actions">{changes}</div>
+            <noscript>{text!(portal.change_needs_script)}</noscript>
+        }
+    });
+    let is_running = subscription.cancelled_at.is_none();
+    let actions = is_running.then(|| {
         view! {
             <details>
                 <summary>{text!(portal.change_or_cancel)}</summary>
-                <div class="actions">{changes.collect_view()}{offer("button danger", cancel, None)}</div>
+                <div class="stack">{changes}{cancel::form(shop, subscription, changed)}</div>
             </details>
         }
+    });
+    // Its standing names only the amount that it settles at.
+    let next = subscription.period + 1;
+    let will_change = agreement.renewed(next).deal.stages(next).is_ok_and(|stages| stages.len() > 1);
+    let next_charge = next_charge(shop, subscription).filter(|_| is_running && will_change).map(|amount| {
+        view! { <p>{text!(portal.next_charge, amount = amount, date = words.day(subscription.period_ends_at))}</p> }
     });
     view! {
         <section class="card panel">
             <h2>{current.plan_name.clone()}{subscription_badge(subscription.status)}</h2>
+            {next_charge}
             <p>{standing(shop, subscription)}</p>
             {move || task.failure.get().map(|failure| notice(Tone::Bad, failure.message()))}
             {actions}

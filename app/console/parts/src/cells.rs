@@ -8,7 +8,7 @@ use perkline_domain::{
 };
 use perkline_kit::{
     language::text,
-    ui::{UrlQuery, cell, two_lines},
+    ui::{Tone, UrlQuery, badge, cell, two_lines},
     wording::Shop,
 };
 
@@ -42,11 +42,14 @@ pub fn amount(entry: &Entry, shop: &Shop) -> AnyView {
 }
 
 /// Two cells: who they are, and their tags.
-pub fn identity(CustomerRecord { id, details, .. }: &CustomerRecord) -> [AnyView; 2] {
+pub fn identity(CustomerRecord { id, details, email_confirmed, .. }: &CustomerRecord) -> [AnyView; 2] {
     let email = Some(details.email.clone()).filter(|email| *email != details.name);
     let tags = details.tags.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
-    [
-        two_lines(cell(details.name.clone(), Some(link::customer(id))), email),
-        cell((!tags.is_empty()).then_some(tags), None),
-    ]
+    let unconfirmed = (!email_confirmed).then(|| badge(Tone::Warning, text!(customers.unconfirmed)));
+    let name = view! {
+        {cell(details.name.clone(), Some(link::customer(id)))}
+        " "
+        {unconfirmed}
+    };
+    [two_lines(name.into_any(), email), cell((!tags.is_empty()).then_some(tags), None)]
 }

@@ -24,7 +24,7 @@ async fn prepare_customer() -> Result<Shop, Failure> {
 }
 
 #[server(prefix = "/rpc", endpoint = "save-customer", input = Json)]
-async fn save_customer(id: Option<String>, patch: Patch) -> Result<String, Failure> {
+pub async fn save_customer(id: Option<String>, patch: Patch) -> Result<String, Failure> {
     let (service, session) = signed_in().await?;
     Ok(match id {
         Some(id) => service.update_customer(&session.actor, &id, patch).await?.id,

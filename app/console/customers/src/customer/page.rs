@@ -7,6 +7,7 @@ use perkline_domain::{
     access::Permission,
     audience::CustomerOffer,
     customer::CustomerRecord,
+    json::Patch,
     subscription::{Charge, PlanOrder, Subscription},
 };
 #[cfg(feature = "ssr")]
@@ -15,14 +16,17 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, DeleteControl, Loader, PageHeader, Question, Task, Tone, UrlQuery, badge, button, cell, copy_button,
-        facts, loaded, panel, table, two_lines, use_id,
+        Column, DeleteControl, Loader, Overlay, PageHeader, Question, Task, Tone, UrlQuery, badge, button, cell,
+        copy_button, facts, loaded, panel, table, two_lines, use_id,
     },
     wording::{Shop, number},
 };
 use serde::{Deserialize, Serialize};
 
-use super::{editor::editor, order::order_form};
+use super::{
+    editor::{editor, save_customer},
+    order::order_form,
+};
 use crate::{
     customer_names::WithCustomerNames,
     plan::PlansOnSale,
@@ -94,7 +98,7 @@ pub fn CustomerPage() -> impl IntoView {
         sales.refetch();
     });
     let who = loaded(customer, move |(shop, customer)| {
-        let heading = heading(&customer, &shop);
+        let heading = heading(&customer, &shop, saved);
         let portal = portal(&customer, shop.clone());
         view! {
             {heading}
@@ -113,7 +117,7 @@ pub fn CustomerPage() -> impl IntoView {
     .into_any()
 }
 
-fn heading(customer: &CustomerRecord, shop: &Shop) -> AnyView {
+fn heading(customer: &CustomerRecord, shop: &Shop, saved: Callback<String>) -> AnyView {
     let id = customer.id.clone();
     let deletion = DeleteControl::new(CUSTOMERS);
     let title = customer.details.name.clone();
@@ -126,13 +130,33 @@ fn heading(customer: &CustomerRecord, shop: &Shop) -> AnyView {
         .may(Permission::EraseCustomers)
         .then(|| deletion.button(question, Some(text!(customers.erased)), move || erase_customer(id.clone())));
     let status = (!customer.email_confirmed).then(|| badge(Tone::Warning, text!(customers.unconfirmed)));
+    let task = Task::default();
+    let confirm = (!customer.email_confirmed && shop.may(Permission::WriteCustomers))
+        .then(|| confirm_button(customer, task, saved));
     view! {
         <PageHeader title parent=(CUSTOMERS, text!(customers.title)) status>
+            {confirm}
             {erase}
         </PageHeader>
+        {task.notice()}
         {deletion.notice()}
     }
     .into_any()
+}
+
+fn confirm_button(customer: &CustomerRecord, task: Task, saved: Callback<String>) -> AnyView {
+    let overlay = Overlay::current();
+    let id = StoredValue::new(customer.id.clone());
+    let question = Question {
+        title: text!(customers.confirm_title, email = &customer.details.email),
+        lines: vec![text!(customers.confirm_advice)],
+        action: text!(customers.confirm),
+    };
+    let confirm = move || {
+        let patch = Patch([("email_confirmed".into(), true.into())].into_iter().collect());
+        task.run(save_customer(Some(id.get_value()), patch), move |id| saved.run(id));
+    };
+    button("button", None, text!(customers.confirm), move || overlay.ask(question.clone(), confirm))
 }
 
 fn portal(customer: &CustomerRecord, shop: Shop) -> AnyView {

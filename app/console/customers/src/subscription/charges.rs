@@ -95,10 +95,17 @@ impl SaleActions {
     }
 
     fn charge_tools(self, charge: &Charge, name: &str, amount: &str) -> AnyView {
+        let what_follows = match charge.subscription_id {
+            Some(_) => text!(subscriptions.void_renewal),
+            None => text!(subscriptions.void_first),
+        };
         let (void_lines, paid_lines) = match charge.status {
-            ChargeStatus::Open => (vec![text!(subscriptions.void_advice)], vec![text!(subscriptions.paid_advice)]),
+            ChargeStatus::Open => (
+                vec![text!(subscriptions.void_advice), text!(subscriptions.void_invoice)],
+                vec![text!(subscriptions.paid_advice)],
+            ),
             ChargeStatus::Pending => (
-                vec![text!(subscriptions.void_pending_advice), text!(subscriptions.void_advice)],
+                vec![text!(subscriptions.void_pending_advice), text!(subscriptions.void_advice), what_follows],
                 vec![text!(subscriptions.paid_pending_advice)],
             ),
             ChargeStatus::Paid | ChargeStatus::Declined | ChargeStatus::Void => return ().into_any(),

@@ -53,7 +53,7 @@ impl Kind {
             Self::Decimal => Some(digits().replace(&text!(format.decimal_mark), ".").into()),
             Self::Count => digits().parse::<u32>().ok().map(Value::from),
             Self::Minutes | Self::Hours | Self::Days => {
-                digits().parse::<u32>().ok().map(|count| count.saturating_mul(self.seconds()).into())
+                digits().parse::<u32>().ok().map(|count| (u64::from(count) * u64::from(self.seconds())).into())
             }
             Self::Words => Some(entries().collect()),
             Self::Pairs => entries()

@@ -22,7 +22,9 @@ pub fn all(draft: Draft, policy: &Policy, tags: Vec<String>, owns_tree: bool) ->
     let new_code = owns_tree
         .then(|| form.text("new_code", Kind::Capitals, text!(field.new_code)).hint(text!(hint.new_code)).wide());
     let bases = [("net", text!(option.net_prices)), ("cart", text!(option.cart_prices))];
-    let order_value_basis = owns_tree.then(|| form.choice("order_value_basis", text!(field.order_value_basis), bases));
+    let order_value_basis = owns_tree.then(|| {
+        form.choice("order_value_basis", text!(field.order_value_basis), bases).hint(text!(hint.order_value_basis))
+    });
     view! {
         {panel(text!(editor.info), info(form, &shop))}
         {owns_tree.then(|| panel(text!(editor.tree), tree::builder(draft)))}
