@@ -3,7 +3,14 @@ import { expect, open, percent, promotion, test, type Saved, type Shop } from ".
 
 const PASSWORD = "a long enough password";
 
-test.use({ viewport: { width: 390, height: 844 } });
+// Each test is a visitor of its own, so that none uses up another's tries of codes.
+let visitors: number = 0;
+
+test.use({
+  viewport: { width: 390, height: 844 },
+  settings: { PERKLINE_TRUSTED_PROXIES: "127.0.0.1" },
+  extraHTTPHeaders: async ({}, use) => use({ "X-Forwarded-For": `192.0.2.${(visitors += 1)}` }),
+});
 
 async function openClub(shop: Shop): Promise<void> {
   for (const [code, name, price] of [

@@ -83,14 +83,12 @@ async fn subscribe(
 ) -> Result<PlanOrderId, Failure> {
     let service = &request.service;
     let client = request.visitor.address;
-    let member = if let Some(member) = request.any_member(slug).await? {
-        member
-    } else {
-        let session = service.sign_up_as_shown(slug, sign_up, choice, shown, client).await?;
-        request.set_portal_session(Some(session.clone()));
-        service.member(&session).await?
-    };
-    Ok(service.subscribe_as_shown(&member, choice, shown, client).await?)
+    if let Some(member) = request.any_member(slug).await? {
+        return Ok(service.subscribe_as_shown(&member, choice, shown, client).await?);
+    }
+    let signed_up = service.sign_up_as_shown(slug, sign_up, choice, shown, client).await?;
+    request.set_portal_session(Some(signed_up.session));
+    Ok(signed_up.order?)
 }
 
 /// The form as it was sent, with why it was refused. Leptos would go back to the page as it was first opened.

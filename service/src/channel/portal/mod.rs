@@ -11,7 +11,7 @@ mod shown;
 pub use access::{PortalLink, SESSION_LIFETIME};
 pub use account::Account;
 use perkline_domain::page::{Page, Paging};
-pub use shopfront::{Choice, SignUp};
+pub use shopfront::{Choice, SignUp, SignedUp};
 pub use shown::Shown;
 
 pub use crate::marketing::customer::Member;

@@ -36,6 +36,13 @@ pub struct SignUp {
     pub language: String,
 }
 
+#[non_exhaustive]
+pub struct SignedUp {
+    /// The token of their session. They have an account whatever came of their order.
+    pub session: String,
+    pub order: Result<PlanOrderId>,
+}
+
 impl Choice {
     fn request(&self) -> QuoteRequest {
         QuoteRequest { code: self.code.clone(), referral_code: self.referral_code.clone(), skip_assigned_offer: false }
@@ -121,7 +128,8 @@ impl Service {
         self.create_member(slug, sign_up, choice, None, client).await
     }
 
-    /// The same, and nothing is created if the price for this address is in any way worse than `shown`.
+    /// [`Self::sign_up`] and then [`Self::subscribe_as_shown`], as one try of a code. Nothing is created if the price
+    /// for this address is in any way worse than `shown`.
     pub async fn sign_up_as_shown(
         &self,
         slug: &str,
@@ -129,8 +137,11 @@ impl Service {
         choice: &Choice,
         shown: &Shown,
         client: IpAddr,
-    ) -> Result<String> {
-        self.create_member(slug, sign_up, choice, Some(shown), client).await
+    ) -> Result<SignedUp> {
+        let session = self.create_member(slug, sign_up, choice, Some(shown), client).await?;
+        let member = self.member(&session).await?;
+        let order = self.place_and_activate(&member, choice, Some(shown)).await;
+        Ok(SignedUp { session, order })
     }
 
     async fn create_member(
