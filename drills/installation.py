@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 from throwaway import CART, address_of, create_organization, create_postgres_database
 
@@ -70,6 +71,13 @@ class Node:
         is_json = "json" in response.getheader("content-type", "")
         return Reply(response.status, json.loads(answer) if is_json else answer.decode())
 
+    def submit(self, path: str, fields: dict[str, str]) -> int:
+        """Sends a form as a browser does, and gives the status."""
+        headers = {"Content-Type": "application/x-www-form-urlencoded", "Origin": f"http://{self.address}"}
+        with closing(http.client.HTTPConnection(self.address, timeout=120)) as connection:
+            connection.request("POST", path, urlencode(fields), headers)
+            return connection.getresponse().status
+
     def call(self, path: str, body: object = None, method: str | None = None) -> Any:
         """It must succeed."""
         reply = self.send(method or ("GET" if body is None else "POST"), f"/api/{path}", body)
@@ -93,13 +101,13 @@ class Node:
 class Installation:
     """One organization. When the drill ends, `perkline check` must be clean."""
 
-    def __init__(self, drill: unittest.TestCase, on_postgres: bool, data: Path | None = None) -> None:
+    def __init__(self, drill: unittest.TestCase, on_postgres: bool, data: Path | None = None, url: str = "") -> None:
         self.drill = drill
         folder = Path(drill.enterContext(tempfile.TemporaryDirectory()))
         self.log = folder / "log"
         self.env = {"PERKLINE_DATA_DIR": str(data or folder / "data")}
         if on_postgres:
-            self.env["DATABASE_URL"] = create_postgres_database()
+            self.env["DATABASE_URL"] = url or create_postgres_database()
         self.founded = create_organization(BINARY, self.env)
         drill.addCleanup(self.run, "check")
 

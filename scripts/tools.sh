@@ -150,6 +150,12 @@ need_postgres() {
   find_postgres || { install_packages postgresql && find_postgres; } || fail "PostgreSQL's initdb was not found"
 }
 
+# Debian keeps it where only root looks.
+need_pgbouncer() {
+  export PATH=$PATH:/usr/sbin
+  have pgbouncer || install_packages pgbouncer
+}
+
 find_postgres() {
   local initdb
   initdb=$(command -v initdb || printf '%s\n' /usr/lib/postgresql/*/bin/initdb | sort -V | tail -n 1)

@@ -51,6 +51,7 @@ fn SettingsRoutes() -> impl leptos_router::MatchNestedRoutes + Clone {
         <Route path=path!("settings") view=home::OrganizationPage />
         <Route path=path!("settings/team") view=home::TeamPage />
         <Route path=path!("settings/keys") view=home::KeysPage />
+        <Route path=path!("settings/mail") view=home::MailPage />
         <Route path=path!("settings/webhooks") view=home::WebhooksPage />
         <Route path=path!("settings/webhooks/:id") view=home::WebhookPage />
         <Route path=path!("settings/account") view=home::AccountPage />

@@ -36,7 +36,7 @@ pub mod rule;
 pub use evaluator::{Facts, Snapshot, evaluate};
 
 mod marketing;
-pub use marketing::{audience, backtest, coupon, customer, notification, offer, plan, referral, subscription};
+pub use marketing::{audience, backtest, coupon, customer, mail, notification, offer, plan, referral, subscription};
 
 pub mod access;
 pub use access::organization;

@@ -15,20 +15,19 @@ mod platform;
 mod released;
 mod selling;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 pub use access::actor::Actor;
 use access::{api_key::KnownKeys, version::Versions};
 use futures::future::BoxFuture;
 use marketing::{code::GuessLimiter, pricebook::Pricebooks};
-use operations::worker::JobKinds;
 pub use platform::{
     clock::Clock,
     db::Location,
     error::{Error, Result},
 };
 use platform::{
-    db::{Database, sql},
+    db::{Database, Timeouts},
     files::FileStore,
     metrics::Metrics,
     outbound::{Outbound, SignedClient},
@@ -56,9 +55,17 @@ pub struct Service {
 }
 
 impl Service {
+    /// How long one statement may take, unless [`Self::open_with_timeout`] says otherwise.
+    pub const DATABASE_TIMEOUT: Duration = Timeouts::DEFAULT;
+
     /// Opens the database, creating it if need be, and brings it up to date.
     pub async fn open(location: &Location, clock: Clock) -> Result<Self> {
-        let db = Database::open(location).await?;
+        Self::open_with_timeout(location, clock, Self::DATABASE_TIMEOUT).await
+    }
+
+    /// The same, with how long one statement on PostgreSQL may take. A wait for a lock may take half of that.
+    pub async fn open_with_timeout(location: &Location, clock: Clock, timeout: Duration) -> Result<Self> {
+        let db = Database::open_with(location, Timeouts::new(timeout)).await?;
         Ok(Self {
             db,
             clock,
@@ -84,13 +91,10 @@ impl Service {
     /// Boxed, so that jobs are compiled once and optimized as this crate is, whichever crate serves.
     fn background_work(&self) -> BoxFuture<'_, ()> {
         Box::pin(async move {
-            // Two workers, so that one long job does not hold up the rest. Backtests could fill both, so only one takes
-            // them.
             tokio::join!(
                 self.follow_other_nodes(),
                 self.keep_warm(),
-                self.run_jobs(JobKinds::AnyJob),
-                self.run_jobs(JobKinds::AllButBacktests),
+                self.run_jobs(),
                 self.inform_subscribers(),
                 self.watch_for_news(),
                 self.run_webhooks(),
@@ -103,9 +107,9 @@ impl Service {
         &self.clock
     }
 
-    /// Whether the database answers.
+    /// Whether the database answers, and takes writes.
     pub async fn ready(&self) -> Result<()> {
-        sql("select 1 from organizations limit 1").run(&mut self.db.read().await?).await.map(drop)
+        self.db.require_ready().await
     }
 
     pub async fn close(&self) {

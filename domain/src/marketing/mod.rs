@@ -4,6 +4,7 @@ pub mod audience;
 pub mod backtest;
 pub mod coupon;
 pub mod customer;
+pub mod mail;
 pub mod notification;
 pub mod offer;
 pub mod plan;

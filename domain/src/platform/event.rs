@@ -68,6 +68,7 @@ event_types! {
     RewardEarned = "referrals.reward.earned",
     SubscriptionResumed = "subscriptions.subscription.resumed",
     ChargeVoided = "subscriptions.charge.voided",
+    MailFailed = "mail.message.failed",
 }
 
 impl EventType {

@@ -1,8 +1,8 @@
 //! Where every command finds its data.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, time::Duration};
 
-use clap::Args;
+use clap::{Args, value_parser};
 use perkline_service::{Clock, Location, Service, files::FileStore};
 
 use super::failure::{Exit, Failure};
@@ -16,6 +16,10 @@ pub(super) struct Storage {
     /// Use PostgreSQL instead: postgres://user:password@host/database
     #[arg(long, global = true, env = "DATABASE_URL", hide_env_values = true)]
     database_url: Option<String>,
+    /// How many seconds one statement may take. A wait for a lock may take half as long
+    #[arg(long, global = true, env = "PERKLINE_DATABASE_TIMEOUT", value_name = "SECONDS")]
+    #[arg(default_value_t = Service::DATABASE_TIMEOUT.as_secs(), value_parser = value_parser!(u64).range(1..=86_400))]
+    database_timeout: u64,
     /// Where images and uploads are kept: a folder, or s3://bucket/prefix with the AWS_* variables
     /// [default: files in the data folder]
     #[arg(long, global = true, env = "PERKLINE_FILE_STORE")]
@@ -33,10 +37,9 @@ impl Storage {
             Some(place) => FileStore::at(place)?,
             None => FileStore::folder(self.data_dir.join("files")),
         };
-        Ok(Service::open(&self.location(), Clock::default())
-            .await?
-            .with_files(files)
-            .with_hooks(crate::custom::hooks()))
+        let timeout = Duration::from_secs(self.database_timeout);
+        let service = Service::open_with_timeout(&self.location(), Clock::default(), timeout).await?;
+        Ok(service.with_files(files).with_hooks(crate::custom::hooks()))
     }
 
     /// For a command that would otherwise create a database, in what is most likely the wrong folder.

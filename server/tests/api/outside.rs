@@ -90,39 +90,70 @@ impl Billing {
     }
 }
 
+#[derive(Clone, Copy, Default)]
+pub enum MailServer {
+    #[default]
+    Accepts,
+    /// It says nothing from the command that starts so. The empty one is the greeting.
+    SilentFrom(&'static str),
+    /// It gives this answer to the command that starts so.
+    Answers(&'static str, &'static str),
+}
+
 #[derive(Clone, Default)]
-pub struct Inbox(Arc<Mutex<Vec<String>>>);
+pub struct Inbox {
+    messages: Arc<Mutex<Vec<String>>>,
+    behaviour: Arc<Mutex<MailServer>>,
+    pub commands: Arc<Mutex<Vec<String>>>,
+}
 
 impl Inbox {
     pub async fn start() -> (Self, Mailer) {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
-        let mailer = Mailer::new(&format!("smtp://{}", listener.local_addr().unwrap()), "hello@shop.example").unwrap();
+        let url = format!("smtp://shop:secret@{}", listener.local_addr().unwrap());
         let inbox = Self::default();
         let shared = inbox.clone();
         tokio::spawn(async move {
             while let Ok((stream, _)) = listener.accept().await {
-                let _ = shared.receive(stream).await;
+                tokio::spawn(shared.clone().receive(stream));
             }
         });
-        (inbox, mailer)
+        (inbox, Mailer::new(&url, "hello@shop.example").unwrap())
     }
 
-    async fn receive(&self, stream: tokio::net::TcpStream) -> std::io::Result<()> {
+    pub fn will(&self, behaviour: MailServer) {
+        *self.behaviour.lock().unwrap() = behaviour;
+    }
+
+    async fn answer(&self, command: &str) -> String {
+        self.commands.lock().unwrap().push(command.into());
+        let behaviour = *self.behaviour.lock().unwrap();
+        let answer = match (behaviour, command.split(' ').next().unwrap()) {
+            (MailServer::SilentFrom(start), _) if command.starts_with(start) => std::future::pending().await,
+            (MailServer::Answers(start, answer), _) if command.starts_with(start) => answer,
+            (_, "") => "220 ready",
+            (_, "EHLO") => "250-hello\r\n250 AUTH PLAIN",
+            (_, "AUTH") => "235 welcome",
+            (_, "DATA") => "354 go on",
+            _ => "250 ok",
+        };
+        format!("{answer}\r\n")
+    }
+
+    async fn receive(self, stream: tokio::net::TcpStream) -> std::io::Result<()> {
         let (reader, mut writer) = stream.into_split();
         let mut lines = BufReader::new(reader).lines();
-        let mut message = None::<String>;
-        writer.write_all(b"220 ready\r\n").await?;
-        while let Some(line) = lines.next_line().await? {
-            match (&mut message, line.as_str()) {
-                (Some(_), ".") => self.0.lock().unwrap().extend(message.take()),
-                (Some(text), _) => *text += &format!("{line}\n"),
-                (None, "DATA") => message = Some(String::new()),
-                (None, _) => {}
-            }
-            match &message {
-                Some(text) if text.is_empty() => writer.write_all(b"354 go on\r\n").await?,
-                Some(_) => {}
-                None => writer.write_all(b"250 ok\r\n").await?,
+        writer.write_all(self.answer("").await.as_bytes()).await?;
+        while let Some(command) = lines.next_line().await? {
+            writer.write_all(self.answer(&command).await.as_bytes()).await?;
+            if command == "DATA" {
+                let mut message = String::new();
+                while let Some(line) = lines.next_line().await?.filter(|line| line != ".") {
+                    message += &format!("{line}\n");
+                }
+                let answer = self.answer(".").await;
+                self.messages.lock().unwrap().extend(answer.starts_with("250").then_some(message));
+                writer.write_all(answer.as_bytes()).await?;
             }
         }
         Ok(())
@@ -131,7 +162,7 @@ impl Inbox {
     /// The next message, with its quoted-printable undone as far as a link needs.
     pub async fn next(&self) -> String {
         for _ in 0..3_000 {
-            if let Some(message) = self.0.lock().unwrap().pop() {
+            if let Some(message) = self.messages.lock().unwrap().pop() {
                 return message.replace("=\n", "").replace("=3D", "=");
             }
             tokio::time::sleep(Duration::from_millis(20)).await;

@@ -107,7 +107,7 @@ impl Service {
     }
 
     pub(crate) async fn edit(&self, actor: &Actor) -> Result<Edit> {
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.begin_for(actor.organization_id).await?;
         let row: Row = sql("update organizations set version = version + 1 where id = $1 returning *")
             .bind(actor.organization_id)
             .one(&mut transaction)

@@ -24,6 +24,8 @@ use crate::{
 
 /// How often a node looks for other nodes' changes.
 const POLL: Duration = Duration::from_millis(300);
+/// How long a cart waits for others to build its pricebook. While the database is down, each tries in turn.
+const BUILDING: Duration = Duration::from_secs(20);
 
 /// An organization's settings and active promotions, as of one version.
 pub(crate) struct Pricebook {
@@ -106,7 +108,8 @@ impl Service {
         if let Some(book) = slot.book_since(wanted) {
             return Ok(book);
         }
-        let _building = slot.building.lock().await;
+        let building = tokio::time::timeout(BUILDING, slot.building.lock()).await;
+        let _building = building.map_err(|_| Error::Unavailable("the promotions could not be read in time".into()))?;
         if let Some(book) = slot.book_since(wanted) {
             return Ok(book);
         }

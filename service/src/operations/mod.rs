@@ -4,5 +4,6 @@
 
 pub mod erasure;
 pub mod retention;
+mod unsent_mail;
 pub mod upkeep;
 pub mod worker;

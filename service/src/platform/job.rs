@@ -28,6 +28,29 @@ pub(crate) enum Task {
     Tidy,
 }
 
+/// Jobs that wait for the same thing. Each lane has workers of its own, so that none holds up another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Lane {
+    Billing,
+    Mail,
+    Codes,
+    Backtests,
+    Files,
+    Housekeeping,
+}
+
+impl Lane {
+    /// The name of the lane that a row of `jobs` is in, as SQL. A task's JSON starts with its kind.
+    pub const OF_ROW: &str = r#"(case
+        when task like '{"task":"renew"%' or task like '{"task":"settle"%' then 'billing'
+        when task like '{"task":"mail%' then 'mail'
+        when task like '{"task":"generate_codes"%' then 'codes'
+        when task like '{"task":"backtest"%' then 'backtests'
+        when task like '{"task":"sweep_images"%' or task like '{"task":"drop_order_history"%' then 'files'
+        else 'housekeeping' end)"#;
+}
+
 pub(crate) async fn enqueue(
     task: Task,
     organization: Option<OrganizationId>,

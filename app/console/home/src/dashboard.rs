@@ -21,6 +21,8 @@ use perkline_kit::{
     wording::{Shop, number, state},
 };
 
+use crate::settings::held_up_mail_notice;
+
 #[server(prefix = "/rpc", endpoint = "dashboard", input = Json)]
 async fn load_dashboard(query: ReportQuery) -> Result<(Shop, Report, Vec<PromotionRecord>), Failure> {
     let (service, session) = signed_in().await?;
@@ -78,6 +80,7 @@ pub fn Dashboard() -> impl IntoView {
         <PageHeader title=text!(dashboard.title) summary=text!(dashboard.summary)>
             {if_allowed(Permission::WritePromotions, || link_button(link::NEW_PROMOTION, text!(promotions.new)))}
         </PageHeader>
+        {held_up_mail_notice()}
         {content}
     }
     .into_any()

@@ -16,5 +16,5 @@ pub use join::JoinPage;
 pub use ledger::Ledger;
 pub use lookup::Lookup;
 pub use notification::Notifications;
-pub use settings::{AccountPage, KeysPage, OrganizationPage, TeamPage, WebhookPage, WebhooksPage};
+pub use settings::{AccountPage, KeysPage, MailPage, OrganizationPage, TeamPage, WebhookPage, WebhooksPage};
 pub use sign_in::SignInPage;

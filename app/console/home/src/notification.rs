@@ -15,6 +15,8 @@ use perkline_kit::{
     wording::Shop,
 };
 
+use crate::settings::held_up_mail_notice;
+
 /// It is asked on every move, the one to the sign-in page too, so being signed out is no failure here.
 #[server(prefix = "/rpc", endpoint = "unread")]
 pub async fn count_unread() -> Result<u64, Failure> {
@@ -61,6 +63,7 @@ pub fn Notifications() -> impl IntoView {
     });
     view! {
         <PageHeader title=text!(notifications.title) summary=text!(notifications.summary) />
+        {held_up_mail_notice()}
         {content}
     }
     .into_any()

@@ -15,7 +15,7 @@ async fn alive() -> Json<Done> {
     DONE
 }
 
-/// Check that the database answers
+/// Check that the database answers, and takes writes
 #[utoipa::path(get, path = "/readyz", security(()), responses((status = OK, body = Done)))]
 async fn ready(State(service): State<Service>) -> Answer<Json<Done>> {
     service.ready().await?;

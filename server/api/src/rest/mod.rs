@@ -12,6 +12,7 @@ mod customer;
 mod event;
 mod health;
 mod ledger;
+mod mail;
 mod metrics;
 mod notification;
 mod offer;
@@ -74,7 +75,7 @@ pub fn router() -> Router<State> {
         ("Events", event::routes()),
         ("Webhooks", webhook::routes()),
         ("TMF671", tmf::routes()),
-        ("Notifications", notification::routes()),
+        ("Notifications", notification::routes().merge(mail::routes())),
         ("Settings", settings::routes()),
         ("Operators", operator::routes()),
         ("API keys", api_key::routes()),

@@ -4,7 +4,12 @@ use chrono::{DateTime, Utc};
 use perkline_domain::id::{OrganizationId, ReferralId};
 
 use super::access::Purpose;
-use crate::{Result, Service, access::organization::Organization, marketing::customer, platform::db::sql};
+use crate::{
+    Result, Service,
+    access::organization::Organization,
+    marketing::customer,
+    platform::{db::sql, outbound::Letter},
+};
 
 /// Picks one of a text's English and Polish.
 fn in_language(language: Option<&str>, english: String, polish: String) -> String {
@@ -13,15 +18,17 @@ fn in_language(language: Option<&str>, english: String, polish: String) -> Strin
 
 impl Service {
     /// The token is made here and not with the job, so that it is never stored.
-    pub(crate) async fn mail_password_link(
+    pub(crate) async fn password_letter(
         &self,
         organization: OrganizationId,
         email: &str,
         language: &str,
-    ) -> Result<()> {
-        let Some(mailer) = &self.outbound.mailer else { return Ok(()) };
+    ) -> Result<Option<Letter>> {
+        if !self.sends_mail() {
+            return Ok(None);
+        }
         let mut connection = self.db.write().await?;
-        let Some(customer) = customer::by_email(organization, email, &mut connection).await? else { return Ok(()) };
+        let Some(customer) = customer::by_email(organization, email, &mut connection).await? else { return Ok(None) };
         let Organization { name, slug, .. } = Organization::load(organization, &mut connection).await?;
         let (token, _) = Purpose::Password.issue(organization, &customer.id, self.clock.now(), &mut connection).await?;
         drop(connection);
@@ -39,12 +46,18 @@ impl Service {
                  Jeśli to nie Twoja prośba, nic nie rób.\n"
             ),
         );
-        mailer.send(&name, &customer.email, &subject, body).await
+        Ok(Some(Letter { sender: name, to: customer.email, subject, body }))
     }
 
     /// It says nothing that the friend has typed, so that a stranger cannot use the shop to send their own words.
-    pub(crate) async fn mail_referrer(&self, organization: OrganizationId, referral: ReferralId) -> Result<()> {
-        let Some(mailer) = &self.outbound.mailer else { return Ok(()) };
+    pub(crate) async fn referrer_letter(
+        &self,
+        organization: OrganizationId,
+        referral: ReferralId,
+    ) -> Result<Option<Letter>> {
+        if !self.sends_mail() {
+            return Ok(None);
+        }
         let mut connection = self.db.read().await?;
         let standing = sql("select referrer_id, available_at
                             from referrals left join rewards on referral_id = referrals.id and for_referrer = true
@@ -52,11 +65,11 @@ impl Service {
         let Some((referrer, reward)) =
             standing.bind(referral).optional::<(String, Option<DateTime<Utc>>)>(&mut connection).await?
         else {
-            return Ok(());
+            return Ok(None);
         };
         let referrer = customer::find(organization, &referrer, &mut connection).await?;
         if referrer.stands_for_nobody() {
-            return Ok(());
+            return Ok(None);
         }
         let organization = Organization::load(organization, &mut connection).await?;
         drop(connection);
@@ -81,6 +94,6 @@ impl Service {
             format!("A friend has placed their first order with your referral. Thank you!{reward}\n\n{link}/account\n"),
             format!("Ktoś złożył pierwsze zamówienie z Twojego polecenia. Dziękujemy!{reward}\n\n{link}/account\n"),
         );
-        mailer.send(name, &referrer.email, &subject, body).await
+        Ok(Some(Letter { sender: organization.name, to: referrer.email, subject, body }))
     }
 }

@@ -33,7 +33,7 @@ async fn organizations(connection: &mut Connection) -> Result<u64> {
 
 /// Fills a database that has no organization. The caller commits.
 async fn fill(source: &mut Connection, target: &Database, on_rows: OnRows<'_>) -> Result<(Transaction, Copied)> {
-    let mut transaction = target.begin().await?;
+    let mut transaction = target.begin_long().await?;
     let rows = AtomicU64::new(0);
     if organizations(&mut transaction).await? > 0 {
         return Err(Error::conflict(

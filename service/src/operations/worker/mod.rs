@@ -1,11 +1,12 @@
 //! Claiming the jobs that are due, and handing each to the use case that does it.
 
+mod dispatch;
 mod schedule;
 
 use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use perkline_domain::{access::Permission, id::JobId};
+use perkline_domain::{access::Permission, id::JobId, mail::MailFailure};
 use serde::{Deserialize, Serialize};
 use sqlx_macros::FromRow;
 use utoipa::ToSchema;
@@ -14,16 +15,18 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result, Service,
     platform::{
-        db::{Json, from_name, sql},
+        db::{Json, Query, from_name, sql},
         job::Task,
     },
 };
 
-const POLL: Duration = Duration::from_secs(1);
 /// A job whose node falls silent for this long is taken to have crashed.
-const LEASE: TimeDelta = TimeDelta::seconds(10);
+pub(super) const LEASE: TimeDelta = TimeDelta::seconds(10);
 const HEARTBEAT: Duration = Duration::from_secs(3);
+/// An hour and a half's worth.
 const MAX_ATTEMPTS: i64 = 8;
+/// Three days' worth, since it may take a person to mend what is wrong.
+const MAX_MAIL_ATTEMPTS: i64 = 78;
 /// How long finished jobs are kept.
 const KEPT: TimeDelta = TimeDelta::days(30);
 
@@ -45,11 +48,21 @@ pub enum JobState {
     Failed,
 }
 
-/// Which jobs a worker claims.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum JobKinds {
-    AnyJob,
-    AllButBacktests,
+/// Why an attempt did not do its job.
+enum Setback {
+    Error(Error),
+    Mail(MailFailure),
+}
+
+impl From<Error> for Setback {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// 5 seconds, then three times as long each time, up to an hour.
+fn pause_after(attempts: i64) -> TimeDelta {
+    TimeDelta::seconds(5 * 3i64.pow(attempts.clamp(1, 7) as u32 - 1))
 }
 
 #[derive(FromRow)]
@@ -62,6 +75,17 @@ struct Row {
     created_at: DateTime<Utc>,
 }
 
+impl Row {
+    /// Only this is logged, because a task can hold an e-mail address.
+    fn kind(&self) -> &str {
+        self.task.split('"').nth(3).unwrap_or_default()
+    }
+
+    fn max_attempts(&self) -> i64 {
+        if self.kind().starts_with("mail") { MAX_MAIL_ATTEMPTS } else { MAX_ATTEMPTS }
+    }
+}
+
 impl Service {
     pub async fn job(&self, actor: &Actor, id: JobId) -> Result<Job> {
         actor.require(Permission::ReadCodes)?;
@@ -71,32 +95,22 @@ impl Service {
         Ok(Job { id, state: from_name(&row.state)?, attempts: row.attempts, created_at: row.created_at })
     }
 
-    pub(crate) async fn run_jobs(&self, takes: JobKinds) {
-        loop {
-            if let Err(error) = self.run_due(takes).await {
-                tracing::debug!(%error, "could not look for jobs");
-            }
-            let _ = tokio::time::timeout(POLL, self.new_job.notified()).await;
-        }
-    }
-
     /// Runs jobs until none is due that another worker has not claimed.
     pub async fn run_due_jobs(&self) -> Result<()> {
-        self.run_due(JobKinds::AnyJob).await
+        self.enqueue_scheduled().await?;
+        while let Some(job) = self.claim(|due| due).await? {
+            self.attempt(job).await?;
+        }
+        Ok(())
     }
 
-    async fn run_due(&self, takes: JobKinds) -> Result<()> {
-        self.enqueue_scheduled().await?;
-        // Looking is a read, so that an idle node never takes the write lock.
-        let next = || {
-            sql("select id from jobs where state = 'pending' and run_at <= $1")
-                .bind(self.clock.now())
-                .and("task not like ?", (takes == JobKinds::AllButBacktests).then_some(r#"{"task":"backtest"%"#))
-                .then("order by run_at limit 1")
-        };
+    /// The job that has been due longest, among those that `narrow` leaves in a query.
+    async fn claim(&self, narrow: impl Fn(Query) -> Query) -> Result<Option<Row>> {
         loop {
-            let due = next().optional::<(Uuid,)>(&mut self.db.read().await?).await?;
-            let Some((id,)) = due else { return Ok(()) };
+            // Looking is a read, so that an idle node never takes the write lock.
+            let due = sql("select id from jobs where state = 'pending' and run_at <= $1").bind(self.clock.now());
+            let first = narrow(due).then("order by run_at limit 1");
+            let Some((id,)) = first.optional::<(Uuid,)>(&mut self.db.read().await?).await? else { return Ok(None) };
             let now = self.clock.now();
             let claimed = sql("update jobs set run_at = $3, attempts = attempts + 1
                                where id = $1 and state = 'pending' and run_at <= $2 returning *")
@@ -105,8 +119,8 @@ impl Service {
             .bind(now + LEASE)
             .optional(&mut self.db.write().await?)
             .await?;
-            if let Some(job) = claimed {
-                self.attempt(job).await?;
+            if claimed.is_some() {
+                return Ok(claimed);
             }
         }
     }
@@ -115,7 +129,7 @@ impl Service {
         // `attempts` tells this claim from a later one, so a node that was only slow cannot undo its successor.
         let update = |state: &'static str, after: TimeDelta, error: Option<String>| {
             sql("update jobs set state = $3, run_at = $4, last_error = coalesce($5, last_error)
-                 where id = $1 and attempts = $2")
+                 where id = $1 and attempts = $2 and state = 'pending'")
             .bind(job.id)
             .bind(job.attempts)
             .bind(state)
@@ -130,54 +144,65 @@ impl Service {
                 }
             }
         };
-        let outcome = if job.attempts > MAX_ATTEMPTS {
-            Err(Error::internal("its node stopped during the last attempt"))
+        let outcome = if job.attempts > job.max_attempts() {
+            Err(Error::internal("its node stopped during the last attempt").into())
         } else {
             tokio::select! {
                 outcome = self.perform(&job) => outcome,
                 never = keep_lease => never,
             }
         };
+        let pause = pause_after(job.attempts);
+        let state = if job.attempts < job.max_attempts() { "pending" } else { "failed" };
         let ending = match outcome {
             Ok(()) => update("done", TimeDelta::zero(), None),
-            Err(error) => {
-                // Only its kind, because a task can hold an e-mail address.
-                let task = job.task.split('"').nth(3);
-                tracing::error!(job = %job.id, task, attempt = job.attempts, %error, "a job failed");
-                // 5 seconds, then three times as long each time: an hour and a half in all.
-                let pause = TimeDelta::seconds(5 * 3i64.pow(job.attempts.min(MAX_ATTEMPTS) as u32 - 1));
-                update(if job.attempts < MAX_ATTEMPTS { "pending" } else { "failed" }, pause, Some(error.to_string()))
+            Err(Setback::Error(error)) => {
+                tracing::error!(job = %job.id, task = job.kind(), attempt = job.attempts, %error, "a job failed");
+                update(state, pause, Some(error.to_string()))
+            }
+            Err(Setback::Mail(failure)) => {
+                let state = if failure.is_final() { "failed" } else { state };
+                let ending = update(state, pause, Some(Json(failure).text()?));
+                return self.note_unsent_mail(job.id.into(), failure, ending).await;
             }
         };
         ending.run(&mut self.db.write().await?).await.map(drop)
     }
 
-    async fn perform(&self, job: &Row) -> Result<()> {
+    async fn perform(&self, job: &Row) -> Result<(), Setback> {
         let organization = job.organization_id.unwrap_or_default().into();
         match Json::parse(&job.task)? {
-            Task::GenerateCodes { code_id } => self.fill_pool(organization, code_id).await,
+            Task::GenerateCodes { code_id } => self.fill_pool(organization, code_id).await?,
             Task::Renew { subscription_id, period, declines } => {
-                self.renew(organization, subscription_id, period, Some(declines)).await.map(drop)
+                self.renew(organization, subscription_id, period, Some(declines)).await?;
             }
-            Task::Settle { charge_id } => self.keep_settling(organization, charge_id).await,
+            Task::Settle { charge_id } => self.keep_settling(organization, charge_id).await?,
             Task::MailPasswordLink { email, language } => {
-                self.mail_password_link(organization, &email, &language).await
+                let letter = self.password_letter(organization, &email, &language).await?;
+                self.post(letter).await.map_err(Setback::Mail)?;
             }
-            Task::MailReferrer { referral_id } => self.mail_referrer(organization, referral_id).await,
-            Task::SweepImages { image_ids } => self.sweep_images(organization, &image_ids).await,
-            Task::Backtest { backtest_id } => self.run_backtest(organization, backtest_id).await,
-            Task::DropOrderHistory { history_id } => self.drop_order_history(organization, history_id).await,
-            Task::ExpireOffers => self.expire_offers().await,
-            Task::Tidy => {
-                self.revive_renewals().await?;
-                self.cancel_expired_orders().await?;
-                self.tidy_codes().await?;
-                self.tidy_backtests().await?;
-                self.tidy_events().await?;
-                let old =
-                    sql("delete from jobs where state <> 'pending' and run_at < $1").bind(self.clock.now() - KEPT);
-                old.run(&mut self.db.write().await?).await.map(drop)
+            Task::MailReferrer { referral_id } => {
+                let letter = self.referrer_letter(organization, referral_id).await?;
+                self.post(letter).await.map_err(Setback::Mail)?;
             }
+            Task::SweepImages { image_ids } => self.sweep_images(organization, &image_ids).await?,
+            Task::Backtest { backtest_id } => self.run_backtest(organization, backtest_id).await?,
+            Task::DropOrderHistory { history_id } => self.drop_order_history(organization, history_id).await?,
+            Task::ExpireOffers => self.expire_offers().await?,
+            Task::Tidy => self.tidy().await?,
         }
+        Ok(())
+    }
+
+    async fn tidy(&self) -> Result<()> {
+        self.revive_renewals().await?;
+        self.cancel_expired_orders().await?;
+        self.tidy_codes().await?;
+        self.tidy_backtests().await?;
+        self.tidy_events().await?;
+        let mut transaction = self.db.begin_long().await?;
+        let old = sql("delete from jobs where state <> 'pending' and run_at < $1").bind(self.clock.now() - KEPT);
+        old.run(&mut transaction).await?;
+        transaction.commit().await
     }
 }

@@ -43,10 +43,10 @@ impl Batcher {
                 let outcome = run(&writer, &mut next, &mut queue, &mut members).await;
                 let told = || outcome.as_ref().map_err(for_each_caller).copied();
                 members.into_iter().for_each(|member| drop(member.send(told())));
-                if let Some(unserved) = next
-                    && let Err(error) = told()
-                {
-                    drop(unserved.send(Err(error)));
+                // Those who have waited through a failure to begin are spared each waiting for one of their own.
+                if let (Some(first), Err(error)) = (next, &outcome) {
+                    let unserved = std::iter::once(first).chain(std::iter::from_fn(|| queue.try_recv().ok()));
+                    unserved.for_each(|request| drop(request.send(Err(for_each_caller(error)))));
                 }
             }
         });

@@ -3,8 +3,9 @@
 
 use futures::TryStreamExt;
 use sqlx::{AssertSqlSafe, Row};
+use tokio::time::timeout;
 
-use super::{Connection, Query, sql, value::Value};
+use super::{Connection, Driver, Query, Timeouts, sql, value::Value};
 use crate::{Error, Result};
 
 /// SQLite takes time in the square of a statement's parameters to bind them.
@@ -22,7 +23,8 @@ struct Column {
     is_numbered: bool,
 }
 
-/// Replaces all that `target` has. Both must have had the same migrations. `copied` hears of each few rows.
+/// Replaces all that `target` has with a snapshot. Both must have had the same migrations. `copied` hears of each few
+/// rows.
 pub(crate) async fn copy_all(
     source: &mut Connection,
     target: &mut Connection,
@@ -64,8 +66,9 @@ async fn tables(sqlite: &mut Connection, other: &mut Connection) -> Result<Vec<T
 /// Runs `$each` on the values of each row that `$select` gives.
 macro_rules! for_each_row {
     ($table:ident, $select:ident, $open:ident, |$values:ident| $each:expr) => {{
-        let mut rows = sqlx::query(AssertSqlSafe($select)).fetch(&mut **$open);
-        while let Some(row) = rows.try_next().await? {
+        let mut rows = sqlx::query(AssertSqlSafe($select)).fetch($open);
+        let silent = |_| Error::Unavailable("it has stopped giving rows".into());
+        while let Some(row) = timeout(Timeouts::LONG, rows.try_next()).await.map_err(silent)?? {
             let value = |(place, column): (usize, &Column)| {
                 Ok(match column.kind.as_str() {
                     "text" => Value::Text(row.try_get(place)?),
@@ -104,10 +107,12 @@ impl Table {
             waiting.push(row);
             if waiting.len() < ROWS_AT_ONCE { Ok(()) } else { write(std::mem::take(&mut waiting)).await }
         };
-        match source {
-            Connection::SqliteTransaction(open) => for_each_row!(self, select, open, |row| take(row).await?),
-            Connection::PostgresTransaction(open) => for_each_row!(self, select, open, |row| take(row).await?),
-            _ => return Err(Error::internal("a copy needs a snapshot")),
+        match source.driver() {
+            Driver::Sqlite(open) => for_each_row!(self, select, open, |row| take(row).await?),
+            Driver::Postgres(lease) => {
+                let (open, _) = lease.borrow()?;
+                for_each_row!(self, select, open, |row| take(row).await?);
+            }
         }
         if !waiting.is_empty() {
             write(waiting).await?;

@@ -7,8 +7,12 @@ mod copy;
 mod failure;
 mod lock;
 mod pool;
+mod postgres;
 mod query;
+mod queue;
 mod row;
+mod sqlite;
+mod timeouts;
 mod transaction;
 mod value;
 
@@ -17,9 +21,11 @@ use std::path::{Path, PathBuf};
 pub(crate) use copy::copy_all;
 pub(crate) use lock::Lock;
 pub(crate) use pool::Database;
+use postgres::Lease;
 pub(crate) use query::{Query, insert_all, sql};
 pub(crate) use row::{Row, Unsigned};
-use sqlx::{PgConnection, Postgres, Sqlite, SqliteConnection, pool::PoolConnection};
+use sqlx::{Sqlite, SqliteConnection, pool::PoolConnection};
+pub(crate) use timeouts::Timeouts;
 pub(crate) use transaction::Transaction;
 pub(crate) use value::{Json, Value, from_name, name_of};
 
@@ -57,14 +63,13 @@ impl Location {
 pub(crate) enum Connection {
     Sqlite(PoolConnection<Sqlite>),
     SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
-    Postgres(PoolConnection<Postgres>),
-    PostgresTransaction(sqlx::Transaction<'static, Postgres>),
+    Postgres(Lease),
 }
 
-/// A connection as sqlx has it, whether or not it is in a transaction.
+/// A connection, whether or not it is in a transaction.
 enum Driver<'a> {
     Sqlite(&'a mut SqliteConnection),
-    Postgres(&'a mut PgConnection),
+    Postgres(&'a mut Lease),
 }
 
 impl Connection {
@@ -73,7 +78,6 @@ impl Connection {
             Self::Sqlite(open) => Driver::Sqlite(open),
             Self::SqliteTransaction(open) => Driver::Sqlite(open),
             Self::Postgres(open) => Driver::Postgres(open),
-            Self::PostgresTransaction(open) => Driver::Postgres(open),
         }
     }
 

@@ -3,13 +3,14 @@
 use std::fmt::Write;
 
 use chrono_tz::Tz;
-use futures::{StreamExt, TryStreamExt, future::BoxFuture};
+use futures::{Stream, TryStreamExt, future::BoxFuture};
 use perkline_domain::{
     page::{Page, Paging},
     text::fold,
     time::Moment,
 };
 use sqlx::{Arguments, AssertSqlSafe, Postgres, Sqlite, postgres::PgArguments, sqlite::SqliteArguments};
+use tokio::time::timeout;
 
 use super::{
     Connection, Driver,
@@ -37,6 +38,13 @@ pub(crate) fn sql(text: &'static str) -> Query {
 pub(crate) async fn insert_all(inserts: Vec<Query>, connection: &mut Connection) -> Result<()> {
     for insert in inserts {
         insert.run(connection).await?;
+    }
+    Ok(())
+}
+
+async fn drain(mut rows: impl Stream<Item = sqlx::Result<RawRow>> + Unpin, take: TakeRow<'_>) -> sqlx::Result<()> {
+    while let Some(row) = rows.try_next().await? {
+        take(row)?;
     }
     Ok(())
 }
@@ -145,7 +153,11 @@ impl Query {
             self.refuse_nul()?;
             Ok(match connection.driver() {
                 Driver::Sqlite(open) => self.for_sqlite()?.execute(open).await?.rows_affected(),
-                Driver::Postgres(open) => self.for_postgres()?.execute(open).await?.rows_affected(),
+                Driver::Postgres(lease) => {
+                    let (open, deadline) = lease.borrow()?;
+                    let outcome = timeout(deadline, self.for_postgres()?.execute(open)).await;
+                    lease.conclude(outcome)?.rows_affected()
+                }
             })
         })
     }
@@ -153,14 +165,15 @@ impl Query {
     fn each<'a>(self, connection: &'a mut Connection, take: TakeRow<'a>) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move {
             self.refuse_nul()?;
-            let mut rows = match connection.driver() {
-                Driver::Sqlite(open) => self.for_sqlite()?.fetch(open).map_ok(RawRow::Sqlite).left_stream(),
-                Driver::Postgres(open) => self.for_postgres()?.fetch(open).map_ok(RawRow::Postgres).right_stream(),
-            };
-            while let Some(row) = rows.try_next().await? {
-                take(row)?;
+            match connection.driver() {
+                Driver::Sqlite(open) => Ok(drain(self.for_sqlite()?.fetch(open).map_ok(RawRow::Sqlite), take).await?),
+                Driver::Postgres(lease) => {
+                    let (open, deadline) = lease.borrow()?;
+                    let rows = self.for_postgres()?.fetch(open).map_ok(RawRow::Postgres);
+                    let outcome = timeout(deadline, drain(rows, take)).await;
+                    lease.conclude(outcome)
+                }
             }
-            Ok(())
         })
     }
 

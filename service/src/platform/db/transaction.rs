@@ -18,8 +18,8 @@ impl Transaction {
         Box::pin(async move {
             match self {
                 Self::Alone(Connection::SqliteTransaction(transaction)) => Ok(transaction.commit().await?),
-                Self::Alone(Connection::PostgresTransaction(transaction)) => Ok(transaction.commit().await?),
-                Self::Alone(Connection::Sqlite(_) | Connection::Postgres(_)) => Ok(()),
+                Self::Alone(Connection::Postgres(lease)) => lease.commit().await,
+                Self::Alone(Connection::Sqlite(_)) => Ok(()),
                 Self::Batched(turn) => turn.keep().await,
             }
         })

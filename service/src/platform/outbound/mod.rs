@@ -7,6 +7,7 @@ mod mail;
 use std::time::Duration;
 
 pub(crate) use call::{SignedClient, new_secret};
+pub(crate) use mail::Letter;
 pub use mail::Mailer;
 
 use crate::Service;

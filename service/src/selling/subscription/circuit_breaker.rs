@@ -1,5 +1,5 @@
-//! The billing endpoints that have just let a call time out. Jobs run one at a time, so waiting for one such
-//! endpoint charge after charge would hold up every other organization's work.
+//! The billing endpoints that have just let a call time out. Waiting for one charge after charge would hold up the
+//! rest of its organization's renewals, and keep it from recovering.
 
 use std::sync::{Mutex, PoisonError};
 

@@ -1,9 +1,10 @@
-//! The organization, its team, its keys and its webhooks, and one's own account.
+//! The organization, its team, its keys, its webhooks and its mail, and one's own account.
 
 mod account;
 mod billing;
 mod deliveries;
 mod keys;
+mod mail;
 mod order_lifetime;
 mod organization;
 mod rounding_steps;
@@ -13,6 +14,7 @@ mod webhooks;
 pub use account::AccountPage;
 pub use keys::KeysPage;
 use leptos::prelude::*;
+pub use mail::{MailPage, held_up_mail_notice};
 pub use organization::OrganizationPage;
 use perkline_console::viewer::if_allowed;
 use perkline_domain::access::Permission;
@@ -31,6 +33,7 @@ fn heading() -> AnyView {
             {if_allowed(Permission::ManageOperators, || tab("/admin/settings/team".into(), text!(team.title)))}
             {if_allowed(Permission::ManageKeys, || tab("/admin/settings/keys".into(), text!(keys.title)))}
             {if_allowed(Permission::ManageWebhooks, || tab(webhooks::LIST.into(), text!(webhooks.title)))}
+            {if_allowed(Permission::ReadCustomers, || tab(mail::PAGE.into(), text!(mail.title)))}
             {tab("/admin/settings/account".into(), text!(account.title))}
         </nav>
     }

@@ -1,0 +1,106 @@
+//! A connection that is out of the pool. Each wait on it has a deadline, past which it is closed.
+
+use std::{sync::Arc, time::Duration};
+
+use sqlx::{AssertSqlSafe, PgConnection, Postgres, pool::PoolConnection};
+use tokio::{
+    sync::OwnedSemaphorePermit,
+    time::{error::Elapsed, timeout},
+};
+
+use super::Retirement;
+use crate::{Error, Result, platform::db::failure::is_read_only};
+
+/// Dropping it rolls back what has not been committed.
+pub(crate) struct Lease {
+    /// None once it has missed a deadline.
+    connection: Option<PoolConnection<Postgres>>,
+    deadline: Duration,
+    in_transaction: bool,
+    share: Option<OwnedSemaphorePermit>,
+    retirement: Arc<Retirement>,
+}
+
+fn silent() -> Error {
+    Error::Unavailable("PostgreSQL did not answer in time".into())
+}
+
+impl Lease {
+    pub(super) fn new(connection: PoolConnection<Postgres>, deadline: Duration, retirement: Arc<Retirement>) -> Self {
+        Self { connection: Some(connection), deadline, in_transaction: false, share: None, retirement }
+    }
+
+    pub(super) fn allow(&mut self, deadline: Duration) {
+        self.deadline = deadline;
+    }
+
+    pub(super) fn count_against(&mut self, share: OwnedSemaphorePermit) {
+        self.share = Some(share);
+    }
+
+    /// The connection, and how long to wait on it. Pass the outcome to [`Self::conclude`].
+    pub fn borrow(&mut self) -> Result<(&mut PgConnection, Duration)> {
+        Ok((self.connection.as_deref_mut().ok_or_else(silent)?, self.deadline))
+    }
+
+    pub fn conclude<T>(&mut self, outcome: Result<sqlx::Result<T>, Elapsed>) -> Result<T> {
+        let Ok(answer) = outcome else {
+            drop(self.connection.take().map(PoolConnection::detach));
+            self.retirement.after_silence();
+            return Err(silent());
+        };
+        if answer.as_ref().is_err_and(is_read_only) {
+            self.retirement.after_read_only();
+        }
+        Ok(answer?)
+    }
+
+    /// Several statements with no parameters, in one round trip.
+    async fn command(&mut self, statements: String) -> Result<()> {
+        let (connection, deadline) = self.borrow()?;
+        let outcome = timeout(deadline, sqlx::raw_sql(AssertSqlSafe(statements)).execute(connection)).await;
+        self.conclude(outcome).map(drop)
+    }
+
+    pub(super) async fn begin(&mut self, statements: String) -> Result<()> {
+        // First, since the caller may hang up once the server has it.
+        self.in_transaction = true;
+        self.command(statements).await
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        if self.in_transaction {
+            self.command("commit".into()).await?;
+            self.in_transaction = false;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        let Some(connection) = self.connection.take() else { return };
+        let returning = Returning { connection, in_transaction: self.in_transaction, _share: self.share.take() };
+        tokio::spawn(returning.give_back(self.deadline));
+    }
+}
+
+/// A statement whose caller has hung up may still be running on it, so it keeps its share until it is back.
+struct Returning {
+    connection: PoolConnection<Postgres>,
+    in_transaction: bool,
+    _share: Option<OwnedSemaphorePermit>,
+}
+
+impl Returning {
+    async fn give_back(mut self, deadline: Duration) {
+        if self.in_transaction {
+            let rolled_back = timeout(deadline, sqlx::raw_sql("rollback").execute(&mut *self.connection)).await;
+            if !matches!(rolled_back, Ok(Ok(_))) {
+                return drop(self.connection.detach());
+            }
+        }
+        // The pool pings what it takes back. Left to itself it would wait for ever, and be a connection short.
+        let _ = timeout(deadline, self.connection.return_to_pool()).await;
+    }
+}

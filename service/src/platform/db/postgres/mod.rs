@@ -1,0 +1,147 @@
+//! A pool of connections to PostgreSQL, on which nothing waits for ever.
+
+mod lease;
+mod pooler;
+mod retirement;
+mod share;
+mod start;
+
+use std::{sync::Arc, time::Duration};
+
+pub(crate) use lease::Lease;
+use perkline_domain::id::OrganizationId;
+use pooler::Sessions;
+use retirement::Retirement;
+use share::Shares;
+use sqlx::{
+    AssertSqlSafe, Connection as _, PgConnection, PgPool, Row,
+    postgres::{PgConnectOptions, PgPoolOptions},
+};
+
+use super::{
+    Timeouts,
+    queue::{PATIENCE, Queue, Standstill},
+};
+use crate::Result;
+
+const CONNECTIONS: u32 = 16;
+/// A connection that was used this lately is spared the round trip that finds out whether it still works.
+const JUST_USED: Duration = Duration::from_millis(50);
+const PING: Duration = Duration::from_secs(2);
+
+pub(super) struct PostgresPool {
+    pool: PgPool,
+    queue: Queue,
+    shares: Shares,
+    retirement: Arc<Retirement>,
+    timeouts: Timeouts,
+    /// The statement that starts a transaction.
+    begin: String,
+}
+
+/// `scope` is `session`, or `local` for the length of a transaction.
+fn set_timeouts(scope: &str, statement: Duration, lock: Duration, idle_transaction: Duration) -> String {
+    format!(
+        "set {scope} statement_timeout = {}; set {scope} lock_timeout = {};
+         set {scope} idle_in_transaction_session_timeout = {};",
+        statement.as_millis(),
+        lock.as_millis(),
+        idle_transaction.as_millis()
+    )
+}
+
+/// Leaves the rest of a transaction with no limit but [`Timeouts::LONG`] of silence, from either side.
+fn allow_long_work() -> String {
+    set_timeouts("local", Duration::ZERO, Duration::ZERO, Timeouts::LONG)
+}
+
+impl PostgresPool {
+    pub async fn open(url: &str, timeouts: Timeouts) -> Result<Self> {
+        // PgBouncer refuses this parameter, and no column is a float.
+        let options = url.parse::<PgConnectOptions>()?.extra_float_digits(None);
+        let sessions = start::prepare(&options, timeouts).await?;
+        let limits = |scope| set_timeouts(scope, timeouts.statement(), timeouts.lock(), timeouts.idle_transaction());
+        let (on_connecting, on_beginning) = match sessions {
+            Sessions::Own => (limits("session"), String::new()),
+            Sessions::Shared => (String::new(), limits("local")),
+        };
+        let retirement = Arc::new(Retirement::default());
+        Ok(Self {
+            pool: pool_options(on_connecting, retirement.clone()).connect_lazy_with(options),
+            queue: Queue::new(Standstill::Fault("PostgreSQL gives no connection")),
+            shares: Shares::new(),
+            retirement,
+            timeouts,
+            begin: format!("begin; {on_beginning}"),
+        })
+    }
+
+    pub async fn connection(&self) -> Result<Lease> {
+        let connection = self.queue.wait_for(self.pool.acquire()).await?;
+        Ok(Lease::new(connection, self.timeouts.answer(), self.retirement.clone()))
+    }
+
+    pub async fn begin(&self) -> Result<Lease> {
+        let mut lease = self.connection().await?;
+        lease.begin(self.begin.clone()).await?;
+        Ok(lease)
+    }
+
+    /// A transaction that counts against its organization's share of the connections.
+    pub async fn begin_for(&self, organization: OrganizationId) -> Result<Lease> {
+        let share = self.shares.take(organization).await?;
+        let mut lease = self.begin().await?;
+        lease.count_against(share);
+        Ok(lease)
+    }
+
+    /// A transaction for work that grows with the database. `mode` is what follows `begin`.
+    pub async fn begin_long(&self, mode: &'static str) -> Result<Lease> {
+        let mut lease = self.connection().await?;
+        lease.begin(format!("begin {mode}; {}", allow_long_work())).await?;
+        lease.allow(Timeouts::LONG);
+        Ok(lease)
+    }
+
+    pub async fn stand_by(&self, waited: Duration) -> Result<()> {
+        self.shares.stand_by(waited).await
+    }
+
+    pub async fn close(&self) {
+        self.pool.close().await;
+    }
+}
+
+fn pool_options(on_connecting: String, retirement: Arc<Retirement>) -> PgPoolOptions {
+    let options = PgPoolOptions::new().max_connections(CONNECTIONS).acquire_timeout(PATIENCE);
+    let options = options.after_connect({
+        let retirement = retirement.clone();
+        move |connection, _| Box::pin(set_up(connection, on_connecting.clone(), retirement.clone()))
+    });
+    options.test_before_acquire(false).before_acquire(move |connection, about| {
+        let retirement = retirement.clone();
+        Box::pin(async move {
+            if retirement.applies_to(about.age) {
+                return Ok(false);
+            }
+            Ok(about.idle_for < JUST_USED || answers(connection, &retirement).await)
+        })
+    })
+}
+
+async fn set_up(connection: &mut PgConnection, settings: String, retirement: Arc<Retirement>) -> sqlx::Result<()> {
+    let statements = format!("{settings} show transaction_read_only");
+    let rows = sqlx::raw_sql(AssertSqlSafe(statements)).fetch_all(connection).await?;
+    if rows.iter().any(|row| matches!(row.try_get(0), Ok("on"))) {
+        retirement.after_read_only();
+    }
+    Ok(())
+}
+
+async fn answers(connection: &mut PgConnection, retirement: &Retirement) -> bool {
+    let answer = tokio::time::timeout(PING, connection.ping()).await;
+    if answer.is_err() {
+        retirement.after_silence();
+    }
+    matches!(answer, Ok(Ok(())))
+}
