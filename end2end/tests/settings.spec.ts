@@ -144,3 +144,18 @@ test("a currency is given a rounding step, and loses it", async ({ page, shop, e
   await page.getByRole("button", { name: "Save" }).click();
   await expect.poll(steps).toEqual({});
 });
+
+test("a date is shown by the server's time zone rules, whatever the browser's are", async ({ page, shop }) => {
+  await shop.visit(page, "/admin/settings");
+  await expect(page.getByText(/Clock changes follow release \d{4}[a-z]+ /)).toBeVisible();
+  await page.getByLabel("Time zone", { exact: true }).fill("America/Vancouver");
+  await page.getByRole("button", { name: "Save" }).click();
+  const zone = async (): Promise<string> => (await shop.get<{ time_zone: string }>("/api/settings")).time_zone;
+  await expect.poll(zone).toBe("America/Vancouver");
+
+  const sale = { ...promotion("Sale", "cart_discount", percent("5")), starts_at: "2027-01-05T07:00:00Z" };
+  const { id } = await shop.post<Saved>("/api/promotions", sale);
+  await open(page, `/admin/promotions/${id}`);
+  await expect(page.locator('input[type="date"]').first()).toHaveValue("2027-01-05");
+  await expect(page.locator('input[type="time"]').first()).toHaveValue("");
+});

@@ -54,6 +54,7 @@ pub mod organization {
         founding::{Founded, NewOrganization},
         organization::{Organization, time_zones},
     };
+    pub use crate::platform::zone::ZoneData;
 }
 
 /// [`outbound`], under other names.

@@ -17,6 +17,7 @@ mod shop;
 mod stacking;
 mod storefront;
 mod worked_cases;
+mod zones;
 
 #[cfg(not(target_arch = "wasm32"))]
 mod floor_plan;

@@ -43,7 +43,11 @@ pub struct ServerProcess {
 impl ServerProcess {
     /// Starts the server, and reads what it prints up to a line with `last_words`.
     pub fn start(database: &Database, flags: &[&str], last_words: &str) -> Self {
-        let mut serve = perkline(database);
+        Self::start_as(perkline(database), flags, last_words)
+    }
+
+    /// The same, for a [`perkline`] that has been given more variables.
+    pub fn start_as(mut serve: Command, flags: &[&str], last_words: &str) -> Self {
         serve
             .arg("serve")
             .args(flags)

@@ -1,7 +1,6 @@
 //! Organizations, the unit of isolation, and their settings.
 
 use chrono::{DateTime, FixedOffset, Utc};
-use chrono_tz::Tz;
 use perkline_domain::{
     Invalid,
     access::Permission,
@@ -15,7 +14,10 @@ use uuid::Uuid;
 
 use crate::{
     Actor, Error, Result, Service,
-    platform::db::{Connection, Json, Transaction, sql},
+    platform::{
+        db::{Connection, Json, Transaction, sql},
+        zone::{Zone, ZoneData},
+    },
 };
 
 #[derive(Debug, Clone)]
@@ -25,7 +27,7 @@ pub struct Organization {
     pub name: String,
     pub slug: String,
     pub settings: Settings,
-    pub(crate) zone: Tz,
+    pub(crate) zone: Zone,
     pub(crate) version: i64,
 }
 
@@ -68,7 +70,7 @@ impl Organization {
     }
 
     pub fn zone_table(&self, now: DateTime<Utc>) -> ZoneTable {
-        ZoneTable::new(&self.settings.time_zone, &self.zone, now)
+        self.zone.table(&self.settings.time_zone, now)
     }
 
     /// Perkline itself, acting for the organization.
@@ -125,12 +127,12 @@ impl Service {
 
 /// The names that a time zone may have.
 pub fn time_zones() -> Vec<String> {
-    chrono_tz::TZ_VARIANTS.iter().map(|zone| zone.name().into()).collect()
+    ZoneData::in_use().names().map(Into::into).collect()
 }
 
 pub(crate) fn faults_of(settings: &Settings) -> Invalid {
     let mut invalid = Invalid::default();
     settings.validate(&mut invalid);
-    invalid.require(settings.time_zone.parse::<Tz>().is_ok(), "time_zone", Fault::NotATimeZone);
+    invalid.require(settings.time_zone.parse::<Zone>().is_ok(), "time_zone", Fault::NotATimeZone);
     invalid
 }

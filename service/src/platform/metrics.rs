@@ -5,12 +5,15 @@ use std::{sync::Arc, time::Duration};
 use hmac::{Hmac, KeyInit, Mac, digest::CtOutput};
 use prometheus_client::{
     encoding::{EncodeLabelSet, text},
-    metrics::{counter::Counter, family::Family, gauge::Gauge, histogram::Histogram},
+    metrics::{counter::Counter, family::Family, gauge::Gauge, histogram::Histogram, info::Info},
     registry::Registry,
 };
 use sha2::Sha256;
 
-use crate::{Error, Result, Service, platform::db::sql};
+use crate::{
+    Error, Result, Service,
+    platform::{db::sql, zone::ZoneData},
+};
 
 const SECONDS: [f64; 14] =
     [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 2.5, 10.0];
@@ -51,6 +54,8 @@ impl Metrics {
         registry.register("evaluations", "Carts priced", metrics.evaluations.clone());
         registry.register("evaluation_duration_seconds", "Time to price a cart", metrics.evaluation_times.clone());
         registry.register("checkouts", "Checkouts and coupon redemptions", metrics.checkouts.clone());
+        let zones = Info::new([("version", ZoneData::in_use().version.as_str())]);
+        registry.register("time_zone_data", "The release of the time zone rules in use", zones);
         metrics
     }
 

@@ -1,4 +1,4 @@
-//! What everything else stands on: the database, jobs' rows, events, files, tables and outbound calls.
+//! What everything else stands on: the database, jobs' rows, events, files, tables, time zones and outbound calls.
 //!
 //! It imports no other area, and knows of no actor.
 
@@ -13,3 +13,4 @@ pub mod metrics;
 pub mod outbound;
 pub mod secret;
 pub mod table;
+pub mod zone;

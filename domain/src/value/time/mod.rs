@@ -5,7 +5,7 @@ mod zone;
 use std::{fmt, str::FromStr};
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound, TimeDelta, TimeZone, Utc};
-pub use zone::ZoneTable;
+pub use zone::{ZoneTable, offsets_of_local};
 
 use crate::{
     Invalid,

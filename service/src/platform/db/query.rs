@@ -2,7 +2,6 @@
 
 use std::fmt::Write;
 
-use chrono_tz::Tz;
 use futures::{StreamExt, TryStreamExt, future::BoxFuture};
 use perkline_domain::{
     page::{Page, Paging},
@@ -16,7 +15,7 @@ use super::{
     row::{RawRow, Row},
     value::Value,
 };
-use crate::{Error, Result};
+use crate::{Error, Result, platform::zone::Zone};
 
 type Statement<D, A> = sqlx::query::Query<'static, D, A>;
 type TakeRow<'a> = &'a mut (dyn FnMut(RawRow) -> sqlx::Result<()> + Send);
@@ -105,7 +104,7 @@ impl Query {
     }
 
     /// Narrows the query to rows in which a time column is within two moments, each included.
-    pub fn and_between(self, column: &'static str, from: Option<Moment>, to: Option<Moment>, zone: &Tz) -> Self {
+    pub fn and_between(self, column: &'static str, from: Option<Moment>, to: Option<Moment>, zone: &Zone) -> Self {
         let before = matches!(to, Some(Moment::Date(_)));
         let edges = [
             (">= ?", from.map(|from| from.start(zone))),

@@ -20,15 +20,16 @@ use serde_json::json;
 
 use super::{order_lifetime::order_lifetime, rounding_steps::rounding_steps};
 
-/// With the names of the time zones.
+/// With the names of the time zones, and the version of their rules.
 #[server(prefix = "/rpc", endpoint = "settings")]
-async fn load_settings() -> Result<(Shop, Profile, Vec<String>), Failure> {
+async fn load_settings() -> Result<(Shop, Profile, Vec<String>, String), Failure> {
     let (service, session) = signed_in().await?;
     let profile = service.organization(&session.actor).await?.profile();
     Ok((
         Shop::load(&service, &session, Default::default()).await?,
         profile,
         perkline_service::organization::time_zones(),
+        perkline_service::organization::ZoneData::in_use().version.clone(),
     ))
 }
 
@@ -36,7 +37,7 @@ async fn load_settings() -> Result<(Shop, Profile, Vec<String>), Failure> {
 pub fn OrganizationPage() -> impl IntoView {
     let settings = Loader::new(|| (), |()| load_settings());
     let refresh = use_refresh();
-    let content = loaded(settings, move |(shop, profile, zones)| {
+    let content = loaded(settings, move |(shop, profile, zones, zone_version)| {
         let may_write = shop.may(Permission::WriteSettings);
         let draft = Draft::unversioned(shop, json_of(&profile));
         let submit = Callback::new(move |()| {
@@ -46,12 +47,9 @@ pub fn OrganizationPage() -> impl IntoView {
             });
         });
         let save = may_write.then(|| view! { <button class="button primary">{text!(action.save)}</button> }.into_any());
-        view! {
-            <div class="narrow">
-                {(!may_write).then(read_only_notice)}{draft.view(panels(draft.form, zones), save, submit)}
-            </div>
-        }
-        .into_any()
+        let panels = panels(draft.form, zones, zone_version);
+        view! { <div class="narrow">{(!may_write).then(read_only_notice)}{draft.view(panels, save, submit)}</div> }
+            .into_any()
     });
     view! {
         {super::heading()}
@@ -60,7 +58,7 @@ pub fn OrganizationPage() -> impl IntoView {
     .into_any()
 }
 
-fn panels(form: Form, zones: Vec<String>) -> AnyView {
+fn panels(form: Form, zones: Vec<String>, zone_version: String) -> AnyView {
     let roundings = [
         ("half_up", text!(settings.half_up)),
         ("half_even", text!(settings.half_even)),
@@ -74,7 +72,9 @@ fn panels(form: Form, zones: Vec<String>) -> AnyView {
             [
                 form.text("name", Kind::Name, text!(field.name)).wide(),
                 form.text("currency", Kind::Capitals, text!(field.currency)).hint(text!(settings.currency_hint)),
-                form.text("time_zone", Kind::Text, text!(settings.time_zone)).suggest(zones),
+                form.text("time_zone", Kind::Text, text!(settings.time_zone))
+                    .suggest(zones)
+                    .hint(text!(settings.time_zone_hint, version = zone_version)),
                 form.choice("rounding", text!(settings.rounding), roundings),
                 form.text("reservation_ttl_seconds", Kind::Minutes, text!(settings.hold))
                     .hint(text!(settings.hold_hint)),

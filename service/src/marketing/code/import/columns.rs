@@ -1,6 +1,5 @@
 //! What the columns of a file of codes mean: Perkline's own, Talon.One's and Voucherify's.
 
-use chrono_tz::Tz;
 use perkline_domain::{
     code::CodeString,
     import::DateOrder,
@@ -11,7 +10,10 @@ use perkline_domain::{
 use crate::{
     Error, Result,
     marketing::code::strings::NewString,
-    platform::table::{self, Row, Table, heading},
+    platform::{
+        table::{self, Row, Table, heading},
+        zone::Zone,
+    },
 };
 
 /// Each is matched by [`heading`], and the first that a file has wins: Voucherify has a `Value` beside its `Code`.
@@ -111,7 +113,7 @@ impl Columns {
     }
 
     /// Reads a row, or says why it is refused.
-    pub fn read(&self, row: &Row, order: Option<DateOrder>, zone: &Tz) -> Result<NewString, String> {
+    pub fn read(&self, row: &Row, order: Option<DateOrder>, zone: &Zone) -> Result<NewString, String> {
         row.check_width(self.names.len().max(self.code + 1))?;
         let code = CodeString::new(self.code_in(row));
         code.check().map_err(about_code)?;

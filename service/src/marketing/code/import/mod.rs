@@ -5,7 +5,6 @@ mod reclaim;
 
 use std::{fs::File, ops::ControlFlow};
 
-use chrono_tz::Tz;
 use foldhash::{HashMap, HashSet};
 use perkline_domain::{
     access::Permission,
@@ -24,7 +23,10 @@ use super::{
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
-    platform::table::{Batches, DateSurvey, ImportOptions, Table},
+    platform::{
+        table::{Batches, DateSurvey, ImportOptions, Table},
+        zone::Zone,
+    },
 };
 
 type Parsed = Result<(u64, NewString), RefusedRow>;
@@ -54,7 +56,7 @@ impl Source {
         Ok(Self { date_order: dates.settle(options.date_order)?, table, columns, rows })
     }
 
-    fn batches(self, zone: Tz) -> Batches<Parsed> {
+    fn batches(self, zone: Zone) -> Batches<Parsed> {
         // The first line of each code, by a hash too wide to collide, which is smaller than the code.
         let hashers = [(); 2].map(|()| std::hash::RandomState::new());
         let mut seen = HashMap::<[u64; 2], u64>::default();
