@@ -24,6 +24,7 @@ mod gate;
 mod guide;
 mod history;
 mod hooks;
+mod huge_sums;
 mod imports;
 mod jobs;
 mod logs;

@@ -51,7 +51,7 @@ impl Parts {
                 let promotion = promotion::load(organization, id, now, connection).await?;
                 let counted_in = promotion.terms.spending_currency(organization.settings.currency);
                 let granted = match promotion.terms.eligible_currencies.first() {
-                    Some(own) if *own != counted_in => own.money(promotion::granted_in(id, *own, connection).await?),
+                    Some(own) if *own != counted_in => own.total(promotion::granted_in(id, *own, connection).await?),
                     _ => promotion.total_discount_granted,
                 };
                 Ok(Self { code: record, promotion, granted })

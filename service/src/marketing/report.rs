@@ -1,16 +1,17 @@
 //! Adding up the ledger by day and by promotion.
 
-use std::collections::BTreeSet;
+use std::{cmp::Reverse, collections::BTreeSet};
 
 use chrono::{DateTime, Days, NaiveDate, Utc};
 use perkline_domain::{
     access::Permission,
     invalid::Fault,
-    money::{Currency, Minor, Money},
+    money::Currency,
     refund::Refund,
     report::{DayFigures, Figures, PromotionFigures, Report, ReportQuery},
     time::Moment,
 };
+use sqlx_macros::FromRow;
 use uuid::Uuid;
 
 use crate::{
@@ -18,11 +19,11 @@ use crate::{
     access::organization::Organization,
     accounting::ledger::count_of,
     marketing::promotion,
-    platform::db::{Connection, Json, Query, sql, time_text},
+    platform::db::{Connection, Json, Query, Sum, exact_sum, sql, time_text},
 };
 
 const MAX_DAYS: u16 = 366;
-const TOP: u32 = 5;
+const TOP: usize = 5;
 
 /// The standing orders of one currency, without quotes, on some of the organization's days.
 struct Period<'a> {
@@ -32,17 +33,28 @@ struct Period<'a> {
     days: Vec<[DateTime<Utc>; 2]>,
 }
 
+/// A sum keeps its sign: more may have been given back than was given.
 #[derive(Clone, Copy, Default)]
 struct Sums {
     orders: u64,
-    discount: i64,
-    revenue: i64,
+    discount: i128,
+    revenue: i128,
 }
 
-/// A sum keeps its sign: more may have been given back than was given.
-fn signed_money(sum: i64, currency: Currency) -> Money {
-    let size: Minor = sum.unsigned_abs();
-    if sum < 0 { -currency.money(size) } else { currency.money(size) }
+#[derive(FromRow)]
+struct DaySum {
+    key: i64,
+    entries: i64,
+    #[sqlx(flatten)]
+    amount: Sum,
+}
+
+#[derive(FromRow)]
+struct PromotionSum {
+    promotion_id: Uuid,
+    uses: i64,
+    #[sqlx(flatten)]
+    discount: Sum,
 }
 
 impl Period<'_> {
@@ -67,40 +79,41 @@ impl Period<'_> {
     }
 
     async fn sums(&self, connection: &mut Connection) -> Result<Vec<Sums>> {
-        let select = "select key, count(*), cast(coalesce(sum(o.total), 0) as bigint)";
-        let sold: Vec<(i64, i64, i64)> =
+        let select = concat!("select key, count(*) as entries, ", exact_sum!("o.total"));
+        let sold: Vec<DaySum> =
             self.orders(select, "where true", connection)?.then("group by key").all(connection).await?;
-        let select = "select key, cast(sum(l.amount) as bigint)";
-        let given: Vec<(i64, i64)> =
-            self.orders(select, GRANTS, connection)?.then("group by key").all(connection).await?;
+        let select = concat!("select key, count(*) as entries, ", exact_sum!("l.amount"));
+        let given: Vec<DaySum> = self.orders(select, GRANTS, connection)?.then("group by key").all(connection).await?;
         let returns = "cross join ledger_returns as r where r.organization_id = $1 and r.order_id = o.order_id";
         let refunded: Vec<(i64, String)> =
             self.orders("select key, r.refund", returns, connection)?.all(connection).await?;
 
         let mut sums = vec![Sums::default(); self.days.len()];
-        for (day, orders, revenue) in sold {
-            sums[day as usize] = Sums { orders: count_of(orders), revenue, discount: 0 };
+        for day in sold {
+            sums[day.key as usize] = Sums { orders: count_of(day.entries), revenue: day.amount.total(), discount: 0 };
         }
-        for (day, discount) in given {
-            sums[day as usize].discount = discount;
+        for day in given {
+            sums[day.key as usize].discount = day.amount.total();
         }
         for (day, refund) in refunded {
             let refund = Json::<Refund>::parse(&refund)?.refund.magnitude(self.currency).unwrap_or_default();
-            sums[day as usize].revenue = sums[day as usize].revenue.saturating_sub_unsigned(refund);
+            sums[day as usize].revenue -= i128::from(refund);
         }
         Ok(sums)
     }
 
     async fn top_promotions(&self, now: DateTime<Utc>, connection: &mut Connection) -> Result<Vec<PromotionFigures>> {
-        let select = "select l.promotion_id, cast(sum(l.uses) as bigint), cast(sum(l.amount) as bigint)";
-        let query = self.orders(select, GRANTS, connection)?.with("group by 1 order by 3 desc, 2 desc, 1 limit ?", TOP);
+        let select = concat!("select l.promotion_id, cast(sum(l.uses) as bigint) as uses, ", exact_sum!("l.amount"));
+        let mut sums: Vec<PromotionSum> =
+            self.orders(select, GRANTS, connection)?.then("group by 1").all(connection).await?;
+        sums.sort_by_key(|sum| (Reverse(sum.discount.total()), Reverse(sum.uses), sum.promotion_id));
         let mut top = Vec::new();
-        for (id, orders, discount) in query.all::<(Uuid, i64, i64)>(connection).await? {
+        for PromotionSum { promotion_id, uses, discount } in sums.into_iter().take(TOP) {
             top.push(PromotionFigures {
-                promotion_id: id.into(),
-                name: promotion::load(self.organization, id.into(), now, connection).await?.terms.name,
-                orders: count_of(orders),
-                discount: signed_money(discount, self.currency),
+                promotion_id: promotion_id.into(),
+                name: promotion::load(self.organization, promotion_id.into(), now, connection).await?.terms.name,
+                orders: count_of(uses),
+                discount: self.currency.total(discount.total()),
             });
         }
         Ok(top)
@@ -139,15 +152,10 @@ impl Service {
         let period = Period { organization: &organization, currency, days };
 
         let sums = period.sums(&mut connection).await?;
-        let figures = |days: &[Sums]| {
-            let total = |pick: fn(&Sums) -> i64| days.iter().map(pick).fold(0, i64::saturating_add);
-            let discount = total(|day| day.discount);
-            let revenue = total(|day| day.revenue);
-            Figures {
-                orders: days.iter().map(|day| day.orders).sum(),
-                discount: signed_money(discount, currency),
-                revenue: signed_money(revenue, currency),
-            }
+        let figures = |days: &[Sums]| Figures {
+            orders: days.iter().map(|day| day.orders).sum(),
+            discount: currency.total(days.iter().map(|day| day.discount).sum()),
+            revenue: currency.total(days.iter().map(|day| day.revenue).sum()),
         };
         Ok(Report {
             currency,

@@ -84,14 +84,14 @@ pub fn Dashboard() -> impl IntoView {
 }
 
 /// A sum below zero has its figure, and no bar.
-fn bar_size(amount: Money, report: &Report) -> u64 {
-    amount.magnitude(report.currency).filter(|_| !amount.is_negative()).unwrap_or_default()
+fn bar_size(amount: Money, report: &Report) -> u128 {
+    amount.wide_magnitude(report.currency).filter(|_| !amount.is_negative()).unwrap_or_default()
 }
 
 fn charts(report: &Report, shop: &Shop) -> AnyView {
     let words = shop.words().in_currency(report.currency);
     let money = |amount: Money| (bar_size(amount, report), words.money(amount));
-    let chart = |title: String, measure: &dyn Fn(Figures) -> (u64, String)| {
+    let chart = |title: String, measure: &dyn Fn(Figures) -> (u128, String)| {
         let bars = report.days.iter().map(|day| {
             let (value, amount) = measure(day.figures);
             Bar { value, amount, name: words.date(day.date) }
@@ -108,7 +108,7 @@ fn charts(report: &Report, shop: &Shop) -> AnyView {
     view! {
         <div class="figures">
             {chart(text!(dashboard.discount), &|figures| money(figures.discount))}
-            {chart(text!(ledger.orders), &|figures| (figures.orders, number(figures.orders)))}
+            {chart(text!(ledger.orders), &|figures| (figures.orders.into(), number(figures.orders)))}
             {chart(text!(dashboard.revenue), &|figures| money(figures.revenue))}
         </div>
     }
@@ -116,7 +116,9 @@ fn charts(report: &Report, shop: &Shop) -> AnyView {
 }
 
 fn top(report: &Report, shop: &Shop) -> AnyView {
-    let size = |amount: Money| bar_size(amount, report);
+    // A meter takes 64 bits.
+    let scale = bar_size(report.totals.discount, report) / u128::from(u64::MAX) + 1;
+    let size = |amount: Money| u64::try_from(bar_size(amount, report) / scale).unwrap_or(u64::MAX);
     let rows = report.top_promotions.iter().map(|top| {
         let given = shop.words().in_currency(report.currency).money(top.discount);
         let usage = meter(

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 
 pub struct Bar {
-    pub value: u64,
+    pub value: u128,
     /// The value in words.
     pub amount: String,
     pub name: String,
@@ -18,7 +18,7 @@ pub fn bar_chart(title: String, bars: Vec<Bar>) -> AnyView {
     let [first, last] = [bars.first(), bars.last()].map(|bar| bar.map(|bar| bar.name.clone()));
     let area = format!("0 0 {} {HEIGHT}", bars.len() * STEP);
     let bar = |(index, Bar { value, amount, name }): (usize, Bar)| {
-        let height = (u128::from(value) * u128::from(HEIGHT)).div_ceil(top.into()) as u64;
+        let height = (value * u128::from(HEIGHT)).div_ceil(top) as u64;
         view! {
             <g>
                 {leptos::svg::title().child(format!("{name}: {amount}"))}

@@ -5,13 +5,16 @@ use std::{cmp::Reverse, collections::BTreeMap, sync::Arc};
 use chrono::{DateTime, FixedOffset, NaiveDate, Utc};
 use foldhash::HashMap;
 
-use super::{CostlyOrder, Day, Displaced, Outcome, Skipped, Takings, tally::Tally};
+use super::{
+    CostlyOrder, Day, Displaced, Outcome, Skipped, Takings,
+    tally::{Given, Tally},
+};
 use crate::{
     Facts, Invalid,
     cart::Cart,
     code::CodeString,
     evaluate,
-    evaluator::{CodeFact, Usage, Usages},
+    evaluator::{CodeFact, Usages},
     id::{CodeId, PromotionId},
     invalid::Fault,
     money::{Currency, Minor, Money, Number, Rounding, RoundingSteps},
@@ -52,7 +55,7 @@ struct ReplayedCustomer {
 struct DayCount {
     orders: u64,
     /// What the draft gave on the day.
-    given: Usage,
+    given: Given,
 }
 
 pub struct Replay {
@@ -173,8 +176,7 @@ impl Replay {
 
     fn count(&mut self, applied: &AppliedPromotion, order: CostlyOrder) {
         let discount = applied.discount(self.currency);
-        let day = &mut self.days.entry(order.date).or_default().given;
-        *day = Usage { uses: day.uses + 1, spent: day.spent.saturating_add(discount) };
+        self.days.entry(order.date).or_default().given.add(discount);
         for effect in &applied.effects {
             if let Effect::AddFreeItem { quantity, .. } = effect {
                 self.free_items = self.free_items.saturating_add(*quantity);
@@ -205,20 +207,20 @@ impl Replay {
     pub fn finish(self, skipped: Skipped) -> Outcome {
         let currency = self.currency;
         let Self { with, without, .. } = &self;
-        let money = |minor| currency.money(minor);
-        let less = |one: Minor, other: Minor| if one >= other { money(one - other) } else { -money(other - one) };
+        let money = |minor| currency.total(minor);
         let takings = |tally: &Tally| Takings { discount: money(tally.discount), revenue: money(tally.revenue) };
         let given = with.given.get(&self.id).copied().unwrap_or_default();
-        let hundredths = Rounding::HalfUp.divide(u128::from(given.spent) * 10_000, without.revenue.max(1).into());
+        let spent = given.spent.unsigned_abs();
+        let hundredths = Rounding::HalfUp.divide(spent * 10_000, without.revenue.unsigned_abs().max(1));
         let is_spent = self.draft.budget().is_some_and(|budget| with.facts.usage_of(self.id).spent >= budget.limit);
         let is_used_up = self.draft.max_uses.is_some_and(|most| given.uses >= most.into());
 
-        let mut displaced: Vec<(Minor, Displaced)> = Vec::new();
+        let mut displaced: Vec<(i128, Displaced)> = Vec::new();
         for (promotion_id, terms) in without.promotions.promotions() {
             let [before, after] =
                 [without, with].map(|tally| tally.given.get(&promotion_id).copied().unwrap_or_default());
             let orders = before.uses.saturating_sub(after.uses);
-            let lost = before.spent.saturating_sub(after.spent);
+            let lost = (before.spent - after.spent).max(0);
             let loser = || (lost, Displaced { promotion_id, name: terms.name.clone(), orders, discount: money(lost) });
             displaced.extend((orders > 0 || lost > 0).then(loser));
         }
@@ -236,14 +238,14 @@ impl Replay {
             orders_reached: given.uses,
             customers_reached: self.customers.iter().filter(|customer| customer.is_reached).count() as u64,
             discount: money(given.spent),
-            average_discount: money(Rounding::HalfUp.divide(given.spent.into(), given.uses.max(1).into())),
+            average_discount: currency.money(Rounding::HalfUp.divide(spent, given.uses.max(1).into())),
             free_items: self.free_items,
             share_of_revenue: Number::from_micros(u128::from(hundredths) * 10_000),
             with: takings(with),
             without: takings(without),
             change: Takings {
-                discount: less(with.discount, without.discount),
-                revenue: less(with.revenue, without.revenue),
+                discount: money(with.discount - without.discount),
+                revenue: money(with.revenue - without.revenue),
             },
             budget_runs_out_on: self.last_given_on.filter(|_| is_spent || self.unpaid_on.is_some()),
             uses_run_out_on: self.last_given_on.filter(|_| is_used_up),

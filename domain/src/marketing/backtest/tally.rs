@@ -15,6 +15,20 @@ use crate::{
     promotion::Promotion,
 };
 
+/// What a promotion has given. Sums are wide, because a history may add up to more than 64 bits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Given {
+    pub uses: u64,
+    pub spent: i128,
+}
+
+impl Given {
+    pub fn add(&mut self, discount: Minor) {
+        self.uses += 1;
+        self.spent += i128::from(discount);
+    }
+}
+
 pub(super) struct Tally {
     pub promotions: Snapshot,
     /// Its counters carry over from one order to the next.
@@ -22,9 +36,9 @@ pub(super) struct Tally {
     /// By the customer's number, and only of promotions with a limit per customer.
     customer_uses: HashMap<usize, HashMap<PromotionId, u64>>,
     /// What each promotion has given in this replay.
-    pub given: Usages,
-    pub discount: Minor,
-    pub revenue: Minor,
+    pub given: HashMap<PromotionId, Given>,
+    pub discount: i128,
+    pub revenue: i128,
 }
 
 impl Tally {
@@ -34,7 +48,7 @@ impl Tally {
             promotions: Snapshot::new(promotions),
             facts,
             customer_uses: HashMap::default(),
-            given: Usages::default(),
+            given: HashMap::default(),
             discount: 0,
             revenue: 0,
         }
@@ -55,7 +69,7 @@ impl Tally {
             let id = applied.promotion_id;
             let discount = applied.discount(cart.currency);
             let Some(entry) = self.promotions.entry(id) else { continue };
-            add(self.given.entry(id).or_default(), discount);
+            self.given.entry(id).or_default().add(discount);
             if entry.budget.is_some() || entry.terms.max_uses.is_some() {
                 let is_budgeted = entry.budget.is_some_and(|budget| budget.currency == cart.currency);
                 add(
@@ -69,7 +83,7 @@ impl Tally {
         }
         for (sum, amount) in [(&mut self.discount, pricing.totals.discount), (&mut self.revenue, pricing.totals.total)]
         {
-            *sum = sum.saturating_add(amount.magnitude(cart.currency).unwrap_or_default());
+            *sum += i128::from(amount.magnitude(cart.currency).unwrap_or_default());
         }
     }
 }

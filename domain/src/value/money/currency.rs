@@ -25,6 +25,19 @@ impl Currency {
         Money(Decimal::from_i128_with_scale(minor.into(), self.digits()))
     }
 
+    /// A sum of many amounts, which may pass 64 bits or be below zero. It is exact up to 28 digits.
+    ///
+    /// ```
+    /// # use perkline_domain::money::Currency;
+    /// let pounds: Currency = "GBP".parse().unwrap();
+    /// assert_eq!(pounds.total(20_000_000_000_000_000_001).to_string(), "200000000000000000.01");
+    /// assert_eq!(pounds.total(-150).to_string(), "-1.50");
+    /// ```
+    pub fn total(self, minor: i128) -> Money {
+        let most = Decimal::MAX.mantissa();
+        Money(Decimal::from_i128_with_scale(minor.clamp(-most, most), self.digits()))
+    }
+
     /// How many millionths of the major unit make one minor unit.
     pub(crate) fn micros_per_minor(self) -> u128 {
         10u64.pow(6 - self.digits()).into()

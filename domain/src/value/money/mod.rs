@@ -48,10 +48,14 @@ impl Money {
 
     /// Its size in minor units, unless it has more digits than `currency` or is too large to store.
     pub fn magnitude(self, currency: Currency) -> Option<Minor> {
+        Minor::try_from(self.wide_magnitude(currency)?).ok().filter(|minor| i64::try_from(*minor).is_ok())
+    }
+
+    /// The same for a [total](Currency::total), however large.
+    pub fn wide_magnitude(self, currency: Currency) -> Option<u128> {
         let exact = self.0.normalize();
         let padding = currency.digits().checked_sub(exact.scale())?;
-        let minor = exact.mantissa().unsigned_abs() * 10u128.pow(padding);
-        Minor::try_from(minor).ok().filter(|minor| i64::try_from(*minor).is_ok())
+        Some(exact.mantissa().unsigned_abs() * 10u128.pow(padding))
     }
 }
 

@@ -11,13 +11,14 @@ pub(crate) use reading::{Counters, Reading};
 use sqlx_macros::FromRow;
 
 use crate::{
-    Error, Result,
+    Result,
     accounting::ledger::{Shopper, count_of, signed},
     platform::db::{Connection, sql},
 };
 
-/// A running total stops here, where no order could take it past 64 bits.
-const MAX_SPENT: i64 = i64::MAX - 2 * LARGEST_AMOUNT as i64;
+/// A running total stops here, where no order could take it past 64 bits. From then on it stays as it is, any
+/// budget counts as spent, and what the promotion has given is read from the ledger.
+pub(crate) const MAX_SPENT: i64 = i64::MAX - 2 * LARGEST_AMOUNT as i64;
 
 #[derive(FromRow)]
 struct Counter {
@@ -43,9 +44,11 @@ pub(crate) async fn charge(
     connection: &mut Connection,
 ) -> Result<Result<Option<Reading>, Refusal>> {
     let charged: Option<Counter> = sql("update promotion_counters
-         set uses = uses + 1, spent = spent + case when currency = $2 then $3 else 0 end, version = version + 1
-         where promotion_id = $1 and spent < $4 and (max_uses is null or uses < max_uses)
-           and (max_budget is null or spent < max_budget and (currency <> $2 or spent + $3 <= max_budget))
+         set uses = uses + 1, version = version + 1,
+             spent = spent + case when currency = $2 and spent < $4 then $3 else 0 end
+         where promotion_id = $1 and (max_uses is null or uses < max_uses)
+           and (max_budget is null
+                or spent < $4 and spent < max_budget and (currency <> $2 or spent + $3 <= max_budget))
          returning *")
     .bind(promotion)
     .bind(currency)
@@ -70,9 +73,6 @@ pub(crate) async fn charge(
 async fn why_not(promotion: PromotionId, connection: &mut Connection) -> Result<Refusal> {
     let Counter { reading, max_uses, .. } =
         sql("select * from promotion_counters where promotion_id = $1").bind(promotion).one(connection).await?;
-    if reading.spent >= MAX_SPENT {
-        return Err(Error::invalid("", format!("the total that promotion {promotion} has granted would overflow")));
-    }
     let used_up = reading.max_budget.is_none() || max_uses.is_some_and(|most| reading.uses >= most);
     Ok(if used_up { Refusal::UsageLimitReached } else { Refusal::BudgetExhausted })
 }
@@ -86,12 +86,14 @@ pub(crate) async fn adjust(
     connection: &mut Connection,
 ) -> Result<Option<Reading>> {
     let counter: Counter = sql("update promotion_counters
-         set uses = uses + $2, spent = spent + case when currency = $3 then $4 else 0 end, version = version + 1
+         set uses = uses + $2, version = version + 1,
+             spent = spent + case when currency = $3 and spent < $5 then $4 else 0 end
          where promotion_id = $1 returning *")
     .bind(promotion)
     .bind(uses)
     .bind(currency)
     .bind(amount)
+    .bind(MAX_SPENT)
     .one(connection)
     .await?;
     Ok(counter.followed())

@@ -19,8 +19,8 @@ use super::{StoredTerms, TERMS_COLUMNS};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
-    accounting::ledger::count_of,
-    platform::db::{Connection, Json, Query, sql},
+    accounting::{counter::MAX_SPENT, ledger::count_of},
+    platform::db::{Connection, Json, Query, Sum, exact_sum, sql},
 };
 
 #[derive(FromRow)]
@@ -45,10 +45,9 @@ fn promotions_of(organization: &Organization) -> Query {
 }
 
 /// What a promotion has given in one currency, by the ledger. Its counter knows only one.
-pub(crate) async fn granted_in(id: PromotionId, currency: Currency, connection: &mut Connection) -> Result<Minor> {
-    let sum = sql("select cast(coalesce(sum(amount), 0) as bigint) from ledger
-                   where promotion_id = $1 and currency = $2");
-    Ok(count_of(sum.bind(id).bind(currency).number(connection).await?))
+pub(crate) async fn granted_in(id: PromotionId, currency: Currency, connection: &mut Connection) -> Result<i128> {
+    let sum = sql(concat!("select ", exact_sum!("amount"), " from ledger where promotion_id = $1 and currency = $2"));
+    Ok(sum.bind(id).bind(currency).one::<Sum>(connection).await?.total().max(0))
 }
 
 impl Row {
@@ -61,12 +60,13 @@ impl Row {
         let terms = self.terms.read()?;
         let currency = terms.spending_currency(organization.settings.currency);
         // A counter takes its currency when its promotion is saved, and the organization's may have changed since.
-        let spent = if self.currency == currency.code() {
-            count_of(self.spent)
+        // One that is full has stopped counting.
+        let spent = if self.currency == currency.code() && self.spent < MAX_SPENT {
+            count_of(self.spent).into()
         } else {
             granted_in(self.id.into(), currency, connection).await?
         };
-        let usage = Usage { uses: count_of(self.uses), spent };
+        let usage = Usage { uses: count_of(self.uses), spent: spent.try_into().unwrap_or(Minor::MAX) };
         Ok(PromotionRecord {
             id: self.id.into(),
             organization_id: organization.id,
@@ -74,7 +74,7 @@ impl Row {
             revision: self.revision.try_into().map_err(Error::internal)?,
             status: if self.archived_at.is_some() { Status::Archived } else { Status::of(&terms, usage, now) },
             uses: usage.uses,
-            total_discount_granted: currency.money(usage.spent),
+            total_discount_granted: currency.total(spent),
             created_at: self.created_at,
             updated_at: self.updated_at,
             archived_at: self.archived_at,

@@ -21,7 +21,7 @@ use crate::{
     access::organization::Edit,
     marketing::history::History,
     platform::{
-        db::{Connection, Json, sql},
+        db::{Connection, Json, bounded_sum, sql},
         event,
     },
 };
@@ -158,14 +158,14 @@ async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result
     .run(&mut edit.transaction)
     .await?;
     // The row is locked now, so the ledger has every order that has been counted.
-    sql("update promotion_counters set currency = $2, version = version + 1, spent =
-             (select cast(coalesce(sum(amount), 0) as bigint) from ledger where promotion_id = $1 and currency = $2)
-         where promotion_id = $1 and currency <> $2")
-    .bind(id)
-    .bind(currency)
-    .run(&mut edit.transaction)
-    .await
-    .map(drop)
+    sql("update promotion_counters set currency = $2, version = version + 1, spent = (")
+        .then(bounded_sum!("amount", "ledger where promotion_id = $1 and currency = $2"))
+        .then(") where promotion_id = $1 and currency <> $2")
+        .bind(id)
+        .bind(currency)
+        .run(&mut edit.transaction)
+        .await
+        .map(drop)
 }
 
 /// Records which codes a tree names. One that it named before may since have been deleted; a new one may not.

@@ -3,7 +3,11 @@
 use serde::Serialize;
 use uuid::Uuid;
 
-use crate::{Result, Service, platform::db::sql};
+use crate::{
+    Result, Service,
+    accounting::counter::MAX_SPENT,
+    platform::db::{bounded_sum, sql},
+};
 
 /// A counter that is not what its rows add up to, or a sum that is below zero. Amounts are in minor units.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, sqlx_macros::FromRow)]
@@ -33,11 +37,14 @@ const COUNTERS: &[(&str, &str)] = &[
     ),
     (
         "promotion.spent",
-        "select organization_id, promotion_id as id, cast(null as bigint) as serial, spent as stored,
-             (select sum(amount) from ledger
-             where ledger.promotion_id = c.promotion_id and ledger.currency = c.currency)
-             as recomputed
-         from promotion_counters as c",
+        concat!(
+            "select organization_id, promotion_id as id, cast(null as bigint) as serial, spent as stored, (",
+            bounded_sum!(
+                "amount",
+                "ledger where ledger.promotion_id = c.promotion_id and ledger.currency = c.currency"
+            ),
+            ") as recomputed from promotion_counters as c"
+        ),
     ),
     (
         "code.used",
@@ -114,7 +121,10 @@ impl Service {
             .bind(*name)
             .then(counters)
             .then(") as counted join organizations on organizations.id = organization_id")
-            .then("where stored <> coalesce(recomputed, 0) order by counted.id, serial limit 1000");
+            .then("where stored <> coalesce(recomputed, 0)")
+            // A counter that is full has stopped counting.
+            .with("and stored < ?", MAX_SPENT)
+            .then("order by counted.id, serial limit 1000");
             differences.extend(differing.all::<Difference>(&mut snapshot).await?);
         }
         for (name, sums) in SUMS {

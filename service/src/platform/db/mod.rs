@@ -9,6 +9,7 @@ mod lock;
 mod pool;
 mod query;
 mod row;
+mod sum;
 mod transaction;
 mod value;
 
@@ -20,6 +21,7 @@ pub(crate) use pool::Database;
 pub(crate) use query::{Query, insert_all, sql};
 pub(crate) use row::{Row, Unsigned};
 use sqlx::{PgConnection, Postgres, Sqlite, SqliteConnection, pool::PoolConnection};
+pub(crate) use sum::{Sum, bounded_sum, exact_sum};
 pub(crate) use transaction::Transaction;
 pub(crate) use value::{Json, Value, from_name, name_of};
 

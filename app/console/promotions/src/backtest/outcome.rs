@@ -87,7 +87,7 @@ fn chart(outcome: &Outcome, words: Words<'_>) -> AnyView {
         let found = outcome.days.binary_search_by_key(&date, |day| day.date);
         let discount = found.map_or(outcome.currency.money(0), |place| outcome.days[place].discount);
         Bar {
-            value: discount.magnitude(outcome.currency).unwrap_or_default(),
+            value: discount.wide_magnitude(outcome.currency).unwrap_or_default(),
             amount: words.money(discount),
             name: words.date(date),
         }

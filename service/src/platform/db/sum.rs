@@ -1,0 +1,44 @@
+//! Adding up amounts. Fifty of the largest pass 64 bits, where SQLite's `sum` fails and so does PostgreSQL's cast.
+//! So the billions and the rest are added up apart, which holds for nine billion rows.
+
+use sqlx_macros::FromRow;
+
+/// Selects an exact [`Sum`] of a column, as the two columns `billions` and `rest`.
+macro_rules! exact_sum {
+    ($column:literal) => {
+        concat!(
+            concat!("cast(coalesce(sum(", $column, " / 1000000000), 0) as bigint) as billions, "),
+            concat!("cast(coalesce(sum(", $column, " % 1000000000), 0) as bigint) as rest"),
+        )
+    };
+}
+pub(crate) use exact_sum;
+
+/// A query for the sum of a column over `$rows`, as one `bigint`. One too large for that is the largest there is.
+macro_rules! bounded_sum {
+    ($column:literal, $rows:literal) => {
+        concat!(
+            "select case when billions + rest / 1000000000 >= 9223372036 then 9223372036854775807
+                 when billions + rest / 1000000000 <= -9223372036 then -9223372036854775807
+                 else (billions + rest / 1000000000) * 1000000000 + rest % 1000000000 end
+             from (select ",
+            $crate::platform::db::exact_sum!($column),
+            " from ",
+            $rows,
+            ") as parts"
+        )
+    };
+}
+pub(crate) use bounded_sum;
+
+#[derive(Clone, Copy, FromRow)]
+pub(crate) struct Sum {
+    billions: i64,
+    rest: i64,
+}
+
+impl Sum {
+    pub fn total(self) -> i128 {
+        i128::from(self.billions) * 1_000_000_000 + i128::from(self.rest)
+    }
+}
