@@ -75,7 +75,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    let mut cli = match Cli::try_parse() {
         Ok(cli) => cli,
         Err(error) if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") => {
             let message = error.to_string();
@@ -86,6 +86,7 @@ pub fn main() -> ExitCode {
         Err(error) => error.exit(),
     };
     let format = if cli.json { Format::Json } else { Format::Words };
+    cli.storage.format = format;
     run(cli.command, cli.storage, format).map_or_else(|error| Failure::of(error).report(format), |()| ExitCode::SUCCESS)
 }
 

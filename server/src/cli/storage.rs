@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use perkline_service::{Clock, Location, Service, files::FileStore};
 
-use super::failure::{Exit, Failure};
+use super::{
+    failure::{Exit, Failure},
+    output::{Format, plain, warn},
+};
 
 #[derive(Args)]
 #[command(next_help_heading = "Storage")]
@@ -20,6 +23,9 @@ pub(super) struct Storage {
     /// [default: files in the data folder]
     #[arg(long, global = true, env = "PERKLINE_FILE_STORE")]
     file_store: Option<String>,
+    /// For a warning about what was opened.
+    #[arg(skip = Format::Words)]
+    pub format: Format,
 }
 
 impl Storage {
@@ -33,10 +39,23 @@ impl Storage {
             Some(place) => FileStore::at(place)?,
             None => FileStore::folder(self.data_dir.join("files")),
         };
-        Ok(Service::open(&self.location(), Clock::default())
-            .await?
-            .with_files(files)
-            .with_hooks(crate::custom::hooks()))
+        let service = Service::open(&self.location(), Clock::default()).await?;
+        if let Some(warning) = service.moved_warning().await? {
+            self.warn_of_move(&warning);
+        }
+        Ok(service.with_files(files).with_hooks(crate::custom::hooks()))
+    }
+
+    /// The command goes on: a move may have been only a rehearsal.
+    fn warn_of_move(&self, warning: &str) {
+        // Only `serve` has a log.
+        if tracing::enabled!(tracing::Level::WARN) {
+            tracing::warn!("{warning}");
+        } else if self.format == Format::Json {
+            warn(&serde_json::json!({"code": "moved", "warning": warning}).to_string());
+        } else {
+            warn(&format!("warning: {}", plain(warning)));
+        }
     }
 
     /// For a command that would otherwise create a database, in what is most likely the wrong folder.

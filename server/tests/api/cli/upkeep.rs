@@ -91,6 +91,57 @@ async fn everything_moves_from_sqlite_to_postgresql_and_no_other_way() {
     assert_same(&target, &shop, &image).await;
 }
 
+/// Only PostgreSQL can be moved to, so on SQLite the note is written as a move writes it.
+async fn moved_shop() -> (Shell, Database) {
+    let old = Shell(Database { folder: tempfile::TempDir::new().unwrap(), url: None }.into());
+    assert!(create_organization(&old.0, "shop", "UTC").status.success());
+    let new = Database::new().await;
+    match &new.url {
+        Some(url) => drop(old.run(&format!("migrate-database --to {url}?application_name=hidden")).await.ok()),
+        None => std::fs::write(old.path("perkline.db.moved"), "Moved to postgres://db/shop on 2027-01-05.").unwrap(),
+    }
+    (old, new)
+}
+
+#[tokio::test]
+async fn every_command_that_opens_a_moved_file_says_so() {
+    let (old, _new) = moved_shop().await;
+    let by_url = format!("check --data-dir elsewhere --database-url sqlite:{}", old.path("perkline.db").display());
+    for line in ["backup old.backup", "check", "promo list", "operator reset-password --email a@shop.example", &by_url]
+    {
+        let finished = old.run(line).await;
+        assert!(finished.error.contains("Moved to postgres://"), "{finished:?}");
+        assert!(!finished.error.contains(['@', '?']), "a password may be in either place: {finished:?}");
+        finished.fails(0, "perkline.db is an old copy");
+    }
+    let warning: Value = serde_json::from_str(&old.run("check --json").await.error).unwrap();
+    assert_eq!(warning["code"], "moved");
+
+    let mut server = ServerProcess::start(&old.0, &["--log-format", "json"], "running at");
+    let log = server.follow_log();
+    drop(server);
+    let line: Value = serde_json::from_str(log.join().unwrap().lines().next().unwrap()).unwrap();
+    assert!(text(&line["message"]).contains("is an old copy"), "{line}");
+}
+
+#[tokio::test]
+async fn a_moved_files_mark_stays_out_of_a_restore_and_can_be_taken_off() {
+    let (old, _new) = moved_shop().await;
+    old.run("backup old.backup").await.fails(0, "is an old copy");
+    old.run("restore old.backup --data-dir elsewhere").await.ok();
+    old.run("check --data-dir elsewhere").await.ok();
+
+    let note = std::fs::read(old.path("perkline.db.moved")).unwrap();
+    std::fs::remove_file(old.path("perkline.db.moved")).unwrap();
+    old.run("check").await.ok();
+
+    // A note that has outlived its file says nothing of the one that takes its place.
+    std::fs::write(old.path("perkline.db.moved"), note).unwrap();
+    std::fs::remove_file(old.path("perkline.db")).unwrap();
+    old.run("restore old.backup").await.ok();
+    old.run("check").await.ok();
+}
+
 #[tokio::test]
 async fn check_names_each_counter_that_has_drifted() {
     let shop = Shop::club().await;

@@ -3,10 +3,12 @@
 
 mod backup;
 mod check;
+mod moved;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use check::Difference;
+use moved::MovedNote;
 use serde::Serialize;
 
 use crate::{
@@ -51,8 +53,8 @@ async fn fill(source: &mut Connection, target: &Database, on_rows: OnRows<'_>) -
 }
 
 impl Service {
-    /// Copies this SQLite database into an empty PostgreSQL one, and leaves it as it was. Images stay in the file
-    /// store.
+    /// Copies this SQLite database into an empty PostgreSQL one, and leaves it as it was, with a note beside it for
+    /// [`Service::moved_warning`]. Images stay in the file store.
     pub async fn migrate_database(&self, url: &str, on_rows: OnRows<'_>) -> Result<Copied> {
         let mut source = self.db.snapshot().await?;
         if !source.is_sqlite() {
@@ -69,8 +71,12 @@ impl Service {
         if version().number(&mut source).await? != before {
             return Err(Error::conflict("in_use", "The database changed while it was copied. Stop the server first."));
         }
+        let note = MovedNote::of(&mut source).await?;
         transaction.commit().await?;
         target.close().await;
+        if let Some(note) = note {
+            note.write(url, self.clock.now())?;
+        }
         Ok(copied)
     }
 }
