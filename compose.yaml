@@ -1,4 +1,5 @@
-# Perkline on PostgreSQL. Put POSTGRES_PASSWORD, of letters and digits, in a file called .env beside this one.
+# Perkline on PostgreSQL. Put POSTGRES_PASSWORD, of letters and digits, in a file called .env beside this one,
+# with any other settings from docs/operations.md.
 services:
   perkline:
     build: .
@@ -9,6 +10,23 @@ services:
     environment:
       DATABASE_URL: postgres://perkline:${POSTGRES_PASSWORD:?put it in .env}@database/perkline
       PERKLINE_PUBLIC_URL: ${PERKLINE_PUBLIC_URL:-http://127.0.0.1:3000}
+      # Each of these is passed on from .env or the shell, if it is set there.
+      PERKLINE_ALLOW_PRIVATE_TARGETS:
+      PERKLINE_DEMO:
+      PERKLINE_FILE_STORE:
+      PERKLINE_LOG:
+      PERKLINE_LOG_FORMAT:
+      PERKLINE_MAIL_FROM:
+      PERKLINE_METRICS_TOKEN:
+      PERKLINE_SMTP_URL:
+      PERKLINE_TRUSTED_PROXIES:
+      # For a file store on S3.
+      AWS_ACCESS_KEY_ID:
+      AWS_ALLOW_HTTP:
+      AWS_ENDPOINT:
+      AWS_REGION:
+      AWS_SECRET_ACCESS_KEY:
+      AWS_SESSION_TOKEN:
     volumes:
       - files:/data
     depends_on:

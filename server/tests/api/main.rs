@@ -15,6 +15,7 @@ mod commands;
 mod console;
 mod coupons;
 mod deliveries;
+mod deployment;
 mod edges;
 mod erasure;
 mod events;

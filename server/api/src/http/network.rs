@@ -66,20 +66,36 @@ impl Network {
         if allowed {
             return Ok(());
         }
-        let detail = "A write with a session must have Perkline's own Origin. Behind a proxy, set PERKLINE_PUBLIC_URL.";
+        let advice = match &self.public_url {
+            Some(public) => format!("Open Perkline at {public}, or change PERKLINE_PUBLIC_URL."),
+            None => "Behind a proxy, set PERKLINE_PUBLIC_URL.".into(),
+        };
+        let detail = format!("A write with a session must have Perkline's own Origin. {advice}");
         Err(Problem::new(StatusCode::FORBIDDEN, "cross_origin", detail))
     }
 
     fn is_ours(&self, origin: &str, headers: &HeaderMap) -> bool {
         let Ok(origin) = origin.parse::<Uri>() else { return false };
-        match (&self.public_url, origin.authority()) {
-            (Some(public), host) => public.scheme() == origin.scheme() && public.authority() == host,
-            (None, Some(host)) => {
-                origin.scheme().is_some() && headers.get(header::HOST).is_some_and(|ours| ours == host.as_str())
-            }
-            (None, None) => false,
-        }
+        let (Some(scheme), Some(authority)) = (origin.scheme(), origin.authority()) else { return false };
+        let is_the_host_asked = headers.get(header::HOST).is_some_and(|host| host == authority.as_str());
+        let Some(public) = &self.public_url else { return is_the_host_asked };
+        let is_public = public.host().is_some_and(|host| host.eq_ignore_ascii_case(authority.host()))
+            && port_of(public) == port_of(&origin);
+        // `localhost` and `127.0.0.1` are one machine to whoever types them.
+        let is_its_other_name = is_the_host_asked && is_loopback(public) && is_loopback(&origin);
+        public.scheme() == Some(scheme) && (is_public || is_its_other_name)
     }
+}
+
+/// A browser leaves the scheme's own port out of an origin.
+fn port_of(url: &Uri) -> u16 {
+    url.port_u16().unwrap_or(if url.scheme_str() == Some("https") { 443 } else { 80 })
+}
+
+fn is_loopback(url: &Uri) -> bool {
+    let host = url.host().unwrap_or_default();
+    let address = host.trim_matches(['[', ']']).parse::<IpAddr>();
+    host.eq_ignore_ascii_case("localhost") || address.is_ok_and(|address| address.is_loopback())
 }
 
 /// Some proxies give the port as well.
