@@ -12,7 +12,9 @@ mod price;
 mod progress;
 mod promo;
 mod serve;
+mod site_address;
 mod storage;
+mod time_zones;
 mod transfer;
 mod upkeep;
 mod wording;
@@ -70,6 +72,8 @@ enum Command {
     Import(InOrganization<transfer::Import>),
     #[command(flatten)]
     Upkeep(upkeep::Upkeep),
+    /// Say which release of the time zone rules is in use, and where it is from
+    TimeZones,
     /// Print a script that completes commands and flags in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -106,6 +110,7 @@ fn run(command: Command, storage: Storage, format: Format) -> Outcome {
             Command::Export(export) => export.run(&storage, format, transfer::Export::run).await,
             Command::Import(import) => import.run(&storage, format, transfer::Import::run).await,
             Command::Upkeep(upkeep) => upkeep.run(&storage, format).await,
+            Command::TimeZones => time_zones::run(format),
             Command::Completions { shell } => print_completions(shell, format),
         }
     })

@@ -11,14 +11,14 @@ use futures::FutureExt;
 use ipnet::IpNet;
 use perkline_service::{
     Service,
-    organization::Founded,
+    organization::{Founded, ZoneData},
     outbound::{Mailer, Outbound},
 };
 use tokio::net::TcpListener;
 use tracing::Level;
 use tracing_subscriber::{EnvFilter, filter::filter_fn, prelude::*};
 
-use super::{Outcome, Storage, org::print_credentials};
+use super::{Outcome, Storage, org::print_credentials, site_address::site_address};
 use crate::Network;
 
 /// How long requests under way get to finish once the server is told to stop.
@@ -82,8 +82,15 @@ impl Serve {
         let listener = TcpListener::bind(&self.listen)
             .await
             .map_err(|error| format!("cannot listen on {}: {error}", self.listen))?;
-        let local = format!("http://{}/", listener.local_addr()?);
-        let site = self.public_url.as_ref().map_or(local, Uri::to_string).trim_end_matches('/').to_owned();
+        let listening = listener.local_addr()?;
+        let site = site_address(self.public_url.as_ref(), listening);
+        if self.public_url.is_none() && listening.ip().is_unspecified() {
+            tracing::warn!("links start with {site}, which works only on this machine: set PERKLINE_PUBLIC_URL");
+        }
+        let zones = ZoneData::in_use();
+        if let Some(warning) = &zones.warning {
+            tracing::warn!("{warning}");
+        }
         let mailer = self
             .smtp_url
             .as_ref()
@@ -102,7 +109,7 @@ impl Serve {
         // After the demo's orders, which nobody placed.
         let service = service.with_metrics(self.metrics_token.as_deref().unwrap_or_default());
 
-        println!("Perkline is running at {site}/admin\n");
+        println!("Perkline is running at {site}/admin\nTime zone rules: {zones}.\n");
         if let Some(demo) = demo {
             if let Some((email, password)) = &demo.customer {
                 println!(

@@ -50,6 +50,7 @@ mod steps;
 mod subscriptions;
 mod tables;
 mod team;
+mod time_zones;
 mod tmf;
 mod tmf_patterns;
 mod tour;
