@@ -53,7 +53,8 @@ impl Upkeep {
             let rows = count(*rows, "row");
             match self {
                 Self::MigrateDatabase { .. } => format!(
-                    "{verb} {organizations}: {rows}. Give the server and your backups DATABASE_URL. Images stay where they are."
+                    "{verb} {organizations}: {rows}. Give the server and your backups DATABASE_URL. \
+                     Images stay where they are."
                 ),
                 _ => format!("{verb} {organizations}: {rows} and {}.", count(*images, "image")),
             }
