@@ -12,7 +12,9 @@ mod price;
 mod progress;
 mod promo;
 mod serve;
+mod site_address;
 mod storage;
+mod time_zones;
 mod transfer;
 mod upkeep;
 mod wording;
@@ -70,12 +72,14 @@ enum Command {
     Import(InOrganization<transfer::Import>),
     #[command(flatten)]
     Upkeep(upkeep::Upkeep),
+    /// Say which release of the time zone rules is in use, and where it is from
+    TimeZones,
     /// Print a script that completes commands and flags in a shell
     Completions { shell: clap_complete::Shell },
 }
 
 pub fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    let mut cli = match Cli::try_parse() {
         Ok(cli) => cli,
         Err(error) if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") => {
             let message = error.to_string();
@@ -86,6 +90,7 @@ pub fn main() -> ExitCode {
         Err(error) => error.exit(),
     };
     let format = if cli.json { Format::Json } else { Format::Words };
+    cli.storage.format = format;
     run(cli.command, cli.storage, format).map_or_else(|error| Failure::of(error).report(format), |()| ExitCode::SUCCESS)
 }
 
@@ -105,6 +110,7 @@ fn run(command: Command, storage: Storage, format: Format) -> Outcome {
             Command::Export(export) => export.run(&storage, format, transfer::Export::run).await,
             Command::Import(import) => import.run(&storage, format, transfer::Import::run).await,
             Command::Upkeep(upkeep) => upkeep.run(&storage, format).await,
+            Command::TimeZones => time_zones::run(format),
             Command::Completions { shell } => print_completions(shell, format),
         }
     })

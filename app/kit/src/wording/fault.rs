@@ -112,7 +112,6 @@ fn translated(fault: Fault<'_>) -> String {
         Fault::EncodingRequired { line } => text!(fault.encoding, line = line),
         Fault::UnknownEncoding => text!(fault.unknown_encoding),
         Fault::RepeatsLine { line } => text!(fault.repeats, line = line),
-        Fault::UnconfirmedSignUp => text!(fault.unconfirmed),
         Fault::NoUsesLeft => text!(fault.no_uses),
         Fault::UsesLeftUnknown => text!(fault.uses_unknown),
         Fault::ExtraCells => text!(fault.extra_cells),

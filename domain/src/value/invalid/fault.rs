@@ -125,7 +125,6 @@ faults! {
 
     // One of its rows.
     RepeatsLine { line: Figure<'a> } => "repeats line {line}",
-    UnconfirmedSignUp => "is that of a portal sign-up who has not confirmed it",
     EndsBeforeStart => "ends before it starts",
     NoUsesLeft => "has no uses left",
     UsesLeftUnknown => "has been used, and has no limit to show how many uses are left",
