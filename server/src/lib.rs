@@ -9,7 +9,7 @@ mod site;
 use std::sync::Arc;
 
 pub use custom::Custom;
-pub use perkline_api::http::Network;
+pub use perkline_api::http::{HttpOptions, Network};
 use perkline_api::{Node, State};
 use perkline_service::Service;
 pub use site::Site;
@@ -22,7 +22,18 @@ pub async fn serve(
     network: Network,
     shutdown: impl Future<Output = ()> + Send + 'static,
 ) -> std::io::Result<()> {
-    let state = State(Arc::new(Node { service: service.clone(), network }));
+    serve_with(listener, service, network, HttpOptions::default(), shutdown).await
+}
+
+/// The same as [`serve`], with other options than the default ones.
+pub async fn serve_with(
+    listener: TcpListener,
+    service: Service,
+    network: Network,
+    options: HttpOptions,
+    shutdown: impl Future<Output = ()> + Send + 'static,
+) -> std::io::Result<()> {
+    let state = State(Arc::new(Node { service: service.clone(), network, options }));
     let pages = site::router(&state);
     tokio::select! {
         served = perkline_api::serve(listener, state, pages, Box::pin(shutdown)) => served,

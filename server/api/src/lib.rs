@@ -9,7 +9,7 @@ pub mod mcp;
 
 mod rest;
 
-use std::{io, net::SocketAddr, ops::Deref, sync::Arc};
+use std::{io, ops::Deref, sync::Arc};
 
 use axum::{Router, extract::FromRef, middleware, routing};
 use futures::{FutureExt, future::BoxFuture};
@@ -17,7 +17,7 @@ use perkline_service::Service;
 use tokio::net::TcpListener;
 use tower_http::catch_panic::CatchPanicLayer;
 
-use crate::http::Network;
+use crate::http::{HttpOptions, Network};
 
 /// It is cloned several times for each request, so it is one pointer.
 #[derive(Clone)]
@@ -26,6 +26,7 @@ pub struct State(pub Arc<Node>);
 pub struct Node {
     pub service: Service,
     pub network: Network,
+    pub options: HttpOptions,
 }
 
 impl Deref for State {
@@ -56,8 +57,6 @@ pub fn serve(
         .layer(CatchPanicLayer::custom(|_| http::Problem::internal("a request panicked").into_answer()))
         .layer(middleware::from_fn_with_state(http::load::Load::default(), http::load::shed))
         .layer(middleware::from_fn_with_state(state.clone(), http::guard_and_log))
-        .with_state(state);
-    let listener = axum::serve::ListenerExt::tap_io(listener, |stream| drop(stream.set_nodelay(true)));
-    let serving = axum::serve(listener, router.into_make_service_with_connect_info::<SocketAddr>());
-    serving.with_graceful_shutdown(shutdown).into_future().boxed()
+        .with_state(state.clone());
+    http::connection::accept_all(listener, router, state, shutdown).map(Ok).boxed()
 }

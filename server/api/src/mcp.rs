@@ -1,10 +1,11 @@
 //! The agents' tools and the prompt block over the Model Context Protocol.
 
-use std::sync::Arc;
+use std::{net::IpAddr, sync::Arc};
 
 use axum::{
     body::Body,
     extract::{FromRequest, Request, State},
+    http::{HeaderMap, StatusCode, Uri, header},
     response::Response,
 };
 use futures::future::BoxFuture;
@@ -128,13 +129,47 @@ impl ServerHandler for Server {
     }
 }
 
+/// A scheme, a host and a port, however they were spelt.
+fn origin_of(url: &Uri) -> Option<(&str, String, u16)> {
+    let scheme = url.scheme_str()?;
+    let usual_port = if scheme == "https" { 443 } else { 80 };
+    Some((scheme, url.host()?.to_ascii_lowercase(), url.port_u16().unwrap_or(usual_port)))
+}
+
+fn is_welcome(origin: &str, headers: &HeaderMap, node: &crate::Node) -> bool {
+    if node.options.mcp_origins.iter().any(|listed| listed.trim_end_matches('/').eq_ignore_ascii_case(origin)) {
+        return true;
+    }
+    let Ok(url) = origin.parse::<Uri>() else { return false };
+    let Some(origin) = origin_of(&url) else { return false };
+    if node.network.public_url.as_ref().and_then(origin_of).is_some_and(|public| public == origin) {
+        return true;
+    }
+    // Anyone can point a name of their own at this server, and their page's `Origin` then agrees with its `Host`.
+    let (_, host, _) = origin;
+    let cannot_be_rebound = host == "localhost" || host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
+    let is_host = headers.get(header::HOST).zip(url.authority()).is_some_and(|(ours, theirs)| ours == theirs.as_str());
+    cannot_be_rebound && is_host
+}
+
+/// The protocol has a server refuse other sites' pages, whatever key they hold. Other clients send no `Origin`.
+fn check_origin(headers: &HeaderMap, node: &crate::Node) -> Answer<()> {
+    let mut origins = headers.get_all(header::ORIGIN).iter();
+    if origins.all(|origin| origin.to_str().is_ok_and(|origin| is_welcome(origin, headers, node))) {
+        return Ok(());
+    }
+    let detail = "This Origin may not call /mcp. Send none, or list it in PERKLINE_MCP_ORIGINS.";
+    Err(Problem::new(StatusCode::FORBIDDEN, "cross_origin", detail))
+}
+
 /// Streamable HTTP with no sessions, so that any node can answer any request.
-pub async fn over_http(State(service): State<Service>, request: Request) -> Answer<Response> {
+pub async fn over_http(State(state): State<crate::State>, request: Request) -> Answer<Response> {
+    check_origin(request.headers(), &state)?;
     let key = api_key(request.headers()).ok_or(Error::Unauthenticated("Send an API key as a bearer token."))?;
-    let server = Server::open(service, key).await?;
+    let server = Server::open(state.service.clone(), key).await?;
     let (parts, body) = request.into_parts();
     let RawBody(bytes) = RawBody::from_request(Request::new(body), &()).await?;
-    // The check on hosts is for servers with no credentials, which a page could reach by rebinding a name.
+    // A proxy may give any `Host`. A page that has rebound a name is known by its `Origin`.
     let config = StreamableHttpServerConfig::default().disable_allowed_hosts();
     let config = config.with_legacy_session_mode(false).with_json_response(true);
     let transport =

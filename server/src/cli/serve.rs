@@ -19,7 +19,7 @@ use tracing::Level;
 use tracing_subscriber::{EnvFilter, filter::filter_fn, prelude::*};
 
 use super::{Outcome, Storage, org::print_credentials};
-use crate::Network;
+use crate::{HttpOptions, Network};
 
 /// How long requests under way get to finish once the server is told to stop.
 const GRACE: Duration = Duration::from_secs(20);
@@ -37,6 +37,15 @@ pub struct Serve {
     /// The addresses or networks of proxies whose X-Forwarded-For is believed, separated by commas
     #[arg(long, env = "PERKLINE_TRUSTED_PROXIES", value_delimiter = ',', value_parser = network)]
     trusted_proxies: Vec<IpNet>,
+    /// How long a connection may wait for its next request; keep it above a proxy's own limit
+    #[arg(
+        long, env = "PERKLINE_IDLE_SECONDS", value_parser = clap::value_parser!(u64).range(1..),
+        default_value_t = HttpOptions::default().idle_timeout.as_secs(),
+    )]
+    idle_seconds: u64,
+    /// Other origins that may call /mcp, separated by commas: https://chat.example.com
+    #[arg(long, env = "PERKLINE_MCP_ORIGINS", value_delimiter = ',', value_parser = origin)]
+    mcp_origins: Vec<String>,
     /// Let a webhook or the billing URL be a private, loopback or link-local address
     #[arg(long, env = "PERKLINE_ALLOW_PRIVATE_TARGETS", value_parser = BoolishValueParser::new())]
     allow_private_targets: bool,
@@ -66,6 +75,12 @@ fn public_url(text: &str) -> Result<Uri, &'static str> {
     let url =
         text.parse::<Uri>().ok().filter(|url| matches!(url.scheme_str(), Some("http" | "https")) && url.path() == "/");
     url.ok_or("must be a scheme and a host, such as https://promotions.example.com")
+}
+
+fn origin(text: &str) -> Result<String, &'static str> {
+    let text = text.trim();
+    let is_origin = text.parse::<Uri>().is_ok_and(|url| url.scheme().is_some() && url.path() == "/");
+    is_origin.then(|| text.into()).ok_or("must be a scheme and a host, such as https://chat.example.com")
 }
 
 fn network(text: &str) -> Result<IpNet, &'static str> {
@@ -121,9 +136,12 @@ impl Serve {
         }
 
         let network = Network { public_url: self.public_url, trusted_proxies: self.trusted_proxies };
+        let mut options = HttpOptions::default();
+        options.idle_timeout = Duration::from_secs(self.idle_seconds);
+        options.mcp_origins = self.mcp_origins;
         let overdue = stop.clone().then(|()| tokio::time::sleep(GRACE));
         tokio::select! {
-            served = crate::serve(listener, service.clone(), network, stop) => {
+            served = crate::serve_with(listener, service.clone(), network, options, stop) => {
                 served?;
                 service.close().await;
             }

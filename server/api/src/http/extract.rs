@@ -15,12 +15,20 @@ use perkline_domain::{
 use perkline_service::{Error, table::MAX_FILE_MEGABYTES};
 use serde::de::{DeserializeOwned, IgnoredAny};
 
-use super::{Answer, Problem};
+use super::{Answer, Problem, connection::Stalled};
 
 pub(super) const MEGABYTE: usize = 1024 * 1024;
 pub(super) const JSON_MEGABYTES: usize = 2;
 /// This much of a refused body is read and dropped, because most clients hear no answer until they finish sending.
 pub(super) const MOST_DROPPED: usize = 32 * MEGABYTE;
+
+fn unfinished(error: axum::Error) -> Problem {
+    let mut causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+    if causes.any(|cause| cause.is::<Stalled>()) {
+        return Problem::new(StatusCode::REQUEST_TIMEOUT, "request_timeout", "The body stopped, or came too slowly.");
+    }
+    Problem::new(StatusCode::BAD_REQUEST, "incomplete_body", "The body was cut short.")
+}
 
 /// Hands a body to `take` a chunk at a time, up to a limit.
 pub(super) async fn read_chunks(
@@ -32,8 +40,7 @@ pub(super) async fn read_chunks(
     let mut size = 0;
     let mut chunks = body.into_data_stream();
     while let Some(chunk) = chunks.next().await {
-        let chunk =
-            chunk.map_err(|_| Problem::new(StatusCode::BAD_REQUEST, "incomplete_body", "The body was cut short."))?;
+        let chunk = chunk.map_err(unfinished)?;
         size += chunk.len();
         if size <= limit {
             take(&chunk)?;

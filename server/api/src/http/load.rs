@@ -1,21 +1,18 @@
 //! Turning large bodies away when too many are in memory at once. Small requests need no such limit: they are
 //! answered at once, or join the database's queue, which has its own.
 
-use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
-    },
-    time::Duration,
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
 };
 
 use axum::{
-    body::{Body, BodyDataStream, Bytes, HttpBody},
+    body::{Body, HttpBody},
     extract::{Request, State},
     middleware::Next,
     response::Response,
 };
-use futures::StreamExt;
+use futures::TryStreamExt;
 use perkline_service::Error;
 
 use super::{
@@ -25,8 +22,6 @@ use super::{
 
 const SMALL: usize = 64 * 1024;
 const ROOM: usize = 32 * MEGABYTE;
-/// A sender who falls silent for this long gives their room up.
-const SILENCE: Duration = Duration::from_secs(30);
 
 /// How many bytes of large bodies a node holds.
 #[derive(Clone, Default)]
@@ -67,7 +62,7 @@ pub(crate) async fn shed(State(load): State<Load>, request: Request, next: Next)
     let (parts, body) = request.into_parts();
     let arriving = Arc::new(tokio::sync::Mutex::new(body.into_data_stream()));
     let metered = futures::stream::try_unfold((share.clone(), arriving.clone(), 0), async |(share, body, size)| {
-        let Some(chunk) = next_chunk(&mut *body.lock().await).await? else { return Ok(None) };
+        let Some(chunk) = body.lock().await.try_next().await? else { return Ok(None) };
         let size = size + chunk.len();
         if !share.grow_to(size) {
             share.refused.store(true, Relaxed);
@@ -82,14 +77,10 @@ pub(crate) async fn shed(State(load): State<Load>, request: Request, next: Next)
     }
     let mut rest = arriving.lock().await;
     let mut dropped = 0;
-    while let Ok(Some(chunk)) = next_chunk(&mut rest).await
+    while let Ok(Some(chunk)) = rest.try_next().await
         && dropped < MOST_DROPPED
     {
         dropped += chunk.len();
     }
     Problem::from(Error::Overloaded).into_answer()
-}
-
-async fn next_chunk(body: &mut BodyDataStream) -> Result<Option<Bytes>, axum::Error> {
-    tokio::time::timeout(SILENCE, body.next()).await.map_err(axum::Error::new)?.transpose()
 }

@@ -1,10 +1,12 @@
 //! What every route has in common: reading requests, naming failures, and the checks around them.
 
 mod caller;
+pub(crate) mod connection;
 mod extract;
 pub mod image;
 pub(crate) mod load;
 mod network;
+mod options;
 mod problem;
 
 use std::time::Instant;
@@ -18,6 +20,7 @@ use axum::{
 pub use caller::{Caller, PortalCaller, api_key};
 pub use extract::{Body, Id, Ids, Listing, Query, RawBody, upload};
 pub use network::Network;
+pub use options::HttpOptions;
 pub use problem::{Answer, Problem};
 
 /// Operators filter the log by it.
