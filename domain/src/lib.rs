@@ -23,7 +23,7 @@ pub use invalid::Invalid;
 pub use value::{id, invalid, json, money, page, text, time};
 
 mod platform;
-pub use platform::{event, history, import, webhook};
+pub use platform::{event, history, import, rotation, webhook};
 
 pub mod benefit;
 pub mod cart;

@@ -95,3 +95,42 @@ test("an operator adds a webhook, reads what it was sent, and sends that again",
   await page.getByRole("dialog").getByRole("button", { name: "Delete" }).click();
   await expect(page.getByText("No webhooks yet")).toBeVisible();
 });
+
+test("while two secrets overlap, a delivery verifies with either", async ({ shop, receiver }) => {
+  const hook = await shop.post<Saved & { secret: string }>("/api/webhooks", { url: receiver.url, events: ["*"] });
+  const rotated = await shop.post<{ secret: string }>(`/api/webhooks/${hook.id}/secret/rotations`, {});
+  await shop.post("/api/offers", { name: "Spring", description: "For all", value: "A gift" });
+  await expect.poll(() => receiver.calls.length).toBeGreaterThan(0);
+  const { headers, body } = receiver.calls[0] as Call;
+  for (const { secret } of [hook, rotated])
+    expect(new Webhook(secret).verify(body, headers)).toMatchObject({ type: "offers.offer.created" });
+});
+
+test("an operator rotates a webhook's secret, and ends the overlap", async ({ page, shop, receiver }) => {
+  const hook = await shop.post<Saved & { secret: string }>("/api/webhooks", { url: receiver.url, events: ["*"] });
+  await shop.visit(page, `/admin/settings/webhooks/${hook.id}`);
+  await page.getByRole("button", { name: "Rotate the secret" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "Rotate the secret" }).click();
+  const secret = await page.getByRole("dialog").locator("code").innerText();
+  await page.getByRole("button", { name: "Done" }).click();
+  const row = page.getByRole("row", { name: shop.credentials.admin_email });
+  await expect(row).toContainText("Still signs");
+  await page.getByRole("button", { name: "End the overlap" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "End the overlap" }).click();
+  await expect(row).toContainText("Stopped");
+
+  await shop.post("/api/offers", { name: "Spring", description: "For all", value: "A gift" });
+  await expect.poll(() => receiver.calls.length).toBeGreaterThan(0);
+  const { headers, body } = receiver.calls[0] as Call;
+  expect(new Webhook(secret).verify(body, headers)).toMatchObject({ type: "offers.offer.created" });
+  expect(() => new Webhook(hook.secret).verify(body, headers)).toThrow(WebhookVerificationError);
+});
+
+test("an operator rotates the billing secret", async ({ page, shop }) => {
+  await shop.visit(page, "/admin/settings");
+  await page.getByRole("button", { name: "Rotate the secret" }).click();
+  await page.getByRole("dialog").getByRole("button", { name: "Rotate the secret" }).click();
+  await expect(page.getByText("Still signs")).toBeVisible();
+  const { secret } = await shop.get<{ secret: string }>("/api/settings/billing-secret");
+  await expect(page.getByText(secret)).toBeVisible();
+});

@@ -70,6 +70,7 @@ impl Failure {
                 "charge_pending" => text!(failure.charge_pending),
                 "still_subscribed" => text!(failure.still_subscribed),
                 "webhook_paused" => text!(failure.webhook_paused),
+                "too_many_secrets" => text!(failure.too_many_secrets),
                 "subscription_running" => text!(failure.subscription_running),
                 "order_activated"
                 | "order_cancelled"

@@ -3,4 +3,5 @@
 pub mod event;
 pub mod history;
 pub mod import;
+pub mod rotation;
 pub mod webhook;

@@ -1,10 +1,14 @@
 //! Webhooks whose receivers fail, dawdle or go away, and nodes that stop.
 
-use std::{collections::BTreeSet, time::Duration};
+use std::{collections::BTreeSet, net::Ipv4Addr, time::Duration};
 
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_service::{Clock, Service, outbound::Outbound};
 use serde_json::{Value, json};
+use tokio::{
+    io::{AsyncReadExt, AsyncWriteExt},
+    net::TcpListener,
+};
 
 use crate::{
     commands::ServerProcess,
@@ -19,6 +23,121 @@ fn time(value: &Value) -> DateTime<Utc> {
 
 async fn waiting_for(patience: Duration) -> Shop {
     Shop::with_outbound(Outbound { allow_private_targets: true, patience, ..Outbound::default() }).await
+}
+
+/// The URL of a server that sends these very bytes for each call, and then nothing more.
+async fn saying(answer: String) -> String {
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
+    let url = format!("http://{}/hook", listener.local_addr().unwrap());
+    tokio::spawn(async move {
+        let mut open = Vec::new();
+        while let Ok((mut stream, _)) = listener.accept().await {
+            stream.read_u8().await.unwrap();
+            stream.write_all(answer.as_bytes()).await.unwrap();
+            open.push(stream);
+        }
+    });
+    url
+}
+
+/// Makes a webhook whose receiver gives this status and these headers, and a body that never ends. Gives its path.
+async fn answered_with(shop: &Caller, status: u16, headers: &str) -> String {
+    let url = saying(format!("HTTP/1.1 {status} Said\r\n{headers}\r\ncontent-length: 100\r\n\r\n{{")).await;
+    format!("/api/webhooks/{}", id(&shop.create("/api/webhooks", json!({"url": url, "events": [CREATED]})).await))
+}
+
+/// A webhook's newest delivery, once there are this many and it has been answered.
+async fn answered(shop: &Caller, webhook: &str, count: usize) -> Value {
+    let is_answered = |log: &Value| log["total"] == count && log["items"][0]["last_status"].is_number();
+    shop.eventually(&format!("{webhook}/deliveries"), is_answered).await["items"][0].clone()
+}
+
+#[tokio::test]
+async fn a_2xx_is_delivered_even_if_its_body_stalls() {
+    let shop = waiting_for(Duration::from_secs(3_600)).await;
+    let webhook = answered_with(&shop, 200, "server: slow").await;
+    shop.promote(off_cart("1")).await;
+    assert_eq!(logged(&shop, &webhook, "delivered", 1).await[0]["attempts"], 1);
+}
+
+#[tokio::test]
+async fn a_billing_endpoints_2xx_is_no_verdict_until_its_body_has_come() {
+    let shop = waiting_for(Duration::from_secs(1)).await.with_club().await;
+    let url = saying("HTTP/1.1 200 OK\r\ncontent-length: 100\r\n\r\n{\"approved\": true}".into()).await;
+    shop.patch("/api/settings", json!({"billing_url": url})).await.ok();
+    shop.activate(&shop.order("a", json!({})).await).await;
+    assert_eq!(column(&shop.get("/api/charges").await.ok()["items"], "status"), json!(["pending"]));
+}
+
+#[tokio::test]
+async fn a_webhook_has_fifteen_seconds_and_twenty_more_before_another_node_tries() {
+    let shop = waiting_for(Outbound::default().patience).await;
+    let receiver = Receiver::answering(None).await;
+    receiver.subscribe(&shop, &[CREATED]).await;
+    shop.promote(off_cart("1")).await;
+    let delivery = shop.get(&format!("/api/webhook-deliveries/{}", receiver.calls(1).await[0].id)).await.ok();
+    assert_eq!(time(&delivery["next_attempt_at"]) - time(&delivery["last_attempt_at"]), TimeDelta::seconds(35));
+}
+
+#[tokio::test]
+async fn retry_after_puts_the_next_attempt_off_by_up_to_a_day() {
+    let shop = Shop::open().await;
+    let dated = "date: Fri, 05 Mar 2021 09:00:00 GMT\r\nretry-after: Fri, 05 Mar 2021 11:00:00 GMT";
+    let mut webhooks = Vec::new();
+    for (status, headers, minutes) in
+        [(429, "retry-after: 600", 10), (503, dated, 120), (500, "retry-after: 31536000", 24 * 60)]
+    {
+        webhooks.push((answered_with(&shop, status, headers).await, minutes));
+    }
+    shop.promote(off_cart("1")).await;
+    for (webhook, minutes) in webhooks {
+        let delivery = answered(&shop, &webhook, 1).await;
+        assert_eq!((time(&delivery["next_attempt_at"]) - time(&delivery["last_attempt_at"])).num_minutes(), minutes);
+    }
+}
+
+#[tokio::test]
+async fn a_busy_receiver_is_sent_nothing_else_until_its_time_a_replay_or_a_new_address() {
+    let shop = Shop::open().await;
+    let mut busy = Vec::new();
+    for status in [429, 503, 429] {
+        busy.push(answered_with(&shop, status, "retry-after: 86400").await);
+    }
+    let broken = answered_with(&shop, 500, "retry-after: 86400").await;
+    shop.promote(off_cart("1")).await;
+    for webhook in &busy {
+        answered(&shop, webhook, 1).await;
+    }
+    for count in [2, 3] {
+        shop.promote(off_cart("1")).await;
+        answered(&shop, &broken, count).await;
+    }
+    for webhook in &busy {
+        assert_eq!(column(&logged(&shop, webhook, "pending", 3).await, "attempts"), json!([0, 0, 1]));
+    }
+
+    shop.act(&busy[0], "replay").await.ok();
+    answered(&shop, &busy[0], 3).await;
+    shop.put(&busy[1], json!({"url": Receiver::answering(200).await.url})).await.ok();
+    logged(&shop, &busy[1], "delivered", 2).await;
+    shop.clock.advance(TimeDelta::hours(1));
+    answered(&shop, &busy[2], 3).await;
+}
+
+#[tokio::test]
+async fn other_organizations_silent_receivers_cannot_take_every_lane() {
+    let shop = waiting_for(Duration::from_secs(3_600)).await;
+    let silent = Receiver::answering(None).await;
+    for neighbour in [shop.neighbour().await, shop.signed_in_neighbour().await] {
+        for _ in 0..25 {
+            silent.subscribe(&neighbour, &[CREATED]).await;
+        }
+        neighbour.promote(off_cart("1")).await;
+    }
+    silent.calls(50).await;
+    let webhook = Receiver::answering(200).await.subscribe(&shop, &[CREATED]).await;
+    shop.promote(off_cart("1")).await;
+    logged(&shop, &webhook, "delivered", 1).await;
 }
 
 #[tokio::test]

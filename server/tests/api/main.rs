@@ -45,6 +45,7 @@ mod referrals;
 mod rejoining;
 mod released;
 mod rendering;
+mod rotation;
 mod shop;
 mod steps;
 mod subscriptions;

@@ -16,6 +16,7 @@ use crate::shop::*;
 pub struct Call {
     pub path: String,
     pub id: String,
+    pub headers: HeaderMap,
     pub text: String,
     pub body: Value,
 }
@@ -39,7 +40,7 @@ impl Receiver {
             let now = *status.borrow();
             let id = headers["webhook-id"].to_str().unwrap().into();
             let body = serde_json::from_str(&text).unwrap();
-            shared.calls.lock().unwrap().push(Call { path: uri.path().into(), id, text, body });
+            shared.calls.lock().unwrap().push(Call { path: uri.path().into(), id, headers, text, body });
             let status = match now {
                 Some(status) => status,
                 None => status.wait_for(Option::is_some).await.unwrap().unwrap(),

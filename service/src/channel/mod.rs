@@ -9,6 +9,7 @@ pub mod command;
 pub mod demo;
 pub mod feed;
 pub mod portal;
+pub mod rotation;
 pub mod tmf;
 pub mod transfer;
 pub mod webhook;

@@ -25,6 +25,7 @@ mod promo_code;
 mod promotion;
 mod reference;
 mod referral;
+mod rotation;
 mod settings;
 mod storefront;
 mod subscription;

@@ -7,7 +7,10 @@ use super::Routes;
 use crate::http::{Answer, Body, Caller};
 
 pub fn routes() -> Routes {
-    Routes::new().routes(routes!(get_settings, update_settings)).routes(routes!(get_billing_secret))
+    Routes::new()
+        .routes(routes!(get_settings, update_settings))
+        .routes(routes!(get_billing_secret))
+        .merge(super::rotation::for_billing())
 }
 
 #[derive(serde::Serialize, utoipa::ToSchema)]

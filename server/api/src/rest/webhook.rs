@@ -21,6 +21,7 @@ pub fn routes() -> Routes {
         .routes(routes!(replay_failed_deliveries))
         .routes(routes!(get_delivery))
         .routes(routes!(replay_delivery))
+        .merge(super::rotation::for_webhooks())
 }
 
 /// List webhooks

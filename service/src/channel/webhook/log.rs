@@ -14,7 +14,10 @@ use uuid::Uuid;
 use super::{DIRECT, load};
 use crate::{
     Actor, Error, Result, Service,
-    platform::db::{Query, Unsigned, from_name, name_of, sql},
+    platform::{
+        db::{Query, Unsigned, from_name, name_of, sql},
+        outbound::Secrets,
+    },
 };
 
 /// From when a delivery was made or last replayed.
@@ -102,6 +105,9 @@ impl Service {
         if !self.webhook(actor, webhook).await?.terms.active {
             return Err(Error::conflict("webhook_paused", "This webhook is paused. Make it active first."));
         }
+        // An operator's word outranks the receiver's `Retry-After`.
+        let wake = sql("update webhooks set resting_until = null where id = $1").bind(webhook);
+        wake.run(&mut self.db.write().await?).await?;
         let replay = sql("update webhook_deliveries
                           set state = 'pending', earlier_attempts = attempts, next_attempt_at = $2, queued_at = $2
                           where webhook_id = $1");
@@ -113,8 +119,15 @@ impl Service {
             if let Err(error) = self.drop_old_deliveries().await {
                 tracing::debug!(%error, "could not drop old deliveries");
             }
+            if let Err(error) = self.clear_old_secrets().await {
+                tracing::debug!(%error, "could not clear old secrets");
+            }
             tokio::time::sleep(Duration::from_secs(600)).await;
         }
+    }
+
+    async fn clear_old_secrets(&self) -> Result<()> {
+        Secrets::clear_ended(self.clock.now()).run(&mut self.db.write().await?).await.map(drop)
     }
 
     /// A few at a time, so that checkouts get their turn to write.

@@ -26,7 +26,7 @@ use crate::{
     },
 };
 
-/// For each organization. It is half of what a node serves at once, so no one organization can keep it busy.
+/// For each organization. It is half of the lanes that a node shares out, so no one organization can take them all.
 const MOST_WEBHOOKS: usize = send::LANES / 2;
 const LONGEST_URL: usize = 2_000;
 /// For whatever shows events, or decides where they go.
@@ -136,7 +136,9 @@ impl Service {
         }
         // Only what changed is written, so that two edits of different fields both last.
         let change = sql("update webhooks set url = coalesce($2, url), events = coalesce($3, events),
-                          active = coalesce($4, active) where id = $1 returning *")
+                          active = coalesce($4, active),
+                          resting_until = case when url = coalesce($2, url) then resting_until end
+                          where id = $1 returning *")
         .bind(id)
         .bind((terms.url != current.terms.url).then_some(&terms.url))
         .bind(new_events.then_some(Json(&terms.events).text()?))

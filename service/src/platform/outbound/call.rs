@@ -1,42 +1,46 @@
 //! Signed calls to addresses that operators give.
 
-use std::{sync::OnceLock, time::Duration};
+use std::{
+    sync::OnceLock,
+    time::{Duration, SystemTime},
+};
 
-use base64::{Engine, prelude::BASE64_STANDARD};
-use hmac::{Hmac, KeyInit, Mac};
-use reqwest::{Client, Url, redirect::Policy};
-use sha2::Sha256;
+use reqwest::{
+    Client, RequestBuilder, Url,
+    header::{DATE, HeaderMap, RETRY_AFTER},
+    redirect::Policy,
+};
 
 use super::{
-    Outbound,
+    Outbound, Secrets,
     guard::{PublicOnly, check_url},
 };
 
-const SECRET_PREFIX: &str = "whsec_";
 const LONGEST_ANSWER: usize = 64 * 1024;
 
-pub(crate) fn new_secret() -> String {
-    format!("{SECRET_PREFIX}{}", BASE64_STANDARD.encode(rand::random::<[u8; 32]>()))
-}
-
-/// The `webhook-signature` of the Standard Webhooks specification.
-fn signature(secret: &str, id: &str, timestamp: i64, body: &str) -> Result<String, String> {
-    let key = BASE64_STANDARD.decode(secret.trim_start_matches(SECRET_PREFIX)).map_err(|error| error.to_string())?;
-    let mut mac = Hmac::<Sha256>::new_from_slice(&key).map_err(|error| error.to_string())?;
-    mac.update(format!("{id}.{timestamp}.{body}").as_bytes());
-    Ok(format!("v1,{}", BASE64_STANDARD.encode(mac.finalize().into_bytes())))
+/// What a webhook's receiver said.
+#[derive(Clone, Copy)]
+pub(crate) struct Receipt {
+    pub status: u16,
+    pub retry_after: Option<Duration>,
 }
 
 pub(crate) struct SignedClient {
     allow_private: bool,
     patience: Duration,
+    webhook_patience: Duration,
     /// Made on first use, since it reads the system's certificates.
     client: OnceLock<Result<Client, String>>,
 }
 
 impl SignedClient {
     pub fn new(outbound: &Outbound) -> Self {
-        Self { allow_private: outbound.allow_private_targets, patience: outbound.patience, client: OnceLock::new() }
+        Self {
+            allow_private: outbound.allow_private_targets,
+            patience: outbound.patience,
+            webhook_patience: outbound.webhook_patience(),
+            client: OnceLock::new(),
+        }
     }
 
     /// What can be told of a URL without resolving it. The failure is words that can follow a field's name.
@@ -48,15 +52,14 @@ impl SignedClient {
         let make = || {
             super::choose_cryptography();
             // A proxy would resolve the name itself, and a redirect could lead anywhere.
-            let builder =
-                Client::builder().no_proxy().redirect(Policy::none()).timeout(self.patience).user_agent("Perkline");
+            let builder = Client::builder().no_proxy().redirect(Policy::none()).user_agent("Perkline");
             if self.allow_private { builder } else { builder.dns_resolver(PublicOnly) }.build().map_err(cause)
         };
         self.client.get_or_init(make).clone()
     }
 
-    /// Posts JSON, and gives the status and the start of the body. `id` is the same on every try of one message.
-    pub async fn post(&self, url: &str, secret: &str, id: &str, body: String) -> Result<(u16, Vec<u8>), String> {
+    /// A `POST` of JSON. `id` is the same on every try of one message.
+    fn request(&self, url: &str, secrets: &Secrets, id: &str, body: String) -> Result<RequestBuilder, String> {
         // The receiver holds this against its own clock, so it is the real time.
         let timestamp = chrono::Utc::now().timestamp();
         let request = self
@@ -66,8 +69,20 @@ impl SignedClient {
             .header("idempotency-key", id)
             .header("webhook-id", id)
             .header("webhook-timestamp", timestamp)
-            .header("webhook-signature", signature(secret, id, timestamp, &body)?);
-        let mut response = request.body(body).send().await.map_err(cause)?;
+            .header("webhook-signature", secrets.sign(id, timestamp, &body)?);
+        Ok(request.body(body))
+    }
+
+    /// For a webhook. The answer's body is not waited for, since its status says all.
+    pub async fn notify(&self, url: &str, secrets: &Secrets, id: &str, body: String) -> Result<Receipt, String> {
+        let request = self.request(url, secrets, id, body)?.timeout(self.webhook_patience);
+        let response = request.send().await.map_err(cause)?;
+        Ok(Receipt { status: response.status().as_u16(), retry_after: retry_after(response.headers()) })
+    }
+
+    /// For billing. It gives the status and the start of the body.
+    pub async fn post(&self, url: &str, secrets: &Secrets, id: &str, body: String) -> Result<(u16, Vec<u8>), String> {
+        let mut response = self.request(url, secrets, id, body)?.timeout(self.patience).send().await.map_err(cause)?;
         let mut answer = Vec::new();
         while let Some(chunk) = response.chunk().await.map_err(cause)?
             && answer.len() < LONGEST_ANSWER
@@ -76,6 +91,17 @@ impl SignedClient {
         }
         Ok((response.status().as_u16(), answer))
     }
+}
+
+/// It is seconds or a date. A date is held against the answer's own, so that the receiver's clock may be wrong.
+fn retry_after(headers: &HeaderMap) -> Option<Duration> {
+    let text = |name| Some(headers.get(name)?.to_str().ok()?.trim());
+    let asked = text(RETRY_AFTER).filter(|asked| !asked.is_empty())?;
+    if asked.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Some(Duration::from_secs(asked.parse().unwrap_or(u64::MAX)));
+    }
+    let answered_at = text(DATE).and_then(|date| httpdate::parse_http_date(date).ok()).unwrap_or_else(SystemTime::now);
+    httpdate::parse_http_date(asked).ok()?.duration_since(answered_at).ok()
 }
 
 /// The innermost cause, without the URL, which may hold a secret.
@@ -91,10 +117,26 @@ fn cause(error: reqwest::Error) -> String {
 mod tests {
     use super::*;
 
+    fn seconds_asked(retry: &str) -> Option<u64> {
+        let headers = [(DATE, "Fri, 05 Mar 2027 09:00:00 GMT"), (RETRY_AFTER, retry)];
+        let headers = headers.into_iter().map(|(name, value)| (name, value.parse().unwrap())).collect();
+        retry_after(&headers).map(|wait| wait.as_secs())
+    }
+
     #[test]
-    fn a_signature_is_the_one_that_openssl_makes() {
-        let secret = "whsec_YSBrZXkgb2YgdGhpcnR5LXR3byBieXRlcywgZXhhY3Q=";
-        let signed = signature(secret, "one", 1_800_000_000, r#"{"tea":"é"}"#);
-        assert_eq!(signed.unwrap(), "v1,+GhwRSIif9hjJ3BMNoG244TR3gETDB3pPRKFaA8yJYI=");
+    fn retry_after_is_seconds_or_a_date_in_any_of_its_three_forms() {
+        for asked in
+            ["120", "Fri, 05 Mar 2027 09:02:00 GMT", "Friday, 05-Mar-27 09:02:00 GMT", "Fri Mar  5 09:02:00 2027"]
+        {
+            assert_eq!(seconds_asked(asked), Some(120), "{asked}");
+        }
+        assert_eq!(seconds_asked("99999999999999999999999"), Some(u64::MAX));
+    }
+
+    #[test]
+    fn a_retry_after_that_is_unreadable_or_past_asks_for_nothing() {
+        for asked in ["", "soon", "-5", "1.5", "Fri, 05 Mar 2027 08:00:00 GMT"] {
+            assert_eq!(seconds_asked(asked), None, "{asked}");
+        }
     }
 }

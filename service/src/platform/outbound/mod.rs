@@ -3,11 +3,13 @@
 mod call;
 mod guard;
 mod mail;
+mod secrets;
 
 use std::time::Duration;
 
-pub(crate) use call::{SignedClient, new_secret};
+pub(crate) use call::{Receipt, SignedClient};
 pub use mail::Mailer;
+pub(crate) use secrets::{Secrets, new_secret};
 
 use crate::Service;
 
@@ -17,7 +19,7 @@ pub struct Outbound {
     pub site: String,
     /// Whether an operator may have Perkline call a private, loopback or link-local address.
     pub allow_private_targets: bool,
-    /// How long a call waits for its answer.
+    /// How long a call to the billing endpoint waits for its answer. A webhook's waits half as long again.
     pub patience: Duration,
     pub mailer: Option<Mailer>,
 }
@@ -25,6 +27,13 @@ pub struct Outbound {
 impl Default for Outbound {
     fn default() -> Self {
         Self { site: String::new(), allow_private_targets: false, patience: Duration::from_secs(10), mailer: None }
+    }
+}
+
+impl Outbound {
+    /// Longer than billing's, because no customer is waiting.
+    pub(crate) fn webhook_patience(&self) -> Duration {
+        self.patience.saturating_add(self.patience / 2)
     }
 }
 

@@ -6,6 +6,7 @@ use chrono::TimeDelta;
 use perkline_domain::{
     access::Permission,
     id::{ChargeId, OrganizationId},
+    rotation::Recipient,
     subscription::{Charge, ChargeStatus},
 };
 use serde::Deserialize;
@@ -19,7 +20,7 @@ use crate::{
     platform::{
         db::{Connection, sql},
         job::{self, Task},
-        outbound::new_secret,
+        outbound::{Secrets, new_secret},
     },
 };
 
@@ -90,7 +91,9 @@ impl Service {
     /// Gives the endpoint's verdict, which is `Pending` if it has none.
     async fn ask(&self, organization: OrganizationId, url: &str, charge: &Charge, email: &str) -> Result<ChargeStatus> {
         let id = charge.id;
-        let secret = secret_of(organization, &mut self.db.write().await?).await?;
+        secret_of(organization, &mut self.db.write().await?).await?;
+        let secrets =
+            Secrets::load(organization, Recipient::Billing, self.clock.now(), &mut self.db.read().await?).await?;
         // A void waits for every call that is under way, so that it cannot overtake an approval.
         let now = self.clock.now();
         let ask = sql("update charges set asked = true, asking_until = $3,
@@ -104,7 +107,7 @@ impl Service {
         data["customer_email"] = email.into();
         let body = json!({"type": "charge.requested", "timestamp": charge.created_at, "data": data}).to_string();
         let started = Instant::now();
-        let answer = self.caller.post(url, &secret, &id.to_string(), body).await;
+        let answer = self.caller.post(url, &secrets, &id.to_string(), body).await;
         let cause = match answer.and_then(|(status, body)| verdict(status, &body)) {
             Ok(status) => return Ok(status),
             Err(cause) => cause,

@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use perkline_console::form::{Form, Kind, fields};
+use perkline_domain::rotation::Recipient;
 #[cfg(feature = "ssr")]
 use perkline_kit::request::signed_in;
 use perkline_kit::{
@@ -31,6 +32,7 @@ pub fn billing(form: Form) -> AnyView {
         .into_any(),
         None => view! { <div class="actions">{button("button", None, text!(billing.reveal), reveal)}</div> }.into_any(),
     };
+    let show = Callback::new(move |new| secret.set(Some(new)));
     let url = form.text("billing_url", Kind::Text, text!(billing.url)).hint(text!(billing.url_hint)).wide();
     panel(
         text!(billing.title),
@@ -39,6 +41,7 @@ pub fn billing(form: Form) -> AnyView {
             {fields("", [url])}
             {shown}
             {task.notice()}
+            {super::rotation::rotation(Recipient::Billing.into(), show, |content| content)}
         },
     )
 }

@@ -6,6 +6,7 @@ mod deliveries;
 mod keys;
 mod order_lifetime;
 mod organization;
+mod rotation;
 mod rounding_steps;
 mod team;
 mod webhooks;

@@ -9,6 +9,7 @@ use perkline_domain::{
     id::WebhookId,
     json::Patch,
     page::{Page, Paging},
+    rotation::Recipient,
     webhook::{Format, Topic, Webhook},
 };
 #[cfg(feature = "ssr")]
@@ -24,7 +25,7 @@ use perkline_kit::{
 };
 use serde_json::json;
 
-use super::deliveries::deliveries;
+use super::{deliveries::deliveries, rotation::rotation};
 
 pub const LIST: &str = "/admin/settings/webhooks";
 
@@ -133,6 +134,16 @@ pub fn WebhooksPage() -> impl IntoView {
     .into_any()
 }
 
+fn secret_section(rotation: AnyView) -> AnyView {
+    view! {
+        <section class="stack">
+            <h2>{text!(rotation.title)}</h2>
+            {rotation}
+        </section>
+    }
+    .into_any()
+}
+
 #[component]
 pub fn WebhookPage() -> impl IntoView {
     let id = use_id();
@@ -175,8 +186,12 @@ pub fn WebhookPage() -> impl IntoView {
         }
         .into_any()
     });
+    let (dialog, show_secret) = super::shown_once(text!(webhooks.secret), text!(webhooks.secret_advice));
+    let recipient = Signal::derive(move || Recipient::Webhook(id.get()));
     view! {
         {top}
+        {rotation(recipient, show_secret, secret_section)}
+        {dialog}
         {deliveries(id)}
     }
     .into_any()
