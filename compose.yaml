@@ -15,9 +15,11 @@ services:
       PERKLINE_DATABASE_TIMEOUT:
       PERKLINE_DEMO:
       PERKLINE_FILE_STORE:
+      PERKLINE_IDLE_SECONDS:
       PERKLINE_LOG:
       PERKLINE_LOG_FORMAT:
       PERKLINE_MAIL_FROM:
+      PERKLINE_MCP_ORIGINS:
       PERKLINE_METRICS_TOKEN:
       PERKLINE_SMTP_URL:
       PERKLINE_TRUSTED_PROXIES:
@@ -30,6 +32,7 @@ services:
       AWS_REGION:
       AWS_SECRET_ACCESS_KEY:
       AWS_SESSION_TOKEN:
+      AWS_TIMEOUT:
     volumes:
       - files:/data
     depends_on:

@@ -26,6 +26,7 @@ mod promo_code;
 mod promotion;
 mod reference;
 mod referral;
+mod rotation;
 mod settings;
 mod storefront;
 mod subscription;

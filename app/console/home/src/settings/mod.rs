@@ -7,6 +7,7 @@ mod keys;
 mod mail;
 mod order_lifetime;
 mod organization;
+mod rotation;
 mod rounding_steps;
 mod team;
 mod webhooks;
