@@ -49,3 +49,28 @@ test("unsaved changes are tried on recorded checkouts, and then on files whose c
   expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
   expect(await shop.get(`/api/promotions/${draft.id}`)).toMatchObject({ revision: 1 });
 });
+
+test("a file with a row for each unit is read, and what was assumed is said", async ({ page, shop }) => {
+  const draft = await shop.post<Saved>("/api/promotions", {
+    ...promotion("Tenth", "cart_discount", percent("10")),
+    active: false,
+  });
+  await shop.visit(page, `/admin/promotions/${draft.id}`);
+  await page.getByRole("button", { name: "Try on past orders" }).click();
+  const dialog = page.getByRole("dialog");
+  await dialog.getByLabel("Orders", { exact: true }).selectOption("From a file");
+  const rows = [
+    "Order Number;Order Status;Order Date;Cart Discount Amount;Item Name;Item Cost",
+    "71;Completed;2026/03/01 10:15;15;Balm;30",
+    "71;Completed;2026/03/01 10:15;15;Balm;30",
+    "72;Refunded;2026/03/02 11:00;0;Balm;30",
+  ];
+  const file = { name: "shop.csv", mimeType: "text/csv", buffer: Buffer.from(rows.join("\n")) };
+  await dialog.getByLabel("Order history").setInputFiles(file);
+  await expect(dialog.getByText("1 file is ready")).toBeVisible();
+  await dialog.getByRole("button", { name: "Run" }).click();
+  const outcome = dialog.getByRole("region", { name: "What it would have done" });
+  await expect(outcome).toContainText(/Discount given£6.00.*already had a discount: 1, with £15.00 off, or 25%/);
+  await expect(outcome).toContainText("each taken for one unit, for lack of a quantity column: 2");
+  await expect(outcome).toContainText("Rows left out: 1 cancelled");
+});

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use perkline_domain::{
-    backtest::{self, Columns, FileOptions, NewBacktest},
+    backtest::{self, Columns, FileOptions, NewBacktest, NotedOutcome},
     import::DateOrder,
     money::{Currency, Number},
     time::Moment,
@@ -13,7 +13,7 @@ use perkline_service::{Error, backtest::Progress};
 
 use super::{
     Outcome, input,
-    output::{answer, count, table},
+    output::{answer, count, plain, table},
     progress,
     workspace::Workspace,
 };
@@ -36,7 +36,7 @@ pub struct Backtest {
     /// The percentage of customers who would type its code, or be given it if it is targeted
     #[arg(long, value_name = "PERCENT")]
     code_share: Option<Number>,
-    /// Which column holds a thing, as in sku="Item number"; repeat it for others
+    /// Which column holds a thing, as in sku="Item number", or quantity=- for none; repeat it for others
     #[arg(long, value_name = "THING=HEADING", value_parser = column)]
     column: Vec<(String, String)>,
     /// How to read a date such as 01/02/2027, where the other dates do not show it
@@ -57,9 +57,9 @@ pub struct Backtest {
 }
 
 fn column(text: &str) -> Result<(String, String), String> {
-    let known = text.split_once('=').filter(|(thing, _)| Columns::NAMES.contains(thing));
-    let known =
-        known.ok_or_else(|| format!("must be THING=HEADING, where THING is one of {}", Columns::NAMES.join(", ")))?;
+    let things = Vec::from_iter(Columns::all());
+    let known = text.split_once('=').filter(|(thing, _)| things.contains(thing));
+    let known = known.ok_or_else(|| format!("must be THING=HEADING, where THING is one of {}", things.join(", ")))?;
     Ok((known.0.into(), known.1.into()))
 }
 
@@ -105,13 +105,14 @@ impl Backtest {
             progress::show(&bar, if total.is_some() { "Replaying" } else { "Reading" }, total);
             Some(done)
         };
-        let outcome = progress::follow(bar.clone(), service.backtest_files(actor, new, files, &watched), done).await;
+        let replaying = service.noted_backtest_files(actor, new, files, &watched);
+        let outcome = progress::follow(bar.clone(), replaying, done).await;
         bar.finish_and_clear();
         answer(*format, &outcome.map_err(by_flag)?, words)
     }
 }
 
-fn words(outcome: &backtest::Outcome) -> String {
+fn words(NotedOutcome { outcome, notes }: &NotedOutcome) -> String {
     let backtest::Outcome { currency, change, skipped, .. } = outcome;
     let money = |amount| format!("{amount} {currency}");
     let mut figures = vec![
@@ -130,6 +131,7 @@ fn words(outcome: &backtest::Outcome) -> String {
         table(["", ">"], figures),
         "This assumes the same purchases: that nobody buys more or less because of it.".into(),
     ];
+    parts.extend(notes.iter().map(|note| plain(&note.to_string()).to_string()));
 
     if !outcome.displaced.is_empty() {
         let rows = outcome

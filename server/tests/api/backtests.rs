@@ -16,7 +16,7 @@ C9,TEA,Tea,-1,2010-12-02 09:00:00,10.00,17.0,United Kingdom
 ";
 
 impl Caller {
-    async fn upload_history(&self, content: impl Into<reqwest::Body>) -> Reply {
+    pub async fn upload_history(&self, content: impl Into<reqwest::Body>) -> Reply {
         self.send(Method::POST, "/api/order-histories?name=orders.csv", content).await
     }
 
@@ -25,9 +25,13 @@ impl Caller {
         self.eventually(&path, |run| run["state"] == "done" || run["state"] == "failed").await
     }
 
-    async fn backtest_on(&self, content: impl Into<reqwest::Body>, request: Value) -> Value {
+    pub async fn run_on(&self, content: impl Into<reqwest::Body>, request: Value) -> Value {
         let file = self.upload_history(content).await.expect(201);
-        let run = self.finish_backtest(request.with(json!({"history_ids": [file["id"]]}))).await;
+        self.finish_backtest(request.with(json!({"history_ids": [file["id"]]}))).await
+    }
+
+    pub async fn backtest_on(&self, content: impl Into<reqwest::Body>, request: Value) -> Value {
+        let run = self.run_on(content, request).await;
         assert_eq!(run["state"], "done", "{run}");
         run["outcome"].clone()
     }
@@ -37,7 +41,7 @@ fn pick(record: &Value, fields: &[&str]) -> Value {
     fields.iter().map(|field| record[field].clone()).collect()
 }
 
-fn tenth(fields: Value) -> Value {
+pub fn tenth(fields: Value) -> Value {
     json!({"promotion": off_cart("10%").with(fields)})
 }
 

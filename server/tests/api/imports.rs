@@ -7,22 +7,26 @@ use crate::shop::*;
 const TALON_ONE: &str = include_str!("../samples/talon-one.csv");
 const VOUCHERIFY: &str = include_str!("../samples/voucherify.csv");
 
-struct Pool {
+pub struct Pool {
     shop: Shop,
     path: String,
 }
 
 impl Pool {
-    async fn new() -> Self {
-        let shop = Shop::open().await;
-        Self { path: path_of(&shop.code_for(off_cart("5"), json!({"amount": 0})).await), shop }
+    pub async fn new() -> Self {
+        Self::with(json!({})).await
     }
 
-    async fn import(&self, query: &str, file: impl Into<Vec<u8>>) -> Reply {
+    pub async fn with(terms: Value) -> Self {
+        let shop = Shop::open().await;
+        Self { path: path_of(&shop.code_for(off_cart("5"), terms.with(json!({"amount": 0}))).await), shop }
+    }
+
+    pub async fn import(&self, query: &str, file: impl Into<Vec<u8>>) -> Reply {
         self.shop.send(Method::POST, &format!("{}/import?{query}", self.path), file.into()).await
     }
 
-    async fn codes(&self) -> Value {
+    pub async fn codes(&self) -> Value {
         self.shop.get(&format!("{}/generated", self.path)).await.ok()["items"].clone()
     }
 }

@@ -44,6 +44,7 @@ mod rejoining;
 mod released;
 mod rendering;
 mod shop;
+mod sources;
 mod steps;
 mod subscriptions;
 mod tables;

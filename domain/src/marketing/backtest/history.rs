@@ -28,7 +28,7 @@ pub struct OrderHistory {
 pub struct Columns(pub BTreeMap<String, String>);
 
 impl Columns {
-    /// The first five are required.
+    /// The first five are required, unless a file has names for its SKUs or a row for each unit.
     pub const NAMES: [&str; 13] = [
         "order",
         "date",
@@ -45,6 +45,22 @@ impl Columns {
         "cancelled",
     ];
     pub const REQUIRED: usize = 5;
+    /// The things that follow [`Self::NAMES`] in [`Self::all`].
+    const MORE: &[&str] = &[
+        "status",
+        "payment_status",
+        "refunded",
+        "discount",
+        "line_discount",
+        "producer",
+        "delivery_method",
+        "payment_method",
+    ];
+
+    /// Every thing that a column can hold.
+    pub fn all() -> impl Iterator<Item = &'static str> {
+        Self::NAMES.into_iter().chain(Self::MORE.iter().copied())
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

@@ -1,12 +1,14 @@
 //! What a promotion would have cost, had it been running when past orders were placed.
 
 mod history;
+mod note;
 mod outcome;
 mod replay;
 mod tally;
 
 use chrono::{DateTime, Utc};
 pub use history::{Columns, FileOptions, OrderHistory, Skip, Skipped, SkippedRow};
+pub use note::{Note, NotedBacktest, NotedOutcome, ReductionTotals, Reductions};
 pub use outcome::{CostlyOrder, Day, Displaced, Outcome, Takings};
 pub use replay::{PastOrder, Replay, Scenario};
 use serde::{Deserialize, Serialize};

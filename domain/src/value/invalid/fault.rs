@@ -111,12 +111,19 @@ faults! {
     NotTextOrWorkbook => "is neither text nor an xlsx workbook",
     BrokenWorkbook { cause: &'a str } => "is not an xlsx workbook ({cause}): save it as xlsx or CSV",
     OldOrLockedWorkbook => "is an old .xls workbook, or has a password: save it as .xlsx or CSV",
+    WorkbookTooLarge => "is a workbook that expands to far more than its size: save the sheet as CSV",
     Utf32 => "is in UTF-32: save it as UTF-8",
     UnclosedQuote { line: Figure<'a> } => "has a quote on line {line} that is never closed",
     TooManyColumns { most: Figure<'a> } => "has a cell past column {most}",
     NoSheetWithHeader => "has several sheets, and none has a header to show which to read",
     NoCodeColumn => "has several columns, but none is headed `code` or `value` within its first 50 rows",
     NoVoucherifyCodeColumn => "has no column headed `Code`; in Voucherify's files `Value` is the discount",
+    ValueIsNotCode => "has no column headed `code`, and its `Value` looks like the discount",
+    ShopifyDiscounts =>
+        "is Shopify's export of discounts, not a pool: each row is a promotion of its own, whose code is its `Name`",
+    SeveralDiscounts { column: &'a str, first: Figure<'a>, other: Figure<'a> } =>
+        "is not one pool, whose codes share a discount: `{column}` differs between lines {first} and {other}",
+    FileOfOrders => "is an export of orders, which only a backtest reads",
     RepeatedHeading { name: &'a str, line: Figure<'a> } => "has two columns headed `{name}` on line {line}",
     DateOrderRequired { reason: &'a str } => "is required, as dmy or mdy, because the dates are ambiguous: {reason}",
     EncodingRequired { line: Figure<'a> } =>
@@ -131,10 +138,15 @@ faults! {
     UsesLeftUnknown => "has been used, and has no limit to show how many uses are left",
     ExtraCells => "has more cells than the file has columns; a cell with a separator in it needs quotes",
     ShortenedNumber => "is a number that a spreadsheet has shortened: format the column as text and enter it again",
+    UnreadableFormat =>
+        "is shown as a date, or in a format that cannot be read: format the column as text and enter it again",
     SpreadsheetError => "is a spreadsheet's error",
     NoLetterOrDigit => "has no letter or digit",
     TotalsRow => "looks like a row of totals",
     NotTrueOrFalse => "is neither true nor false",
+    UnknownStatus => "is not a status that Perkline knows: write active, inactive or used",
+    UnkeptLimit =>
+        "limits the code in a way that an import cannot keep: set it on the promotion or pool, and remove the column",
     NotAWholeNumber => "is not a whole number",
     NotACustomerId => "is not a customer's id",
     UnreadableDate { example: &'a str } => "is not a date that can be read; write it like {example}",
@@ -143,11 +155,15 @@ faults! {
 
     // Backtests, and the orders that they read.
     NotAHeading { headings: &'a str } => "must be the heading of one of the file's columns: {headings}",
+    NoQuantityColumn { headings: &'a str } =>
+        "must be `-` if each row is one unit, or else the heading of one of the file's columns: {headings}",
     NoOrderHeader => "has no header: it needs columns for the order, date, SKU, quantity and price",
     FileNotKept => "has a file that is not kept: upload it again",
     NegativeCell => "is negative",
     ZeroCell => "is zero",
     CancelledOrder => "is of a cancelled order",
+    RefundedOrder => "is of a refunded order",
+    UnpaidOrder => "is of an order that was never paid",
     InEarlierFile => "is in an earlier file too",
     RecordedWithoutCart => "was recorded without its cart",
     OtherCurrency { found: &'a str, wanted: &'a str } => "is in {found}, not {wanted}",

@@ -1,6 +1,6 @@
 use axum::{Json, extract::State, http::HeaderMap};
 use perkline_domain::{
-    backtest::{Backtest, NewBacktest, OrderHistory},
+    backtest::{Backtest, NewBacktest, NotedBacktest, OrderHistory},
     id::BacktestId,
 };
 use perkline_service::Service;
@@ -64,12 +64,12 @@ async fn start_backtest(
 /// Read a backtest's progress, and then its outcome
 #[utoipa::path(
     get, path = "/api/backtests/{id}", params(("id" = BacktestId, Path)),
-    responses((status = OK, body = Backtest)),
+    responses((status = OK, body = NotedBacktest)),
 )]
 async fn get_backtest(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<BacktestId>,
-) -> Answer<Json<Backtest>> {
-    Ok(Json(service.backtest(&caller, id).await?))
+) -> Answer<Json<NotedBacktest>> {
+    Ok(Json(service.noted_backtest(&caller, id).await?))
 }

@@ -10,12 +10,12 @@ use perkline_domain::{
 
 use crate::{
     Error, Result,
-    platform::table::{Row, Table, heading},
+    platform::table::{Content, Row, Table, heading},
 };
 
-const COUNT: usize = Columns::NAMES.len();
+const COUNT: usize = Column::PaymentMethod as usize + 1;
 
-/// In step with [`Columns::NAMES`], by [`heading`], surest first. Shopify calls an order's number its `Name`.
+/// In step with [`Columns::all`], by [`heading`], surest first. Shopify calls an order's number its `Name`.
 const HEADINGS: [&[&str]; COUNT] = [
     &[
         "orderid",
@@ -29,21 +29,60 @@ const HEADINGS: [&[&str]; COUNT] = [
         "transactionid",
         "name",
     ],
-    &["orderdate", "invoicedate", "createdat", "date", "datetime", "timestamp", "purchasedate", "placedat"],
+    &["orderdate", "invoicedate", "createdat", "saledate", "date", "datetime", "timestamp", "purchasedate", "placedat"],
     &["sku", "lineitemsku", "stockcode", "itemsku", "productsku", "productcode", "itemcode", "productid", "itemid"],
-    &["quantity", "lineitemquantity", "qty", "itemquantity", "units"],
-    &["unitprice", "lineitemprice", "price", "itemprice", "itemcost"],
+    &["quantity", "lineitemquantity", "qty", "itemquantity", "units", "quantityrefund"],
+    &["unitprice", "lineitemprice", "price", "itemprice", "itemcostbeforediscount", "itemcost"],
     &["lineitemname", "productname", "itemname", "product", "description"],
     &["category", "categoryslug", "productcategory", "producttype"],
-    &["customerid", "customernumber", "customerno", "customer"],
-    &["email", "customeremail", "emailaddress"],
-    &["shippingcountry", "country", "countrycode", "billingcountry"],
-    &["currency", "currencycode"],
-    &["shipping", "deliverycost", "shippingcost", "delivery"],
+    &["customerid", "customernumber", "customerno", "customer", "customeruserid", "buyeruserid", "buyer"],
+    &["email", "customeremail", "emailaddress", "emailbilling", "billingemail"],
+    &[
+        "shippingcountry",
+        "shipcountry",
+        "countrycodeshipping",
+        "country",
+        "countrycode",
+        "billingcountry",
+        "countrycodebilling",
+    ],
+    &["currency", "currencycode", "ordercurrency"],
+    &["shipping", "deliverycost", "shippingcost", "delivery", "ordershipping", "ordershippingamount", "shippingtotal"],
     &["cancelledat", "canceledat", "cancelled", "canceled", "orderstatus", "status"],
+    &["orderstatus", "status"],
+    &["financialstatus", "paymentstatus"],
+    &["refundedamount", "orderrefundamount", "refundamount", "totalrefunded"],
+    &["cartdiscountamount", "discountamount", "orderdiscount", "discounttotal", "totaldiscount"],
+    &["lineitemdiscount", "linediscount", "itemdiscountamount", "itemdiscount"],
+    &["vendor", "producer", "producercode", "brand", "manufacturer"],
+    &["shippingmethod", "deliverymethod", "shippingmethodtitle"],
+    &["paymentmethod", "paymentmethodtitle", "paymenttype"],
 ];
 
-/// Its place in [`Columns::NAMES`].
+/// A system whose export means more than its headings say.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Source {
+    /// Its dates have the month first.
+    Etsy,
+    /// With no quantities it has a row for each unit. Its `Name` is the product's, and a guest is customer 0.
+    WooCommerce,
+    Other,
+}
+
+impl Source {
+    fn of(headings: &[String]) -> Self {
+        let has = |wanted: &str| headings.iter().any(|heading| heading == wanted);
+        if has("saledate") && has("transactionid") && has("listingid") {
+            Self::Etsy
+        } else if has("ordernumber") && (has("itemcost") || has("itemcostbeforediscount")) {
+            Self::WooCommerce
+        } else {
+            Self::Other
+        }
+    }
+}
+
+/// Its place in [`Columns::all`].
 #[derive(Clone, Copy)]
 pub(super) enum Column {
     Order,
@@ -59,17 +98,32 @@ pub(super) enum Column {
     Currency,
     Delivery,
     Cancelled,
+    Status,
+    PaymentStatus,
+    Refunded,
+    Discount,
+    LineDiscount,
+    Producer,
+    DeliveryMethod,
+    PaymentMethod,
 }
 
 pub(super) struct Layout {
     pub header: Row,
+    pub source: Source,
+    pub has_row_per_unit: bool,
     places: [Option<usize>; COUNT],
+}
+
+/// The heading that was chosen for each thing. An empty one says that there is no such column.
+fn chosen_headings(options: &FileOptions) -> Vec<Option<String>> {
+    Columns::all().map(|name| options.columns.0.get(name).map(|chosen| heading(chosen))).collect()
 }
 
 impl Layout {
     /// A header with no heading that is known is still the fullest row that has only words.
     pub fn open(file: File, options: &FileOptions) -> Result<(Table, Self)> {
-        let chosen = Columns::NAMES.map(|name| options.columns.0.get(name).map(|chosen| heading(chosen)));
+        let chosen = chosen_headings(options);
         let is_known = |cell: &String| {
             let cell = heading(cell);
             chosen.iter().flatten().any(|chosen| *chosen == cell)
@@ -85,35 +139,74 @@ impl Layout {
         if !table.as_ref().is_ok_and(|table| table.header().is_some()) {
             table = Table::open(again, options.encoding.as_deref(), is_wordy);
         }
-        let table = table?;
+        let mut table = table?;
         let header = table.header().cloned().ok_or_else(|| Error::invalid("file", Fault::NoOrderHeader))?;
-        let chosen = chosen
-            .each_ref()
-            .map(|chosen| chosen.as_deref().map(|chosen| Vec::from_iter((!chosen.is_empty()).then_some(chosen))));
-        let places =
-            header.columns(std::array::from_fn(|index| chosen[index].as_deref().unwrap_or(HEADINGS[index])))?;
-        Ok((table, Self { header, places }))
+        let layout = Self::under(header, &chosen)?;
+        let identifiers = [Column::Order, Column::Sku, Column::Customer];
+        let amounts = [Column::Price, Column::Delivery, Column::Refunded, Column::Discount, Column::LineDiscount];
+        table.expect(Content::Identifier, identifiers.into_iter().filter_map(|column| layout.place(column)));
+        table.expect(Content::Amount, amounts.into_iter().filter_map(|column| layout.place(column)));
+        table.expect(Content::Date, layout.place(Column::Date));
+        Ok((table, layout))
+    }
+
+    fn under(header: Row, chosen: &[Option<String>]) -> Result<Self> {
+        let headings = header.headings();
+        let source = Source::of(&headings);
+        let wanted: [Vec<&str>; COUNT] = std::array::from_fn(|index| match chosen[index].as_deref() {
+            Some("") => Vec::new(),
+            Some(chosen) => vec![chosen],
+            None if index == Column::Product as usize && source == Source::WooCommerce => {
+                [HEADINGS[index], &["name"]].concat()
+            }
+            None => HEADINGS[index].to_vec(),
+        });
+        let mut places = header.columns(wanted.each_ref().map(Vec::as_slice))?;
+        // A status by itself is the `cancelled` column, to be read or turned off as that.
+        let cancelled = places[Column::Cancelled as usize];
+        if chosen[Column::Status as usize].is_none() {
+            places[Column::Status as usize].take_if(|status| cancelled.is_none_or(|cancelled| cancelled == *status));
+        }
+        let has_row_per_unit = match &chosen[Column::Quantity as usize] {
+            Some(chosen) => chosen.is_empty(),
+            None => {
+                let is_count =
+                    |heading: &String| ["quantity", "qty", "units"].iter().any(|word| heading.contains(word));
+                source == Source::WooCommerce && !headings.iter().any(is_count)
+            }
+        };
+        Ok(Self { header, source, has_row_per_unit, places })
+    }
+
+    /// Whether a required thing that has no column is known in another way.
+    fn can_do_without(&self, index: usize) -> bool {
+        index == Column::Sku as usize && self.place(Column::Product).is_some()
+            || index == Column::Quantity as usize && self.has_row_per_unit
     }
 
     /// Refuses a file that lacks a column which is required, or which `options` names.
     pub fn check(&self, options: &FileOptions) -> Result<()> {
         let mut invalid = Invalid::default();
-        let all = self.header.cells.join(", ");
-        for (index, name) in Columns::NAMES.into_iter().enumerate() {
-            let is_wanted = index < Columns::REQUIRED
-                || options.columns.0.get(name).is_some_and(|chosen| !heading(chosen).is_empty());
-            let message = Fault::NotAHeading { headings: &all };
-            invalid.require(
-                !is_wanted || self.places[index].is_some(),
-                &format!("file_options.columns.{name}"),
-                message,
-            );
+        let headings = &self.header.cells.join(", ");
+        for (index, (name, chosen)) in Columns::all().zip(chosen_headings(options)).enumerate() {
+            let is_required = index < Columns::REQUIRED && !self.can_do_without(index);
+            let is_wanted = is_required || chosen.is_some_and(|chosen| !chosen.is_empty());
+            let is_missing = is_wanted && self.places[index].is_none();
+            let fault = match name {
+                "quantity" => Fault::NoQuantityColumn { headings },
+                _ => Fault::NotAHeading { headings },
+            };
+            invalid.require(!is_missing, &format!("file_options.columns.{name}"), fault);
         }
         Ok(invalid.into_result()?)
     }
 
+    pub fn place(&self, column: Column) -> Option<usize> {
+        self.places[column as usize]
+    }
+
     pub fn cell<'a>(&self, row: &'a Row, column: Column) -> Option<&'a str> {
-        row.cell(self.places[column as usize])
+        row.cell(self.place(column))
     }
 
     pub fn heading(&self, column: Column) -> Option<String> {
@@ -121,7 +214,10 @@ impl Layout {
     }
 
     pub fn columns(&self) -> Columns {
-        let found = Columns::NAMES.into_iter().zip(self.places);
-        Columns(found.filter_map(|(name, place)| Some((name.into(), self.header.cell(place)?.into()))).collect())
+        let found = Columns::all().enumerate().filter_map(|(index, name)| {
+            let heading = self.header.cell(self.places[index]).or(self.can_do_without(index).then_some(""))?;
+            Some((name.into(), heading.into()))
+        });
+        Columns(found.collect())
     }
 }

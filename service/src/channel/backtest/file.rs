@@ -3,7 +3,6 @@
 
 use std::{fs::File, ops::ControlFlow};
 
-use foldhash::HashMap;
 use perkline_domain::{
     backtest::{FileOptions, Skip, Skipped, SkippedRow},
     invalid::Fault,
@@ -11,45 +10,27 @@ use perkline_domain::{
 
 use super::{
     Progress,
-    columns::{Column, Layout},
+    columns::{Column, Layout, Source},
+    status::Status,
+    texts::{Text, Texts},
 };
 use crate::{
     Error, Result,
-    platform::table::{AmountSurvey, Row, check_identifier, is_null, read_count},
+    platform::table::{Row, check_identifier, is_null, is_zero, read_count, whole},
 };
-
-/// Stands for one of the [`Texts`].
-pub(super) type Text = u32;
-
-#[derive(Default)]
-pub(super) struct Texts {
-    pub all: Vec<Box<str>>,
-    places: HashMap<Box<str>, Text>,
-}
-
-impl Texts {
-    fn keep(&mut self, text: &str) -> Text {
-        self.places.get(text).copied().unwrap_or_else(|| {
-            let place = self.all.len() as Text;
-            self.all.push(text.into());
-            self.places.insert(text.into(), place);
-            place
-        })
-    }
-
-    pub fn get(&self, text: Text) -> &str {
-        &self.all[text as usize]
-    }
-}
 
 pub(super) struct Line {
     pub file: u16,
     pub line: u32,
     pub sku: Text,
+    /// Its product's name stands in for its SKU.
+    pub is_named: bool,
     pub category: Option<Text>,
+    pub producer: Option<Text>,
     pub quantity: u32,
-    /// One of the prices.
+    /// These two are among the amounts.
     pub price: Text,
+    pub discount: Option<Text>,
 }
 
 /// What is said of an order as a whole. Shopify says it only in the first row, so the first to say it counts.
@@ -60,9 +41,35 @@ pub(super) struct Order {
     pub email: Option<Text>,
     pub country: Option<Text>,
     pub currency: Option<Text>,
+    pub delivery_method: Option<Text>,
+    pub payment_method: Option<Text>,
+    /// These three are among the amounts.
     pub delivery: Option<Text>,
-    pub is_cancelled: bool,
+    pub discount: Option<Text>,
+    pub refunded: Option<Text>,
+    pub status: Status,
+    /// The cell that gave its status.
+    pub status_text: Option<Text>,
     pub lines: Vec<Line>,
+}
+
+/// Each distinct status is worked out once.
+#[derive(Default)]
+pub(super) struct Statuses {
+    pub texts: Texts,
+    /// In step with the texts: as a word, and as a cell about cancelling.
+    meanings: Vec<[Status; 2]>,
+}
+
+impl Statuses {
+    fn read(&mut self, column: Column, text: &str) -> (Status, Text) {
+        let kept = self.texts.keep(text);
+        if kept.place() == self.meanings.len() {
+            self.meanings.push([Status::of_word(text), Status::of_cancellation(text)]);
+        }
+        let [word, cancellation] = self.meanings[kept.place()];
+        (if matches!(column, Column::Cancelled) { cancellation } else { word }, kept)
+    }
 }
 
 #[derive(Default)]
@@ -71,8 +78,8 @@ pub(super) struct Rows {
     pub order_ids: Texts,
     pub orders: Vec<Order>,
     pub texts: Texts,
-    pub prices: Texts,
-    pub amounts: AmountSurvey,
+    pub amounts: Texts,
+    pub statuses: Statuses,
     pub files: Vec<(String, Layout)>,
     pub skipped: Skipped,
 }
@@ -88,25 +95,9 @@ pub(super) fn unusable(column: Column) -> impl Fn(String) -> LeftOut {
     move |reason| LeftOut { kind: Skip::Unusable, column: Some(column), reason }
 }
 
-/// A spreadsheet or a data frame makes `17850.0` or `17850,0` of an id.
-fn whole(id: &str) -> &str {
-    id.strip_suffix(".0")
-        .or(id.strip_suffix(",0"))
-        .filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))
-        .unwrap_or(id)
-}
-
-/// Such as `0.0`, or the `0000-00-00` that MySQL has for no date.
-fn is_zero(text: &str) -> bool {
-    !text.contains(|letter| matches!(letter, '1'..='9'))
-}
-
-/// The column may hold a time, a yes or a no, or a status.
-fn says_cancelled(text: &str) -> bool {
-    let text = text.to_lowercase();
-    text.contains(['-', '/', '.']) && text.starts_with(|first: char| first.is_ascii_digit()) && !is_zero(&text)
-        || ["true", "t", "yes", "y", "1"].contains(&text.as_str())
-        || ["cancel", "void", "refunded", "failed"].iter().any(|word| text.trim_start_matches("wc-").starts_with(word))
+/// A discount or a refund is the same whether or not it is written below zero.
+fn unsigned(amount: &str) -> &str {
+    amount.trim_matches(['-', '−', '(', ')'])
 }
 
 impl Rows {
@@ -122,18 +113,17 @@ impl Rows {
                 other => other,
             })?;
         }
-        rows.prices.all.iter().for_each(|price| rows.amounts.note(price));
         Ok(rows)
     }
 
     fn read_file(&mut self, name: &str, file: File, options: &FileOptions, progress: &Progress) -> Result<()> {
         let (mut table, layout) = Layout::open(file, options)?;
         layout.check(options)?;
-        table.read(|row| {
-            if let Err(LeftOut { kind, column, reason }) = self.add(&row, &layout) {
+        table.scan(|row| {
+            if let Err(LeftOut { kind, column, reason }) = self.add(row, &layout) {
                 let file = Some(name.into());
                 let column = column.and_then(|column| layout.heading(column));
-                let order_id = layout.cell(&row, Column::Order).unwrap_or_default().into();
+                let order_id = layout.cell(row, Column::Order).unwrap_or_default().into();
                 self.skipped.add(SkippedRow { file, line: Some(row.line), order_id, kind, column, reason });
             }
             if progress.advance() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -151,32 +141,17 @@ impl Rows {
         let cell = |column| layout.cell(row, column).filter(|text| !is_null(text));
         let required = |column| cell(column).ok_or_else(|| unusable(column)(Fault::Required.into()));
         let id = whole(required(Column::Order)?);
-        let place = match self.order_ids.places.get(id) {
-            Some(place) => *place,
+        let place = match self.order_ids.find(id) {
+            Some(known) => known.place(),
             None => {
                 check_identifier(id).map_err(unusable(Column::Order))?;
                 self.orders.push(Order::default());
-                self.order_ids.keep(id)
+                self.order_ids.keep(id).place()
             }
         };
-        let Order { date, customer, email, country, currency, delivery, is_cancelled, lines } =
-            &mut self.orders[place as usize];
-        for (fact, column) in [
-            (date, Column::Date),
-            (customer, Column::Customer),
-            (email, Column::Email),
-            (country, Column::Country),
-            (currency, Column::Currency),
-            (delivery, Column::Delivery),
-        ] {
-            *fact = fact.or_else(|| {
-                let text = cell(column).map(|text| if matches!(column, Column::Customer) { whole(text) } else { text });
-                text.map(|text| self.texts.keep(text))
-            });
-        }
-        *is_cancelled |= cell(Column::Cancelled).is_some_and(says_cancelled);
+        self.describe_order(place, row, layout);
 
-        let quantity = required(Column::Quantity)?;
+        let quantity = if layout.has_row_per_unit { "1" } else { required(Column::Quantity)? };
         if quantity.starts_with(['-', '−', '(']) {
             return Err(LeftOut {
                 kind: Skip::Cancelled,
@@ -186,18 +161,69 @@ impl Rows {
         }
         let quantity = quantity.parse().or_else(|_| read_count(quantity)).map_err(unusable(Column::Quantity))?;
         // Shopify leaves the SKU blank for a product that has none.
-        let sku = self.texts.keep(required(Column::Sku).or_else(|fault| cell(Column::Product).ok_or(fault))?);
-        let category = cell(Column::Category).map(|name| self.texts.keep(name));
-        let price = required(Column::Price)?;
-        let file = self.files.len() as u16;
-        let line = row.line as u32;
-        let price = self.prices.keep(price);
+        let own_sku = cell(Column::Sku);
+        let sku = match own_sku.or_else(|| cell(Column::Product)) {
+            Some(sku) => sku,
+            None if layout.place(Column::Sku).is_some() => required(Column::Sku)?,
+            None => required(Column::Product)?,
+        };
+        let discount = cell(Column::LineDiscount).filter(|amount| !is_zero(amount));
+        let line = Line {
+            file: self.files.len() as u16,
+            line: row.line as u32,
+            sku: self.texts.keep(sku),
+            is_named: own_sku.is_none(),
+            category: cell(Column::Category).map(|name| self.texts.keep(name)),
+            producer: cell(Column::Producer).map(|name| self.texts.keep(name)),
+            quantity,
+            price: self.amounts.keep(required(Column::Price)?),
+            discount: discount.map(|amount| self.amounts.keep(unsigned(amount))),
+        };
         // Exports of periods that overlap both have the orders in between.
-        let mut earlier = lines.iter().take_while(|other| other.file != file);
-        if earlier.any(|other| (other.sku, other.quantity, other.price) == (sku, quantity, price)) {
+        let lines = &mut self.orders[place].lines;
+        let mut earlier = lines.iter().take_while(|other| other.file != line.file);
+        if earlier.any(|other| (other.sku, other.quantity, other.price) == (line.sku, quantity, line.price)) {
             return Err(LeftOut { kind: Skip::Unusable, column: None, reason: Fault::InEarlierFile.into() });
         }
-        lines.push(Line { file, line, sku, category, quantity, price });
+        lines.push(line);
         Ok(())
+    }
+
+    /// Takes what a row says of its whole order.
+    fn describe_order(&mut self, place: usize, row: &Row, layout: &Layout) {
+        let cell = |column| layout.cell(row, column).filter(|text| !is_null(text));
+        let order = &mut self.orders[place];
+        for (fact, column) in [
+            (&mut order.date, Column::Date),
+            (&mut order.email, Column::Email),
+            (&mut order.country, Column::Country),
+            (&mut order.currency, Column::Currency),
+            (&mut order.delivery_method, Column::DeliveryMethod),
+            (&mut order.payment_method, Column::PaymentMethod),
+        ] {
+            *fact = fact.or_else(|| cell(column).map(|text| self.texts.keep(text)));
+        }
+        // An id that a spreadsheet has spoilt would make one customer of many.
+        let is_customer =
+            |id: &&str| check_identifier(id).is_ok() && (*id, layout.source) != ("0", Source::WooCommerce);
+        let customer = || cell(Column::Customer).map(whole).filter(is_customer);
+        order.customer = order.customer.or_else(|| customer().map(|id| self.texts.keep(id)));
+
+        // Etsy has a zero in every row but one.
+        if order.delivery.is_none_or(|cost| is_zero(self.amounts.get(cost))) {
+            let cost = cell(Column::Delivery).filter(|cost| order.delivery.is_none() || !is_zero(cost));
+            order.delivery = cost.map(|cost| self.amounts.keep(cost)).or(order.delivery);
+        }
+        for (fact, column) in [(&mut order.discount, Column::Discount), (&mut order.refunded, Column::Refunded)] {
+            let amount = || cell(column).filter(|amount| !is_zero(amount));
+            *fact = fact.or_else(|| amount().map(|amount| self.amounts.keep(unsigned(amount))));
+        }
+        for column in [Column::Cancelled, Column::Status, Column::PaymentStatus] {
+            let said = cell(column).map(|text| self.statuses.read(column, text));
+            if let Some((status, text)) = said.filter(|(status, _)| *status > order.status) {
+                order.status = status;
+                order.status_text = Some(text);
+            }
+        }
     }
 }

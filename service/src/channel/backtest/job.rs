@@ -5,7 +5,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     Invalid,
-    backtest::{Backtest, BacktestState, NewBacktest, Outcome},
+    backtest::{Backtest, BacktestState, NewBacktest, NotedBacktest, NotedOutcome},
     id::{BacktestId, OrganizationId},
     invalid::Fault,
 };
@@ -38,16 +38,19 @@ struct Row {
 }
 
 impl Row {
-    fn read(self) -> Result<Backtest> {
-        Ok(Backtest {
+    fn read(self) -> Result<NotedBacktest> {
+        let found: Option<NotedOutcome> = self.outcome.as_deref().map(Json::parse).transpose()?;
+        let (outcome, notes) = found.map(|found| (found.outcome, found.notes)).unzip();
+        let backtest = Backtest {
             id: self.id.into(),
             state: from_name(&self.state)?,
             done: self.done.0,
             total: self.total.map(i64::unsigned_abs),
-            outcome: self.outcome.as_deref().map(Json::parse).transpose()?,
+            outcome,
             errors: self.errors.as_deref().map(Json::parse).transpose()?.unwrap_or_default(),
             created_at: self.created_at,
-        })
+        };
+        Ok(NotedBacktest { backtest, notes: notes.unwrap_or_default() })
     }
 }
 
@@ -82,10 +85,15 @@ impl Service {
         .await?;
         transaction.commit().await?;
         self.new_job.notify_one();
-        row.read()
+        Ok(row.read()?.backtest)
     }
 
     pub async fn backtest(&self, actor: &Actor, id: BacktestId) -> Result<Backtest> {
+        Ok(self.noted_backtest(actor, id).await?.backtest)
+    }
+
+    /// Like [`Self::backtest`], with what was assumed of its files.
+    pub async fn noted_backtest(&self, actor: &Actor, id: BacktestId) -> Result<NotedBacktest> {
         actor.require_all(NEEDED)?;
         let query =
             sql("select * from backtests where organization_id = $1 and id = $2").bind(actor.organization_id).bind(id);
@@ -131,7 +139,7 @@ impl Service {
         report(Some(BacktestState::Failed), None, Some(Json(invalid.errors).text()?)).await
     }
 
-    async fn run_stored(&self, organization: OrganizationId, trial: &str, progress: &Progress) -> Result<Outcome> {
+    async fn run_stored(&self, organization: OrganizationId, trial: &str, progress: &Progress) -> Result<NotedOutcome> {
         let trial: Trial = Json::parse(trial)?;
         let names = upload::names(organization, &trial.history_ids, &mut self.db.read().await?).await?;
         let mut files = Vec::new();

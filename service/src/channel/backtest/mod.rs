@@ -3,9 +3,12 @@
 mod columns;
 mod file;
 mod job;
+mod notes;
 mod orders;
 mod progress;
 mod recorded;
+mod status;
+mod texts;
 mod upload;
 
 use std::fs::File;
@@ -14,7 +17,7 @@ use chrono::{DateTime, Utc};
 use perkline_domain::{
     Invalid,
     access::Permission,
-    backtest::{BacktestState, Columns, FileOptions, NewBacktest, Outcome, Replay, Scenario},
+    backtest::{BacktestState, Columns, FileOptions, NewBacktest, NotedOutcome, Outcome, Replay, Scenario},
     code::{CodeKind, CodeRecord, CodeString},
     id::{CodeId, OrderHistoryId, OrganizationId, PromotionId},
     invalid::Fault,
@@ -79,6 +82,17 @@ impl Service {
         files: Vec<(String, File)>,
         progress: &Progress,
     ) -> Result<Outcome> {
+        Ok(self.noted_backtest_files(actor, new, files, progress).await?.outcome)
+    }
+
+    /// Like [`Self::backtest_files`], with what was assumed of the files.
+    pub async fn noted_backtest_files(
+        &self,
+        actor: &Actor,
+        new: NewBacktest,
+        files: Vec<(String, File)>,
+        progress: &Progress,
+    ) -> Result<NotedOutcome> {
         if files.len() > usize::from(u16::MAX) {
             return Err(Error::invalid("files", Fault::TooLarge { most: u16::MAX.into() }));
         }
@@ -130,8 +144,9 @@ impl Service {
             "history_ids",
             format_args!("must have at most {MOST_FILES} files"),
         );
-        for name in new.file_options.columns.0.keys().filter(|name| !Columns::NAMES.contains(&name.as_str())) {
-            invalid.add(format!("file_options.columns.{name}"), format!("is not one of {}", Columns::NAMES.join(", ")));
+        let known = Vec::from_iter(Columns::all());
+        for name in new.file_options.columns.0.keys().filter(|name| !known.contains(&name.as_str())) {
+            invalid.add(format!("file_options.columns.{name}"), format!("is not one of {}", known.join(", ")));
         }
         let from = new.from.map(|from| from.start(&organization.zone));
         let to = new.to.map(|to| to.end(&organization.zone));
@@ -158,7 +173,7 @@ impl Service {
         trial: Trial,
         files: Vec<(String, File)>,
         progress: &Progress,
-    ) -> Result<Outcome> {
+    ) -> Result<NotedOutcome> {
         let book = self.pricebook(organization).await?;
         let _guard = progress.stop_on_drop();
         let scenario = Scenario {
@@ -173,7 +188,8 @@ impl Service {
         let replay = tokio::task::spawn_blocking(|| Replay::new(scenario)).await.map_err(Error::internal)?;
         let replay = replay.with_rounding_steps(book.organization.settings.rounding_steps.clone());
         if files.is_empty() {
-            return self.replay_recorded(replay, &trial, &book.organization, progress).await;
+            let outcome = self.replay_recorded(replay, &trial, &book.organization, progress).await?;
+            return Ok(NotedOutcome { outcome, notes: Vec::new() });
         }
         progress.begin(BacktestState::Reading, None);
         let progress = progress.clone();

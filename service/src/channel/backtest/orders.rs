@@ -1,10 +1,13 @@
 //! Turning a history's rows into carts, in date order.
 
+use std::slice;
+
 use chrono::{DateTime, Utc};
 use foldhash::HashMap;
 use perkline_domain::{
-    backtest::{BacktestState, Outcome, PastOrder, Replay, Skip, SkippedRow},
+    backtest::{BacktestState, NotedOutcome, PastOrder, Reductions, Replay, Skip, SkippedRow},
     cart::{Address, Cart, Item, MAX_UNITS},
+    import::DateOrder,
     invalid::Fault,
     money::{Currency, Number},
     text::fold,
@@ -12,13 +15,16 @@ use perkline_domain::{
 
 use super::{
     Progress, Trial,
-    columns::Column,
-    file::{LeftOut, Line, Order, Rows, Text, unusable},
+    columns::{Column, Source},
+    file::{LeftOut, Line, Order, Rows, unusable},
+    notes::Assumptions,
+    status::Status,
+    texts::{Text, Texts},
 };
 use crate::{
     Result,
     access::organization::Organization,
-    platform::table::{DateSurvey, check_identifier, read_date},
+    platform::table::{AmountSurvey, DateSurvey, check_identifier, read_date},
 };
 
 /// Each country's two letters, by its folded names.
@@ -38,6 +44,34 @@ fn countries() -> HashMap<String, &'static str> {
     official.chain(everyday).map(|(name, code)| (fold(name).into(), code)).collect()
 }
 
+/// What the texts of a history mean, each worked out once.
+struct Meanings {
+    currency: Currency,
+    /// In step with the texts of the amounts. One below zero is `None`.
+    amounts: Vec<Result<Option<Number>, String>>,
+    countries: HashMap<String, &'static str>,
+}
+
+impl Meanings {
+    fn new(amounts: &Texts, currency: Currency) -> Self {
+        let mut survey = AmountSurvey::default();
+        amounts.all.iter().for_each(|amount| survey.note(amount));
+        let amounts = amounts.all.iter().map(|amount| survey.read(amount, currency)).collect();
+        Self { currency, amounts, countries: countries() }
+    }
+
+    fn amount(&self, text: Option<Text>) -> Result<Option<Number>, String> {
+        text.map_or(Ok(None), |text| self.amounts[text.place()].clone())
+    }
+}
+
+/// An order that is ready to be replayed.
+struct Sale {
+    cart: Cart,
+    reductions: Reductions,
+    has_unread_discount: bool,
+}
+
 impl Rows {
     pub fn replay(
         mut self,
@@ -45,40 +79,31 @@ impl Rows {
         trial: &Trial,
         organization: &Organization,
         progress: &Progress,
-    ) -> Result<Outcome> {
+    ) -> Result<NotedOutcome> {
         let mut earlier = HashMap::<Text, u32>::default();
         let dated = self.dated(trial, organization, &mut earlier)?;
         progress.begin(BacktestState::Replaying, Some(dated.len() as u64));
-        let prices: Vec<_> = self.prices.all.iter().map(|price| self.amounts.read(price, trial.currency)).collect();
-        let countries = countries();
+        let meanings = Meanings::new(&self.amounts, trial.currency);
+        let mut assumptions = Assumptions::default();
         for (at, place) in dated {
-            let order = std::mem::take(&mut self.orders[place]);
-            let mut cart = match self.empty_cart(&order, trial.currency, &countries) {
-                Ok(cart) => cart,
-                Err(fault) => {
-                    self.skip(place, &order.lines, &fault);
-                    progress.advance();
-                    continue;
-                }
-            };
-            let mut used = Vec::new();
-            for line in order.lines {
-                match self.item(&line, &prices[line.price as usize]) {
-                    Ok(item) => {
-                        cart.items.push(item);
-                        used.push(line);
+            let mut order = std::mem::take(&mut self.orders[place]);
+            match self.sale(place, &mut order, &meanings) {
+                Err(fault) => self.skip(place, &order.lines, &fault),
+                Ok(_) if order.lines.is_empty() => {}
+                Ok(Sale { mut cart, reductions, has_unread_discount }) => {
+                    let count = order.customer.or(order.email).map(|customer| earlier.entry(customer).or_default());
+                    cart.customer_order_count = count.map(|count| std::mem::replace(count, *count + 1));
+                    let id = self.order_ids.all[place].as_ref().into();
+                    match replay.take(PastOrder { id, at: organization.local(at), cart, codes: Vec::new() }) {
+                        Ok(()) => {
+                            assumptions.unread_discounts += u64::from(has_unread_discount);
+                            self.note(&order, &reductions, &mut assumptions);
+                        }
+                        Err(invalid) => {
+                            let refused = LeftOut { kind: Skip::Unusable, column: None, reason: invalid.to_string() };
+                            self.skip(place, &order.lines, &refused);
+                        }
                     }
-                    Err(fault) => self.skip(place, &[line], &fault),
-                }
-            }
-            if !used.is_empty() {
-                let count = order.customer.or(order.email).map(|customer| earlier.entry(customer).or_default());
-                cart.customer_order_count = count.map(|count| std::mem::replace(count, *count + 1));
-                let id = self.order_ids.get(place as Text).into();
-                if let Err(invalid) = replay.take(PastOrder { id, at: organization.local(at), cart, codes: Vec::new() })
-                {
-                    let refused = LeftOut { kind: Skip::Unusable, column: None, reason: invalid.to_string() };
-                    self.skip(place, &used, &refused);
                 }
             }
             if !progress.advance() {
@@ -86,7 +111,60 @@ impl Rows {
             }
         }
         self.skipped.rows.sort_by(|one, other| (&one.file, one.line).cmp(&(&other.file, other.line)));
-        Ok(replay.finish(self.skipped))
+        let outcome = replay.finish(self.skipped);
+        Ok(NotedOutcome { notes: assumptions.notes(&outcome, &self.statuses.texts), outcome })
+    }
+
+    /// It leaves in `order` only the lines that can be used.
+    fn sale(&mut self, place: usize, order: &mut Order, meanings: &Meanings) -> Result<Sale, LeftOut> {
+        let mut cart = self.empty_cart(order, meanings)?;
+        let refunded = meanings.amount(order.refunded).map_err(unusable(Column::Refunded))?;
+        let mut has_unread_discount = false;
+        let mut discount = |text| {
+            let amount = meanings.amount(text).inspect_err(|_| has_unread_discount = true);
+            amount.ok().flatten().unwrap_or_default()
+        };
+        let mut reductions = Reductions::new(meanings.currency, discount(order.discount), refunded.unwrap_or_default());
+        // The units of one product were one line of the cart.
+        let mut units = HashMap::<(Text, Text), usize>::default();
+        order.lines.retain(|line| {
+            let item = self.item(line, meanings).inspect_err(|fault| self.skip(place, slice::from_ref(line), fault));
+            let Ok(item) = item else { return false };
+            if line.discount.is_some() {
+                reductions.add_line_discount(discount(line.discount));
+            }
+            let next = cart.items.len();
+            let same = if self.is_one_unit(line) { *units.entry((line.sku, line.price)).or_insert(next) } else { next };
+            match cart.items.get_mut(same) {
+                Some(same) => same.quantity += 1,
+                None => cart.items.push(item),
+            }
+            true
+        });
+        if order.status != Status::PartlyRefunded && reductions.refunds_all_of(&cart) {
+            return Err(LeftOut { kind: Skip::Cancelled, column: None, reason: Fault::RefundedOrder.into() });
+        }
+        Ok(Sale { cart, reductions, has_unread_discount })
+    }
+
+    fn is_one_unit(&self, line: &Line) -> bool {
+        self.files[usize::from(line.file)].1.has_row_per_unit
+    }
+
+    fn note(&self, order: &Order, reductions: &Reductions, assumptions: &mut Assumptions) {
+        assumptions.reductions.add_discount(reductions);
+        if order.status == Status::PartlyRefunded || reductions.has_refund() {
+            assumptions.reductions.add_refund(reductions);
+        }
+        if let Some(text) = order.status_text.filter(|_| order.status == Status::Unknown) {
+            *assumptions.unknown_statuses.entry(text).or_default() += 1;
+        }
+        assumptions.awaiting_payment += u64::from(order.status == Status::AwaitingPayment);
+        assumptions.no_customer += u64::from(order.customer.or(order.email).is_none());
+        for line in &order.lines {
+            assumptions.single_units += u64::from(self.is_one_unit(line));
+            assumptions.names_for_skus += u64::from(line.is_named);
+        }
     }
 
     /// The time and the place of each order that is wanted, earliest first. Those before the period are counted in
@@ -103,8 +181,10 @@ impl Rows {
                 survey.note(line.line.into(), self.texts.get(date));
             }
         }
+        let is_etsys = self.files.iter().all(|(_, layout)| layout.source == Source::Etsy);
+        let usual = (is_etsys && survey.is_undecided()).then_some(DateOrder::Mdy);
         let date_order = survey
-            .settle(trial.options.date_order)
+            .settle(trial.options.date_order.or(usual))
             .map_err(|error| error.named(&[("file_options.date_order", "date_order")]))?;
         let mut dated = Vec::new();
         for place in 0..self.orders.len() {
@@ -114,8 +194,8 @@ impl Rows {
                 .map(|date| date.start(&organization.zone))
             {
                 Ok(at) if trial.from.is_some_and(|from| at < from) => {
-                    let Order { customer, email, is_cancelled, lines, .. } = &self.orders[place];
-                    let buyer = customer.or(*email).filter(|_| !is_cancelled && !lines.is_empty());
+                    let Order { customer, email, status, lines, .. } = &self.orders[place];
+                    let buyer = customer.or(*email).filter(|_| status.fault().is_none() && !lines.is_empty());
                     buyer.into_iter().for_each(|buyer| *earlier.entry(buyer).or_default() += 1);
                 }
                 Ok(at) => dated.extend(trial.period().admits(at).ok().map(|()| (at, place))),
@@ -129,15 +209,11 @@ impl Rows {
         Ok(dated)
     }
 
-    fn empty_cart(
-        &self,
-        order: &Order,
-        currency: Currency,
-        countries: &HashMap<String, &str>,
-    ) -> Result<Cart, LeftOut> {
+    fn empty_cart(&self, order: &Order, meanings: &Meanings) -> Result<Cart, LeftOut> {
+        let currency = meanings.currency;
         let text = |fact: Option<Text>| fact.map(|fact| self.texts.get(fact));
-        if order.is_cancelled {
-            return Err(LeftOut { kind: Skip::Cancelled, column: None, reason: Fault::CancelledOrder.into() });
+        if let Some(fault) = order.status.fault() {
+            return Err(LeftOut { kind: Skip::Cancelled, column: None, reason: fault.into() });
         } else if let Some(other) = text(order.currency).filter(|code| !code.eq_ignore_ascii_case(currency.code())) {
             return Err(LeftOut {
                 kind: Skip::Unusable,
@@ -145,20 +221,21 @@ impl Rows {
                 reason: Fault::OtherCurrency { found: other, wanted: currency.code() }.into(),
             });
         }
-        let delivery = text(order.delivery).map(|cost| self.amounts.read(cost, currency)).transpose();
-        let country = text(order.country).map(|name| countries.get(&*fold(name)).copied().unwrap_or(name));
+        let country = text(order.country).map(|name| meanings.countries.get(&*fold(name)).copied().unwrap_or(name));
         Ok(Cart {
             customer_id: text(order.customer).map(Into::into),
             customer_email: text(order.email).map(Into::into),
-            delivery_cost: delivery.map_err(unusable(Column::Delivery))?.flatten(),
+            delivery_cost: meanings.amount(order.delivery).map_err(unusable(Column::Delivery))?,
+            delivery_method_code: text(order.delivery_method).map(Into::into),
+            payment_method_code: text(order.payment_method).map(Into::into),
             shipping_address: country.map(|country| Address { country: Some(country.into()), ..Address::default() }),
             ..Cart::empty(currency)
         })
     }
 
-    fn item(&self, line: &Line, price: &Result<Option<Number>, String>) -> Result<Item, LeftOut> {
+    fn item(&self, line: &Line, meanings: &Meanings) -> Result<Item, LeftOut> {
         let sku = self.texts.get(line.sku);
-        let price = match price.clone().map_err(unusable(Column::Price))? {
+        let price = match meanings.amount(Some(line.price)).map_err(unusable(Column::Price))? {
             None => {
                 return Err(LeftOut {
                     kind: Skip::Cancelled,
@@ -173,9 +250,11 @@ impl Rows {
         if !(1..=MAX_UNITS).contains(&line.quantity) {
             return Err(unusable(Column::Quantity)(Fault::NotFromOneTo { most: MAX_UNITS.into() }.into()));
         }
-        let sku = check_identifier(sku).and_then(|()| sku.parse()).map_err(unusable(Column::Sku))?;
+        let column = if line.is_named { Column::Product } else { Column::Sku };
+        let sku = check_identifier(sku).and_then(|()| sku.parse()).map_err(unusable(column))?;
         Ok(Item {
             category_slug: line.category.map(|name| self.texts.get(name).into()),
+            producer_code: line.producer.map(|name| self.texts.get(name).into()),
             ..Item::new(sku, line.quantity, price)
         })
     }
@@ -186,7 +265,7 @@ impl Rows {
             self.skipped.add(SkippedRow {
                 file: Some(name.clone()),
                 line: Some(line.line.into()),
-                order_id: self.order_ids.get(order as Text).into(),
+                order_id: self.order_ids.all[order].as_ref().into(),
                 kind: *kind,
                 column: column.and_then(|column| layout.heading(column)),
                 reason: reason.clone(),

@@ -19,7 +19,7 @@ use crate::{
     marketing::promotion,
     platform::{
         db::{Connection, Json, Lock, sql},
-        table::{Row, Table, heading},
+        table::{Content, Row, Table, heading},
     },
 };
 
@@ -125,13 +125,14 @@ impl Service {
     ) -> Result<Assigned> {
         self.check_assignment(actor, promotion).await?;
         let is_header = |row: &Row| row.cells.iter().any(|cell| COLUMN.contains(&heading(cell).as_str()));
-        let table = Table::open_whole(file, encoding, is_header).await?;
+        let mut table = Table::open_whole(file, encoding, is_header).await?;
         let columns = match table.header() {
             Some(header) => header.columns([COLUMN, &COLUMN[2..]])?,
             None => [Some(table.only_column().ok_or_else(|| Error::invalid("file", Fault::NoIdOrEmailColumn))?), None],
         };
+        table.expect(Content::Identifier, columns[0]);
         // A row with nothing in those columns is reported whole, and not passed over.
-        let named = move |row: Row| {
+        let named = move |row: &Row| {
             columns.iter().find_map(|column| row.cell(*column)).map_or_else(|| row.cells.join(" "), Into::into)
         };
         let mut batches = table.in_batches(BATCH, named);

@@ -18,7 +18,7 @@ use crate::{
     access::organization::Organization,
     platform::{
         db::Connection,
-        table::{self, ImportOptions, Row, Table, heading},
+        table::{self, Content, ImportOptions, Row, Table, heading},
     },
 };
 
@@ -26,7 +26,7 @@ const BATCH: usize = 250;
 
 /// Each is matched by [`heading`], and the first that a file has wins.
 const ID: &[&str] = &["customerid", "id", "integrationid", "sourceid"];
-const EMAIL: &[&str] = &["email", "emailaddress", "customeremail", "mail"];
+const EMAIL: &[&str] = &["email", "emailaddress", "customeremail", "mail", "useremail", "billingemail"];
 const NAME: &[&str] = &["name", "fullname", "customername"];
 const FIRST_NAME: &[&str] = &["firstname", "givenname"];
 const LAST_NAME: &[&str] = &["lastname", "surname", "familyname"];
@@ -51,6 +51,7 @@ impl Columns {
             let email = table.only_column().ok_or_else(|| Error::invalid("file", Fault::NoEmailColumn))?;
             return Ok(Self { width: email + 1, found: [None, Some(email), None, None, None, None] });
         };
+        header.check_not_of_orders()?;
         Ok(Self { width: header.cells.len(), found: header.columns([ID, EMAIL, NAME, FIRST_NAME, LAST_NAME, TAGS])? })
     }
 
@@ -63,10 +64,13 @@ impl Columns {
         let email = email.filter(|email| is_email(email)).ok_or(Fault::NotAnEmail)?;
         let in_parts =
             Some([first, last].into_iter().flatten().collect::<Vec<_>>().join(" ")).filter(|name| !name.is_empty());
-        let tags =
-            tags.map(|tags| tags.split([',', ';', '|']).filter(|tag| !tag.trim().is_empty()).map(str::parse).collect());
+        let tags = tags.map(|tags| {
+            // Mailchimp puts each in quotes.
+            let each = tags.split([',', ';', '|']).map(|tag| tag.trim().trim_matches('"'));
+            each.filter(|tag| !tag.is_empty()).map(str::parse).collect()
+        });
         Ok(Entry {
-            id: id.map(Into::into),
+            id: id.map(|id| table::whole(id).into()),
             email: fold(email).into(),
             name: name.map(Into::into).or(in_parts),
             tags: tags.transpose()?,
@@ -117,12 +121,13 @@ impl Service {
     pub async fn import_customers(&self, actor: &Actor, file: File, options: ImportOptions) -> Result<ImportReport> {
         self.check_customer_import(actor)?;
         let is_header = |row: &Row| row.cells.iter().any(|cell| EMAIL.contains(&heading(cell).as_str()));
-        let table = Table::open_whole(file, options.encoding, is_header).await?;
+        let mut table = Table::open_whole(file, options.encoding, is_header).await?;
         let columns = Columns::of(&table)?;
+        table.expect(Content::Identifier, columns.found[0]);
         let mut report = ImportReport { dry_run: options.dry_run, ..table.report(&columns.found) };
         let mut first_lines = HashMap::<String, u64>::default();
         let mut batches = table.in_batches(BATCH, move |row| {
-            let entry = columns.read(&row).and_then(|entry| {
+            let entry = columns.read(row).and_then(|entry| {
                 let keys = [Some(format!("@{}", entry.email)), entry.id.as_ref().map(|id| format!("#{id}"))]
                     .into_iter()
                     .flatten();

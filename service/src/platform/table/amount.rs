@@ -5,6 +5,11 @@ use perkline_domain::{
     money::{Currency, Number},
 };
 
+use super::cell::without_exponent;
+
+/// As many as a [`Number`] has.
+const PLACES: usize = 6;
+
 /// What stands between groups of digits, besides a point or a comma.
 const SPACES: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
 
@@ -27,7 +32,11 @@ impl<'a> Written<'a> {
         let before = around(&text[..start]);
         let after = around(&text[end..]);
         let is_negative = text[..start].contains(['-', '−', '–', '(']) || text[end..].trim() == "-";
-        let digits = text[start..end].replace(SPACES, "");
+        let digits = match without_exponent(&text[start..end]) {
+            // Its leading zero shows that the point is no mark of thousands.
+            Some((ones, decimals)) => format!("{ones}.{decimals}"),
+            None => text[start..end].replace(SPACES, ""),
+        };
         let is_plain = digits.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
         (is_plain && (before.is_empty() || after.is_empty())).then(|| Self {
             digits,
@@ -81,6 +90,17 @@ impl<'a> Written<'a> {
     }
 }
 
+/// A spreadsheet works out 199.90 / 12 as 16.658333333333331.
+fn rounded(plain: String) -> String {
+    let Some((ones, decimals)) = plain.split_once('.').filter(|(_, decimals)| decimals.len() > PLACES) else {
+        return plain;
+    };
+    // One too long for this is refused as too large.
+    let Ok(digits) = format!("{ones}{}", &decimals[..=PLACES]).parse::<u128>() else { return ones.into() };
+    let millionths = digits.saturating_add(5) / 10;
+    format!("{}.{:06}", millionths / 1_000_000, millionths % 1_000_000)
+}
+
 /// Learns a file's decimal mark from the amounts that can be read only one way.
 #[derive(Default)]
 pub struct AmountSurvey {
@@ -90,7 +110,9 @@ pub struct AmountSurvey {
 
 impl AmountSurvey {
     pub fn note(&mut self, text: &str) {
-        let mark = Written::of(text).and_then(|written| written.mark());
+        // An exponent is written by a program, whatever mark the file's people use.
+        let written = Written::of(text).filter(|_| without_exponent(text).is_none());
+        let mark = written.and_then(|written| written.mark());
         self.point |= mark == Some('.');
         self.comma |= mark == Some(',');
     }
@@ -103,6 +125,8 @@ impl AmountSurvey {
     /// for text in ["1234.50", "1,234.50", "1.234,50 €", "€1 234,5", "EUR 1'234.50"] {
     ///     assert_eq!(read(text), Ok(Some("1234.5".parse().unwrap())));
     /// }
+    /// assert_eq!(read("1.2345E+03"), read("1234.50"));
+    /// assert_eq!(read("16.658333333333331"), read("16.658333"));
     /// assert_eq!([read("-2.50"), read("(€2.50)")], [Ok(None), Ok(None)]);
     /// assert!(["1,234", "£5", "5 each", "1.2.3", "free"].map(read).iter().all(Result::is_err));
     /// ```
@@ -122,7 +146,7 @@ impl AmountSurvey {
             _ if currency.digits() == 3 => '.',
             _ => return Err(Fault::AmbiguousAmount.into()),
         };
-        let amount: Number = written.read(mark).ok_or_else(unknown)?.parse()?;
+        let amount: Number = rounded(written.read(mark).ok_or_else(unknown)?).parse()?;
         Ok(Some(amount).filter(|amount| !written.is_negative || amount.is_zero()))
     }
 }

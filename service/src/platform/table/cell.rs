@@ -2,8 +2,17 @@
 
 use perkline_domain::invalid::Fault;
 
+/// Stands for an identifier that a workbook shows through a format which cannot be undone or drawn.
+pub(super) const UNREADABLE_FORMAT: &str = "#FORMAT!";
+
 /// Trims a cell, and takes off what exporters wrap text in to keep a spreadsheet from changing it.
-pub(super) fn clean(text: &str) -> String {
+pub(super) fn clean(text: &str) -> &str {
+    if let [first, .., last] = text.as_bytes()
+        && first.is_ascii_alphanumeric()
+        && last.is_ascii_alphanumeric()
+    {
+        return text;
+    }
     // A byte-order mark is left in the middle of files that were joined, and ^Z at the end of old ones.
     let text = text
         .trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}'));
@@ -11,7 +20,7 @@ pub(super) fn clean(text: &str) -> String {
     let guarded = text
         .strip_prefix('\'')
         .filter(|rest| rest.starts_with(|first: char| "=+-@".contains(first) || first.is_ascii_digit()));
-    unwrapped.or(guarded).unwrap_or(text).trim().into()
+    unwrapped.or(guarded).unwrap_or(text).trim()
 }
 
 /// A heading without its case, spaces and punctuation: "Start Date" and "start_date" are both `startdate`.
@@ -24,16 +33,53 @@ pub fn is_null(text: &str) -> bool {
     ["null", "none", "n/a", "na", "-", "\\n"].iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
+/// Such as `0.00`, or the `0000-00-00` that MySQL has for no date.
+pub(crate) fn is_zero(text: &str) -> bool {
+    text.contains('0') && !text.contains(|letter| matches!(letter, '1'..='9'))
+}
+
+/// A spreadsheet or a data frame makes `17850.0` or `17850,0` of an id.
+pub(crate) fn whole(id: &str) -> &str {
+    id.strip_suffix(".0").or(id.strip_suffix(",0")).filter(|digits| is_digits(digits)).unwrap_or(id)
+}
+
+pub(super) fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// A number such as `1.25E+02`, as the digits before and after its point: `125` and nothing.
+pub(super) fn without_exponent(text: &str) -> Option<(String, String)> {
+    let (number, exponent) = text.split_once(['E', 'e'])?;
+    let exponent: i8 = exponent.parse().ok()?;
+    let (ones, decimals) = number.split_once(['.', ',']).unwrap_or((number, "0"));
+    if !is_digits(ones) || !is_digits(decimals) {
+        return None;
+    }
+    let zeros = "0".repeat(exponent.unsigned_abs().into());
+    let digits = format!("{zeros}{ones}{decimals}{zeros}");
+    let (before, after) = digits.split_at((zeros.len() + ones.len()).checked_add_signed(exponent.into())?);
+    Some((format!("0{}", before.trim_start_matches('0')), after.trim_end_matches('0').into()))
+}
+
+/// `1E5` may well be a code, but `1E+15` and `1.2E15` are what is left of a long one.
+fn is_shortened(text: &str) -> bool {
+    text.starts_with(|first: char| first.is_ascii_digit())
+        && text.contains(['+', '.', ','])
+        && without_exponent(text).is_some()
+}
+
 /// Refuses text that stands where an identifier was, before a spreadsheet changed it or added it.
 pub fn check_identifier(text: &str) -> Result<(), String> {
-    let digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b','));
-    if text.split_once("E+").is_some_and(|(number, exponent)| digits(number) && digits(exponent)) {
+    let word = text.trim_matches(|letter: char| !letter.is_alphanumeric());
+    if is_shortened(text) {
         Err(Fault::ShortenedNumber.into())
+    } else if text == UNREADABLE_FORMAT {
+        Err(Fault::UnreadableFormat.into())
     } else if text.starts_with('#') && (text.ends_with(['!', '?']) || text == "#N/A") {
         Err(Fault::SpreadsheetError.into())
-    } else if !text.contains(char::is_alphanumeric) {
+    } else if word.is_empty() {
         Err(Fault::NoLetterOrDigit.into())
-    } else if ["total", "totals"].contains(&heading(text).as_str()) {
+    } else if ["total", "totals"].iter().any(|total| word.eq_ignore_ascii_case(total)) {
         Err(Fault::TotalsRow.into())
     } else {
         Ok(())
@@ -53,9 +99,13 @@ pub fn read_boolean(text: &str) -> Result<bool, String> {
 /// ```
 /// # use perkline_service::table::read_count;
 /// assert_eq!(["5", "5.0", "5,00", "12,500", "12 500"].map(read_count), [5, 5, 5, 12_500, 12_500].map(Ok));
+/// assert_eq!(read_count("1.5E+03"), Ok(1500));
 /// assert!(read_count("1.000").is_err() && read_count("2.5").is_err() && read_count("-1").is_err());
 /// ```
 pub fn read_count(text: &str) -> Result<u32, String> {
+    if let Some((ones, decimals)) = without_exponent(text) {
+        return ones.parse().ok().filter(|_| decimals.is_empty()).ok_or_else(|| Fault::NotAWholeNumber.into());
+    }
     let whole = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
     let groups: Vec<&str> = whole.split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
     if whole == text && groups.len() == 2 && text.ends_with(".000") {

@@ -1,8 +1,9 @@
 //! Dates in the ways that people and spreadsheets write them. A day and a month are never guessed.
 
-use chrono::{FixedOffset, Month, NaiveDate, NaiveTime, Weekday};
+use chrono::{DateTime, FixedOffset, Month, NaiveDate, NaiveTime, TimeDelta, Weekday};
 use perkline_domain::{import::DateOrder, invalid::Fault, time::Moment};
 
+use super::cell::{is_digits, without_exponent};
 use crate::{Error, Result};
 
 /// Learns a file's order of day and month from the dates that can be read only one way.
@@ -15,6 +16,10 @@ pub struct DateSurvey {
 
 impl DateSurvey {
     pub fn note(&mut self, line: u64, text: &str) {
+        // The year is first, or it is a count of days or seconds.
+        if text.get(..4).is_some_and(is_digits) {
+            return;
+        }
         let kind = match [DateOrder::Dmy, DateOrder::Mdy].map(|order| read_date(text, Some(order))) {
             [Ok(_), Err(_)] => &mut self.day_first,
             [Err(_), Ok(_)] => &mut self.month_first,
@@ -22,6 +27,11 @@ impl DateSurvey {
             _ => return,
         };
         kind.get_or_insert_with(|| format!("`{text}` on line {line}"));
+    }
+
+    /// Whether no date shows the order, though some need one.
+    pub(crate) fn is_undecided(&self) -> bool {
+        self.either.is_some() && self.day_first.is_none() && self.month_first.is_none()
     }
 
     /// The order to read the file in: the one that is `given`, or else the one that it shows.
@@ -39,6 +49,11 @@ impl DateSurvey {
 
 pub fn read_date(text: &str, order: Option<DateOrder>) -> Result<Moment, String> {
     let unknown = || Fault::UnreadableDate { example: "2027-12-31" }.to_string();
+    if let Some(moment) = read_number(text) {
+        return Ok(moment);
+    }
+    let completed = with_minutes(text);
+    let text = completed.as_deref().unwrap_or(text);
     // The time starts with the digits before the first colon.
     let split = text
         .find(':')
@@ -55,6 +70,42 @@ pub fn read_date(text: &str, order: Option<DateOrder>) -> Result<Moment, String>
     };
     // Through its own parser, for the range of years that can be stored.
     moment.to_string().parse()
+}
+
+/// A spreadsheet's count of days, or the seconds or milliseconds since 1970. Their lengths tell them apart.
+fn read_number(text: &str) -> Option<Moment> {
+    /// 1 January 1970. Anything earlier is more likely some other number.
+    const FIRST_DAY: i64 = 25_569;
+    const SECONDS_A_DAY: i64 = 86_400;
+    let expanded = without_exponent(text);
+    let (ones, decimals) = match &expanded {
+        Some((ones, decimals)) => (&ones[1..], decimals.as_str()),
+        None => text.split_once(['.', ',']).unwrap_or((text, "")),
+    };
+    if !is_digits(ones) || !decimals.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let count: i64 = ones.parse().ok()?;
+    match ones.len() {
+        5 if count >= FIRST_DAY => {
+            let billionths: i64 = format!("{decimals:0<9.9}").parse().ok()?;
+            let seconds = (billionths * SECONDS_A_DAY + 500_000_000) / 1_000_000_000;
+            let day = DateTime::UNIX_EPOCH.naive_utc() + TimeDelta::days(count - FIRST_DAY);
+            let time = day + TimeDelta::seconds(seconds);
+            Some(if time.time() == NaiveTime::MIN { Moment::Date(time.date()) } else { Moment::Local(time) })
+        }
+        // With an exponent, these have lost days.
+        10 if expanded.is_none() => DateTime::from_timestamp(count, 0).map(Moment::Instant),
+        13 if expanded.is_none() => DateTime::from_timestamp_millis(count).map(Moment::Instant),
+        _ => None,
+    }
+}
+
+/// ISO 8601 lets a time stop at its hour, as in `2027-03-11T09`.
+fn with_minutes(text: &str) -> Option<String> {
+    let (to_hour, zone) = text.split_at_checked(13)?;
+    let is_hour = to_hour.get(10..)?.strip_prefix('T').is_some_and(is_digits);
+    (is_hour && (zone.is_empty() || zone.starts_with(['Z', '+', '-']))).then(|| format!("{to_hour}:00{zone}"))
 }
 
 fn read_day(text: &str, order: Option<DateOrder>) -> Option<NaiveDate> {

@@ -31,13 +31,26 @@ pub struct ImportOptions {
 impl Row {
     /// In a header, the column of each wanted thing. Each has several headings, of which the first found wins.
     pub(crate) fn columns<const N: usize>(&self, wanted: [&[&str]; N]) -> Result<[Option<usize>; N]> {
-        let headings: Vec<String> = self.cells.iter().map(|cell| heading(cell)).collect();
+        let headings = self.headings();
         let found =
             wanted.map(|names| names.iter().find_map(|name| headings.iter().position(|heading| heading == name)));
         match found.iter().flatten().find(|column| headings[**column + 1..].contains(&headings[**column])) {
             Some(twice) => Err(fault(Fault::RepeatedHeading { name: &self.cells[*twice], line: self.line.into() })),
             None => Ok(found),
         }
+    }
+
+    pub(crate) fn headings(&self) -> Vec<String> {
+        self.cells.iter().map(|cell| heading(cell)).collect()
+    }
+
+    /// Refuses the header of a shop's orders, which has columns for codes, names and ids that mean something else.
+    pub(crate) fn check_not_of_orders(&self) -> Result<()> {
+        const OF_ORDERS: [&str; 4] = ["lineitemquantity", "lineitemprice", "itemcost", "ordershipping"];
+        if self.headings().iter().any(|heading| OF_ORDERS.contains(&heading.as_str())) {
+            return Err(fault(Fault::FileOfOrders));
+        }
+        Ok(())
     }
 
     pub(crate) fn check_width(&self, columns: usize) -> Result<(), String> {
@@ -69,7 +82,7 @@ impl Table {
     pub(crate) async fn open_whole(file: File, encoding: Option<String>, is_header: fn(&Row) -> bool) -> Result<Self> {
         let open = move || {
             let mut table = Self::open(file, encoding.as_deref(), is_header)?;
-            table.read(|_| ControlFlow::Continue(())).map(|()| table)
+            table.scan(|_| ControlFlow::Continue(())).map(|()| table)
         };
         tokio::task::spawn_blocking(open).await.map_err(Error::internal)?
     }
@@ -78,12 +91,12 @@ impl Table {
     pub(crate) fn in_batches<T: Send + 'static>(
         mut self,
         size: usize,
-        mut parse: impl FnMut(Row) -> T + Send + 'static,
+        mut parse: impl FnMut(&Row) -> T + Send + 'static,
     ) -> Batches<T> {
         let (sender, receiver) = mpsc::channel(1);
         let reading = tokio::task::spawn_blocking(move || {
             let mut batch = Vec::new();
-            self.read(|row| {
+            self.scan(|row| {
                 batch.push(parse(row));
                 let unheard = batch.len() == size && sender.blocking_send(std::mem::take(&mut batch)).is_err();
                 if unheard { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

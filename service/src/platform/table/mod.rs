@@ -5,6 +5,7 @@ mod amount;
 mod cell;
 mod date;
 mod import;
+mod row;
 mod text;
 mod workbook;
 
@@ -16,10 +17,12 @@ use std::{
 
 pub use amount::AmountSurvey;
 pub use cell::{check_identifier, heading, is_null, read_boolean, read_count};
+pub(crate) use cell::{is_zero, whole};
 pub use date::{DateSurvey, read_date};
 pub(crate) use import::Batches;
 pub use import::{ImportOptions, MAX_FILE_MEGABYTES};
 use perkline_domain::invalid::Fault;
+pub use row::Row;
 
 use self::{text::Text, workbook::Workbook};
 use crate::{Error, Result};
@@ -27,32 +30,21 @@ use crate::{Error, Result};
 /// How many rows may stand above the header.
 const SAMPLE: usize = 50;
 
-/// A row that is not blank. Its cells are trimmed, and empty ones at its end are left off.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Row {
-    /// Where it starts, from 1, as an editor or a spreadsheet numbers it.
-    pub line: u64,
-    pub cells: Vec<String>,
+/// Excel's own limit.
+const MAX_COLUMNS: usize = 16_384;
+
+/// What a column holds, where that decides how a workbook's cell is read.
+#[derive(Clone, Copy)]
+pub(crate) enum Content {
+    Any,
+    /// A code or an id, which is what its cell shows.
+    Identifier,
+    /// The number in the cell, however it is shown.
+    Amount,
+    Date,
 }
 
-impl Row {
-    fn new<'a>(line: u64, cells: impl Iterator<Item = &'a str>) -> Option<Self> {
-        let mut cells: Vec<String> = cells.map(cell::clean).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
-        Some(Self { line, cells })
-    }
-
-    /// The text in a column, unless it is empty.
-    pub fn cell(&self, column: Option<usize>) -> Option<&str> {
-        self.cells.get(column?).map(String::as_str).filter(|cell| !cell.is_empty())
-    }
-
-    fn filled(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.is_empty()).count()
-    }
-}
-
-type Visit<'a> = &'a mut dyn FnMut(Row) -> ControlFlow<()>;
+type Visit<'a> = &'a mut dyn FnMut(&Row) -> ControlFlow<()>;
 
 enum Format {
     Text(Text),
@@ -73,19 +65,25 @@ impl Table {
         file.rewind().and_then(|()| (&file).take(4096).read_to_end(&mut head)).map_err(unreadable)?;
         let (format, sample, ignored_sheets) = if head.starts_with(b"PK\x03\x04") {
             let mut workbook = Workbook::open(file)?;
-            let mut sheets = Vec::new();
+            let mut filled = Vec::new();
+            let mut chosen = None;
+            let mut has_header = false;
             for name in workbook.visible_sheets() {
-                sheets.push((sample_of(|visit| workbook.read(&name, visit))?, name));
-            }
-            sheets.retain(|(sample, _)| !sample.is_empty());
-            let (sample, name) = match sheets.iter().position(|(sample, _)| sample.iter().any(&is_header)) {
-                Some(chosen) => sheets.remove(chosen),
-                None if sheets.len() > 1 => {
-                    return Err(fault(Fault::NoSheetWithHeader));
+                let sample = sample_of(|visit| workbook.read(&name, visit))?;
+                if sample.is_empty() {
+                    continue;
                 }
-                None => sheets.pop().ok_or_else(|| fault(Fault::EmptyFile))?,
-            };
-            (Format::Workbook(Box::new(workbook), name), sample, sheets.into_iter().map(|(_, name)| name).collect())
+                if !has_header {
+                    has_header = sample.iter().any(&is_header);
+                    chosen = Some((filled.len(), sample));
+                }
+                filled.push(name);
+            }
+            if !has_header && filled.len() > 1 {
+                return Err(fault(Fault::NoSheetWithHeader));
+            }
+            let (place, sample) = chosen.ok_or_else(|| fault(Fault::EmptyFile))?;
+            (Format::Workbook(Box::new(workbook), filled.remove(place)), sample, filled)
         } else {
             let mut text = Text::open(file, &head, encoding)?;
             let sample = sample_of(|visit| text.read(visit))?;
@@ -117,13 +115,27 @@ impl Table {
     /// Visits the rows below the header, in flat memory. It passes over the header where it stands again, as
     /// it does in files that were joined.
     pub fn read(&mut self, mut visit: impl FnMut(Row) -> ControlFlow<()>) -> Result<()> {
-        let mut below_header = |row: Row| match &self.header {
+        self.scan(|row| visit(row.clone()))
+    }
+
+    /// Like [`Self::read`], but it lends each row, and so allocates nothing for it.
+    pub fn scan(&mut self, mut visit: impl FnMut(&Row) -> ControlFlow<()>) -> Result<()> {
+        let mut below_header = |row: &Row| match &self.header {
             Some(header) if row.line <= header.line || row.cells == header.cells => ControlFlow::Continue(()),
             _ => visit(row),
         };
         match &mut self.format {
             Format::Text(text) => text.read(&mut below_header),
-            Format::Workbook(workbook, sheet) => workbook.read(sheet, &mut below_header),
+            Format::Workbook(workbook, sheet) => {
+                workbook.rewind();
+                workbook.read(sheet, &mut below_header)
+            }
+        }
+    }
+
+    pub(crate) fn expect(&mut self, content: Content, columns: impl IntoIterator<Item = usize>) {
+        if let Format::Workbook(workbook, _) = &mut self.format {
+            columns.into_iter().for_each(|column| workbook.expect(column, content));
         }
     }
 }
@@ -131,7 +143,7 @@ impl Table {
 fn sample_of(read: impl FnOnce(Visit<'_>) -> Result<()>) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
     read(&mut |row| {
-        rows.push(row);
+        rows.push(row.clone());
         if rows.len() < SAMPLE { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     })?;
     Ok(rows)

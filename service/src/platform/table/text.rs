@@ -10,7 +10,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_12
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use perkline_domain::invalid::Fault;
 
-use super::{Row, Visit, fault, sample_of, unreadable};
+use super::{MAX_COLUMNS, Visit, fault, row::RowBuffer, sample_of, unreadable};
 use crate::{Error, Result};
 
 /// A last line that is added to every file. If it is not read as one, a quote was left open and swallowed it.
@@ -53,14 +53,22 @@ impl Text {
         let mut reader =
             csv::ReaderBuilder::new().delimiter(self.separator).has_headers(false).flexible(true).from_reader(input);
         let mut record = csv::StringRecord::new();
+        let mut buffer = RowBuffer::new();
         while reader.read_record(&mut record).map_err(unreadable)? && &record[0] != END {
             // Counted back from its end, because the reader counts blank lines before a record as its start.
             let line = reader.position().line() - record.as_slice().matches('\n').count() as u64;
-            if record.as_slice().contains(END) {
+            if record.as_slice().trim_end_matches('\n').ends_with(END) {
                 return Err(fault(Fault::UnclosedQuote { line: line.into() }));
             }
             note_width(record.len());
-            if Row::new(line - 1, record.iter()).is_some_and(|row| visit(row).is_break()) {
+            if record.len() > MAX_COLUMNS {
+                return Err(fault(Fault::TooManyColumns { most: MAX_COLUMNS.into() }));
+            }
+            buffer.start(line - 1);
+            for (column, text) in record.iter().enumerate().filter(|(_, text)| !text.is_empty()) {
+                buffer.set(column, text);
+            }
+            if buffer.row().is_some_and(|row| visit(row).is_break()) {
                 break;
             }
         }

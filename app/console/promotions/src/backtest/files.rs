@@ -119,14 +119,28 @@ impl HistoryFiles {
             text!(field.currency),
             text!(backtest.delivery),
             text!(backtest.cancelled),
+            text!(backtest.order_status),
+            text!(backtest.payment_status),
+            text!(backtest.refunded),
+            text!(backtest.order_discount),
+            text!(backtest.line_discount),
+            text!(field.producer),
+            text!(field.delivery_method),
+            text!(field.payment_method),
         ];
         let column = |(name, label): (&str, String)| {
             let found = first.columns.0.get(name);
             let headings = first.headings.iter().filter(|heading| !heading.is_empty() && Some(*heading) != found);
+            let absent = if name == "quantity" { text!(backtest.one_unit) } else { text!(backtest.no_column) };
+            let recognised = match found {
+                Some(heading) if heading.is_empty() => absent.clone(),
+                Some(heading) => heading.clone(),
+                None => text!(backtest.no_column),
+            };
             // A heading with no letters is no column.
-            let none = found.map(|_| ("-".to_owned(), text!(backtest.no_column)));
-            let options =
-                [(String::new(), found.cloned().unwrap_or_else(|| text!(backtest.no_column)))].into_iter().chain(none);
+            let can_be_absent = found.map_or(name == "quantity", |heading| !heading.is_empty());
+            let none = can_be_absent.then(|| ("-".to_owned(), absent));
+            let options = [(String::new(), recognised)].into_iter().chain(none);
             form.choice(
                 &format!("file_options.columns.{name}"),
                 label,
@@ -144,7 +158,7 @@ impl HistoryFiles {
         view! {
             <details class="card folded" open=opened>
                 <summary>{summary}</summary>
-                {fields("four", Columns::NAMES.into_iter().zip(labels).map(column).chain(others))}
+                {fields("four", Columns::all().zip(labels).map(column).chain(others))}
             </details>
         }
         .into_any()

@@ -11,7 +11,7 @@ use leptos::{prelude::*, server_fn::codec::Json, task::spawn_local};
 use perkline_console::form::{Form, Kind, fields};
 use perkline_domain::{
     Invalid,
-    backtest::{Backtest, BacktestState, NewBacktest},
+    backtest::{Backtest, BacktestState, NewBacktest, NotedBacktest},
     id::{BacktestId, PromotionId},
     json::{self, Patch},
 };
@@ -36,9 +36,9 @@ async fn start_backtest(new: NewBacktest) -> Result<Backtest, Failure> {
 }
 
 #[server(prefix = "/rpc", endpoint = "backtest", input = Json)]
-async fn load_backtest(id: BacktestId) -> Result<Backtest, Failure> {
+async fn load_backtest(id: BacktestId) -> Result<NotedBacktest, Failure> {
     let (service, session) = signed_in().await?;
-    Ok(service.backtest(&session.actor, id).await?)
+    Ok(service.noted_backtest(&session.actor, id).await?)
 }
 
 /// What the editor has.
@@ -54,25 +54,26 @@ pub struct BacktestSubject {
 }
 
 /// Keeps `run` up to date until it is over, or has been replaced.
-fn follow(backtest: Backtest, run: RwSignal<Option<Backtest>>, form: Form) {
+fn follow(noted: NotedBacktest, run: RwSignal<Option<NotedBacktest>>, form: Form) {
+    let backtest = &noted.backtest;
     let id = backtest.id;
     if backtest.state == BacktestState::Failed {
         run.set(None);
-        return form.task.failure.set(Some(Failure::Invalid(Invalid { errors: backtest.errors })));
+        return form.task.failure.set(Some(Failure::Invalid(Invalid { errors: noted.backtest.errors })));
     } else if !backtest.state.is_over() {
         let ask = async move {
             let answer = load_backtest(id).await;
-            if run.try_with_untracked(|run| run.as_ref().is_some_and(|run| run.id == id)) == Some(true) {
+            if run.try_with_untracked(|run| run.as_ref().is_some_and(|run| run.backtest.id == id)) == Some(true) {
                 let failed = |failure| {
                     run.set(None);
                     form.task.failure.set(Some(failure));
                 };
-                answer.map_or_else(failed, |backtest| follow(backtest, run, form));
+                answer.map_or_else(failed, |noted| follow(noted, run, form));
             }
         };
         set_timeout(move || spawn_local(ask), POLL);
     }
-    run.set(Some(backtest));
+    run.set(Some(noted));
 }
 
 fn progress(backtest: &Backtest) -> AnyView {
@@ -96,7 +97,7 @@ fn progress(backtest: &Backtest) -> AnyView {
 /// The button, and the dialog that it opens. Files stay chosen between one try and the next.
 pub fn backtester(subject: BacktestSubject) -> AnyView {
     let open = RwSignal::new(false);
-    let run = RwSignal::new(None::<Backtest>);
+    let run = RwSignal::new(None::<NotedBacktest>);
     let form = Form::new("backtest-", json!({"source": "recorded"}));
     let files = HistoryFiles::new(form);
     let from_files = move || form.get("source") == "files";
@@ -116,10 +117,12 @@ pub fn backtester(subject: BacktestSubject) -> AnyView {
     let submit = Callback::new(move |()| {
         let Ok(new) = untrack(request) else { return };
         run.set(None);
-        form.task.run(start_backtest(new), move |started| follow(started, run, form));
+        form.task
+            .run(start_backtest(new), move |backtest| follow(NotedBacktest { backtest, notes: Vec::new() }, run, form));
     });
-    let busy =
-        Signal::derive(move || form.task.pending.get() || run.read().as_ref().is_some_and(|run| !run.state.is_over()));
+    let busy = Signal::derive(move || {
+        form.task.pending.get() || run.read().as_ref().is_some_and(|run| !run.backtest.state.is_over())
+    });
     let controls = move || {
         let sources = [("recorded", text!(backtest.recorded)), ("files", text!(backtest.files))];
         let share = form.text("code_share", Kind::Decimal, text!(backtest.share)).hint(text!(backtest.share_hint));
@@ -147,12 +150,12 @@ pub fn backtester(subject: BacktestSubject) -> AnyView {
         form.element_disabled_while(busy, "stack", submit, content.into_any())
     };
     let result = move || {
-        let backtest = run.get()?;
+        let NotedBacktest { backtest, notes } = run.get()?;
         Some(
             backtest
                 .outcome
                 .as_ref()
-                .map_or_else(|| progress(&backtest), |found| outcome::view(found, &subject.shop.read_value())),
+                .map_or_else(|| progress(&backtest), |found| outcome::view(found, &notes, &subject.shop.read_value())),
         )
     };
     // An outcome is of the promotion as it was, and that may have been edited since.

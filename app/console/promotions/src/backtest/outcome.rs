@@ -1,7 +1,10 @@
 //! What a backtest found.
 
 use leptos::prelude::*;
-use perkline_domain::backtest::{Outcome, Skipped};
+use perkline_domain::{
+    backtest::{Note, Outcome, Skipped},
+    money::Number,
+};
 use perkline_kit::{
     language::text,
     ui::{Bar, Column, Tone, bar_chart, cell, empty, notice, table, two_lines},
@@ -13,7 +16,7 @@ use super::LISTED;
 /// Past this many, days with no orders are left out of the chart.
 const MOST_DAYS: i64 = 800;
 
-pub fn view(outcome: &Outcome, shop: &Shop) -> AnyView {
+pub fn view(outcome: &Outcome, notes: &[Note], shop: &Shop) -> AnyView {
     let words = shop.words().in_currency(outcome.currency);
     if outcome.orders == 0 {
         return view! {
@@ -23,7 +26,7 @@ pub fn view(outcome: &Outcome, shop: &Shop) -> AnyView {
         .into_any();
     }
     let among = |total: u64| text!(backtest.of, total = number(total));
-    let share = outcome.share_of_revenue.to_string().replace('.', &text!(format.decimal_mark));
+    let share = decimal(outcome.share_of_revenue);
     let figures = [
         (
             text!(backtest.cost),
@@ -69,11 +72,40 @@ pub fn view(outcome: &Outcome, shop: &Shop) -> AnyView {
             <dl class="totals-row">{figures.map(figure)}</dl>
             {notice(Tone::Info, text!(backtest.assumption))}
             {warnings.into_iter().flatten().map(|warning| notice(Tone::Warning, warning)).collect_view()}
+            {notes.iter().map(|note| notice(Tone::Info, sentence(note, words))).collect_view()}
             {breakdown}
             {skipped(&outcome.skipped)}
         </section>
     }
     .into_any()
+}
+
+fn decimal(number: Number) -> String {
+    number.to_string().replace('.', &text!(format.decimal_mark))
+}
+
+fn sentence(note: &Note, words: Words<'_>) -> String {
+    match *note {
+        Note::AlreadyDiscounted { orders, amount, share } => {
+            let amount = words.money(amount);
+            text!(backtest.already_discounted, orders = number(orders), amount = amount, share = decimal(share))
+        }
+        Note::UnreadDiscounts { orders } => text!(backtest.unread_discounts, orders = number(orders)),
+        Note::PartlyRefunded { orders, amount } => {
+            let counted = text!(backtest.partly_refunded, orders = number(orders));
+            match amount {
+                Some(amount) => format!("{counted} {}", text!(backtest.refunded_amount, amount = words.money(amount))),
+                None => counted,
+            }
+        }
+        Note::AwaitingPayment { orders } => text!(backtest.awaiting_payment, orders = number(orders)),
+        Note::UnknownStatus { ref status, orders } => {
+            text!(backtest.unknown_status, status = status, orders = number(orders))
+        }
+        Note::SingleUnits { rows } => text!(backtest.single_units, rows = number(rows)),
+        Note::NamesForSkus { rows } => text!(backtest.names_for_skus, rows = number(rows)),
+        Note::NoCustomer { orders } => text!(backtest.no_customer, orders = number(orders)),
+    }
 }
 
 fn chart(outcome: &Outcome, words: Words<'_>) -> AnyView {

@@ -1,11 +1,12 @@
 //! Adding a file's codes to a pool.
 
 mod columns;
+mod discount;
+mod headings;
 mod reclaim;
 
 use std::{fs::File, ops::ControlFlow};
 
-use chrono_tz::Tz;
 use foldhash::{HashMap, HashSet};
 use perkline_domain::{
     access::Permission,
@@ -15,8 +16,12 @@ use perkline_domain::{
     invalid::Fault,
 };
 
-use self::columns::Columns;
+use self::{
+    columns::{Columns, Context},
+    discount::DiscountSurvey,
+};
 use super::{
+    StoredCode,
     generate::require_pool,
     load, lock,
     strings::{BATCH, NewString, add_imported},
@@ -30,37 +35,41 @@ use crate::{
 type Parsed = Result<(u64, NewString), RefusedRow>;
 
 /// A file that has been read through once, so that a fault of the whole file stops it before anything is written.
-struct Source {
+struct SurveyedFile {
     table: Table,
     columns: Columns,
     date_order: Option<DateOrder>,
     rows: u64,
 }
 
-impl Source {
+impl SurveyedFile {
     fn survey(file: File, options: &ImportOptions) -> Result<Self> {
-        let mut table = Table::open(file, options.encoding.as_deref(), columns::is_header)?;
-        let columns = Columns::of(&table)?;
+        let mut table = Table::open(file, options.encoding.as_deref(), headings::is_header)?;
+        let columns = Columns::of(&mut table)?;
         let mut dates = DateSurvey::default();
         let mut rows = 0;
-        table.read(|row| {
+        let mut discounts = DiscountSurvey::default();
+        let mut one_discount = Ok(());
+        table.scan(|row| {
             rows += 1;
-            columns.dates_in(&row).for_each(|date| dates.note(row.line, date));
-            ControlFlow::Continue(())
+            columns.dates_in(row).for_each(|date| dates.note(row.line, date));
+            one_discount = columns.discount_in(row).try_for_each(|(name, text)| discounts.note(row.line, name, text));
+            if one_discount.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
+        one_discount?;
         if rows == 0 {
             return Err(Error::invalid("file", Fault::NoCodes));
         }
         Ok(Self { date_order: dates.settle(options.date_order)?, table, columns, rows })
     }
 
-    fn batches(self, zone: Tz) -> Batches<Parsed> {
+    fn batches(self, context: Context) -> Batches<Parsed> {
         // The first line of each code, by a hash too wide to collide, which is smaller than the code.
         let hashers = [(); 2].map(|()| std::hash::RandomState::new());
         let mut seen = HashMap::<[u64; 2], u64>::default();
-        let Self { table, columns, date_order, .. } = self;
+        let Self { table, columns, .. } = self;
         table.in_batches(BATCH as usize, move |row| {
-            let parsed = columns.read(&row, date_order, &zone).and_then(|new| {
+            let parsed = columns.read(row, &context).and_then(|new| {
                 let hash = hashers.each_ref().map(|hasher| std::hash::BuildHasher::hash_one(hasher, &new.code));
                 match *seen.entry(hash).or_insert(row.line) {
                     first if first == row.line => Ok((row.line, new)),
@@ -69,7 +78,7 @@ impl Source {
             });
             parsed.map_err(|reason| RefusedRow {
                 line: row.line,
-                code: columns.code_in(&row).chars().take(100).collect(),
+                code: columns.code_in(row).chars().take(100).collect(),
                 reason,
             })
         })
@@ -79,15 +88,15 @@ impl Source {
 impl Service {
     /// Whether an import could start. It lets a caller refuse before it has taken in a large file.
     pub async fn check_import(&self, actor: &Actor, id: CodeId) -> Result<()> {
-        self.room_in_pool(actor, id).await.map(drop)
+        self.importable_pool(actor, id).await.map(drop)
     }
 
-    async fn room_in_pool(&self, actor: &Actor, id: CodeId) -> Result<(Organization, u32)> {
+    async fn importable_pool(&self, actor: &Actor, id: CodeId) -> Result<(Organization, StoredCode)> {
         actor.require(Permission::WriteCodes)?;
         let (organization, mut connection) = self.read_for(actor).await?;
         let pool = load(&organization, id, &mut connection).await?;
         require_pool(&pool)?;
-        Ok((organization, room_in(&pool)))
+        Ok((organization, pool))
     }
 
     /// Each batch commits by itself, so checkouts go on meanwhile. If an import is cut short, sending the file
@@ -99,19 +108,23 @@ impl Service {
         file: File,
         options: ImportOptions,
     ) -> Result<ImportReport> {
-        let (organization, room) = self.room_in_pool(actor, id).await?;
+        let (organization, pool) = self.importable_pool(actor, id).await?;
         let dry_run = options.dry_run;
-        let source =
-            tokio::task::spawn_blocking(move || Source::survey(file, &options)).await.map_err(Error::internal)??;
-        if source.rows > room.into() {
+        let source = tokio::task::spawn_blocking(move || SurveyedFile::survey(file, &options))
+            .await
+            .map_err(Error::internal)??;
+        if source.rows > room_in(&pool).into() {
             return Err(too_many());
         }
-        let mut report = ImportReport {
-            dry_run,
+        let mut report =
+            ImportReport { dry_run, date_order: source.date_order, ..source.table.report(&source.columns.honoured()) };
+        let context = Context {
             date_order: source.date_order,
-            ..source.table.report(&source.columns.used_columns)
+            zone: organization.zone,
+            pool_limit: pool.record.terms.max_uses(),
+            pool_limit_per_customer: pool.record.terms.usage_per_customer,
         };
-        let mut batches = source.batches(organization.zone);
+        let mut batches = source.batches(context);
         while let Some(batch) = batches.next().await? {
             let strings: Vec<&NewString> = batch.iter().flatten().map(|(_, new)| new).collect();
             let added = if dry_run {
@@ -145,7 +158,7 @@ impl Service {
     }
 }
 
-fn room_in(pool: &super::StoredCode) -> u32 {
+fn room_in(pool: &StoredCode) -> u32 {
     MAX_POOL.saturating_sub(pool.record.terms.amount.unwrap_or_default() + pool.record.imported)
 }
 

@@ -1,0 +1,6 @@
+//! Other systems' files, and spreadsheets, read as they are.
+
+mod codes;
+mod customers;
+mod orders;
+mod spreadsheets;
