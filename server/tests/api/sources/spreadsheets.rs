@@ -73,7 +73,8 @@ async fn a_price_is_its_number_however_it_was_worked_out_or_shown() {
 /// A workbook with one code, in which each part has this added before a tag of its own.
 fn workbook_with(additions: &[(&str, String)]) -> Vec<u8> {
     let mut workbook = Workbook::new();
-    workbook.add_worksheet().write_column(0, 0, ["code", "A"]).unwrap();
+    let sheet = workbook.add_worksheet();
+    sheet.write_row(0, 0, ["code", "expires"]).unwrap().write(1, 0, "A").unwrap().write(1, 1, 56_979).unwrap();
     let mut plain = ZipArchive::new(Cursor::new(workbook.save_to_buffer().unwrap())).unwrap();
     let mut changed = ZipWriter::new(Cursor::new(Vec::new()));
     for index in 0..plain.len() {
@@ -90,11 +91,28 @@ fn workbook_with(additions: &[(&str, String)]) -> Vec<u8> {
 }
 
 #[tokio::test]
+async fn an_old_macs_workbook_counts_its_days_from_1904() {
+    let pool = Pool::new().await;
+    pool.import("", workbook_with(&[("defaultThemeVersion", "date1904=\"1\" ".into())])).await.ok();
+    assert_eq!(pool.codes().await[0]["ends_at"], "2060-01-02T00:00:00Z");
+}
+
+#[tokio::test]
+async fn an_id_is_restored_if_no_digit_was_lost_and_never_joins_strangers() {
+    let file = "order,date,sku,quantity,price,customer,currency\n501,2026-03-01,A,1,10,NaN,GBP.\n\
+                5.010E+02,2026-03-01,B,1,10,,\n５０１,2026-03-01,C,２,１０.００,,\n502,2026-03-01,A,1,10,NaN,\n\
+                503,2026-03-01,A,1,10,1.2E+15,\n504,2026-03-01,A,1,10,1.2E+15,\n5.1E+02,2026-03-01,A,1,10,,\n";
+    let outcome = Shop::open().await.backtest_on(file, tenth(json!({}))).await;
+    assert_eq!(json!([outcome["orders"], outcome["customers"], outcome["discount"]]), json!([4, 4, "7.00"]));
+    assert_eq!(column(&outcome["skipped"]["rows"], "order_id"), json!(["5.1E+02"]));
+}
+
+#[tokio::test]
 async fn a_small_workbook_that_expands_hugely_is_refused() {
     let string = |length| ("</sst>", format!("<si><t>{}</t></si>", "x".repeat(length)));
     let rows = |rows: String| ("</sheetData>", rows);
     let far_away = (3..2000).map(|row| format!("<row><c r=\"XFD{row}\"><v>1</v></c></row>")).collect();
-    let third_string = "<c t=\"s\"><v>2</v></c>";
+    let long_string = "<c t=\"s\"><v>3</v></c>";
     let long_format = format!("<numFmts><numFmt numFmtId=\"200\" formatCode=\"{}\"/></numFmts>", "0".repeat(100_000));
     let inline = format!("<row><c t=\"inlineStr\"><is>{}</is></c></row>", "<r><t>xxxxxxxx</t></r>".repeat(60_000));
     let pool = Pool::new().await;
@@ -103,8 +121,8 @@ async fn a_small_workbook_that_expands_hugely_is_refused() {
         vec![("</sst>", "<si/>".repeat(500_000))],
         vec![rows(far_away)],
         vec![rows(inline)],
-        vec![string(30_000), rows(format!("<row>{}</row>", third_string.repeat(100)))],
-        vec![string(30_000), rows(format!("<row>{third_string}</row>").repeat(1000))],
+        vec![string(30_000), rows(format!("<row>{}</row>", long_string.repeat(100)))],
+        vec![string(30_000), rows(format!("<row>{long_string}</row>").repeat(1000))],
         vec![("<fonts", long_format), ("</cellXfs>", "<xf numFmtId=\"200\"/>".repeat(1000))],
     ] {
         let file = workbook_with(&additions);

@@ -100,6 +100,11 @@ fn unsigned(amount: &str) -> &str {
     amount.trim_matches(['-', '−', '(', ')'])
 }
 
+/// A data frame's word for a missing value. As an id, it would make one order or one customer of many.
+fn is_nan(text: &str) -> bool {
+    text == "NaN" || text == "nan"
+}
+
 impl Rows {
     pub fn read(files: Vec<(String, File)>, options: &FileOptions, progress: &Progress) -> Result<Self> {
         let mut rows = Self::default();
@@ -140,7 +145,8 @@ impl Rows {
         })?;
         let cell = |column| layout.cell(row, column).filter(|text| !is_null(text));
         let required = |column| cell(column).ok_or_else(|| unusable(column)(Fault::Required.into()));
-        let id = whole(required(Column::Order)?);
+        let id = cell(Column::Order).filter(|id| !is_nan(id));
+        let id = &*whole(id.ok_or_else(|| unusable(Column::Order)(Fault::Required.into()))?);
         let place = match self.order_ids.find(id) {
             Some(known) => known.place(),
             None => {
@@ -191,7 +197,7 @@ impl Rows {
 
     /// Takes what a row says of its whole order.
     fn describe_order(&mut self, place: usize, row: &Row, layout: &Layout) {
-        let cell = |column| layout.cell(row, column).filter(|text| !is_null(text));
+        let cell = |column| layout.cell(row, column).filter(|text| !is_null(text) && !is_nan(text));
         let order = &mut self.orders[place];
         for (fact, column) in [
             (&mut order.date, Column::Date),
@@ -204,10 +210,9 @@ impl Rows {
             *fact = fact.or_else(|| cell(column).map(|text| self.texts.keep(text)));
         }
         // An id that a spreadsheet has spoilt would make one customer of many.
-        let is_customer =
-            |id: &&str| check_identifier(id).is_ok() && (*id, layout.source) != ("0", Source::WooCommerce);
-        let customer = || cell(Column::Customer).map(whole).filter(is_customer);
-        order.customer = order.customer.or_else(|| customer().map(|id| self.texts.keep(id)));
+        let is_customer = |id: &str| check_identifier(id).is_ok() && (id, layout.source) != ("0", Source::WooCommerce);
+        let customer = || cell(Column::Customer).map(whole).filter(|id| is_customer(id));
+        order.customer = order.customer.or_else(|| customer().map(|id| self.texts.keep(&id)));
 
         // Etsy has a zero in every row but one.
         if order.delivery.is_none_or(|cost| is_zero(self.amounts.get(cost))) {

@@ -24,7 +24,7 @@ use super::{
 use crate::{
     Result,
     access::organization::Organization,
-    platform::table::{AmountSurvey, DateSurvey, check_identifier, read_date},
+    platform::table::{AmountSurvey, DateSurvey, check_identifier, narrow, read_date},
 };
 
 /// Each country's two letters, by its folded names.
@@ -212,9 +212,10 @@ impl Rows {
     fn empty_cart(&self, order: &Order, meanings: &Meanings) -> Result<Cart, LeftOut> {
         let currency = meanings.currency;
         let text = |fact: Option<Text>| fact.map(|fact| self.texts.get(fact));
+        let is_wanted = |code: &str| narrow(code).trim_end_matches('.').eq_ignore_ascii_case(currency.code());
         if let Some(fault) = order.status.fault() {
             return Err(LeftOut { kind: Skip::Cancelled, column: None, reason: fault.into() });
-        } else if let Some(other) = text(order.currency).filter(|code| !code.eq_ignore_ascii_case(currency.code())) {
+        } else if let Some(other) = text(order.currency).filter(|code| !is_wanted(code)) {
             return Err(LeftOut {
                 kind: Skip::Unusable,
                 column: None,

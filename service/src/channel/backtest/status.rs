@@ -2,7 +2,7 @@
 
 use perkline_domain::invalid::Fault;
 
-use crate::platform::table::{heading, is_zero, read_date};
+use crate::platform::table::{heading, is_zero, narrow, read_date};
 
 /// Of all that an order's cells say, the last in this list counts.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,17 +17,26 @@ pub(super) enum Status {
     Cancelled,
 }
 
-/// How words start, in English, Polish, German, French and Spanish.
-const STEMS: [(Status, &[&str]); 6] = [
+/// How words start, in English and, for the commonest, in Polish, German, French and Spanish.
+const STEMS: [(Status, &[&str]); 5] = [
     (Status::PartlyRefunded, &["partiallyrefund", "partlyrefund", "partialrefund", "partiallyreturn"]),
     (Status::Cancelled, &["cancel", "void", "trash", "anulow", "storn", "annul"]),
     (Status::Refunded, &["refunded", "fullyrefund", "returned", "chargeback", "zwrócon", "rembours", "reembols"]),
     (Status::NeverPaid, &["failed", "paymentfailed", "expired", "declined", "draft", "checkoutdraft", "nieudan"]),
     (Status::AwaitingPayment, &["pending", "onhold", "unpaid", "authori", "partiallypaid", "awaitingpayment"]),
-    (Status::Sold, &["complete", "process", "fulfil", "unfulfil", "partiallyfulfil", "deliver", "zrealizowan"]),
 ];
+/// Whole words, since `delivery failed` starts like one of them.
 const SOLD: &[&str] = &[
     "paid",
+    "complete",
+    "completed",
+    "processing",
+    "processed",
+    "fulfilled",
+    "unfulfilled",
+    "partiallyfulfilled",
+    "delivered",
+    "zrealizowane",
     "shipped",
     "dispatched",
     "sent",
@@ -44,7 +53,7 @@ const SOLD: &[&str] = &[
 
 impl Status {
     pub fn of_word(text: &str) -> Self {
-        let word = heading(text.strip_prefix("wc-").unwrap_or(text));
+        let word = heading(narrow(text).trim_start_matches("wc-"));
         let known = STEMS.iter().find(|(_, stems)| stems.iter().any(|stem| word.starts_with(stem)));
         match known {
             Some((status, _)) => *status,

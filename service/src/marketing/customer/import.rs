@@ -60,7 +60,8 @@ impl Columns {
         let [id, email, name, first, last, tags] = self.found.map(|column| row.cell(column));
         // "Null" and "Na" are names too, so only the other cells can be a database's word for nothing.
         let [id, tags] = [id, tags].map(|cell| cell.filter(|text| !table::is_null(text)));
-        id.map(table::check_identifier).transpose()?;
+        let id = id.map(table::whole);
+        id.as_deref().map(table::check_identifier).transpose()?;
         let email = email.filter(|email| is_email(email)).ok_or(Fault::NotAnEmail)?;
         let in_parts =
             Some([first, last].into_iter().flatten().collect::<Vec<_>>().join(" ")).filter(|name| !name.is_empty());
@@ -70,7 +71,7 @@ impl Columns {
             each.filter(|tag| !tag.is_empty()).map(str::parse).collect()
         });
         Ok(Entry {
-            id: id.map(|id| table::whole(id).into()),
+            id: id.map(Into::into),
             email: fold(email).into(),
             name: name.map(Into::into).or(in_parts),
             tags: tags.transpose()?,

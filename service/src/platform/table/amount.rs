@@ -5,7 +5,7 @@ use perkline_domain::{
     money::{Currency, Number},
 };
 
-use super::cell::without_exponent;
+use super::cell::{narrow, without_exponent};
 
 /// As many as a [`Number`] has.
 const PLACES: usize = 6;
@@ -110,6 +110,7 @@ pub struct AmountSurvey {
 
 impl AmountSurvey {
     pub fn note(&mut self, text: &str) {
+        let text = &*narrow(text);
         // An exponent is written by a program, whatever mark the file's people use.
         let written = Written::of(text).filter(|_| without_exponent(text).is_none());
         let mark = written.and_then(|written| written.mark());
@@ -132,7 +133,8 @@ impl AmountSurvey {
     /// ```
     pub fn read(&self, text: &str, currency: Currency) -> Result<Option<Number>, String> {
         let unknown = || Fault::NotADecimal.to_string();
-        let written = Written::of(text).ok_or_else(unknown)?;
+        let text = narrow(text);
+        let written = Written::of(&text).ok_or_else(unknown)?;
         let mark = match (written.mark(), self.point, self.comma) {
             _ if !written.is_in(currency) => return Err(Fault::NotInCurrency { currency: currency.code() }.into()),
             (Some(mark), ..) => mark,

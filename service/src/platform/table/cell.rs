@@ -1,5 +1,7 @@
 //! Reading one cell. Each failure is words that can follow the cell's text.
 
+use std::borrow::Cow;
+
 use perkline_domain::invalid::Fault;
 
 /// Stands for an identifier that a workbook shows through a format which cannot be undone or drawn.
@@ -38,16 +40,35 @@ pub(crate) fn is_zero(text: &str) -> bool {
     text.contains('0') && !text.contains(|letter| matches!(letter, '1'..='9'))
 }
 
-/// A spreadsheet or a data frame makes `17850.0` or `17850,0` of an id.
-pub(crate) fn whole(id: &str) -> &str {
-    id.strip_suffix(".0").or(id.strip_suffix(",0")).filter(|digits| is_digits(digits)).unwrap_or(id)
+/// With the full-width digits and letters of an East Asian keyboard as plain ones.
+pub(crate) fn narrow(text: &str) -> Cow<'_, str> {
+    let plain = |letter: char| match letter {
+        '！'..='～' => char::from_u32(u32::from(letter) - u32::from('！') + u32::from('!')).unwrap_or(letter),
+        other => other,
+    };
+    if text.is_ascii() { text.into() } else { text.chars().map(plain).collect() }
+}
+
+/// An id as it was before a spreadsheet or a data frame made `17850.0` or `1.7850E+04` of it, if no digit was lost.
+pub(crate) fn whole(id: &str) -> Cow<'_, str> {
+    let plain = narrow(id);
+    if is_digits(&plain) {
+        return plain;
+    }
+    let written = || plain.bytes().take_while(|byte| !b"Ee".contains(byte)).filter(u8::is_ascii_digit).count();
+    if let Some((ones, decimals)) = without_exponent(&plain).filter(|_| is_shortened(&plain)) {
+        let digits = ones.trim_start_matches('0');
+        let is_exact = decimals.is_empty() && (1..=written()).contains(&digits.len());
+        return if is_exact { digits.to_owned().into() } else { id.into() };
+    }
+    id.strip_suffix(".0").or(id.strip_suffix(",0")).filter(|digits| is_digits(digits)).unwrap_or(id).into()
 }
 
 pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// A number such as `1.25E+02`, as the digits before and after its point: `125` and nothing.
+/// A number such as `1.25E+02`, as the digits before its point, behind a zero, and those after: `0125` and none.
 pub(super) fn without_exponent(text: &str) -> Option<(String, String)> {
     let (number, exponent) = text.split_once(['E', 'e'])?;
     let exponent: i8 = exponent.parse().ok()?;
@@ -103,6 +124,7 @@ pub fn read_boolean(text: &str) -> Result<bool, String> {
 /// assert!(read_count("1.000").is_err() && read_count("2.5").is_err() && read_count("-1").is_err());
 /// ```
 pub fn read_count(text: &str) -> Result<u32, String> {
+    let text = &*narrow(text);
     if let Some((ones, decimals)) = without_exponent(text) {
         return ones.parse().ok().filter(|_| decimals.is_empty()).ok_or_else(|| Fault::NotAWholeNumber.into());
     }

@@ -3,7 +3,7 @@
 use chrono::{DateTime, FixedOffset, Month, NaiveDate, NaiveTime, TimeDelta, Weekday};
 use perkline_domain::{import::DateOrder, invalid::Fault, time::Moment};
 
-use super::cell::{is_digits, without_exponent};
+use super::cell::{is_digits, narrow, without_exponent};
 use crate::{Error, Result};
 
 /// Learns a file's order of day and month from the dates that can be read only one way.
@@ -49,6 +49,7 @@ impl DateSurvey {
 
 pub fn read_date(text: &str, order: Option<DateOrder>) -> Result<Moment, String> {
     let unknown = || Fault::UnreadableDate { example: "2027-12-31" }.to_string();
+    let text = &*narrow(text);
     if let Some(moment) = read_number(text) {
         return Ok(moment);
     }

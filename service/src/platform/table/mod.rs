@@ -17,7 +17,7 @@ use std::{
 
 pub use amount::AmountSurvey;
 pub use cell::{check_identifier, heading, is_null, read_boolean, read_count};
-pub(crate) use cell::{is_zero, whole};
+pub(crate) use cell::{is_zero, narrow, whole};
 pub use date::{DateSurvey, read_date};
 pub(crate) use import::Batches;
 pub use import::{ImportOptions, MAX_FILE_MEGABYTES};

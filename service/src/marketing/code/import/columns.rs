@@ -179,8 +179,9 @@ impl Columns {
                 if text.len() > 254 || text.contains(char::is_control) {
                     return Err(Fault::NotACustomerId.into());
                 }
-                table::check_identifier(text)?;
-                said.recipient.get_or_insert_with(|| table::whole(text).into());
+                let id = table::whole(text);
+                table::check_identifier(&id)?;
+                said.recipient.get_or_insert_with(|| id.into());
             }
             Meaning::Addresses if is_nothing(text) => {}
             Meaning::Addresses => {
@@ -281,5 +282,6 @@ fn has_balance(voucher_type: &str) -> bool {
 /// How exports say that a column does not apply: a no, a zero or an empty list.
 fn is_nothing(text: &str) -> bool {
     let is_zero = table::is_zero(text) && !text.contains(char::is_alphabetic);
-    is_zero || ["[]", "{}", "a:0:{}"].contains(&text) || table::read_boolean(text) == Ok(false)
+    let is_empty = ["[]", "{}", "a:0:{}"].contains(&text);
+    is_zero || is_empty || table::read_count(text) == Ok(0) || table::read_boolean(text) == Ok(false)
 }
