@@ -72,7 +72,8 @@ async fn the_command_says_what_was_assumed() {
 #[tokio::test]
 async fn etsys_dates_have_the_month_first_and_its_shipping_is_on_one_row() {
     let file = "\
-Sale Date,Item Name,Buyer,Quantity,Price,Discount Amount,Order Shipping,Transaction ID,Listing ID,Ship Country,Order ID,SKU
+Sale Date,Item Name,Buyer,Quantity,Price,Discount Amount,Order Shipping,Transaction ID,Listing ID,\
+Ship Country,Order ID,SKU
 03/04/26,Badge,Ada (ada1),2,5.00,0.00,0,11,1,Ireland,100,
 03/04/26,Print,Ada (ada1),1,20.00,0.00,3.5,12,2,Ireland,100,PRINT
 03/05/26,Print,Ada (ada1),1,20.00,0.00,0,13,2,France,101,PRINT
