@@ -129,24 +129,16 @@ impl ServerHandler for Server {
     }
 }
 
-/// A scheme, a host and a port, however they were spelt.
-fn origin_of(url: &Uri) -> Option<(&str, String, u16)> {
-    let scheme = url.scheme_str()?;
-    let usual_port = if scheme == "https" { 443 } else { 80 };
-    Some((scheme, url.host()?.to_ascii_lowercase(), url.port_u16().unwrap_or(usual_port)))
-}
-
 fn is_welcome(origin: &str, headers: &HeaderMap, node: &crate::Node) -> bool {
     if node.options.mcp_origins.iter().any(|listed| listed.trim_end_matches('/').eq_ignore_ascii_case(origin)) {
         return true;
     }
     let Ok(url) = origin.parse::<Uri>() else { return false };
-    let Some(origin) = origin_of(&url) else { return false };
-    if node.network.public_url.as_ref().and_then(origin_of).is_some_and(|public| public == origin) {
+    if node.network.is_public(&url) {
         return true;
     }
     // Anyone can point a name of their own at this server, and their page's `Origin` then agrees with its `Host`.
-    let (_, host, _) = origin;
+    let Some(host) = url.scheme().and(url.host()).map(str::to_ascii_lowercase) else { return false };
     let cannot_be_rebound = host == "localhost" || host.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
     let is_host = headers.get(header::HOST).zip(url.authority()).is_some_and(|(ours, theirs)| ours == theirs.as_str());
     cannot_be_rebound && is_host

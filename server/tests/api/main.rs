@@ -51,6 +51,7 @@ mod released;
 mod rendering;
 mod rotation;
 mod shop;
+mod sources;
 mod steps;
 mod subscriptions;
 mod tables;

@@ -79,11 +79,16 @@ impl Network {
         let (Some(scheme), Some(authority)) = (origin.scheme(), origin.authority()) else { return false };
         let is_the_host_asked = headers.get(header::HOST).is_some_and(|host| host == authority.as_str());
         let Some(public) = &self.public_url else { return is_the_host_asked };
-        let is_public = public.host().is_some_and(|host| host.eq_ignore_ascii_case(authority.host()))
-            && port_of(public) == port_of(&origin);
         // `localhost` and `127.0.0.1` are one machine to whoever types them.
         let is_its_other_name = is_the_host_asked && is_loopback(public) && is_loopback(&origin);
-        public.scheme() == Some(scheme) && (is_public || is_its_other_name)
+        self.is_public(&origin) || public.scheme() == Some(scheme) && is_its_other_name
+    }
+
+    /// Whether an origin is the public URL's, however either is spelt.
+    pub(crate) fn is_public(&self, origin: &Uri) -> bool {
+        let Some(public) = &self.public_url else { return false };
+        let is_same_host = public.host().zip(origin.host()).is_some_and(|(ours, its)| ours.eq_ignore_ascii_case(its));
+        is_same_host && public.scheme() == origin.scheme() && port_of(public) == port_of(origin)
     }
 }
 

@@ -13,6 +13,8 @@ use perkline_domain::{
     time::{ZoneTable, offsets_of_local},
 };
 
+static UTC: jiff::tz::TimeZone = jiff::tz::TimeZone::UTC;
+
 /// One time zone's rules, from the [`ZoneData`] in use.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Zone(&'static jiff::tz::TimeZone);
@@ -26,6 +28,8 @@ impl FromStr for Zone {
 }
 
 impl Zone {
+    pub const UTC: Self = Self(&UTC);
+
     pub fn table(self, name: &str, now: DateTime<Utc>) -> ZoneTable {
         let start = timestamp(ZoneTable::start(now));
         let changes = self.0.following(start).map(|change| (change.timestamp().as_second(), change.offset().seconds()));
