@@ -28,7 +28,9 @@ async function pagesOf(shop: Shop, text: string[]): Promise<string[]> {
     ),
     ["", "/new", `/${pool}`, `/${pool}/import`, `/${pool}/history`].map((page) => `/codes${page}`),
     ["", "/new", `/${coupon}`, `/${coupon}/redemptions`].map((page) => `/coupons${page}`),
-    ["", "/team", "/keys", "/webhooks", `/webhooks/${webhook}`, "/account"].map((page) => `/settings${page}`),
+    ["", "/team", "/keys", "/webhooks", `/webhooks/${webhook}`, "/mail", "/account"].map(
+      (page) => `/settings${page}`,
+    ),
     text.map((q) => `/lookup?${new URLSearchParams({ q })}`),
   ];
   const portal = ["", "/offers", "/sign-up?code=UNKNOWN", "/sign-in?link=used", "/forgot", "/password?token=old"].map(
