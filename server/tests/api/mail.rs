@@ -74,8 +74,10 @@ async fn a_wrong_password_is_shown_and_the_mail_goes_once_it_is_mended() {
     let events = shop.get("/api/events?type=mail.message.failed").await.ok();
     assert_eq!(column(&column(&events["items"], "data"), "mailId"), json!([mail["id"]]));
     let operator = shop.browser(&shop.founded.admin_email, &shop.founded.admin_password).await;
-    assert!(operator.get("/admin").await.text.contains("1 e-mail to a customer could not be sent."));
-    assert!(operator.get("/admin/settings/mail").await.text.contains("refuses the user name or the password"));
+    for page in ["/admin", "/admin/notifications", "/admin/customers/a"] {
+        assert!(operator.get(page).await.text.contains("1 e-mail to a customer could not be sent."), "{page}");
+    }
+    assert!(operator.get("/admin/settings/mail").await.text.contains("cannot sign in to the mail server"));
 
     inbox.will(MailServer::Accepts);
     assert_eq!(shop.post("/api/unsent-mail/retry", json!({})).await.ok()["retried"], 1);

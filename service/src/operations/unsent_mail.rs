@@ -18,7 +18,7 @@ use crate::{
     platform::{
         db::{Connection, Json, Query, sql},
         event,
-        job::{Lane, Task},
+        job::{LEASE, Lane, Task},
     },
 };
 
@@ -98,7 +98,7 @@ impl Service {
                              attempts = case when state = 'failed' then 0 else attempts end, state = 'pending'");
         let now = self.clock.now();
         // One that is due within a lease may be on its way, and would go twice.
-        let retry = unsent(retry.bind(now).bind(now + super::worker::LEASE), actor.organization_id);
+        let retry = unsent(retry.bind(now).bind(now + LEASE), actor.organization_id);
         let retry = retry.with("and last_error <> ?", Json(MailFailure::NoSuchAddress).text()?);
         let count = retry.run(&mut self.db.write().await?).await?;
         self.new_job.notify_one();

@@ -1,7 +1,7 @@
 //! Work that happens in the background. A job is a row, written in the transaction that calls for it, and any
 //! node may run it. It may run more than once, so every task is idempotent.
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::id::{
     BacktestId, ChargeId, CodeId, ImageId, JobId, OrderHistoryId, OrganizationId, ReferralId, SubscriptionId,
 };
@@ -12,6 +12,9 @@ use crate::{
     Result,
     platform::db::{Connection, Json, sql},
 };
+
+/// A job whose node falls silent for this long is taken to have crashed.
+pub(crate) const LEASE: TimeDelta = TimeDelta::seconds(10);
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(tag = "task", rename_all = "snake_case")]

@@ -4,6 +4,7 @@ use leptos::{prelude::*, server_fn::codec::Json};
 use perkline_console::{
     extension::{Slot, widget::widgets},
     link,
+    mail::held_up_mail_notice,
     viewer::if_allowed,
 };
 use perkline_domain::{
@@ -20,8 +21,6 @@ use perkline_kit::{
     ui::{Bar, HOME, Loader, PageHeader, bar_chart, cell, link_button, loaded, meter, panel, use_url_query},
     wording::{Shop, number, state},
 };
-
-use crate::settings::held_up_mail_notice;
 
 #[server(prefix = "/rpc", endpoint = "dashboard", input = Json)]
 async fn load_dashboard(query: ReportQuery) -> Result<(Shop, Report, Vec<PromotionRecord>), Failure> {

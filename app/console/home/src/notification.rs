@@ -1,7 +1,7 @@
 //! What has happened that an operator should know of.
 
 use leptos::{prelude::*, server_fn::codec::Json};
-use perkline_console::{link, viewer::use_refresh};
+use perkline_console::{link, mail::held_up_mail_notice, viewer::use_refresh};
 use perkline_domain::{
     notification::{News, Notification},
     page::{Page, Paging},
@@ -14,8 +14,6 @@ use perkline_kit::{
     ui::{Loader, PageHeader, Task, Tone, badge, cell, empty, loaded, pager, use_url_query},
     wording::Shop,
 };
-
-use crate::settings::held_up_mail_notice;
 
 /// It is asked on every move, the one to the sign-in page too, so being signed out is no failure here.
 #[server(prefix = "/rpc", endpoint = "unread")]

@@ -8,6 +8,7 @@ pub mod form;
 pub mod history;
 pub mod import;
 pub mod link;
+pub mod mail;
 pub mod picker;
 pub mod receipt;
 pub mod upload;

@@ -11,6 +11,7 @@ pub const OFFERS: &str = "/admin/offers";
 pub const CUSTOMERS: &str = "/admin/customers";
 pub const LEDGER: &str = "/admin/ledger";
 pub const LOOKUP: &str = "/admin/lookup";
+pub const UNSENT_MAIL: &str = "/admin/settings/mail";
 
 pub fn promotion(id: PromotionId) -> String {
     format!("{PROMOTIONS}/{id}")

@@ -16,12 +16,10 @@ use crate::{
     Actor, Error, Result, Service,
     platform::{
         db::{Json, Query, from_name, sql},
-        job::Task,
+        job::{LEASE, Task},
     },
 };
 
-/// A job whose node falls silent for this long is taken to have crashed.
-pub(super) const LEASE: TimeDelta = TimeDelta::seconds(10);
 const HEARTBEAT: Duration = Duration::from_secs(3);
 /// An hour and a half's worth.
 const MAX_ATTEMPTS: i64 = 8;

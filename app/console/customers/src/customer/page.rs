@@ -2,7 +2,10 @@
 
 use chrono::{DateTime, Utc};
 use leptos::{prelude::*, server_fn::codec::Json};
-use perkline_console::link::{self, CUSTOMERS};
+use perkline_console::{
+    link::{self, CUSTOMERS},
+    mail::held_up_mail_notice,
+};
 use perkline_domain::{
     access::Permission,
     audience::CustomerOffer,
@@ -110,6 +113,7 @@ pub fn CustomerPage() -> impl IntoView {
         .into_any()
     });
     view! {
+        {held_up_mail_notice()}
         {who}
         {actions.notice()}
         {loaded(sales, move |sales| sales.view(actions))}

@@ -8,7 +8,7 @@ use perkline_kit::request::signed_in;
 use perkline_kit::{
     failure::Failure,
     language::text,
-    ui::{Task, button, copy_button, panel},
+    ui::{Overlay, Task, button, copy_button, panel},
 };
 
 #[server(prefix = "/rpc", endpoint = "billing-secret")]
@@ -32,7 +32,11 @@ pub fn billing(form: Form) -> AnyView {
         .into_any(),
         None => view! { <div class="actions">{button("button", None, text!(billing.reveal), reveal)}</div> }.into_any(),
     };
-    let show = Callback::new(move |new| secret.set(Some(new)));
+    let overlay = Overlay::current();
+    let show = Callback::new(move |new| {
+        secret.set(Some(new));
+        overlay.tell(text!(rotation.new_billing_secret));
+    });
     let url = form.text("billing_url", Kind::Text, text!(billing.url)).hint(text!(billing.url_hint)).wide();
     panel(
         text!(billing.title),

@@ -13,14 +13,11 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, Overlay, Task, Tone, badge, button, cell, empty, loaded, loaded_quietly, notice, pager, table,
-        two_lines, use_url_query,
+        Column, Loader, Overlay, Task, Tone, badge, button, cell, empty, loaded, pager, table, two_lines, use_url_query,
     },
     wording::{Shop, number},
 };
 use serde::{Deserialize, Serialize};
-
-pub const PAGE: &str = "/admin/settings/mail";
 
 #[derive(Clone, Serialize, Deserialize)]
 struct Listing {
@@ -43,23 +40,6 @@ async fn list_unsent_mail(paging: Paging) -> Result<Listing, Failure> {
 async fn retry_mail() -> Result<u64, Failure> {
     let (service, session) = signed_in().await?;
     Ok(service.retry_unsent_mail(&session.actor).await?)
-}
-
-#[server(prefix = "/rpc", endpoint = "held-up-mail")]
-async fn count_held_up_mail() -> Result<u64, Failure> {
-    let (service, session) = signed_in().await?;
-    Ok(service.count_held_up_mail(&session.actor).await?)
-}
-
-/// It stays for as long as any e-mail is failing.
-pub fn held_up_mail_notice() -> AnyView {
-    loaded_quietly(Loader::new(|| (), |()| count_held_up_mail()), |count| {
-        let words = view! {
-            <span>{text!(mail.held_up, count = count)}</span>
-            <a href=PAGE>{text!(mail.see_why)}</a>
-        };
-        (count > 0).then(|| notice(Tone::Bad, words)).into_any()
-    })
 }
 
 #[component]

@@ -15,9 +15,9 @@ mod webhooks;
 pub use account::AccountPage;
 pub use keys::KeysPage;
 use leptos::prelude::*;
-pub use mail::{MailPage, held_up_mail_notice};
+pub use mail::MailPage;
 pub use organization::OrganizationPage;
-use perkline_console::viewer::if_allowed;
+use perkline_console::{link, viewer::if_allowed};
 use perkline_domain::access::Permission;
 use perkline_kit::{
     language::text,
@@ -34,7 +34,7 @@ fn heading() -> AnyView {
             {if_allowed(Permission::ManageOperators, || tab("/admin/settings/team".into(), text!(team.title)))}
             {if_allowed(Permission::ManageKeys, || tab("/admin/settings/keys".into(), text!(keys.title)))}
             {if_allowed(Permission::ManageWebhooks, || tab(webhooks::LIST.into(), text!(webhooks.title)))}
-            {if_allowed(Permission::ReadCustomers, || tab(mail::PAGE.into(), text!(mail.title)))}
+            {if_allowed(Permission::ReadCustomers, || tab(link::UNSENT_MAIL.into(), text!(mail.title)))}
             {tab("/admin/settings/account".into(), text!(account.title))}
         </nav>
     }

@@ -186,7 +186,7 @@ pub fn WebhookPage() -> impl IntoView {
         }
         .into_any()
     });
-    let (dialog, show_secret) = super::shown_once(text!(webhooks.secret), text!(webhooks.secret_advice));
+    let (dialog, show_secret) = super::shown_once(text!(rotation.new_secret), text!(rotation.new_secret_advice));
     let recipient = Signal::derive(move || Recipient::Webhook(id.get()));
     view! {
         {top}

@@ -121,9 +121,8 @@ pub fn extensions(form: Form) -> Option<AnyView> {
     Some(if keys.is_empty() { field } else { field.hint(text!(extension.keys, keys = keys.join(", "))) }.view())
 }
 
-pub fn circumstances(form: Form, shop: &Shop) -> AnyView {
+pub fn circumstances(form: Form, time_note: String) -> AnyView {
     let bases = [("net", text!(simulator.field.net)), ("gross", text!(simulator.field.gross))];
-    let time_note = text!(simulator.time_note, zone = shop.zone_name());
     fields(
         "",
         [

@@ -60,7 +60,7 @@ fn workbench(live: LivePromotions, given: Option<Value>) -> AnyView {
         {panel(text!(simulator.items), form::items(form, Callback::new(move |()| form.value.set(sample()))))}
         {panel(text!(simulator.delivery), form::delivery(form))}
         {panel(text!(simulator.customer), form::customer(form, &shop.codes))}
-        {panel(text!(simulator.order), form::circumstances(form, &shop))}
+        {panel(text!(simulator.order), form::circumstances(form, text!(simulator.time_note, zone = shop.zone_name())))}
         {form::extensions(form).map(|fields| panel(text!(extension.title), fields))}
         <RunningTotal engine shown />
     };

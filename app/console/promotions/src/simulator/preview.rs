@@ -148,7 +148,8 @@ impl PromotionPreview {
             <details>
                 <summary>{text!(trial.more)}</summary>
                 <div class="stack">
-                    {form::delivery(cart)}{form::customer(cart, &Default::default())}{form::circumstances(cart, &shop)}
+                    {form::delivery(cart)}{form::customer(cart, &Default::default())}
+                    {form::circumstances(cart, text!(simulator.preview_time_note, zone = shop.zone_name()))}
                     {form::extensions(cart)}
                 </div>
             </details>
