@@ -1,5 +1,6 @@
 """The database falls silent, holds a lock, or turns read-only. Nobody waits for good, and all is then well again."""
 
+import json
 import socket
 import sqlite3
 import subprocess
@@ -99,14 +100,42 @@ class Deadlines(unittest.TestCase):
         neighbour = installation.run("org", "create", *flags.split())["api_key"]
         node = installation.start("--database-timeout", "600")
         node.coupon("HOT")
+        pool_id = node.call("codes", {"name": "Pool", "amount": 0})["id"]
         waiting = """select count(*) from pg_stat_activity
                      where datname = current_database() and wait_event_type = 'Lock'"""
-        with ThreadPoolExecutor(40) as pool, holding(url, "update codes set used = used"):
-            for order in range(40):
-                pool.submit(node.checkout, order, "HOT")
-            wait_until("they are stuck", lambda: int(psql(url, waiting)) >= 12)
-            self.assertEqual(node.send("POST", "/api/cart/checkout", {**CART, "orderId": "1"}, neighbour).status, 200)
-            self.assertEqual(psql(url, waiting), "12")
+        writes = [("POST", "/api/cart/checkout", {**CART, "orderId": str(n), "codes": ["HOT"]}) for n in range(30)]
+        imports = [("POST", f"/api/codes/{pool_id}/import", f"code\nNEW{n}".encode()) for n in range(4)]
+        reports = [("GET", "/api/ledger", None)] * 20
+        cases: list[tuple[str, list[tuple[str, str, object]], int]] = [
+            ("update codes set used = used", [*imports, *writes], 12),
+            ("lock table codes, ledger", [*writes, *reports], 14),
+        ]
+        for lock, calls, most in cases:
+            with ThreadPoolExecutor(50) as pool, holding(url, lock):
+                for call in calls:
+                    pool.submit(node.send, *call)
+                wait_until("they are stuck", lambda: int(psql(url, waiting)) >= most)
+                self.assertEqual(node.send("GET", "/api/customers", key=neighbour).status, 200)
+                self.assertEqual(node.send("GET", "/readyz").status, 200)
+                if most == 12:
+                    sale = node.send("POST", "/api/cart/checkout", {**CART, "orderId": "1"}, neighbour)
+                    self.assertEqual((sale.status, psql(url, waiting)), (200, "12"))
+
+    def test_a_start_with_nothing_to_migrate_waits_for_nobody(self) -> None:
+        installation = Installation(self, on_postgres=True)
+        migrating = int.from_bytes(b"perkline")
+        with holding(installation.env["DATABASE_URL"], f"do $$ begin perform pg_advisory_lock({migrating}); end $$"):
+            subprocess.run([BINARY, "check"], env=installation.env, check=True, capture_output=True, timeout=60)
+
+    def test_a_large_import_is_not_taken_for_a_silent_node(self) -> None:
+        installation = Installation(self, on_postgres=True)
+        benefit = {"benefit_type": "cart_discount", "config": {"discount_type": "fixed", "value": 1}}
+        promotions = [{"name": f"Sale {number}", "tree": {"benefits": [benefit] * 9}} for number in range(600)]
+        file = installation.log.with_name("promotions.json")
+        file.write_text(json.dumps({**installation.run("export"), "promotions": promotions}))
+        installation.run("import", str(file))
+        # It compares them all in memory, and a transaction may stand idle for 0.4 seconds.
+        self.assertEqual(installation.run("import", str(file), "--database-timeout", "1")["changes"], [])
 
     def test_a_read_only_server_is_not_ready_until_it_takes_writes_again(self) -> None:
         installation = Installation(self, on_postgres=True)

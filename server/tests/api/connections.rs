@@ -129,6 +129,8 @@ async fn a_connection_is_closed_if_its_header_never_starts_stops_or_drips() {
         drip(server.send(half).await)
     );
     assert_eq!(answers, Default::default());
+    let greeting_of_http_2 = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
+    assert!(!until_closed(server.send(greeting_of_http_2).await).await.is_empty());
 }
 
 #[tokio::test]

@@ -140,6 +140,17 @@ async fn a_mail_server_that_falls_silent_at_any_step_is_left() {
 }
 
 #[tokio::test]
+async fn a_mail_keeps_its_message_id_when_it_is_tried_again() {
+    let (shop, inbox) = open(WRONG_PASSWORD).await;
+    shop.forget_password("a").await;
+    let first_try = shop.first_unsent().await;
+    inbox.will(MailServer::Accepts);
+    shop.clock.advance(TimeDelta::hours(2));
+    let message_id = format!("Message-ID: <{}@shop.example>", id(&first_try).replace('-', ""));
+    assert!(inbox.next().await.contains(&message_id));
+}
+
+#[tokio::test]
 async fn erasing_a_customer_takes_their_address_off_the_list() {
     let (shop, _inbox) = open(WRONG_PASSWORD).await;
     shop.forget_password("a").await;

@@ -136,7 +136,7 @@ impl Service {
     pub async fn api_keys(&self, actor: &Actor, paging: Paging) -> Result<Page<ApiKey>> {
         actor.require(Permission::ManageKeys)?;
         let query = sql("select * from api_keys where organization_id = $1").bind(actor.organization_id);
-        query.page("order by id", paging, &mut self.db.read().await?).await?.try_map(Row::read)
+        query.page("order by id", paging, &mut self.db_of(actor).read().await?).await?.try_map(Row::read)
     }
 
     pub async fn create_api_key(&self, actor: &Actor, mut new: NewApiKey) -> Result<CreatedApiKey> {
@@ -148,7 +148,7 @@ impl Service {
         invalid.into_result()?;
         new.scopes.sort();
         new.scopes.dedup();
-        insert(actor.organization_id, new, self.clock.now(), &mut self.db.write().await?).await
+        insert(actor.organization_id, new, self.clock.now(), &mut self.db_of(actor).write().await?).await
     }
 
     pub async fn revoke_api_key(&self, actor: &Actor, id: ApiKeyId) -> Result<()> {

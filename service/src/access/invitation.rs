@@ -47,7 +47,8 @@ impl Service {
     pub async fn invitations(&self, actor: &Actor) -> Result<Vec<Invitation>> {
         actor.require(Permission::ManageOperators)?;
         let open = sql("select * from invitations where organization_id = $1 and expires_at > $2 order by id");
-        let rows = open.bind(actor.organization_id).bind(self.clock.now()).all(&mut self.db.read().await?).await?;
+        let rows =
+            open.bind(actor.organization_id).bind(self.clock.now()).all(&mut self.db_of(actor).read().await?).await?;
         rows.into_iter().map(Row::read).collect()
     }
 
@@ -69,7 +70,7 @@ impl Service {
         .bind(name_of(role)?)
         .bind(secret::digest(&token))
         .bind(self.clock.now() + LIFETIME)
-        .run(&mut self.db.write().await?)
+        .run(&mut self.db_of(actor).write().await?)
         .await?;
         if invited == 0 { Err(Error::invalid("email", Fault::TakenByOperator)) } else { Ok(token) }
     }
@@ -77,7 +78,7 @@ impl Service {
     pub async fn withdraw_invitation(&self, actor: &Actor, id: InvitationId) -> Result<()> {
         actor.require(Permission::ManageOperators)?;
         let withdraw = sql("delete from invitations where id = $1 and organization_id = $2");
-        withdraw.bind(id).bind(actor.organization_id).run(&mut self.db.write().await?).await.map(drop)
+        withdraw.bind(id).bind(actor.organization_id).run(&mut self.db_of(actor).write().await?).await.map(drop)
     }
 
     /// What a link offers, and the name of the organization. Holding the token is the authority.

@@ -122,14 +122,14 @@ impl Service {
     pub async fn operators(&self, actor: &Actor, paging: Paging) -> Result<Page<Operator>> {
         actor.require(Permission::ManageOperators)?;
         let query = sql("select * from operators where organization_id = $1").bind(actor.organization_id);
-        query.page("order by id", paging, &mut self.db.read().await?).await?.try_map(Row::read)
+        query.page("order by id", paging, &mut self.db_of(actor).read().await?).await?.try_map(Row::read)
     }
 
     pub async fn create_operator(&self, actor: &Actor, new: NewOperator) -> Result<CreatedOperator> {
         actor.require(Permission::ManageOperators)?;
         actor.require_all(&permissions_of(new.role))?;
         let prepared = new.prepare().await?;
-        prepared.insert(actor.organization_id, self.clock.now(), &mut self.db.write().await?).await
+        prepared.insert(actor.organization_id, self.clock.now(), &mut self.db_of(actor).write().await?).await
     }
 
     pub async fn update_operator(&self, actor: &Actor, id: OperatorId, change: OperatorChange) -> Result<Operator> {
@@ -166,7 +166,7 @@ impl Service {
     /// Signs an operator out everywhere.
     pub async fn revoke_sessions(&self, actor: &Actor, id: OperatorId) -> Result<()> {
         actor.require(Permission::ManageOperators)?;
-        let mut connection = self.db.write().await?;
+        let mut connection = self.db_of(actor).write().await?;
         manageable(actor, id, &mut connection).await?;
         sql("delete from sessions where operator_id = $1").bind(id).run(&mut connection).await.map(drop)
     }

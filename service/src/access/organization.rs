@@ -15,7 +15,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result, Service,
     platform::{
-        db::{Connection, Json, Transaction, sql},
+        db::{Connection, Database, Json, Transaction, sql},
         zone::{Zone, ZoneData},
     },
 };
@@ -102,14 +102,19 @@ impl Service {
         Ok(self.read_for(actor).await?.0)
     }
 
+    /// The database, within the share of its connections that the actor's organization has.
+    pub(crate) fn db_of(&self, actor: &Actor) -> Database {
+        self.db.of(actor.organization_id)
+    }
+
     /// The actor's organization, and the connection that read it, for more reading.
     pub(crate) async fn read_for(&self, actor: &Actor) -> Result<(Organization, Connection)> {
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         Ok((Organization::load(actor.organization_id, &mut connection).await?, connection))
     }
 
     pub(crate) async fn edit(&self, actor: &Actor) -> Result<Edit> {
-        let mut transaction = self.db.begin_for(actor.organization_id).await?;
+        let mut transaction = self.db_of(actor).begin().await?;
         let row: Row = sql("update organizations set version = version + 1 where id = $1 returning *")
             .bind(actor.organization_id)
             .one(&mut transaction)

@@ -40,7 +40,7 @@ impl Service {
         if let Ok(id) = called.trim().parse() {
             return self.promotion(actor, id).await;
         }
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let likely = sql("select id, terms from promotions where organization_id = $1 and archived_at is null")
             .bind(actor.organization_id)
             .and_search("search_text", Some(called));
@@ -71,7 +71,7 @@ impl Service {
             .bind(name_of(CodeKind::Dynamic)?)
             .and_search("search_text", Some(called));
         let mut ids = Vec::new();
-        for (id, terms) in likely.all::<(Uuid, String)>(&mut self.db.read().await?).await? {
+        for (id, terms) in likely.all::<(Uuid, String)>(&mut self.db_of(actor).read().await?).await? {
             ids.extend((fold(&Json::<CodeTerms>::parse(&terms)?.name) == fold(called)).then_some(id));
         }
         self.code(actor, CodeId(only("pool", ids)?)).await

@@ -75,7 +75,7 @@ impl Service {
         }
         let mut items = self.events_between(organization, (cursor, latest), &types, size + 1).await?;
         // Read last, so that it shows whatever was dropped before the events were read.
-        let dropped = Stream::of(organization, &mut self.db.read().await?).await?.dropped;
+        let dropped = Stream::of(organization, &mut self.db_of(actor).read().await?).await?.dropped;
         if query.cursor.is_some_and(|cursor| cursor < dropped) {
             let detail = format!("The events up to {dropped} are no longer kept. Go on with cursor={dropped}.");
             return Err(Error::conflict("cursor_expired", detail));

@@ -116,7 +116,7 @@ impl Service {
             return Err(Error::invalid("overlap_seconds", Fault::TooLarge { most }));
         }
 
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db_of(actor).begin().await?;
         let old_secret = managed.lock(&mut transaction).await?;
         let now = self.clock.now();
         let end = now + TimeDelta::seconds(terms.overlap_seconds.into());
@@ -148,7 +148,7 @@ impl Service {
     /// From now on, only the newest secret signs.
     pub async fn end_secret_overlap(&self, actor: &Actor, recipient: Recipient) -> Result<()> {
         let managed = Managed::by(actor, recipient)?;
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db_of(actor).begin().await?;
         managed.lock(&mut transaction).await?;
         let now = self.clock.now();
         managed.shorten_overlaps(now, now, &mut transaction).await?;
@@ -167,7 +167,8 @@ impl Service {
             self.webhook(actor, id).await?;
         }
         let rotations = managed.only(sql("select * from secret_rotations where"));
-        let rows = rotations.page("order by created_at desc, id desc", paging, &mut self.db.read().await?).await?;
+        let rows =
+            rotations.page("order by created_at desc, id desc", paging, &mut self.db_of(actor).read().await?).await?;
         let now = self.clock.now();
         rows.try_map(|row: Row| Ok(row.read(now)))
     }

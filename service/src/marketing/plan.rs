@@ -72,7 +72,7 @@ impl Service {
     /// By its code or its id.
     pub async fn plan(&self, actor: &Actor, name: &str) -> Result<PlanRecord> {
         actor.require(Permission::ReadSubscriptions)?;
-        find(actor.organization_id, name, self.clock.now(), &mut self.db.read().await?).await
+        find(actor.organization_id, name, self.clock.now(), &mut self.db_of(actor).read().await?).await
     }
 
     /// Oldest first, which is the order that the portal has them in.
@@ -80,7 +80,7 @@ impl Service {
         actor.require(Permission::ReadSubscriptions)?;
         let rows = plans_of(actor.organization_id)
             .and("active = ?", active)
-            .page::<Row>("order by id", paging, &mut self.db.read().await?)
+            .page::<Row>("order by id", paging, &mut self.db_of(actor).read().await?)
             .await?;
         rows.try_map(|row| row.read(self.clock.now()))
     }

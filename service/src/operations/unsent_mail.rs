@@ -74,7 +74,7 @@ impl Service {
     /// Newest first.
     pub async fn unsent_mail(&self, actor: &Actor, paging: Paging) -> Result<Page<UnsentMail>> {
         actor.require(Permission::ReadCustomers)?;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let rows = unsent(sql("select * from jobs"), actor.organization_id);
         let rows: Page<Row> = rows.page("order by id desc", paging, &mut connection).await?;
         let mut mails = Vec::new();
@@ -88,7 +88,7 @@ impl Service {
     pub async fn count_held_up_mail(&self, actor: &Actor) -> Result<u64> {
         actor.require(Permission::ReadCustomers)?;
         let count = unsent(sql("select count(*) from jobs"), actor.organization_id).then("and state = 'pending'");
-        Ok(count.number(&mut self.db.read().await?).await?.unsigned_abs())
+        Ok(count.number(&mut self.db_of(actor).read().await?).await?.unsigned_abs())
     }
 
     /// Tries each unsent e-mail again at once, except to an address that does not exist. It gives how many.
@@ -100,7 +100,7 @@ impl Service {
         // One that is due within a lease may be on its way, and would go twice.
         let retry = unsent(retry.bind(now).bind(now + LEASE), actor.organization_id);
         let retry = retry.with("and last_error <> ?", Json(MailFailure::NoSuchAddress).text()?);
-        let count = retry.run(&mut self.db.write().await?).await?;
+        let count = retry.run(&mut self.db_of(actor).write().await?).await?;
         self.new_job.notify_one();
         Ok(count)
     }

@@ -142,7 +142,9 @@ impl Service {
     }
 
     async fn replay(&self, actor: &Actor, sale: &Sale<'_>) -> Result<Option<Pricing>> {
-        let found = OrderRow::find(actor.organization_id, &sale.checkout.order_id, &mut self.db.read().await?).await?;
+        let found =
+            OrderRow::find(actor.organization_id, &sale.checkout.order_id, &mut self.db_of(actor).read().await?)
+                .await?;
         let Some(order) = found else { return Ok(None) };
         let Some((cart, pricing)) = order.cart.as_ref().zip(order.pricing.as_ref()) else {
             order.require_standing()?;

@@ -94,7 +94,7 @@ impl Service {
         let mut shopper = Shopper::new(&book.organization, customer);
         let seconds = book.organization.settings.reservation_ttl_seconds;
         let expires_at = now + TimeDelta::seconds(seconds.into());
-        let typed = request.look_up(&mut shopper, now, &mut self.db.read().await?).await?;
+        let typed = request.look_up(&mut shopper, now, &mut self.db_of(actor).read().await?).await?;
         let (found, slot) = typed.usable()?;
         if !shopper.customer.is_known() {
             return Err(typed.refused(Refusal::CustomerRequired));
@@ -110,7 +110,7 @@ impl Service {
     pub async fn validate_code(&self, actor: &Actor, request: &CodeRequest) -> Result<Validity> {
         actor.require(Permission::PriceCarts).or_else(|_| actor.require(Permission::Checkout))?;
         let mut shopper = self.shopper(actor, request.envelope.customer(actor)?).await?;
-        let typed = request.look_up(&mut shopper, self.clock.now(), &mut self.db.read().await?).await?;
+        let typed = request.look_up(&mut shopper, self.clock.now(), &mut self.db_of(actor).read().await?).await?;
         Ok(Validity { valid: typed.found.is_ok(), reason: typed.found.err() })
     }
 
@@ -155,7 +155,7 @@ impl Service {
         let query =
             sql("select code_id, serial from code_strings where organization_id = $1 and code = $2 and held > 0");
         let found: Option<(Uuid, i64)> =
-            query.bind(actor.organization_id).bind(code).optional(&mut self.db.read().await?).await?;
+            query.bind(actor.organization_id).bind(code).optional(&mut self.db_of(actor).read().await?).await?;
         let Some((code_id, serial)) = found else { return Ok(()) };
         let slot = Slot { code_id: code_id.into(), serial };
         let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;

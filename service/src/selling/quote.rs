@@ -144,7 +144,7 @@ impl Service {
             return Ok(prepared);
         }
         cart.check()?;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let mut shopper = Shopper::new(&book.organization, cart.customer()).with_address(address);
         *codes = code::look_up_all(cart, &mut shopper, now, &mut connection).await?;
         *typed = codes.len();

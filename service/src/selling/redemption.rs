@@ -217,7 +217,7 @@ impl Service {
         .bind(actor.organization_id)
         .bind(invoice)
         .bind(&purchase.code)
-        .all(&mut self.db.read().await?)
+        .all(&mut self.db_of(actor).read().await?)
         .await
     }
 
@@ -228,7 +228,7 @@ impl Service {
                and deleted_at is null")
         .bind(actor.organization_id)
         .bind(&purchase.code)
-        .optional(&mut self.db.read().await?)
+        .optional(&mut self.db_of(actor).read().await?)
         .await?;
         let coupon = found.map(|(id, promotion)| (id.into(), promotion.into()));
         let book = self.pricebook(actor.organization_id).await?;

@@ -195,7 +195,7 @@ impl Service {
     pub async fn order(&self, actor: &Actor, order_id: &str) -> Result<Order> {
         actor.require(Permission::ReadLedger)?;
         let organization = actor.organization_id;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let order = OrderRow::find(organization, order_id, &mut connection).await?.ok_or(Error::NotFound("order"))?;
         let entries = rows_of_order(organization, order_id, &mut connection).await?;
         let returns: Vec<(String, DateTime<Utc>, String, String)> =

@@ -124,7 +124,7 @@ impl Service {
     pub(super) async fn check_code(&self, actor: &Actor, asked: WhichCode) -> Result<CheckedCode> {
         let book = self.pricebook(actor.organization_id).await?;
         let WhichCode { code, customer_id } = asked;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let mut prospect = Prospect::new(&book, &customer_id, self.clock.now(), &mut connection).await?;
         let typed = prospect.type_in(&code, &mut connection).await?;
         let unlocked = prospect.unlocked(&typed, None, &mut connection).await?.map_err(|obstacle| obstacle.refusal());

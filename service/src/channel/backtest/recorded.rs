@@ -64,7 +64,7 @@ impl Service {
             let orders = orders.bind(organization.id).with("and created_at <= ?", trial.asked_at);
             orders.and("created_at >= ?", trial.from).and("created_at < ?", trial.to)
         };
-        let total = wanted("select count(*)").number(&mut self.db.read().await?).await?;
+        let total = wanted("select count(*)").number(&mut self.db.of(organization.id).read().await?).await?;
         progress.begin(BacktestState::Replaying, Some(total.unsigned_abs()));
         let mut skipped = Skipped::default();
         let mut last = None::<(DateTime<Utc>, String)>;
@@ -73,7 +73,7 @@ impl Service {
             if let Some((at, id)) = last {
                 page = page.with("and created_at >= ? and (created_at > ? or", at).with("order_id > ?)", id);
             }
-            let mut connection = self.db.read().await?;
+            let mut connection = self.db.of(organization.id).read().await?;
             let rows: Vec<Row> = page.with("order by created_at, order_id limit ?", PAGE).all(&mut connection).await?;
             let Some(end) = rows.last() else { return Ok(replay.finish(skipped)) };
             last = Some((end.created_at, end.order_id.clone()));

@@ -124,7 +124,7 @@ impl Service {
 
     /// Gives that customer a new password, with their address.
     pub(super) async fn demo_customer(&self, organization: OrganizationId) -> Result<Option<(String, String)>> {
-        let found = customer::find(organization, CUSTOMER, &mut self.db.read().await?).await;
+        let found = customer::find(organization, CUSTOMER, &mut self.db.of(organization).read().await?).await;
         let Ok(customer) = found else { return Ok(None) };
         let password = secret::random_password();
         self.give_portal_password(organization, CUSTOMER, password.clone()).await?;

@@ -144,7 +144,7 @@ impl Service {
     /// For a shop that has signed the customer in itself.
     pub async fn portal_link(&self, actor: &Actor, customer_id: &str) -> Result<PortalLink> {
         actor.require(Permission::WriteCustomers)?;
-        let mut connection = self.db.write().await?;
+        let mut connection = self.db_of(actor).write().await?;
         let organization = Organization::load(actor.organization_id, &mut connection).await?;
         let id = customer::find(organization.id, customer_id, &mut connection).await?.id;
         let (token, expires_at) =
@@ -212,7 +212,7 @@ impl Service {
         set.bind(organization)
             .bind(id)
             .bind(hash_new_password(password).await?)
-            .run(&mut self.db.write().await?)
+            .run(&mut self.db.of(organization).write().await?)
             .await
             .map(drop)
     }

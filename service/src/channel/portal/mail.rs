@@ -27,7 +27,7 @@ impl Service {
         if !self.sends_mail() {
             return Ok(None);
         }
-        let mut connection = self.db.write().await?;
+        let mut connection = self.db.of(organization).write().await?;
         let Some(customer) = customer::by_email(organization, email, &mut connection).await? else { return Ok(None) };
         let Organization { name, slug, .. } = Organization::load(organization, &mut connection).await?;
         let (token, _) = Purpose::Password.issue(organization, &customer.id, self.clock.now(), &mut connection).await?;

@@ -21,6 +21,7 @@ pub(super) async fn import(
     let mut invalid = Invalid::default();
     let mut seen = BTreeSet::new();
     for (place, entry) in entries.into_iter().enumerate() {
+        edit.transaction.stay_awake().await?;
         let name = entry.name().to_owned();
         let outcome = match CodeTerms::new(entry.0, &edit.organization.zone) {
             Ok(terms) if seen.insert(Reference::to(&terms)) => import_one(edit, actor, terms, holdings, report).await,

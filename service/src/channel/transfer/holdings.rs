@@ -62,6 +62,7 @@ impl Holdings {
             holdings.add(id.into(), HeldCode { terms: Json::parse(&terms)?, deleted: deleted_at.is_some() });
         }
         for (id, terms) in promotions {
+            connection.stay_awake().await?;
             let mut terms: Terms = Json::parse(&terms)?;
             let coupon = coupons.get(&id).copied();
             if coupon.is_some() {

@@ -111,7 +111,7 @@ impl Service {
     /// Every promotion that is not archived, with the codes that it names.
     pub async fn export_promotions(&self, actor: &Actor) -> Result<PromotionFile> {
         actor.require_all(&[Permission::ReadPromotions, Permission::ReadCodes])?;
-        let holdings = Holdings::load(actor.organization_id, &mut self.db.read().await?).await?;
+        let holdings = Holdings::load(actor.organization_id, &mut self.db_of(actor).read().await?).await?;
         let named: BTreeSet<_> = holdings.promotions.iter().flat_map(|held| held.terms.tree.code_ids()).collect();
         let mut codes = BTreeMap::new();
         for code in named.iter().filter_map(|id| holdings.code(*id)).filter(|code| !code.deleted) {
@@ -145,7 +145,7 @@ impl Service {
         let mut report = TransferReport { dry_run: options.dry_run, ..TransferReport::default() };
 
         codes::import(&mut edit, actor, file.codes, &mut holdings, &mut report).await?;
-        let (pairs, others) = pairing::pair(file.promotions, &holdings, &edit)?;
+        let (pairs, others) = pairing::pair(file.promotions, &holdings, &mut edit).await?;
         // These go first, to make room under the limit of active promotions.
         for other in others {
             if options.prune {
@@ -158,6 +158,7 @@ impl Service {
         let mut invalid = Invalid::default();
         let mut saved = Vec::new();
         for pair in pairs {
+            edit.transaction.stay_awake().await?;
             let place = pair.place;
             let name = pair.entry.name().to_owned();
             let outcome = promotions::import(&mut edit, actor, pair, &holdings, &mut report, &mut saved).await;

@@ -23,10 +23,10 @@ pub(super) struct Pair<'a> {
 ///
 /// A coupon goes by its code and any other promotion by its name. Of those that share a name, the ones with equal
 /// terms pair up, and then a last one on each side. Any other guess could hand one promotion another's uses.
-pub(super) fn pair<'a>(
+pub(super) async fn pair<'a>(
     entries: Vec<Entry>,
     holdings: &'a Holdings,
-    edit: &Edit,
+    edit: &mut Edit,
 ) -> Result<(Vec<Pair<'a>>, Vec<&'a HeldPromotion>)> {
     let mut pairs: Vec<Pair> =
         entries.into_iter().enumerate().map(|(place, entry)| Pair { place, entry, held: None }).collect();
@@ -49,6 +49,7 @@ pub(super) fn pair<'a>(
     for (name, mut wanted) in wanted {
         let Some(free) = free.get_mut(name.as_str()) else { continue };
         for pair in &mut wanted {
+            edit.transaction.stay_awake().await?;
             // A fault in it is reported when it is saved.
             let read = read_terms(&pair.entry, holdings, edit).and_then(|terms| holdings.entry(&terms));
             let entry = read.unwrap_or_else(|_| pair.entry.clone());

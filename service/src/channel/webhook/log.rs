@@ -69,7 +69,7 @@ impl Service {
         paging: Paging,
     ) -> Result<Page<Delivery>> {
         actor.require_all(DIRECT)?;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         load(actor.organization_id, webhook, &mut connection).await?;
         sql("select * from webhook_deliveries where webhook_id = $1")
             .bind(webhook)
@@ -83,7 +83,8 @@ impl Service {
         actor.require_all(DIRECT)?;
         let query = sql("select webhook_deliveries.* from webhook_deliveries join webhooks on webhooks.id = webhook_id
                          where webhook_deliveries.id = $1 and organization_id = $2");
-        let row = query.bind(id).bind(actor.organization_id).optional::<Row>(&mut self.db.read().await?).await?;
+        let row =
+            query.bind(id).bind(actor.organization_id).optional::<Row>(&mut self.db_of(actor).read().await?).await?;
         row.ok_or(Error::NotFound("delivery"))?.read()
     }
 
@@ -91,13 +92,13 @@ impl Service {
     pub async fn replay_delivery(&self, actor: &Actor, id: DeliveryId) -> Result<Delivery> {
         let webhook = self.delivery(actor, id).await?.webhook_id;
         let replay = self.replay_of(actor, webhook).await?.with("and id = ? returning *", id);
-        replay.optional::<Row>(&mut self.db.write().await?).await?.ok_or(Error::NotFound("delivery"))?.read()
+        replay.optional::<Row>(&mut self.db_of(actor).write().await?).await?.ok_or(Error::NotFound("delivery"))?.read()
     }
 
     /// Replays each of a webhook's failed deliveries, and gives how many those were.
     pub async fn replay_failed_deliveries(&self, actor: &Actor, webhook: WebhookId) -> Result<u64> {
         let replay = self.replay_of(actor, webhook).await?.then("and state = 'failed'");
-        replay.run(&mut self.db.write().await?).await
+        replay.run(&mut self.db_of(actor).write().await?).await
     }
 
     async fn replay_of(&self, actor: &Actor, webhook: WebhookId) -> Result<Query> {
@@ -107,7 +108,7 @@ impl Service {
         }
         // An operator's word outranks the receiver's `Retry-After`.
         let wake = sql("update webhooks set resting_until = null where id = $1").bind(webhook);
-        wake.run(&mut self.db.write().await?).await?;
+        wake.run(&mut self.db_of(actor).write().await?).await?;
         let replay = sql("update webhook_deliveries
                           set state = 'pending', earlier_attempts = attempts, next_attempt_at = $2, queued_at = $2
                           where webhook_id = $1");

@@ -67,13 +67,15 @@ async fn load(organization: OrganizationId, id: WebhookId, connection: &mut Conn
 impl Service {
     pub async fn webhook(&self, actor: &Actor, id: WebhookId) -> Result<Webhook> {
         actor.require(Permission::ManageWebhooks)?;
-        load(actor.organization_id, id, &mut self.db.read().await?).await?.read()
+        load(actor.organization_id, id, &mut self.db_of(actor).read().await?).await?.read()
     }
 
     /// Oldest first.
     pub async fn webhooks(&self, actor: &Actor, paging: Paging) -> Result<Page<Webhook>> {
         actor.require(Permission::ManageWebhooks)?;
-        let rows = webhooks_of(actor.organization_id).page("order by id", paging, &mut self.db.read().await?).await?;
+        let rows = webhooks_of(actor.organization_id)
+            .page("order by id", paging, &mut self.db_of(actor).read().await?)
+            .await?;
         rows.try_map(|row: Row| row.read())
     }
 
@@ -123,7 +125,7 @@ impl Service {
     pub async fn update_webhook(&self, actor: &Actor, id: WebhookId, mut patch: Patch) -> Result<Webhook> {
         actor.require_all(DIRECT)?;
         actor.open_patch(&mut patch, id.0, Webhook::READ_ONLY)?;
-        let row = load(actor.organization_id, id, &mut self.db.read().await?).await?;
+        let row = load(actor.organization_id, id, &mut self.db_of(actor).read().await?).await?;
         let current = row.read()?;
         let terms = self.checked_webhook(patch.apply_to(&current.terms)?, Some(&current.terms))?;
         let new_events = terms.events != current.terms.events;
@@ -143,7 +145,7 @@ impl Service {
         .bind((terms.url != current.terms.url).then_some(&terms.url))
         .bind(new_events.then_some(Json(&terms.events).text()?))
         .bind((terms.active != current.terms.active).then_some(terms.active));
-        change.optional::<Row>(&mut self.db.write().await?).await?.ok_or(Error::NotFound("webhook"))?.read()
+        change.optional::<Row>(&mut self.db_of(actor).write().await?).await?.ok_or(Error::NotFound("webhook"))?.read()
     }
 
     /// Its deliveries go with it, sent or not.
@@ -151,7 +153,7 @@ impl Service {
         actor.require(Permission::ManageWebhooks)?;
         let delete =
             sql("delete from webhooks where id = $1 and organization_id = $2").bind(id).bind(actor.organization_id);
-        match delete.run(&mut self.db.write().await?).await? {
+        match delete.run(&mut self.db_of(actor).write().await?).await? {
             0 => Err(Error::NotFound("webhook")),
             _ => Ok(()),
         }

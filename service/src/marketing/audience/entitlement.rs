@@ -146,7 +146,7 @@ impl Service {
         actor.require_any(&[Permission::ReadCustomers, Permission::PriceCarts])?;
         let book = self.pricebook(actor.organization_id).await?;
         let now = self.clock.now();
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let customer = customer::find(actor.organization_id, customer_id, &mut connection).await?;
         let cart = Cart {
             customer_id: Some(customer.id),

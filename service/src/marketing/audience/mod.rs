@@ -95,7 +95,8 @@ impl Service {
     /// A tag assigns those who have it now, and not those who get it later.
     pub async fn assign(&self, actor: &Actor, promotion: PromotionId, selection: &Selection) -> Result<Assigned> {
         self.check_assignment(actor, promotion).await?;
-        let Resolved { ids, unknown } = resolve(actor.organization_id, selection, &mut self.db.read().await?).await?;
+        let Resolved { ids, unknown } =
+            resolve(actor.organization_id, selection, &mut self.db_of(actor).read().await?).await?;
         let mut added = BTreeSet::new();
         for some in ids.chunks(BATCH) {
             let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
@@ -160,7 +161,8 @@ impl Service {
         for some in ids.chunks(BATCH) {
             let delete =
                 sql("delete from assignments where promotion_id = $1 and customer_id in").bind(promotion).list(some);
-            let rows: Vec<(String,)> = delete.then("returning customer_id").all(&mut self.db.write().await?).await?;
+            let rows: Vec<(String,)> =
+                delete.then("returning customer_id").all(&mut self.db_of(actor).write().await?).await?;
             removed.extend(rows.into_iter().map(|(id,)| id));
         }
         Ok(removed)

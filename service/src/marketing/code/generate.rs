@@ -32,7 +32,8 @@ impl Service {
         require_pool(&load(&organization, id, &mut connection).await?)?;
         drop(connection);
         let task = Task::GenerateCodes { code_id: id };
-        let job = job::enqueue(task, Some(organization.id), self.clock.now(), &mut self.db.write().await?).await?;
+        let job =
+            job::enqueue(task, Some(organization.id), self.clock.now(), &mut self.db_of(actor).write().await?).await?;
         self.new_job.notify_one();
         Ok(job)
     }
@@ -42,7 +43,7 @@ impl Service {
     pub(crate) async fn fill_pool(&self, organization: OrganizationId, id: CodeId) -> Result<()> {
         let organization = Organization::load(organization, &mut self.db.read().await?).await?;
         loop {
-            let mut transaction = self.db.begin().await?;
+            let mut transaction = self.db.of(organization.id).begin().await?;
             let pool = match lock(&organization, id, &mut transaction).await {
                 Err(Error::NotFound(_)) => return Ok(()),
                 other => other?,

@@ -154,7 +154,7 @@ impl Service {
         for some in ids.chunks(500) {
             let query = sql("select id, terms from codes where organization_id = $1 and deleted_at is null and id in");
             let rows: Vec<(Uuid, String)> =
-                query.bind(actor.organization_id).list(some.to_vec()).all(&mut self.db.read().await?).await?;
+                query.bind(actor.organization_id).list(some.to_vec()).all(&mut self.db_of(actor).read().await?).await?;
             for (id, terms) in rows {
                 let CodeTerms { code, name, .. } = Json::parse(&terms)?;
                 names.insert(id.into(), code.map_or(name, |code| code.to_string()));

@@ -203,7 +203,7 @@ impl Service {
     ) -> Result<Page<PoolCode>> {
         let pool = self.code(actor, id).await?;
         let rows = strings_of(&pool, active, self.clock.now())
-            .page::<Row>("order by serial", paging, &mut self.db.read().await?)
+            .page::<Row>("order by serial", paging, &mut self.db_of(actor).read().await?)
             .await?;
         rows.try_map(|row| Ok(row.read(&pool.terms)))
     }

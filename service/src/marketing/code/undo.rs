@@ -19,7 +19,7 @@ impl Service {
     /// Newest first.
     pub async fn code_revisions(&self, actor: &Actor, id: CodeId, paging: Paging) -> Result<Page<Revision<CodeTerms>>> {
         self.code(actor, id).await?;
-        History::of_code(id).page(paging, &mut self.db.read().await?).await
+        History::of_code(id).page(paging, &mut self.db_of(actor).read().await?).await
     }
 
     /// Like [`Self::undo_promotion`]. Codes that have been generated or imported stay.

@@ -259,7 +259,7 @@ impl Service {
         }
         let names =
             sql("select id, name from customers where organization_id = $1 and id in").bind(actor.organization_id);
-        Ok(names.list(ids).all::<(String, String)>(&mut self.db.read().await?).await?.into_iter().collect())
+        Ok(names.list(ids).all::<(String, String)>(&mut self.db_of(actor).read().await?).await?.into_iter().collect())
     }
 
     /// `patch` may give their `id`.
@@ -289,7 +289,7 @@ impl Service {
         }
         let email = patch.0.get("email").and_then(|email| email.as_str()).map(|email| fold(email).into_owned());
         let named = Vec::from_iter(email.as_deref().map(|email| (id.trim(), email)));
-        let lock = address::lock_for(actor.organization_id, &named, &mut self.db.read().await?).await?;
+        let lock = address::lock_for(actor.organization_id, &named, &mut self.db_of(actor).read().await?).await?;
         let mut transaction = self.db.begin_locked(actor.organization_id, lock).await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
         let current = find(organization.id, id, &mut transaction).await?;

@@ -33,8 +33,10 @@ impl Service {
         actor.require_all(&[Permission::ReadPromotions, Permission::ReadCodes])?;
         self.look_for_news(actor.organization_id).await?;
         let query = sql("select id, created_at, news from notifications where organization_id = $1");
-        let rows =
-            query.bind(actor.organization_id).page("order by id desc", paging, &mut self.db.read().await?).await?;
+        let rows = query
+            .bind(actor.organization_id)
+            .page("order by id desc", paging, &mut self.db_of(actor).read().await?)
+            .await?;
         rows.try_map(|(id, created_at, news): (i64, DateTime<Utc>, String)| {
             Ok(Notification { id, created_at, news: Json::parse(&news)? })
         })
@@ -75,7 +77,7 @@ impl Service {
     /// It writes only when there is something new.
     pub(crate) async fn look_for_news(&self, id: OrganizationId) -> Result<()> {
         let now = self.clock.now();
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db.of(id).read().await?;
         let mut found = news::ending_promotions(id, now, &mut connection).await?;
         found.extend(news::spent_budgets(id, None, &mut connection).await?);
         found.extend(news::exhausted_pools(id, None, now, &mut connection).await?);
@@ -88,7 +90,7 @@ impl Service {
         drop(connection);
         // A transaction each, so that none holds one key while it waits for an order that has another.
         for one in fresh {
-            let mut transaction = self.db.begin().await?;
+            let mut transaction = self.db.of(id).begin().await?;
             let mut events = Events::default();
             news::tell(id, vec![one], &mut events, now, &mut transaction).await?;
             events.record(id, now, &mut transaction).await?;

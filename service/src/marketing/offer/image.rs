@@ -90,7 +90,7 @@ impl Service {
     /// Whether an upload could start. It lets a caller refuse before it has taken in the file.
     pub async fn check_upload(&self, actor: &Actor, offer: OfferId) -> Result<()> {
         actor.require(Permission::WriteOffers)?;
-        let record = read::load(actor.organization_id, offer, &mut self.db.read().await?).await?;
+        let record = read::load(actor.organization_id, offer, &mut self.db_of(actor).read().await?).await?;
         if record.images.len() < MAX_IMAGES as usize { Ok(()) } else { Err(full()) }
     }
 
@@ -100,10 +100,10 @@ impl Service {
         let organization = actor.organization_id;
         let id = ImageId(Uuid::now_v7());
         let content_type = upload.content_type()?;
-        self.sweep_later(organization, vec![id], &mut self.db.write().await?).await?;
+        self.sweep_later(organization, vec![id], &mut self.db_of(actor).write().await?).await?;
         self.files.put(organization, id.0, upload.content.clone()).await?;
         let keep = async {
-            let mut transaction = self.db.begin().await?;
+            let mut transaction = self.db_of(actor).begin().await?;
             let record = read::lock(organization, offer, &mut transaction).await?;
             let room = sql("update offers set image_count = image_count + 1 where id = $1 and image_count < $2
                             returning image_count");
@@ -133,7 +133,7 @@ impl Service {
 
     pub async fn delete_image(&self, actor: &Actor, offer: OfferId, id: ImageId) -> Result<()> {
         actor.require(Permission::WriteOffers)?;
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db_of(actor).begin().await?;
         let record = read::lock(actor.organization_id, offer, &mut transaction).await?;
         find(record.images.clone(), id)?;
         let (mut order, primary) = arrangement(&record);
@@ -154,7 +154,7 @@ impl Service {
         primary: Option<ImageId>,
     ) -> Result<Vec<Image>> {
         actor.require(Permission::WriteOffers)?;
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db_of(actor).begin().await?;
         let record = read::lock(actor.organization_id, offer, &mut transaction).await?;
         let (current, current_primary) = arrangement(&record);
         let order = order.unwrap_or_else(|| current.clone());

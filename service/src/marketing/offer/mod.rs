@@ -98,7 +98,7 @@ impl Service {
     /// Creates an offer, or changes the fields that `patch` names.
     pub async fn save_offer(&self, actor: &Actor, id: Option<OfferId>, mut patch: Patch) -> Result<OfferRecord> {
         actor.require(Permission::WriteOffers)?;
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db_of(actor).begin().await?;
         let now = self.clock.now();
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
         let current = match id {
@@ -132,7 +132,7 @@ impl Service {
     /// Its images go with it.
     pub async fn delete_offer(&self, actor: &Actor, id: OfferId) -> Result<()> {
         actor.require(Permission::DeleteOffers)?;
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db_of(actor).begin().await?;
         let now = self.clock.now();
         let record = read::lock(actor.organization_id, id, &mut transaction).await?;
         sql("delete from offer_images where offer_id = $1").bind(id).run(&mut transaction).await?;

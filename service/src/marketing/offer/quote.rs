@@ -129,7 +129,7 @@ impl Service {
     ) -> Result<Vec<Quote>> {
         let book = self.pricebook(organization).await?;
         let now = self.clock.now();
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db.of(organization).read().await?;
         let current = valid_on(offers_of(organization), book.organization.local(now).date_naive());
         let current = current.and("id = ?", wanted.id).then("and status = 'active' order by created_at desc, id desc");
         let rows: Vec<Row> = current.all(&mut connection).await?;
@@ -158,7 +158,7 @@ impl Service {
         let book = self.pricebook(actor.organization_id).await?;
         let now = self.clock.now();
         let organization = &book.organization;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let mut prospect = Prospect::new(&book, &None, now, &mut connection).await?;
         let today = prospect.facts.now.date_naive();
         let mut reviews = Vec::new();

@@ -112,7 +112,7 @@ pub(super) async fn lock(
 impl Service {
     pub async fn offer(&self, actor: &Actor, id: OfferId) -> Result<OfferRecord> {
         actor.require(Permission::ReadOffers)?;
-        load(actor.organization_id, id, &mut self.db.read().await?).await
+        load(actor.organization_id, id, &mut self.db_of(actor).read().await?).await
     }
 
     /// The last to be changed comes first.

@@ -30,7 +30,7 @@ impl Service {
     pub(crate) async fn sweep_images(&self, organization: OrganizationId, images: &[ImageId]) -> Result<()> {
         for image in images {
             let kept = sql("select count(*) from offer_images where id = $1").bind(*image);
-            if kept.number(&mut self.db.read().await?).await? == 0 {
+            if kept.number(&mut self.db.of(organization).read().await?).await? == 0 {
                 self.files.delete(organization, image.0).await?;
             }
         }

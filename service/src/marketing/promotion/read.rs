@@ -125,7 +125,9 @@ impl Service {
         for some in ids.chunks(500) {
             let query = sql("select id, terms from promotions where organization_id = $1 and id in")
                 .bind(actor.organization_id);
-            for (id, terms) in query.list(some.to_vec()).all::<(Uuid, String)>(&mut self.db.read().await?).await? {
+            for (id, terms) in
+                query.list(some.to_vec()).all::<(Uuid, String)>(&mut self.db_of(actor).read().await?).await?
+            {
                 names.insert(id.into(), Json::<Terms>::parse(&terms)?.name);
             }
         }
@@ -138,7 +140,7 @@ impl Service {
         let tags: Vec<(String,)> = sql("select tag from promotion_tags join promotions on id = promotion_id
              where organization_id = $1 and archived_at is null group by tag order by count(*) desc, tag limit 500")
         .bind(actor.organization_id)
-        .all(&mut self.db.read().await?)
+        .all(&mut self.db_of(actor).read().await?)
         .await?;
         Ok(tags.into_iter().map(|(tag,)| tag).collect())
     }

@@ -24,7 +24,7 @@ impl Service {
         paging: Paging,
     ) -> Result<Page<Revision<Terms>>> {
         self.promotion(actor, id).await?;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let mut page: Page<Revision<Terms>> = History::of_promotion(id).page(paging, &mut connection).await?;
         if is_coupon(id, &mut connection).await? {
             // Not every version's document says so, and nobody chose that difference.

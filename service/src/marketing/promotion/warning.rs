@@ -84,7 +84,7 @@ impl Service {
         if record.archived_at.is_some() {
             return Ok(Warned { record, warnings: Vec::new() });
         }
-        let blockers = possible_blockers(actor, &[&record.terms], &mut self.db.read().await?).await?;
+        let blockers = possible_blockers(actor, &[&record.terms], &mut self.db_of(actor).read().await?).await?;
         let warnings = record.terms.warnings(record.id, &blockers, self.clock.now());
         Ok(Warned { record, warnings: warnings.into_iter().map(Into::into).collect() })
     }
@@ -115,7 +115,7 @@ impl Service {
         if ids.is_empty() {
             return Ok(BTreeMap::new());
         }
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let promotions =
             read_all(promotions_of(actor).then("and archived_at is null and id in").list(ids), &mut connection).await?;
         let all_terms: Vec<&Terms> = promotions.iter().map(|promotion| &promotion.terms).collect();

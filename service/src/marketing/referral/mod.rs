@@ -70,7 +70,8 @@ impl Service {
     pub async fn referrals(&self, actor: &Actor, filter: &ReferralFilter, paging: Paging) -> Result<Page<Referral>> {
         actor.require(Permission::ReadReferrals)?;
         let query = referrals_of(actor.organization_id).and("referrer_id = ?", filter.referrer_id.as_ref());
-        let rows = query.page::<Row>("order by referrals.id desc", paging, &mut self.db.read().await?).await?;
+        let rows =
+            query.page::<Row>("order by referrals.id desc", paging, &mut self.db_of(actor).read().await?).await?;
         rows.try_map(|row| Ok(row.read(self.clock.now())))
     }
 
@@ -82,7 +83,7 @@ impl Service {
                          where referrals.organization_id = $1 and confirmed = true and withdrawn_at is null
                          group by referrer_id, name");
         let order = "order by total desc, max(referrals.created_at), referrer_id";
-        let rows = query.bind(actor.organization_id).page(order, paging, &mut self.db.read().await?).await?;
+        let rows = query.bind(actor.organization_id).page(order, paging, &mut self.db_of(actor).read().await?).await?;
         rows.try_map(|(customer_id, name, total): (String, String, i64)| {
             Ok(Referrer { customer_id, name, referrals: count_of(total) })
         })

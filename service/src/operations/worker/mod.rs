@@ -89,7 +89,7 @@ impl Service {
         actor.require(Permission::ReadCodes)?;
         let query =
             sql("select * from jobs where id = $1 and organization_id = $2").bind(id).bind(actor.organization_id);
-        let row: Row = query.optional(&mut self.db.read().await?).await?.ok_or(Error::NotFound("job"))?;
+        let row: Row = query.optional(&mut self.db_of(actor).read().await?).await?.ok_or(Error::NotFound("job"))?;
         Ok(Job { id, state: from_name(&row.state)?, attempts: row.attempts, created_at: row.created_at })
     }
 
@@ -177,11 +177,11 @@ impl Service {
             Task::Settle { charge_id } => self.keep_settling(organization, charge_id).await?,
             Task::MailPasswordLink { email, language } => {
                 let letter = self.password_letter(organization, &email, &language).await?;
-                self.post(letter).await.map_err(Setback::Mail)?;
+                self.post(letter, job.id, job.attempts).await.map_err(Setback::Mail)?;
             }
             Task::MailReferrer { referral_id } => {
                 let letter = self.referrer_letter(organization, referral_id).await?;
-                self.post(letter).await.map_err(Setback::Mail)?;
+                self.post(letter, job.id, job.attempts).await.map_err(Setback::Mail)?;
             }
             Task::SweepImages { image_ids } => self.sweep_images(organization, &image_ids).await?,
             Task::Backtest { backtest_id } => self.run_backtest(organization, backtest_id).await?,

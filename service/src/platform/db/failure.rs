@@ -7,9 +7,10 @@ use crate::Error;
 /// Busy, locked, out of memory, read-only, I/O error, disk full, cannot open.
 const SQLITE_TROUBLE: [u32; 7] = [5, 6, 7, 8, 10, 13, 14];
 const READ_ONLY: &str = "25006";
-/// How their codes start: connection, read-only, idle for too long, deadlock, out of resources, waited too long for a
-/// lock, took too long or shutting down, I/O error.
-const POSTGRES_TROUBLE: [&str; 8] = ["08", READ_ONLY, "25P03", "40", "53", "55P03", "57", "58"];
+/// How their codes start: connection, read-only, deadlock, out of resources, shutting down, I/O error.
+const POSTGRES_TROUBLE: [&str; 6] = ["08", READ_ONLY, "40", "53", "57", "58"];
+/// Idle for too long, waited too long for a lock, took too long.
+const TIMED_OUT: [&str; 3] = ["25P03", "55P03", "57014"];
 /// A prepared statement is there already, or is gone.
 const MIXED_UP_SESSIONS: [&str; 2] = ["42P05", "26000"];
 const POOLER_ADVICE: &str = "In PgBouncer set `pool_mode = session`. From version 1.21, `pool_mode = transaction` \
@@ -44,6 +45,8 @@ impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         if is_from_pooler(&error) {
             Self::Unavailable(format!("a pooler is mixing up its sessions. {POOLER_ADVICE} ({error})"))
+        } else if postgres_code(&error).is_some_and(|code| TIMED_OUT.contains(&code)) {
+            Self::Unavailable(format!("{error}. If it needs longer, raise --database-timeout"))
         } else if is_passing(&error) {
             Self::Unavailable(error.to_string())
         } else {

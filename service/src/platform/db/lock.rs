@@ -51,12 +51,12 @@ impl Connection {
 impl Database {
     /// The lock is held until the transaction ends.
     pub async fn begin_locked(&self, organization: OrganizationId, lock: Lock) -> Result<Transaction> {
-        self.lock_when_free(organization, lock, Self::begin_for).await
+        self.lock_when_free(organization, lock, Self::begin).await
     }
 
-    /// The same, with [`Self::begin_batched_for`].
+    /// The same, with [`Self::begin_batched`].
     pub async fn begin_batched_locked(&self, organization: OrganizationId, lock: Lock) -> Result<Transaction> {
-        self.lock_when_free(organization, lock, Self::begin_batched_for).await
+        self.lock_when_free(organization, lock, Self::begin_batched).await
     }
 
     /// It waits without a connection, since other organizations need those.
@@ -64,11 +64,11 @@ impl Database {
         &self,
         organization: OrganizationId,
         lock: Lock,
-        begin: fn(&Self, OrganizationId) -> BoxFuture<'_, Result<Transaction>>,
+        begin: fn(&Self) -> BoxFuture<'_, Result<Transaction>>,
     ) -> Result<Transaction> {
         let started = Instant::now();
         loop {
-            let mut transaction = begin(self, organization).await?;
+            let mut transaction = begin(&self.of(organization)).await?;
             if transaction.try_lock(organization, lock).await? {
                 return Ok(transaction);
             }

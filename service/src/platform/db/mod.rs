@@ -87,6 +87,14 @@ impl Connection {
         matches!(self, Self::Sqlite(_) | Self::SqliteTransaction(_))
     }
 
+    /// Call it often during long work in memory. PostgreSQL would take the pause for a node that has fallen silent.
+    pub async fn stay_awake(&mut self) -> crate::Result<()> {
+        match self {
+            Self::Postgres(lease) => lease.stay_awake().await,
+            Self::Sqlite(_) | Self::SqliteTransaction(_) => Ok(()),
+        }
+    }
+
     /// A table of the JSON array bound to its `?`, with each element as `value` and its place, from 0, as `key`.
     /// It takes thousands of rows in one parameter.
     pub fn json_rows(&self) -> &'static str {

@@ -8,7 +8,7 @@ use sqlx::sqlite::SqliteConnectOptions;
 
 use super::{
     Connection, FILE_NAME, Location, Timeouts, Transaction, is_postgres_url,
-    postgres::PostgresPool,
+    postgres::{PostgresPool, Purpose},
     queue::{Queue, Standstill},
     sql,
     sqlite::SqlitePools,
@@ -16,7 +16,11 @@ use super::{
 use crate::{Error, Result};
 
 #[derive(Clone)]
-pub(crate) struct Database(Arc<Engine>);
+pub(crate) struct Database {
+    engine: Arc<Engine>,
+    /// Whose share of PostgreSQL's connections it takes from.
+    organization: Option<OrganizationId>,
+}
 
 enum Engine {
     Sqlite(SqlitePools, Queue),
@@ -37,17 +41,26 @@ impl Database {
             }
             Location::Url(url) if url.starts_with("sqlite:") => SqliteConnectOptions::from_str(url)?,
             Location::Url(url) if is_postgres_url(url) => {
-                return Ok(Self(Arc::new(Engine::Postgres(PostgresPool::open(url, timeouts).await?))));
+                return Ok(Self::on(Engine::Postgres(PostgresPool::open(url, timeouts).await?)));
             }
             Location::Url(_) => return Err(Error::invalid("DATABASE_URL", "must start with postgres:// or sqlite:")),
         };
         let pools = SqlitePools::open(options, timeouts).await?;
-        Ok(Self(Arc::new(Engine::Sqlite(pools, Queue::new(Standstill::Usual)))))
+        Ok(Self::on(Engine::Sqlite(pools, Queue::new(Standstill::Usual))))
+    }
+
+    fn on(engine: Engine) -> Self {
+        Self { engine: Arc::new(engine), organization: None }
+    }
+
+    /// The same database, for one organization's work, which cannot then take every connection.
+    pub fn of(&self, organization: OrganizationId) -> Self {
+        Self { engine: self.engine.clone(), organization: Some(organization) }
     }
 
     /// Pauses with no connection, for a part of the time that has been `waited` already.
     pub(super) async fn stand_by(&self, waited: Duration) -> Result<()> {
-        match &*self.0 {
+        match &*self.engine {
             Engine::Sqlite(_, queue) => queue.stand_by(waited).await,
             Engine::Postgres(pool) => pool.stand_by(waited).await,
         }
@@ -56,9 +69,11 @@ impl Database {
     /// A connection for reading. Never take a second connection while holding one: pools are finite.
     pub fn read(&self) -> BoxFuture<'_, Result<Connection>> {
         Box::pin(async move {
-            Ok(match &*self.0 {
+            Ok(match &*self.engine {
                 Engine::Sqlite(pools, queue) => Connection::Sqlite(queue.wait_for(pools.readers.acquire()).await?),
-                Engine::Postgres(pool) => Connection::Postgres(pool.connection().await?),
+                Engine::Postgres(pool) => {
+                    Connection::Postgres(pool.connection(self.organization, Purpose::Reading).await?)
+                }
             })
         })
     }
@@ -66,7 +81,7 @@ impl Database {
     /// The same, on which every statement sees the database as the first did. It holds up no writer, and may take long.
     pub fn snapshot(&self) -> BoxFuture<'_, Result<Connection>> {
         Box::pin(async move {
-            Ok(match &*self.0 {
+            Ok(match &*self.engine {
                 Engine::Sqlite(pools, queue) => {
                     Connection::SqliteTransaction(queue.wait_for(pools.readers.begin()).await?)
                 }
@@ -80,9 +95,11 @@ impl Database {
     /// A connection on which each statement commits by itself.
     pub fn write(&self) -> BoxFuture<'_, Result<Connection>> {
         Box::pin(async move {
-            match &*self.0 {
+            match &*self.engine {
                 Engine::Sqlite(pools, queue) => Ok(Connection::Sqlite(queue.wait_for(pools.writer.acquire()).await?)),
-                Engine::Postgres(_) => self.read().await,
+                Engine::Postgres(pool) => {
+                    Ok(Connection::Postgres(pool.connection(self.organization, Purpose::Writing).await?))
+                }
             }
         })
     }
@@ -93,11 +110,11 @@ impl Database {
     /// PostgreSQL ends one that stands idle, so wait for nothing else while it is open.
     pub fn begin(&self) -> BoxFuture<'_, Result<Transaction>> {
         Box::pin(async move {
-            Ok(Transaction::Alone(match &*self.0 {
+            Ok(Transaction::Alone(match &*self.engine {
                 Engine::Sqlite(pools, queue) => {
                     Connection::SqliteTransaction(queue.wait_for(pools.writer.begin_with("begin immediate")).await?)
                 }
-                Engine::Postgres(pool) => Connection::Postgres(pool.begin().await?),
+                Engine::Postgres(pool) => Connection::Postgres(pool.begin(self.organization).await?),
             }))
         })
     }
@@ -105,31 +122,19 @@ impl Database {
     /// The same for work that grows with the database, and that no request waits for.
     pub fn begin_long(&self) -> BoxFuture<'_, Result<Transaction>> {
         Box::pin(async move {
-            match &*self.0 {
+            match &*self.engine {
                 Engine::Sqlite(..) => self.begin().await,
                 Engine::Postgres(pool) => Ok(Transaction::Alone(Connection::Postgres(pool.begin_long("").await?))),
             }
         })
     }
 
-    /// The same within an organization's share of PostgreSQL's connections.
-    pub fn begin_for(&self, organization: OrganizationId) -> BoxFuture<'_, Result<Transaction>> {
-        Box::pin(async move {
-            match &*self.0 {
-                Engine::Sqlite(..) => self.begin().await,
-                Engine::Postgres(pool) => {
-                    Ok(Transaction::Alone(Connection::Postgres(pool.begin_for(organization).await?)))
-                }
-            }
-        })
-    }
-
     /// The same for short work that comes in crowds. On SQLite, those that wait together share one write to disk.
-    pub(super) fn begin_batched_for(&self, organization: OrganizationId) -> BoxFuture<'_, Result<Transaction>> {
+    pub(super) fn begin_batched(&self) -> BoxFuture<'_, Result<Transaction>> {
         Box::pin(async move {
-            match &*self.0 {
+            match &*self.engine {
                 Engine::Sqlite(pools, queue) => Ok(Transaction::Batched(queue.wait_for(pools.batcher.join()).await?)),
-                Engine::Postgres(_) => self.begin_for(organization).await,
+                Engine::Postgres(_) => self.begin().await,
             }
         })
     }
@@ -155,7 +160,7 @@ impl Database {
     }
 
     pub async fn close(&self) {
-        match &*self.0 {
+        match &*self.engine {
             Engine::Sqlite(pools, _) => {
                 pools.readers.close().await;
                 pools.writer.close().await;

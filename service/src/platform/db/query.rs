@@ -13,6 +13,7 @@ use tokio::time::timeout;
 
 use super::{
     Connection, Driver,
+    postgres::schema_comment,
     row::{RawRow, Row},
     value::Value,
 };
@@ -181,7 +182,7 @@ impl Query {
     }
 
     fn for_postgres(self) -> Result<Statement<Postgres, PgArguments>> {
-        Ok(sqlx::query_with(AssertSqlSafe(self.text), arguments!(PgArguments, self.values)))
+        Ok(sqlx::query_with(AssertSqlSafe(self.text + schema_comment()), arguments!(PgArguments, self.values)))
     }
 
     /// Runs two inserts in one round trip. Neither may read what the other writes.

@@ -26,7 +26,7 @@ impl Timeouts {
         self.statement / 2
     }
 
-    /// Shorter than [`Self::lock`], so that whoever waits for a silent node's lock is still there when it is freed.
+    /// Shorter than [`Self::lock`], so that whoever is next for a silent node's lock is still there when it is freed.
     pub(super) fn idle_transaction(self) -> Duration {
         self.statement * 2 / 5
     }

@@ -64,7 +64,8 @@ impl Service {
         if !types.is_empty() {
             query = query.then("and kind in").list(types.iter().map(|kind| kind.name()));
         }
-        let rows: Vec<Row> = query.with("order by place limit ?", limit).all(&mut self.db.read().await?).await?;
+        let rows: Vec<Row> =
+            query.with("order by place limit ?", limit).all(&mut self.db.of(organization).read().await?).await?;
         rows.into_iter().map(Row::read).collect()
     }
 }

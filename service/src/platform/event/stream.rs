@@ -28,7 +28,7 @@ impl Stream {
 impl Service {
     /// The cursor of the last event that has committed, or 0. It writes only if some have no cursor yet.
     pub(crate) async fn latest_cursor(&self, organization: OrganizationId) -> Result<u64> {
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db.of(organization).read().await?;
         let waiting = sql("select 1 from events where organization_id = $1 and place is null limit 1");
         if waiting.bind(organization).optional::<()>(&mut connection).await?.is_none() {
             return Ok(Stream::of(organization, &mut connection).await?.latest);

@@ -17,6 +17,8 @@ use crate::{Error, Result, Service};
 
 /// A mail takes several exchanges, so it is given the patience of this many calls.
 const EXCHANGES: u32 = 3;
+/// Each attempt waits longer, up to this many times the first. A server that is only slow has taken the mail before.
+const MOST_PATIENT: i64 = 4;
 const SIGN_IN_REFUSED: [u16; 5] = [454, 530, 534, 535, 538];
 /// The enhanced codes of RFC 3463 and RFC 7505 that blame the recipient's address. A bare 550 may as well mean that the
 /// sender is not allowed.
@@ -53,11 +55,11 @@ impl Mailer {
         Ok(Self { transport: transport.build(), from })
     }
 
-    fn message(&self, letter: Letter) -> Result<Message, MailFailure> {
+    fn message(&self, letter: Letter, id: Uuid) -> Result<Message, MailFailure> {
         let to = letter.to.parse().map_err(|_| MailFailure::NoSuchAddress)?;
         let one_line = |text: &str| text.replace(char::is_control, " ");
         Message::builder()
-            .message_id(Some(format!("<{}@{}>", Uuid::now_v7().simple(), self.from.domain())))
+            .message_id(Some(format!("<{}@{}>", id.simple(), self.from.domain())))
             .from(Mailbox::new(Some(one_line(&letter.sender)), self.from.clone()))
             .to(Mailbox::new(None, to))
             .subject(one_line(&letter.subject))
@@ -67,9 +69,10 @@ impl Mailer {
             .map_err(|_| MailFailure::Internal)
     }
 
-    async fn send(&self, letter: Letter, deadline: Duration) -> Result<(), MailFailure> {
+    async fn send(&self, letter: Letter, id: Uuid, deadline: Duration) -> Result<(), MailFailure> {
+        let message = self.message(letter, id)?;
         // lettre's own time-out covers only connecting.
-        let (failure, cause) = match tokio::time::timeout(deadline, self.transport.send(self.message(letter)?)).await {
+        let (failure, cause) = match tokio::time::timeout(deadline, self.transport.send(message)).await {
             Ok(Ok(_)) => return Ok(()),
             Ok(Err(error)) => (failure_of(&error), without_addresses(&error.to_string())),
             Err(_) => (MailFailure::Silent, "the mail server did not answer in time".into()),
@@ -107,9 +110,11 @@ fn without_addresses(text: &str) -> String {
 }
 
 impl Service {
-    /// It does nothing with no letter, or no mail server.
-    pub(crate) async fn post(&self, letter: Option<Letter>) -> Result<(), MailFailure> {
+    /// It does nothing with no letter, or no mail server. `id` is the same on each attempt, so that a mailbox can tell
+    /// a copy.
+    pub(crate) async fn post(&self, letter: Option<Letter>, id: Uuid, attempt: i64) -> Result<(), MailFailure> {
         let Some((letter, mailer)) = letter.zip(self.outbound.mailer.as_ref()) else { return Ok(()) };
-        mailer.send(letter, self.outbound.patience * EXCHANGES).await
+        let deadline = self.outbound.patience * EXCHANGES * attempt.clamp(1, MOST_PATIENT) as u32;
+        mailer.send(letter, id, deadline).await
     }
 }

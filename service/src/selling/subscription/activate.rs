@@ -72,7 +72,7 @@ impl Service {
         if let Some(charge) = pending {
             self.settle(actor.organization_id, charge).await?;
         }
-        let order = order::load(actor.organization_id, id, &mut self.db.read().await?).await?;
+        let order = order::load(actor.organization_id, id, &mut self.db_of(actor).read().await?).await?;
         match order.status {
             OrderStatus::Declined => Err(Error::Declined),
             OrderStatus::Cancelled if standing::has_expired(&book.organization, &order, now) => {

@@ -56,12 +56,12 @@ impl Service {
     /// What the billing endpoint checks a call's signature with.
     pub async fn billing_secret(&self, actor: &Actor) -> Result<String> {
         actor.require(Permission::WriteSettings)?;
-        secret_of(actor.organization_id, &mut self.db.write().await?).await
+        secret_of(actor.organization_id, &mut self.db_of(actor).write().await?).await
     }
 
     /// Tries once to close a charge. It gives the charge back if that is still pending.
     pub(super) async fn settle(&self, organization: OrganizationId, id: ChargeId) -> Result<Option<Charge>> {
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db.of(organization).read().await?;
         let charge = charge::load(organization, id, &mut connection).await?.read()?;
         if charge.status != ChargeStatus::Pending {
             return Ok(None);
@@ -79,8 +79,12 @@ impl Service {
             Some(url) => self.ask(organization, &url, &charge, &customer.email).await?,
         };
         let charge = match status {
-            ChargeStatus::Pending => charge::load(organization, id, &mut self.db.read().await?).await?.read()?,
-            verdict => self.close_charge(organization, id, verdict).await?,
+            ChargeStatus::Pending => {
+                charge::load(organization, id, &mut self.db.of(organization).read().await?).await?.read()?
+            }
+            verdict => self.close_charge(organization, id, verdict).await.inspect_err(|error| {
+                tracing::error!(charge = %id, ?verdict, %error, "a verdict could not be kept: do not void the charge");
+            })?,
         };
         if status == ChargeStatus::Paid && charge.status == ChargeStatus::Void {
             tracing::error!(charge = %id, "the billing endpoint took the money for a void charge: refund it");
@@ -91,16 +95,21 @@ impl Service {
     /// Gives the endpoint's verdict, which is `Pending` if it has none.
     async fn ask(&self, organization: OrganizationId, url: &str, charge: &Charge, email: &str) -> Result<ChargeStatus> {
         let id = charge.id;
-        secret_of(organization, &mut self.db.write().await?).await?;
-        let secrets =
-            Secrets::load(organization, Recipient::Billing, self.clock.now(), &mut self.db.read().await?).await?;
+        secret_of(organization, &mut self.db.of(organization).write().await?).await?;
+        let secrets = Secrets::load(
+            organization,
+            Recipient::Billing,
+            self.clock.now(),
+            &mut self.db.of(organization).read().await?,
+        )
+        .await?;
         // A void waits for every call that is under way, so that it cannot overtake an approval.
         let now = self.clock.now();
         let ask = sql("update charges set asked = true, asking_until = $3,
                            askers = case when asking_until > $2 then askers + 1 else 1 end
                        where id = $1 and status = 'pending'");
         let ask = ask.bind(id).bind(now).bind(now + self.outbound.patience + TIME_TO_CLOSE);
-        if ask.run(&mut self.db.write().await?).await? == 0 {
+        if ask.run(&mut self.db.of(organization).write().await?).await? == 0 {
             return Ok(ChargeStatus::Pending);
         }
         let mut data = json!(charge);
@@ -117,21 +126,26 @@ impl Service {
             self.billing_breaker.trip(organization, self.clock.now());
         }
         let done = sql("update charges set askers = askers - 1 where id = $1");
-        done.bind(id).run(&mut self.db.write().await?).await?;
+        done.bind(id).run(&mut self.db.of(organization).write().await?).await?;
         Ok(ChargeStatus::Pending)
     }
 
     /// For the job. It never gives up, and waits about as long again as the charge has waited, up to an hour.
     pub(crate) async fn keep_settling(&self, organization: OrganizationId, id: ChargeId) -> Result<()> {
         let charge = match self.billing_breaker.is_tripped(organization, self.clock.now()) {
-            true => Some(charge::load(organization, id, &mut self.db.read().await?).await?.read()?),
+            true => Some(charge::load(organization, id, &mut self.db.of(organization).read().await?).await?.read()?),
             false => self.settle(organization, id).await?,
         };
         let Some(charge) = charge.filter(|charge| charge.status == ChargeStatus::Pending) else { return Ok(()) };
         let now = self.clock.now();
         let pause = (now - charge.created_at).clamp(TimeDelta::seconds(5), TimeDelta::hours(1));
-        job::enqueue(Task::Settle { charge_id: id }, Some(organization), now + pause, &mut self.db.write().await?)
-            .await
-            .map(drop)
+        job::enqueue(
+            Task::Settle { charge_id: id },
+            Some(organization),
+            now + pause,
+            &mut self.db.of(organization).write().await?,
+        )
+        .await
+        .map(drop)
     }
 }

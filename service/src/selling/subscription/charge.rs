@@ -157,7 +157,7 @@ impl Service {
         paging: Paging,
     ) -> Result<Page<Charge>> {
         listed("charges", actor, filter)?
-            .page("order by id desc", paging, &mut self.db.read().await?)
+            .page("order by id desc", paging, &mut self.db_of(actor).read().await?)
             .await?
             .try_map(Row::read)
     }
@@ -171,6 +171,6 @@ impl Service {
     ) -> Result<Page<Charge>> {
         self.subscription(actor, id).await?;
         let query = sql("select * from charges where subscription_id = $1").bind(id);
-        query.page("order by period, id", paging, &mut self.db.read().await?).await?.try_map(Row::read)
+        query.page("order by period, id", paging, &mut self.db_of(actor).read().await?).await?.try_map(Row::read)
     }
 }

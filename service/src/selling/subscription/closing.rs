@@ -108,7 +108,7 @@ impl Service {
         id: ChargeId,
         status: ChargeStatus,
     ) -> Result<Charge> {
-        let row = charge::load(organization, id, &mut self.db.read().await?).await?;
+        let row = charge::load(organization, id, &mut self.db.of(organization).read().await?).await?;
         let agreement = row.agreement()?;
         let before = row.read()?;
         if before.status != ChargeStatus::Pending {

@@ -139,7 +139,7 @@ async fn cancel(
 impl Service {
     pub async fn subscription(&self, actor: &Actor, id: SubscriptionId) -> Result<Subscription> {
         actor.require(Permission::ReadSubscriptions)?;
-        load(actor.organization_id, id, &mut self.db.read().await?).await
+        load(actor.organization_id, id, &mut self.db_of(actor).read().await?).await
     }
 
     /// Newest first.
@@ -150,7 +150,7 @@ impl Service {
         paging: Paging,
     ) -> Result<Page<Subscription>> {
         listed("subscriptions", actor, filter)?
-            .page("order by id desc", paging, &mut self.db.read().await?)
+            .page("order by id desc", paging, &mut self.db_of(actor).read().await?)
             .await?
             .try_map(Row::read)
     }

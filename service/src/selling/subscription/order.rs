@@ -159,7 +159,7 @@ impl Service {
     pub async fn place_order(&self, actor: &Actor, new: NewOrder) -> Result<PlanOrder> {
         actor.require(Permission::WriteSubscriptions)?;
         let now = self.clock.now();
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let buyer = Buyer::known(actor, &new.customer_id, &mut connection).await?;
         let plan = plan::on_sale(actor.organization_id, &new.offering, now, &mut connection).await?;
         drop(connection);
@@ -189,7 +189,7 @@ impl Service {
 
     pub async fn plan_order(&self, actor: &Actor, id: PlanOrderId) -> Result<PlanOrder> {
         actor.require(Permission::ReadSubscriptions)?;
-        load(actor.organization_id, id, &mut self.db.read().await?).await
+        load(actor.organization_id, id, &mut self.db_of(actor).read().await?).await
     }
 
     /// Newest first.
@@ -200,7 +200,7 @@ impl Service {
         paging: Paging,
     ) -> Result<Page<PlanOrder>> {
         listed("plan_orders", actor, filter)?
-            .page("order by id desc", paging, &mut self.db.read().await?)
+            .page("order by id desc", paging, &mut self.db_of(actor).read().await?)
             .await?
             .try_map(Row::read)
     }

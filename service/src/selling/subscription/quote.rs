@@ -106,7 +106,7 @@ pub(crate) struct Claim {
 impl Service {
     pub async fn preview_plan(&self, actor: &Actor, query: PreviewQuery) -> Result<Preview> {
         actor.require(Permission::PriceCarts)?;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         let plan = plan::on_sale(actor.organization_id, &query.offering, self.clock.now(), &mut connection).await?;
         let buyer = match &query.customer_id {
             Some(id) => Buyer::known(actor, id, &mut connection).await?,
@@ -129,7 +129,7 @@ impl Service {
         let mut code = unless_blank(&request.code);
         let mut referral_code = unless_blank(&request.referral_code);
         let book = self.pricebook(actor.organization_id).await?;
-        let mut connection = self.db.read().await?;
+        let mut connection = self.db_of(actor).read().await?;
         // A customer has one box for a code, and may type a friend's into it. No string is of both kinds.
         if let Some(typed) = &code
             && customer::by_referral_code(actor.organization_id, typed, &mut connection).await?.is_some()

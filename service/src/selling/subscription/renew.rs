@@ -310,7 +310,9 @@ impl Service {
             if after_declines.is_none() || !self.billing_breaker.is_tripped(organization, now) {
                 self.settle(organization, charge).await?;
             }
-            return Ok(Some(charge::load(organization, charge, &mut self.db.read().await?).await?.read()?));
+            return Ok(Some(
+                charge::load(organization, charge, &mut self.db.of(organization).read().await?).await?.read()?,
+            ));
         }
         Err(Error::internal("a renewal with no reward could not be written"))
     }

@@ -8,7 +8,6 @@ use perkline_domain::{extension::Registry, id::CodeId};
 use perkline_kit::{
     language::text,
     ui::{Symbol, button, icon, icon_button},
-    wording::Shop,
 };
 use serde_json::json;
 

@@ -23,7 +23,8 @@ struct Progress {
     since: Instant,
     /// When the socket filled up, if it is full.
     full_since: Option<Instant>,
-    version: Version,
+    /// Of the latest request, once there has been one.
+    version: Option<Version>,
 }
 
 impl Progress {
@@ -62,13 +63,8 @@ impl Drop for Turn {
 
 impl Watchdog {
     pub fn new() -> Self {
-        let progress = Progress {
-            turns: 0,
-            awaited: Awaited::Header,
-            since: Instant::now(),
-            full_since: None,
-            version: Version::HTTP_11,
-        };
+        let progress =
+            Progress { turns: 0, awaited: Awaited::Header, since: Instant::now(), full_since: None, version: None };
         Self(Arc::new(Mutex::new(progress)))
     }
 
@@ -82,14 +78,15 @@ impl Watchdog {
     }
 
     pub fn request_arrived(&self, version: Version) -> Turn {
-        self.progress().version = version;
+        self.progress().version = Some(version);
         self.take_turn()
     }
 
     pub fn bytes_arrived(&self) {
         let mut progress = self.progress();
         // An idle HTTP/2 connection still has frames to exchange, and they start no request.
-        if progress.turns == 0 && progress.awaited == Awaited::NextRequest && progress.version != Version::HTTP_2 {
+        if progress.turns == 0 && progress.awaited == Awaited::NextRequest && progress.version != Some(Version::HTTP_2)
+        {
             progress.wait_for(Awaited::Header);
         }
     }
@@ -97,7 +94,10 @@ impl Watchdog {
     pub fn bytes_left(&self) {
         let mut progress = self.progress();
         progress.full_since = None;
-        progress.wait_for(Awaited::NextRequest);
+        // HTTP/2 answers a greeting before any request.
+        if progress.version.is_some() {
+            progress.wait_for(Awaited::NextRequest);
+        }
     }
 
     pub fn socket_is_full(&self) {

@@ -128,7 +128,7 @@ impl Service {
         while let Some(batch) = batches.next().await? {
             let strings: Vec<&NewString> = batch.iter().flatten().map(|(_, new)| new).collect();
             let added = if dry_run {
-                reclaim::available(organization.id, &strings, &mut self.db.read().await?).await?
+                reclaim::available(organization.id, &strings, &mut self.db.of(organization.id).read().await?).await?
             } else {
                 self.add(&organization, id, &strings).await?
             };
@@ -146,7 +146,7 @@ impl Service {
     }
 
     async fn add(&self, organization: &Organization, id: CodeId, strings: &[&NewString]) -> Result<HashSet<String>> {
-        let mut transaction = self.db.begin().await?;
+        let mut transaction = self.db.of(organization.id).begin().await?;
         let pool = lock(organization, id, &mut transaction).await?;
         if strings.len() > room_in(&pool) as usize {
             return Err(too_many());

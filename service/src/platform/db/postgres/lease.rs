@@ -1,15 +1,18 @@
 //! A connection that is out of the pool. Each wait on it has a deadline, past which it is closed.
 
-use std::{sync::Arc, time::Duration};
-
-use sqlx::{AssertSqlSafe, PgConnection, Postgres, pool::PoolConnection};
-use tokio::{
-    sync::OwnedSemaphorePermit,
-    time::{error::Elapsed, timeout},
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
 };
 
-use super::Retirement;
+use sqlx::{AssertSqlSafe, PgConnection, Postgres, pool::PoolConnection};
+use tokio::time::{error::Elapsed, timeout};
+
+use super::{Counted, Retirement};
 use crate::{Error, Result, platform::db::failure::is_read_only};
+
+/// Far less than any idle transaction is allowed.
+const NAP: Duration = Duration::from_millis(100);
 
 /// Dropping it rolls back what has not been committed.
 pub(crate) struct Lease {
@@ -17,7 +20,8 @@ pub(crate) struct Lease {
     connection: Option<PoolConnection<Postgres>>,
     deadline: Duration,
     in_transaction: bool,
-    share: Option<OwnedSemaphorePermit>,
+    last_answer: Instant,
+    share: Option<Counted>,
     retirement: Arc<Retirement>,
 }
 
@@ -26,16 +30,31 @@ fn silent() -> Error {
 }
 
 impl Lease {
-    pub(super) fn new(connection: PoolConnection<Postgres>, deadline: Duration, retirement: Arc<Retirement>) -> Self {
-        Self { connection: Some(connection), deadline, in_transaction: false, share: None, retirement }
+    pub(super) fn new(
+        connection: PoolConnection<Postgres>,
+        share: Option<Counted>,
+        deadline: Duration,
+        retirement: Arc<Retirement>,
+    ) -> Self {
+        Self {
+            connection: Some(connection),
+            deadline,
+            in_transaction: false,
+            last_answer: Instant::now(),
+            share,
+            retirement,
+        }
     }
 
     pub(super) fn allow(&mut self, deadline: Duration) {
         self.deadline = deadline;
     }
 
-    pub(super) fn count_against(&mut self, share: OwnedSemaphorePermit) {
-        self.share = Some(share);
+    pub async fn stay_awake(&mut self) -> Result<()> {
+        if self.in_transaction && self.last_answer.elapsed() > NAP {
+            self.command("select".into()).await?;
+        }
+        Ok(())
     }
 
     /// The connection, and how long to wait on it. Pass the outcome to [`Self::conclude`].
@@ -49,6 +68,7 @@ impl Lease {
             self.retirement.after_silence();
             return Err(silent());
         };
+        self.last_answer = Instant::now();
         if answer.as_ref().is_err_and(is_read_only) {
             self.retirement.after_read_only();
         }
@@ -89,7 +109,7 @@ impl Drop for Lease {
 struct Returning {
     connection: PoolConnection<Postgres>,
     in_transaction: bool,
-    _share: Option<OwnedSemaphorePermit>,
+    _share: Option<Counted>,
 }
 
 impl Returning {

@@ -12,11 +12,13 @@ pub(crate) use lease::Lease;
 use perkline_domain::id::OrganizationId;
 use pooler::Sessions;
 use retirement::Retirement;
-use share::Shares;
+pub(super) use share::Purpose;
+use share::{Counted, Shares};
 use sqlx::{
     AssertSqlSafe, Connection as _, PgConnection, PgPool, Row,
     postgres::{PgConnectOptions, PgPoolOptions},
 };
+pub(super) use start::schema_comment;
 
 use super::{
     Timeouts,
@@ -41,18 +43,19 @@ pub(super) struct PostgresPool {
 
 /// `scope` is `session`, or `local` for the length of a transaction.
 fn set_timeouts(scope: &str, statement: Duration, lock: Duration, idle_transaction: Duration) -> String {
-    format!(
-        "set {scope} statement_timeout = {}; set {scope} lock_timeout = {};
-         set {scope} idle_in_transaction_session_timeout = {};",
-        statement.as_millis(),
-        lock.as_millis(),
-        idle_transaction.as_millis()
-    )
+    let timeouts = [
+        ("statement_timeout", statement),
+        // A server that is sending rows to a silent node is not idle, and cannot be interrupted.
+        ("tcp_user_timeout", statement),
+        ("lock_timeout", lock),
+        ("idle_in_transaction_session_timeout", idle_transaction),
+    ];
+    timeouts.map(|(name, time)| format!("set {scope} {name} = {};", time.as_millis())).concat()
 }
 
-/// Leaves the rest of a transaction with no limit but [`Timeouts::LONG`] of silence, from either side.
-fn allow_long_work() -> String {
-    set_timeouts("local", Duration::ZERO, Duration::ZERO, Timeouts::LONG)
+/// Lets the rest of a transaction's statements take any time.
+fn allow_long_work(idle_transaction: Duration) -> String {
+    set_timeouts("local", Duration::ZERO, Duration::ZERO, idle_transaction)
 }
 
 impl PostgresPool {
@@ -76,29 +79,26 @@ impl PostgresPool {
         })
     }
 
-    pub async fn connection(&self) -> Result<Lease> {
+    /// It counts against the share of the organization that it is for.
+    pub async fn connection(&self, organization: Option<OrganizationId>, purpose: Purpose) -> Result<Lease> {
+        let share = match organization {
+            Some(organization) => Some(self.shares.take(organization, purpose).await?),
+            None => None,
+        };
         let connection = self.queue.wait_for(self.pool.acquire()).await?;
-        Ok(Lease::new(connection, self.timeouts.answer(), self.retirement.clone()))
+        Ok(Lease::new(connection, share, self.timeouts.answer(), self.retirement.clone()))
     }
 
-    pub async fn begin(&self) -> Result<Lease> {
-        let mut lease = self.connection().await?;
+    pub async fn begin(&self, organization: Option<OrganizationId>) -> Result<Lease> {
+        let mut lease = self.connection(organization, Purpose::Writing).await?;
         lease.begin(self.begin.clone()).await?;
-        Ok(lease)
-    }
-
-    /// A transaction that counts against its organization's share of the connections.
-    pub async fn begin_for(&self, organization: OrganizationId) -> Result<Lease> {
-        let share = self.shares.take(organization).await?;
-        let mut lease = self.begin().await?;
-        lease.count_against(share);
         Ok(lease)
     }
 
     /// A transaction for work that grows with the database. `mode` is what follows `begin`.
     pub async fn begin_long(&self, mode: &'static str) -> Result<Lease> {
-        let mut lease = self.connection().await?;
-        lease.begin(format!("begin {mode}; {}", allow_long_work())).await?;
+        let mut lease = self.connection(None, Purpose::Writing).await?;
+        lease.begin(format!("begin {mode}; {}", allow_long_work(Timeouts::LONG))).await?;
         lease.allow(Timeouts::LONG);
         Ok(lease)
     }
