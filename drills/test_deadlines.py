@@ -130,12 +130,12 @@ class Deadlines(unittest.TestCase):
     def test_a_large_import_is_not_taken_for_a_silent_node(self) -> None:
         installation = Installation(self, on_postgres=True)
         benefit = {"benefit_type": "cart_discount", "config": {"discount_type": "fixed", "value": 1}}
-        promotions = [{"name": f"Sale {number}", "tree": {"benefits": [benefit] * 9}} for number in range(600)]
+        promotions = [{"name": f"Sale {number}", "tree": {"benefits": [benefit] * 9}} for number in range(1200)]
         file = installation.log.with_name("promotions.json")
         file.write_text(json.dumps({**installation.run("export"), "promotions": promotions}))
         installation.run("import", str(file))
-        # It compares them all in memory, and a transaction may stand idle for 0.4 seconds.
-        self.assertEqual(installation.run("import", str(file), "--database-timeout", "1")["changes"], [])
+        # It compares them all in memory, and a transaction may stand idle for 0.8 seconds.
+        self.assertEqual(installation.run("import", str(file), "--database-timeout", "2")["changes"], [])
 
     def test_a_read_only_server_is_not_ready_until_it_takes_writes_again(self) -> None:
         installation = Installation(self, on_postgres=True)
