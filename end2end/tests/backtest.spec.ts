@@ -44,7 +44,7 @@ test("unsaved changes are tried on recorded checkouts, and then on files whose c
   await run.click();
   await expect(outcome).toContainText(/Discount given£15.00.*Orders reached2of 3.*uses would have run out on 4\sMar/);
   await expect(outcome.getByText("assumes the same purchases")).toBeInViewport();
-  await outcome.getByText("Rows left out: 1 cancelled, 0 unusable").click();
+  await outcome.getByText("Rows left out: 1 cancelled, refunded or unpaid").click();
   await expect(outcome.getByRole("row").last()).toContainText(/one.csv.*Quantity: It is below zero/);
   expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
   expect(await shop.get(`/api/promotions/${draft.id}`)).toMatchObject({ revision: 1 });
@@ -70,7 +70,8 @@ test("a file with a row for each unit is read, and what was assumed is said", as
   await expect(dialog.getByText("1 file is ready")).toBeVisible();
   await dialog.getByRole("button", { name: "Run" }).click();
   const outcome = dialog.getByRole("region", { name: "What it would have done" });
-  await expect(outcome).toContainText(/Discount given£6.00.*already had a discount: 1, with £15.00 off, or 25%/);
-  await expect(outcome).toContainText("each taken for one unit, for lack of a quantity column: 2");
+  await expect(outcome).toContainText(/Discount given£6.00.*already had a discount: 1, with £15.00 off, or 20%/);
+  await expect(outcome).toContainText("2 rows have no quantity, so each is taken for one unit");
+  await expect(outcome).toContainText("They are taken to be in GBP");
   await expect(outcome).toContainText("Rows left out: 1 cancelled");
 });

@@ -58,6 +58,13 @@ test("an import says what it will do, and does nothing until it is confirmed", a
   expect(await shop.get(`/api/codes/${id}/generated`)).toMatchObject({
     items: [{ code: "ONE", ends_at: "2099-02-02T00:00:00Z" }, { code: "TWO" }],
   });
+
+  const later = { name: "later.csv", mimeType: "text/csv", buffer: Buffer.from("code,active\nTWO,false\n") };
+  await page.locator("input[type=file]").setInputFiles(later);
+  await expect(page.locator("tbody tr")).toHaveText([/Line 2TWO.*this row switches it off/]);
+  await page.getByRole("button", { name: "Import and apply the changes" }).click();
+  await expect(page.getByText("Added: 0. Left out: 1.")).toBeVisible();
+  expect(await shop.get(`/api/codes/${id}/generated`)).toMatchObject({ items: [{ active: true }, { active: false }] });
 });
 
 test("a change to a code is undone from its history", async ({ page, shop }) => {

@@ -7,7 +7,8 @@ use utoipa::ToSchema;
 pub struct ImportReport {
     pub dry_run: bool,
     pub created: u64,
-    /// Customers who were there before. A code is never updated.
+    /// Customers who were there before, or codes of the pool that their rows made stricter. Since such a code is not
+    /// added, it is among the refused too.
     pub updated: u64,
     pub refused_count: u64,
     /// By line. It lists the first 100,000.

@@ -130,6 +130,7 @@ fn words(NotedOutcome { outcome, notes }: &NotedOutcome) -> String {
     let mut parts = vec![
         table(["", ">"], figures),
         "This assumes the same purchases: that nobody buys more or less because of it.".into(),
+        "Other live promotions apply too, and may take their part first. Revenue includes delivery.".into(),
     ];
     parts.extend(notes.iter().map(|note| plain(&note.to_string()).to_string()));
 
@@ -164,11 +165,9 @@ fn words(NotedOutcome { outcome, notes }: &NotedOutcome) -> String {
         parts.push(table(["Day", ">Orders", ">Discount", ""], rows));
     }
     if !skipped.rows.is_empty() {
-        parts.push(format!(
-            "Left out: {} and {}.",
-            count(skipped.cancelled, "cancelled row"),
-            count(skipped.unusable, "unusable row")
-        ));
+        let counts = [(skipped.cancelled, "cancelled, refunded or unpaid row"), (skipped.unusable, "unusable row")];
+        let counts = counts.iter().filter(|(rows, _)| *rows > 0).map(|(rows, noun)| count(*rows, noun));
+        parts.push(format!("Left out: {}.", counts.collect::<Vec<_>>().join(" and ")));
         let rows = skipped.rows.iter().take(SHOWN).map(|row| {
             let place =
                 row.file.as_ref().zip(row.line).map(|(file, line)| format!("{file}:{line}")).unwrap_or_default();

@@ -20,7 +20,7 @@ impl Caller {
         self.send(Method::POST, "/api/order-histories?name=orders.csv", content).await
     }
 
-    async fn finish_backtest(&self, request: Value) -> Value {
+    pub async fn finish_backtest(&self, request: Value) -> Value {
         let path = format!("/api/backtests/{}", id(&self.create("/api/backtests", request).await));
         self.eventually(&path, |run| run["state"] == "done" || run["state"] == "failed").await
     }

@@ -8,8 +8,8 @@ const TALON_ONE: &str = include_str!("../samples/talon-one.csv");
 const VOUCHERIFY: &str = include_str!("../samples/voucherify.csv");
 
 pub struct Pool {
-    shop: Shop,
-    path: String,
+    pub shop: Shop,
+    pub path: String,
 }
 
 impl Pool {

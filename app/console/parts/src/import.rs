@@ -141,11 +141,17 @@ fn outcome(target: Target, report: ImportReport, confirm: Callback<()>) -> AnyVi
     };
     let summary = match updated {
         0 => summary,
+        _ if matches!(target, Target::Pool(_)) => {
+            format!("{summary} {}", text!(import.tightened, codes = number(updated)))
+        }
         _ if dry_run => format!("{summary} {}", text!(import.would_update, updated = number(updated))),
         _ => format!("{summary} {}", text!(import.did_update, updated = number(updated))),
     };
     let taken = created + updated;
     let (subject, go_ahead, back, way_back) = match target {
+        Target::Pool(id) if updated > 0 => {
+            (text!(field.code), text!(import.confirm_changes), text!(import.back), link::code(id))
+        }
         Target::Pool(id) => {
             (text!(field.code), text!(import.confirm, count = taken, codes = &good), text!(import.back), link::code(id))
         }
@@ -156,21 +162,24 @@ fn outcome(target: Target, report: ImportReport, confirm: Callback<()>) -> AnyVi
             link::CUSTOMERS.into(),
         ),
     };
-    let ignored = [&report.ignored_columns[..], &report.ignored_sheets].concat();
+    let listed = |names: &[String]| (!names.is_empty()).then(|| names.join(", "));
     let notes = [
         report.header_line.map(|line| text!(import.header, line = line)),
-        (!ignored.is_empty()).then(|| text!(import.ignored, names = ignored.join(", "))),
+        listed(&report.ignored_columns).map(|names| text!(import.ignored, names = names)),
+        listed(&report.ignored_sheets).map(|names| text!(import.ignored_sheets, names = names)),
         report.encoding.map(|name| text!(import.read_as, encoding = &name)),
         report.date_order.map(|order| {
             if order == DateOrder::Dmy { text!(import.read_day_first) } else { text!(import.read_month_first) }
         }),
         (refused_count > LISTED as u64).then(|| text!(import.listed, most = LISTED)),
     ];
-    let rows = report
-        .refused
-        .into_iter()
-        .take(LISTED)
-        .map(|row| vec![cell(number(row.line), None), cell(row.code, None), cell(fault(&row.reason), None)]);
+    let rows = report.refused.into_iter().take(LISTED).map(|row| {
+        vec![
+            cell(text!(import.on_line, line = number(row.line)), None),
+            cell(row.code, None),
+            cell(fault(&row.reason), None),
+        ]
+    });
     let columns = [text!(import.line), subject, text!(import.why)].map(Column::Text).into();
     let next = match dry_run {
         true => (taken > 0).then(|| button("button primary", None, go_ahead, move || confirm.run(()))),

@@ -3,13 +3,15 @@
 mod history;
 mod note;
 mod outcome;
+mod reduction;
 mod replay;
 mod tally;
 
 use chrono::{DateTime, Utc};
 pub use history::{Columns, FileOptions, OrderHistory, Skip, Skipped, SkippedRow};
-pub use note::{Note, NotedBacktest, NotedOutcome, ReductionTotals, Reductions};
+pub use note::{Note, NotedBacktest, NotedOutcome, Priced};
 pub use outcome::{CostlyOrder, Day, Displaced, Outcome, Takings};
+pub use reduction::{ReductionTotals, Reductions};
 pub use replay::{PastOrder, Replay, Scenario};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;

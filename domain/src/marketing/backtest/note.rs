@@ -1,4 +1,4 @@
-//! What a backtest assumed of the orders in a file, and what they had been through before it.
+//! What a backtest assumed of the orders in a file.
 
 use std::fmt;
 
@@ -6,10 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Backtest, Outcome};
-use crate::{
-    cart::{Basket, Cart},
-    money::{Currency, Minor, Money, Number, Rounding},
-};
+use crate::money::{Currency, Money, Number};
 
 /// Something to know before trusting an outcome. Each counts only what was replayed.
 ///
@@ -18,11 +15,21 @@ use crate::{
 #[serde(tag = "kind", rename_all = "snake_case")]
 #[schema(as = BacktestNote)]
 pub enum Note {
-    /// They are priced as the file lists them. `share` is a percentage of the value of all orders, with delivery.
-    AlreadyDiscounted { orders: u64, amount: Money, share: Number },
+    /// The promotion is only for other currencies, so no order got it.
+    NotForCurrency { currency: Currency },
+    /// `share` is a percentage of the value of all orders, with delivery and before any discount.
+    AlreadyDiscounted {
+        orders: u64,
+        amount: Money,
+        share: Number,
+        #[serde(default)]
+        priced: Priced,
+    },
     /// They had a discount that is not an amount, so it is not among those of `already_discounted`.
     UnreadDiscounts { orders: u64 },
-    /// They count as they were placed. `amount` is null if the file gives none.
+    /// Their cost of delivery is not an amount, so they count without it.
+    UnreadDeliveries { orders: u64 },
+    /// They count as the file lists them. `amount` is null if the file gives none.
     PartlyRefunded { orders: u64, amount: Option<Money> },
     /// They count as sales.
     AwaitingPayment { orders: u64 },
@@ -30,23 +37,52 @@ pub enum Note {
     UnknownStatus { status: String, orders: u64 },
     /// Their file has no quantities, so each was taken for one unit.
     SingleUnits { rows: u64 },
+    /// Their rows were taken for single units, and come to far less than their totals.
+    ShortOfTotal { orders: u64 },
     /// They have no SKU, so the product's name stands in for it.
     NamesForSkus { rows: u64 },
     /// Each counts as a customer of its own.
     NoCustomer { orders: u64 },
+    /// They are taken to be in the backtest's currency.
+    NoCurrency { orders: u64 },
+}
+
+/// Whether a file's prices have its discounts taken off.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[schema(as = BacktestPricing)]
+pub enum Priced {
+    #[default]
+    InFull,
+    AfterDiscount,
 }
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::AlreadyDiscounted { orders, amount, share } => write!(
+            Self::NotForCurrency { currency } => write!(f, "The promotion is not for orders in {currency}."),
+            Self::AlreadyDiscounted { orders, amount, share, priced } => write!(
                 f,
                 "Orders that already had a discount: {orders}, with {amount} off, or {share}% of the value of all \
-                 orders. They are priced as the file lists them, without taking it off."
+                 orders. {}",
+                match priced {
+                    Priced::InFull => "They are priced in full, as if those discounts had not been given.",
+                    Priced::AfterDiscount => "The file's prices have those discounts off, so this comes on top.",
+                }
             ),
+            Self::UnreadDeliveries { orders } => {
+                write!(f, "Orders that count without delivery, since its cost could not be read: {orders}.")
+            }
+            Self::ShortOfTotal { orders } => write!(
+                f,
+                "Orders whose rows come to far less than their totals: {orders}. Export them with their quantities."
+            ),
+            Self::NoCurrency { orders } => {
+                write!(f, "Orders that name no currency: {orders}. They are taken to be in the backtest's.")
+            }
             Self::UnreadDiscounts { orders } => write!(f, "Orders whose earlier discount could not be read: {orders}."),
             Self::PartlyRefunded { orders, amount } => {
-                write!(f, "Partly refunded orders, which count as they were placed: {orders}.")?;
+                write!(f, "Partly refunded orders, which count as the file lists them: {orders}.")?;
                 amount.map_or(Ok(()), |amount| write!(f, " Their refunds come to {amount}."))
             }
             Self::AwaitingPayment { orders } => {
@@ -56,13 +92,13 @@ impl fmt::Display for Note {
                 write!(f, "Orders with the unknown status `{status}`, which count as sales: {orders}.")
             }
             Self::SingleUnits { rows } => {
-                write!(f, "Rows that are each taken for one unit, for lack of a quantity column: {rows}.")
+                write!(f, "Rows with no quantity: {rows}. Each is taken for one unit.")
             }
             Self::NamesForSkus { rows } => {
                 write!(f, "Rows whose product name stands in for a SKU: {rows}. Rules on SKUs do not match them.")
             }
             Self::NoCustomer { orders } => {
-                write!(f, "Orders that name no customer, and each count as a new one: {orders}.")
+                write!(f, "Orders that name no customer: {orders}. Each counts as a new customer.")
             }
         }
     }
@@ -83,78 +119,4 @@ pub struct NotedBacktest {
     /// What was assumed of the orders in its files. Empty until it is done.
     #[serde(default)]
     pub notes: Vec<Note>,
-}
-
-/// What a shop took off an order, and gave back, before any backtest.
-#[derive(Debug, Clone, Copy)]
-pub struct Reductions {
-    currency: Currency,
-    on_order: Minor,
-    on_lines: Minor,
-    refunded: Minor,
-}
-
-impl Reductions {
-    pub fn new(currency: Currency, discount: Number, refunded: Number) -> Self {
-        let minor = |amount: Number| amount.to_minor(currency, Rounding::HalfUp);
-        Self { currency, on_order: minor(discount), on_lines: 0, refunded: minor(refunded) }
-    }
-
-    pub fn add_line_discount(&mut self, discount: Number) {
-        self.on_lines = self.on_lines.saturating_add(discount.to_minor(self.currency, Rounding::HalfUp));
-    }
-
-    /// An order's discount includes its lines', where a file has both.
-    fn discount(&self) -> Minor {
-        self.on_order.max(self.on_lines)
-    }
-
-    pub fn has_refund(&self) -> bool {
-        self.refunded > 0
-    }
-
-    /// Whether all that was paid for the cart, before tax, was given back.
-    pub fn refunds_all_of(&self, cart: &Cart) -> bool {
-        let paid = |basket: Basket<'_>| (basket.subtotal + basket.delivery).saturating_sub(self.discount());
-        self.has_refund() && Basket::new(cart).is_ok_and(|basket| self.refunded >= paid(basket))
-    }
-}
-
-/// The [`Reductions`] of all the orders that were replayed.
-#[derive(Debug, Default)]
-pub struct ReductionTotals {
-    discounted_orders: u64,
-    discount: Minor,
-    refunded_orders: u64,
-    refunded: Minor,
-}
-
-impl ReductionTotals {
-    pub fn add_discount(&mut self, order: &Reductions) {
-        self.discounted_orders += u64::from(order.discount() > 0);
-        self.discount = self.discount.saturating_add(order.discount());
-    }
-
-    /// Of an order that was partly refunded, whether or not its file says by how much.
-    pub fn add_refund(&mut self, order: &Reductions) {
-        self.refunded_orders += 1;
-        self.refunded = self.refunded.saturating_add(order.refunded);
-    }
-
-    pub fn notes(&self, outcome: &Outcome) -> impl Iterator<Item = Note> + use<> {
-        let currency = outcome.currency;
-        let parts = [outcome.without.revenue, outcome.without.discount];
-        let value: u128 = parts.iter().filter_map(|part| part.magnitude(currency)).map(u128::from).sum();
-        let hundredths = Rounding::HalfUp.divide(u128::from(self.discount) * 10_000, value.max(1));
-        let discounted = (self.discounted_orders > 0).then(|| Note::AlreadyDiscounted {
-            orders: self.discounted_orders,
-            amount: currency.money(self.discount),
-            share: Number::from_micros(u128::from(hundredths.min(10_000)) * 10_000),
-        });
-        let refunded = (self.refunded_orders > 0).then(|| Note::PartlyRefunded {
-            orders: self.refunded_orders,
-            amount: (self.refunded > 0).then(|| currency.money(self.refunded)),
-        });
-        discounted.into_iter().chain(refunded)
-    }
 }

@@ -120,7 +120,7 @@ faults! {
     NoVoucherifyCodeColumn => "has no column headed `Code`; in Voucherify's files `Value` is the discount",
     ValueIsNotCode => "has no column headed `code`, and its `Value` looks like the discount",
     ShopifyDiscounts =>
-        "is Shopify's export of discounts, not a pool: each row is a promotion of its own, whose code is its `Name`",
+        "is Shopify's export of discounts, not a pool: make a promotion or coupon of each row, with its `Name` as code",
     SeveralDiscounts { column: &'a str, first: Figure<'a>, other: Figure<'a> } =>
         "is not one pool, whose codes share a discount: `{column}` differs between lines {first} and {other}",
     FileOfOrders => "is an export of orders, which only a backtest reads",
@@ -146,6 +146,10 @@ faults! {
     UnknownStatus => "is not a status that Perkline knows: write active, inactive or used",
     UnkeptLimit =>
         "limits the code in a way that an import cannot keep: set it on the promotion or pool, and remove the column",
+    UnclearHolder => "may say whom the code is for: head the column `customer_id` if it has your ids, or remove it",
+    SwitchedOffByRow => "is already in this pool, where this row switches it off",
+    NarrowedByRow => "is already in this pool, where this row narrows its uses, its dates or whom it is for",
+    StillWorks { reason: &'a str } => "is already in this pool and still works, though its row is refused: {reason}",
     NotAWholeNumber => "is not a whole number",
     NotACustomerId => "is not a customer's id",
     UnreadableDate { example: &'a str } => "is not a date that can be read; write it like {example}",
@@ -162,6 +166,8 @@ faults! {
     ZeroCell => "is zero",
     CancelledOrder => "is of a cancelled order",
     RefundedOrder => "is of a refunded order",
+    CancelledLine => "was cancelled",
+    RefundedLine => "was refunded",
     UnpaidOrder => "is of an order that was never paid",
     InEarlierFile => "is in an earlier file too",
     RecordedWithoutCart => "was recorded without its cart",

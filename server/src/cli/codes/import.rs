@@ -94,6 +94,8 @@ impl Import {
 fn words(report: &ImportReport, pool: &str) -> String {
     let verb = if report.dry_run { "Would add" } else { "Added" };
     let mut lines = vec![format!("{verb} {} to {}.", count(report.created, "code"), plain(pool))];
+    let verb = if report.dry_run { "Would switch off or narrow" } else { "Switched off or narrowed" };
+    lines.extend((report.updated > 0).then(|| format!("{verb} {} that it had.", count(report.updated, "code"))));
     lines.extend(report.encoding.iter().filter(|name| !name.starts_with("UTF")).map(|name| format!("Read as {name}.")));
     for (what, names) in [("columns", &report.ignored_columns), ("sheets", &report.ignored_sheets)] {
         lines.extend((!names.is_empty()).then(|| format!("Ignored {what}: {}", plain(&names.join(", ")))));

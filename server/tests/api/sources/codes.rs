@@ -3,14 +3,14 @@ use serde_json::{Value, json};
 use crate::{imports::Pool, shop::*};
 
 /// Each code that was added, with these of its fields.
-async fn added(pool: &Pool, fields: &[&str]) -> Value {
+pub async fn added(pool: &Pool, fields: &[&str]) -> Value {
     let codes = pool.codes().await;
     let pick = |code: &Value| ["code"].iter().chain(fields).map(|field| code[field].clone()).collect::<Value>();
     codes.as_array().unwrap().iter().map(pick).collect()
 }
 
 #[track_caller]
-fn assert_refused(report: &Value, expected: &[(&str, &str)]) {
+pub fn assert_refused(report: &Value, expected: &[(&str, &str)]) {
     let codes: Value = expected.iter().map(|(code, _)| *code).collect();
     assert_eq!(column(&report["refused"], "code"), codes, "{report}");
     for (refused, (_, words)) in report["refused"].as_array().unwrap().iter().zip(expected) {
@@ -138,4 +138,62 @@ async fn a_column_that_may_stop_a_code_is_never_just_ignored() {
     assert_refused(&report, &refused);
     assert_eq!(report["ignored_columns"], json!(["note"]));
     assert_eq!(added(&pool, &["active"]).await, json!([["ON", true], ["OFF", false], ["LATER", false]]));
+}
+
+#[tokio::test]
+async fn a_better_column_counts_only_in_the_rows_that_fill_it() {
+    let pool = Pool::new().await;
+    let file = "code,customer_id,customer_source_id,date_expires,date_expires_gmt\n\
+                A,cus_1,,2060-01-01T10:00:00,\nB,cus_2,42,2060-01-01T10:00:00,2060-01-01T08:00:00\n\
+                C,,,2060-01-01T10:00:00,0000-00-00 00:00:00\n";
+    pool.import("", file).await.ok();
+    assert_eq!(
+        added(&pool, &["customer_id", "ends_at"]).await,
+        json!([
+            ["A", "cus_1", "2060-01-01T10:00:00Z"],
+            ["B", "42", "2060-01-01T08:00:00Z"],
+            ["C", null, "2060-01-01T10:00:00Z"],
+        ])
+    );
+}
+
+#[tokio::test]
+async fn woocommerce_is_known_by_its_whole_header() {
+    let pool = Pool::new().await;
+    pool.import("", "code,date expires,max_uses\nPLAIN,2060-03-01,\n").await.ok();
+    let file = "code,discount_type,amount,expiry_date,usage_limit,usage_count,customer_email\n\
+                WOO,percent,10,2060-03-01,,0,ada@example.com\n";
+    pool.import("", file).await.ok();
+    assert_eq!(
+        added(&pool, &["max_uses", "ends_at", "customer_id"]).await,
+        json!([["PLAIN", 1, "2060-03-02T00:00:00Z", null], ["WOO", null, "2060-03-01T00:00:00Z", "ada@example.com"]])
+    );
+}
+
+#[tokio::test]
+async fn a_customers_id_is_kept_as_it_is_written() {
+    let pool = Pool::new().await;
+    pool.import("", "code,customer_id\nA,1.0\nB,１２\nC,007\n").await.ok();
+    assert_eq!(column(&pool.codes().await, "customer_id"), json!(["1.0", "１２", "007"]));
+}
+
+#[tokio::test]
+async fn a_column_that_limits_nothing_refuses_nothing() {
+    let pool = Pool::new().await;
+    for (file, created) in [
+        ("Code,Voucher Type,Redemption Limit,Redeemed Quantity,Redeemed Amount\nA,DISCOUNT_VOUCHER,5,1,1000\n", 1),
+        ("code,Usage notes,Expiry comment,Product description\nB,Print on flyers,soon,Tea\n", 1),
+        ("code,discount\nC,10%\nD,10 %\nE,10.0%\n", 3),
+        ("value,name\nF1,Ada\n1234-5678,Bob\n", 2),
+        ("code,redemption_quantity,category,is_referral_code,created_at\nG,1,Spring,false,2026-01-01\n", 1),
+    ] {
+        let report = pool.import("", file).await.ok();
+        assert_eq!((&report["created"], &report["refused"]), (&json!(created), &json!([])), "{file}");
+    }
+}
+
+#[tokio::test]
+async fn ten_digits_that_could_be_a_date_and_an_hour_are_not_taken_for_seconds() {
+    let report = Pool::new().await.import("", "code,expires\nA,2027031109\nB,2027991109\n").await.ok();
+    assert_refused(&report, &[("A", "not a date")]);
 }

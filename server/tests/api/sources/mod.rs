@@ -2,5 +2,8 @@
 
 mod codes;
 mod customers;
+mod headings;
+mod later_exports;
 mod orders;
+mod refunds;
 mod spreadsheets;

@@ -16,6 +16,12 @@ Lineitem price,Lineitem sku,Cancelled at,Payment Method,Refunded Amount,Vendor,L
 #7,g@x.example,paid,GBP,0.00,0.00,Post,2026-03-07 10:00:00 +0000,1,80.00,POT,2026-03-08 10:00:00 +0000,Card,0.00,Acme,0
 ";
 
+/// All but those that nearly every small sample has.
+pub fn notes(run: &Value) -> Value {
+    let is_telling = |note: &&Value| note["kind"] != "no_currency" && note["kind"] != "no_customer";
+    run["notes"].as_array().unwrap().iter().filter(is_telling).cloned().collect()
+}
+
 fn tenth_if(rule_type: &str, config: Value) -> Value {
     let mut request = tenth(json!({}));
     request["promotion"]["tree"]["rules"] = json!([{"rule_type": rule_type, "config": config}]);
@@ -35,7 +41,7 @@ async fn only_shopifys_sales_are_replayed_and_their_discounts_and_refunds_are_to
     assert_eq!(
         run["notes"],
         json!([
-            {"kind": "already_discounted", "orders": 2, "amount": "32.00", "share": "16"},
+            {"kind": "already_discounted", "orders": 2, "amount": "32.00", "share": "16", "priced": "in_full"},
             {"kind": "partly_refunded", "orders": 1, "amount": "20.00"},
             {"kind": "awaiting_payment", "orders": 1},
         ])
@@ -86,7 +92,7 @@ Ship Country,Order ID,SKU
         json!([outcome["customers"], outcome["without"]["revenue"], outcome["discount"]]),
         json!([1, "53.50", "3.00"])
     );
-    assert_eq!(run["notes"], json!([{"kind": "names_for_skus", "rows": 1}]));
+    assert_eq!(notes(&run), json!([{"kind": "names_for_skus", "rows": 1}]));
 }
 
 #[tokio::test]
@@ -110,6 +116,7 @@ Order Number;Order Status;Order Date;Customer User ID;Order Shipping Amount;Item
             {"kind": "single_units", "rows": 3},
             {"kind": "names_for_skus", "rows": 3},
             {"kind": "no_customer", "orders": 2},
+            {"kind": "no_currency", "orders": 2},
         ])
     );
 }
@@ -121,7 +128,7 @@ async fn another_file_without_quantities_is_read_only_when_it_is_said_to_have_no
     let asked = shop.run_on(file, tenth(json!({}))).await;
     assert!(text(&asked["errors"][0]["message"]).starts_with("must be `-` if each row is one unit"), "{asked}");
     let told = tenth(json!({})).with(json!({"file_options": {"columns": {"quantity": "-"}}}));
-    assert_eq!(shop.run_on(file, told).await["notes"], json!([{"kind": "single_units", "rows": 1}]));
+    assert_eq!(notes(&shop.run_on(file, told).await), json!([{"kind": "single_units", "rows": 1}]));
 }
 
 #[tokio::test]
@@ -131,5 +138,66 @@ async fn a_status_or_a_whole_refund_counts_beside_a_date_of_cancelling() {
                 3,2026-03-01,A,1,10,a@x.example,,,-8.00,2\n4,2026-03-01,A,1,10,a@x.example,,,,ten per cent\n";
     let run = Shop::open().await.run_on(file, tenth(json!({}))).await;
     assert_eq!(column(&run["outcome"]["skipped"]["rows"], "order_id"), json!(["1", "2", "3"]));
-    assert_eq!(run["notes"], json!([{"kind": "unread_discounts", "orders": 1}]));
+    assert_eq!(notes(&run), json!([{"kind": "unread_discounts", "orders": 1}]));
+}
+
+#[tokio::test]
+async fn etsys_delivery_and_its_discount_are_read_in_either_spelling() {
+    let file = "Sale Date,Quantity,Price,Delivery Discount,Order Delivery,Transaction ID,Listing ID,Delivery Country,\
+                Order ID,SKU\n03/14/26,1,16.00,4,4,11,1,Ireland,100,A\n";
+    let shop = Shop::open().await;
+    for file in [file.into(), file.replace("Delivery C", "Ship C").replace("Delivery", "Shipping")] {
+        let run = shop.run_on(file, tenth_if("shipping_address", json!({"field": "country", "value": "IE"}))).await;
+        assert_eq!(json!([run["outcome"]["without"]["revenue"], run["outcome"]["discount"]]), json!(["20.00", "1.60"]));
+        assert_eq!(notes(&run)[0]["share"], "20");
+    }
+}
+
+#[tokio::test]
+async fn a_buyers_name_makes_no_one_customer_of_two() {
+    let file = "order,date,sku,quantity,price,Buyer,Email\n1,2026-03-01,A,1,10,Jo Doe,a@x.example\n\
+                2,2026-03-02,A,1,10,Jo Doe,b@x.example\n";
+    assert_eq!(Shop::open().await.backtest_on(file, tenth(json!({}))).await["customers"], 2);
+}
+
+#[tokio::test]
+async fn an_unreadable_extra_cell_loses_no_order() {
+    let shop = Shop::open().await;
+    let unread = |kind: &str| json!([{"kind": kind, "orders": 1}]);
+    for (heading, rows, revenue, expected) in [
+        ("Shipping", "1,10,0\n@1,10,Free", "20.00", json!([])),
+        ("Shipping", "1,10,0\n@1,10,2 days", "20.00", unread("unread_deliveries")),
+        ("Order Shipping", "1,10,Courier", "10.00", unread("unread_deliveries")),
+        ("Total refunded", "1,10,No", "10.00", json!([])),
+        ("Discount amount", "1,10,10%", "10.00", unread("unread_discounts")),
+        ("Discount %", "1,10,10", "10.00", unread("unread_discounts")),
+    ] {
+        let file = format!("order,date,sku,quantity,price,{heading}\n@{rows}\n").replace('@', "1,2026-03-01,A,");
+        let run = shop.run_on(file, tenth(json!({}))).await;
+        assert_eq!((&run["outcome"]["without"]["revenue"], notes(&run)), (&json!(revenue), expected), "{rows}");
+    }
+    let odd = "order,date,sku,quantity,price,Discount\n1,2026-03-01,A,1,\"1,250\",0\n2,2026-03-01,A,1,12.50,\"1,5\"\n";
+    assert_eq!(shop.backtest_on(odd, tenth(json!({}))).await["without"]["revenue"], "1262.50");
+}
+
+#[tokio::test]
+async fn single_units_that_fall_far_short_of_the_total_are_told() {
+    let file =
+        "Order Number,Order Date,Order Total Amount,SKU,Item Cost\n1,2026-03-01,750,A,250\n2,2026-03-01,300,A,250\n";
+    let run = Shop::open().await.run_on(file, tenth(json!({}))).await;
+    assert_eq!(notes(&run), json!([{"kind": "single_units", "rows": 2}, {"kind": "short_of_total", "orders": 1}]));
+}
+
+#[tokio::test]
+async fn earlier_discounts_add_up_exactly_however_large() {
+    let rows = (0..300).map(|order| format!("{order},2026-03-01,A,1,999999999999999.99,900000000000000\n"));
+    let file = format!("order,date,sku,quantity,price,Discount\n{}", rows.collect::<String>());
+    let note = &notes(&Shop::open().await.run_on(file, tenth(json!({}))).await)[0];
+    assert_eq!(json!([note["amount"], note["share"]]), json!(["270000000000000000.00", "90"]));
+}
+
+#[tokio::test]
+async fn a_promotion_for_another_currency_is_said_to_be_so() {
+    let run = Shop::open().await.run_on(SHOPIFY, tenth(json!({"eligible_currencies": ["EUR"]}))).await;
+    assert_eq!(run["notes"][0], json!({"kind": "not_for_currency", "currency": "GBP"}));
 }

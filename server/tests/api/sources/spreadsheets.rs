@@ -121,6 +121,7 @@ async fn a_small_workbook_that_expands_hugely_is_refused() {
         vec![("</sst>", "<si/>".repeat(500_000))],
         vec![rows(far_away)],
         vec![rows(inline)],
+        vec![rows("<row/>".repeat(2_500_000))],
         vec![string(30_000), rows(format!("<row>{}</row>", long_string.repeat(100)))],
         vec![string(30_000), rows(format!("<row>{long_string}</row>").repeat(1000))],
         vec![("<fonts", long_format), ("</cellXfs>", "<xf numFmtId=\"200\"/>".repeat(1000))],
@@ -131,4 +132,39 @@ async fn a_small_workbook_that_expands_hugely_is_refused() {
     }
     assert_eq!(pool.codes().await, json!([]));
     assert_eq!(pool.import("", workbook_with(&[string(30_000)])).await.ok()["created"], 1);
+}
+
+#[tokio::test]
+async fn a_workbook_that_repeats_its_styles_is_read() {
+    let style = "<xf numFmtId=\"0\" fontId=\"0\" fillId=\"0\" borderId=\"0\" xfId=\"0\" applyNumberFormat=\"1\" \
+                 applyFont=\"1\" applyFill=\"1\" applyBorder=\"1\" applyAlignment=\"1\"/>";
+    let file = workbook_with(&[("</cellXfs>", style.repeat(30_000))]);
+    assert_eq!(Pool::new().await.import("", file).await.ok()["created"], 1);
+}
+
+#[tokio::test]
+async fn a_currencys_format_is_no_part_of_a_code_and_a_fraction_is_no_count() {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet.write_row(0, 0, ["code", "limit"]).unwrap();
+    for (row, code) in (1..).zip(["\"$\"0", "#,##0.00 \"zł\"", "#,##0 \"PLN\"", "\"USD\"0"]) {
+        sheet.write_with_format(row, 0, 1230 + row, &format(code)).unwrap();
+    }
+    sheet.write(5, 0, "PART").unwrap().write(5, 1, 1.125).unwrap();
+    let pool = Pool::new().await;
+    let report = pool.import("", workbook.save_to_buffer().unwrap()).await.ok();
+    assert_eq!(column(&report["refused"], "code"), json!(["PART"]));
+    assert_eq!(column(&pool.codes().await, "code"), json!(["1231", "1232", "1233", "USD1234"]));
+}
+
+#[tokio::test]
+async fn a_percentage_is_no_amount_and_a_fraction_is_no_quantity() {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet.write_row(0, 0, ["order", "date", "sku", "quantity", "price", "discount"]).unwrap();
+    sheet.write_row_matrix(1, 0, [[1.0, 46_082.0, 7.0, 1.0, 10.0], [2.0, 46_082.0, 7.0, 1.125, 10.0]]).unwrap();
+    sheet.write_with_format(1, 5, 0.1, &format("0%")).unwrap();
+    let run = Shop::open().await.run_on(workbook.save_to_buffer().unwrap(), tenth(json!({}))).await;
+    assert_eq!(column(&run["outcome"]["skipped"]["rows"], "order_id"), json!(["2"]));
+    assert_eq!(run["notes"][0], json!({"kind": "unread_discounts", "orders": 1}));
 }

@@ -8,6 +8,10 @@ use perkline_domain::{
     invalid::Fault,
 };
 
+use super::{
+    signs::{self, Sign},
+    status::Verdict,
+};
 use crate::{
     Error, Result,
     platform::table::{Content, Row, Table, heading},
@@ -35,11 +39,12 @@ const HEADINGS: [&[&str]; COUNT] = [
     &["unitprice", "lineitemprice", "price", "itemprice", "itemcostbeforediscount", "itemcost"],
     &["lineitemname", "productname", "itemname", "product", "description"],
     &["category", "categoryslug", "productcategory", "producttype"],
-    &["customerid", "customernumber", "customerno", "customer", "customeruserid", "buyeruserid", "buyer"],
+    &["customerid", "customernumber", "customerno", "customer", "customeruserid", "buyeruserid"],
     &["email", "customeremail", "emailaddress", "emailbilling", "billingemail"],
     &[
         "shippingcountry",
         "shipcountry",
+        "deliverycountry",
         "countrycodeshipping",
         "country",
         "countrycode",
@@ -47,7 +52,16 @@ const HEADINGS: [&[&str]; COUNT] = [
         "countrycodebilling",
     ],
     &["currency", "currencycode", "ordercurrency"],
-    &["shipping", "deliverycost", "shippingcost", "delivery", "ordershipping", "ordershippingamount", "shippingtotal"],
+    &[
+        "shipping",
+        "deliverycost",
+        "shippingcost",
+        "delivery",
+        "ordershipping",
+        "orderdelivery",
+        "ordershippingamount",
+        "shippingtotal",
+    ],
     &["cancelledat", "canceledat", "cancelled", "canceled", "orderstatus", "status"],
     &["orderstatus", "status"],
     &["financialstatus", "paymentstatus"],
@@ -59,10 +73,13 @@ const HEADINGS: [&[&str]; COUNT] = [
     &["paymentmethod", "paymentmethodtitle", "paymenttype"],
 ];
 
+/// An order whose cost of delivery cannot be read is left out under these, and counts without it under any other.
+const PLAIN_DELIVERY: &[&str] = &["shipping", "deliverycost", "shippingcost", "delivery"];
+
 /// A system whose export means more than its headings say.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Source {
-    /// Its dates have the month first.
+    /// Its dates have the month first, and its `Buyer` has a user's name in it.
     Etsy,
     /// With no quantities it has a row for each unit. Its `Name` is the product's, and a guest is customer 0.
     WooCommerce,
@@ -113,11 +130,33 @@ pub(super) struct Layout {
     pub source: Source,
     pub has_row_per_unit: bool,
     places: [Option<usize>; COUNT],
+    /// Every column that shows whether a row was a sale.
+    pub signs: Vec<(usize, Sign)>,
+    /// What the customer paid for the order, with its tax.
+    pub total: Option<usize>,
+    pub delivery_discount: Option<usize>,
+    pub habits: Habits,
+}
+
+/// What the headings say of how the figures under them are meant.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Habits {
+    pub are_prices_discounted: bool,
+    pub are_refunded_units_missing: bool,
+    pub is_discount_a_rate: bool,
+    pub is_refund_an_amount: bool,
+    pub is_refund_of_order: bool,
+    pub is_delivery_plain: bool,
 }
 
 /// The heading that was chosen for each thing. An empty one says that there is no such column.
 fn chosen_headings(options: &FileOptions) -> Vec<Option<String>> {
     Columns::all().map(|name| options.columns.0.get(name).map(|chosen| heading(chosen))).collect()
+}
+
+/// Whether a heading is one that would be recognised, for a thing that was given another column or none.
+fn is_overruled(heading: &str, chosen: &[Option<String>]) -> bool {
+    HEADINGS.iter().zip(chosen).any(|(known, chosen)| chosen.is_some() && known.contains(&heading))
 }
 
 impl Layout {
@@ -146,6 +185,8 @@ impl Layout {
         let amounts = [Column::Price, Column::Delivery, Column::Refunded, Column::Discount, Column::LineDiscount];
         table.expect(Content::Identifier, identifiers.into_iter().filter_map(|column| layout.place(column)));
         table.expect(Content::Amount, amounts.into_iter().filter_map(|column| layout.place(column)));
+        table.expect(Content::Amount, layout.total.into_iter().chain(layout.delivery_discount));
+        table.expect(Content::Count, layout.place(Column::Quantity));
         table.expect(Content::Date, layout.place(Column::Date));
         Ok((table, layout))
     }
@@ -159,6 +200,9 @@ impl Layout {
             None if index == Column::Product as usize && source == Source::WooCommerce => {
                 [HEADINGS[index], &["name"]].concat()
             }
+            None if index == Column::Customer as usize && source == Source::Etsy => {
+                [HEADINGS[index], &["buyer"]].concat()
+            }
             None => HEADINGS[index].to_vec(),
         });
         let mut places = header.columns(wanted.each_ref().map(Vec::as_slice))?;
@@ -167,15 +211,70 @@ impl Layout {
         if chosen[Column::Status as usize].is_none() {
             places[Column::Status as usize].take_if(|status| cancelled.is_none_or(|cancelled| cancelled == *status));
         }
+        let by_words =
+            [(Column::Refunded, signs::is_refund_amount as fn(&str) -> bool), (Column::Discount, signs::is_discount)];
+        for (column, is_its) in by_words {
+            let index = column as usize;
+            if places[index].is_none() && chosen[index].is_none() {
+                let is_free =
+                    |place: &usize| !places.contains(&Some(*place)) && !is_overruled(&headings[*place], chosen);
+                places[index] = (0..headings.len()).filter(is_free).find(|place| is_its(&header.cells[*place]));
+            }
+        }
         let has_row_per_unit = match &chosen[Column::Quantity as usize] {
             Some(chosen) => chosen.is_empty(),
             None => {
-                let is_count =
-                    |heading: &String| ["quantity", "qty", "units"].iter().any(|word| heading.contains(word));
+                let is_count = |heading: &String| {
+                    ["quantity", "qty", "units"].iter().any(|word| heading.contains(word)) || heading == "count"
+                };
                 source == Source::WooCommerce && !headings.iter().any(is_count)
             }
         };
-        Ok(Self { header, source, has_row_per_unit, places })
+        let find = |any: &[&str]| headings.iter().position(|heading| any.contains(&heading.as_str()));
+        // Anywhere but in Shopify's export, `Total` may be the line's.
+        let total = find(&["ordertotalamount", "ordertotal", "grandtotal"])
+            .or_else(|| find(&["lineitemquantity"]).and(find(&["total"])));
+        let is_discount_wanted = chosen[Column::Discount as usize].as_deref() != Some("");
+        let delivery_discount = find(&["shippingdiscount", "deliverydiscount"]).filter(|_| is_discount_wanted);
+        let habits = Habits::default();
+        let mut layout =
+            Self { header, source, has_row_per_unit, places, signs: Vec::new(), total, delivery_discount, habits };
+        layout.signs = layout.find_signs(&headings, chosen);
+        layout.habits = layout.find_habits();
+        Ok(layout)
+    }
+
+    fn find_signs(&self, headings: &[String], chosen: &[Option<String>]) -> Vec<(usize, Sign)> {
+        let is_off = |column: Column| chosen[column as usize].as_deref() == Some("");
+        let is_wanted = |sign: &Sign| match sign {
+            Sign::Cancellation => !is_off(Column::Cancelled),
+            Sign::Return | Sign::ReturnedUnits => !is_off(Column::Refunded),
+            Sign::Status | Sign::SideStatus => !is_off(Column::Status) && !is_off(Column::Cancelled),
+            Sign::Paid => !is_off(Column::PaymentStatus),
+        };
+        let mapped = [
+            (Column::Cancelled, Sign::Cancellation),
+            (Column::Status, Sign::Status),
+            (Column::PaymentStatus, Sign::Status),
+        ];
+        let mapped = mapped.into_iter().filter_map(|(column, sign)| Some((self.place(column)?, sign)));
+        let is_free = |place: &usize| !self.places.contains(&Some(*place)) && !is_overruled(&headings[*place], chosen);
+        let others = (0..headings.len()).filter(is_free);
+        let others = others.filter_map(|place| Some((place, Sign::of(&self.header.cells[place]).filter(is_wanted)?)));
+        // One more is heard, from the column of refunds.
+        mapped.chain(others).take(Verdict::MOST_COLUMNS - 1).collect()
+    }
+
+    fn find_habits(&self) -> Habits {
+        let name = |column| self.cell(&self.header, column).unwrap_or_default();
+        Habits {
+            are_prices_discounted: self.source == Source::WooCommerce && heading(name(Column::Price)) == "itemcost",
+            are_refunded_units_missing: heading(name(Column::Quantity)) == "quantityrefund",
+            is_discount_a_rate: signs::is_rate(name(Column::Discount)),
+            is_refund_an_amount: signs::names_an_amount(name(Column::Refunded)),
+            is_refund_of_order: signs::is_of_order(name(Column::Refunded)),
+            is_delivery_plain: PLAIN_DELIVERY.contains(&heading(name(Column::Delivery)).as_str()),
+        }
     }
 
     /// Whether a required thing that has no column is known in another way.

@@ -3,6 +3,7 @@
 
 use std::{fs::File, ops::ControlFlow};
 
+use foldhash::HashMap;
 use perkline_domain::{
     backtest::{FileOptions, Skip, Skipped, SkippedRow},
     invalid::Fault,
@@ -11,7 +12,9 @@ use perkline_domain::{
 use super::{
     Progress,
     columns::{Column, Layout, Source},
-    status::Status,
+    signs::Sign,
+    stated::{Stated, amount_in, unsigned},
+    status::{Status, Verdict},
     texts::{Text, Texts},
 };
 use crate::{
@@ -28,9 +31,12 @@ pub(super) struct Line {
     pub category: Option<Text>,
     pub producer: Option<Text>,
     pub quantity: u32,
-    /// These two are among the amounts.
+    /// Among the amounts.
     pub price: Text,
+    /// Among the other amounts.
     pub discount: Option<Text>,
+    /// The gravest that its own row says.
+    pub status: Status,
 }
 
 /// What is said of an order as a whole. Shopify says it only in the first row, so the first to say it counts.
@@ -43,13 +49,16 @@ pub(super) struct Order {
     pub currency: Option<Text>,
     pub delivery_method: Option<Text>,
     pub payment_method: Option<Text>,
-    /// These three are among the amounts.
+    /// Among the amounts.
     pub delivery: Option<Text>,
-    pub discount: Option<Text>,
-    pub refunded: Option<Text>,
-    pub status: Status,
-    /// The cell that gave its status.
-    pub status_text: Option<Text>,
+    /// Whether `delivery` is more than nothing.
+    pub has_delivery_cost: bool,
+    pub stated: Option<Box<Stated>>,
+    pub verdict: Verdict,
+    /// The first cell whose status was not understood.
+    pub unknown_status: Option<Text>,
+    /// A row of it could not be read, so it was worth more than its lines.
+    pub has_lost_line: bool,
     pub lines: Vec<Line>,
 }
 
@@ -57,18 +66,13 @@ pub(super) struct Order {
 #[derive(Default)]
 pub(super) struct Statuses {
     pub texts: Texts,
-    /// In step with the texts: as a word, and as a cell about cancelling.
-    meanings: Vec<[Status; 2]>,
+    meanings: HashMap<(Text, Sign), Status>,
 }
 
 impl Statuses {
-    fn read(&mut self, column: Column, text: &str) -> (Status, Text) {
+    fn read(&mut self, sign: Sign, text: &str) -> (Status, Text) {
         let kept = self.texts.keep(text);
-        if kept.place() == self.meanings.len() {
-            self.meanings.push([Status::of_word(text), Status::of_cancellation(text)]);
-        }
-        let [word, cancellation] = self.meanings[kept.place()];
-        (if matches!(column, Column::Cancelled) { cancellation } else { word }, kept)
+        (*self.meanings.entry((kept, sign)).or_insert_with(|| sign.read(text)), kept)
     }
 }
 
@@ -78,7 +82,9 @@ pub(super) struct Rows {
     pub order_ids: Texts,
     pub orders: Vec<Order>,
     pub texts: Texts,
+    /// Prices, and costs of delivery.
     pub amounts: Texts,
+    pub other_amounts: Texts,
     pub statuses: Statuses,
     pub files: Vec<(String, Layout)>,
     pub skipped: Skipped,
@@ -93,11 +99,6 @@ pub(super) struct LeftOut {
 
 pub(super) fn unusable(column: Column) -> impl Fn(String) -> LeftOut {
     move |reason| LeftOut { kind: Skip::Unusable, column: Some(column), reason }
-}
-
-/// A discount or a refund is the same whether or not it is written below zero.
-fn unsigned(amount: &str) -> &str {
-    amount.trim_matches(['-', '−', '(', ')'])
 }
 
 /// A data frame's word for a missing value. As an id, it would make one order or one customer of many.
@@ -144,7 +145,6 @@ impl Rows {
             reason,
         })?;
         let cell = |column| layout.cell(row, column).filter(|text| !is_null(text));
-        let required = |column| cell(column).ok_or_else(|| unusable(column)(Fault::Required.into()));
         let id = cell(Column::Order).filter(|id| !is_nan(id));
         let id = &*whole(id.ok_or_else(|| unusable(Column::Order)(Fault::Required.into()))?);
         let place = match self.order_ids.find(id) {
@@ -156,7 +156,16 @@ impl Rows {
             }
         };
         self.describe_order(place, row, layout);
+        let status = self.judge(place, row, layout);
+        let added = self.add_line(place, row, layout, status);
+        self.orders[place].has_lost_line |=
+            added.as_ref().is_err_and(|fault| fault.kind == Skip::Unusable && fault.column.is_some());
+        added
+    }
 
+    fn add_line(&mut self, place: usize, row: &Row, layout: &Layout, status: Status) -> Result<(), LeftOut> {
+        let cell = |column| layout.cell(row, column).filter(|text| !is_null(text));
+        let required = |column| cell(column).ok_or_else(|| unusable(column)(Fault::Required.into()));
         let quantity = if layout.has_row_per_unit { "1" } else { required(Column::Quantity)? };
         if quantity.starts_with(['-', '−', '(']) {
             return Err(LeftOut {
@@ -173,7 +182,7 @@ impl Rows {
             None if layout.place(Column::Sku).is_some() => required(Column::Sku)?,
             None => required(Column::Product)?,
         };
-        let discount = cell(Column::LineDiscount).filter(|amount| !is_zero(amount));
+        let discount = amount_in(row, layout.place(Column::LineDiscount));
         let line = Line {
             file: self.files.len() as u16,
             line: row.line as u32,
@@ -183,7 +192,8 @@ impl Rows {
             producer: cell(Column::Producer).map(|name| self.texts.keep(name)),
             quantity,
             price: self.amounts.keep(required(Column::Price)?),
-            discount: discount.map(|amount| self.amounts.keep(unsigned(amount))),
+            discount: discount.map(|amount| self.other_amounts.keep(unsigned(amount))),
+            status,
         };
         // Exports of periods that overlap both have the orders in between.
         let lines = &mut self.orders[place].lines;
@@ -214,21 +224,49 @@ impl Rows {
         let customer = || cell(Column::Customer).map(whole).filter(|id| is_customer(id));
         order.customer = order.customer.or_else(|| customer().map(|id| self.texts.keep(&id)));
 
-        // Etsy has a zero in every row but one.
-        if order.delivery.is_none_or(|cost| is_zero(self.amounts.get(cost))) {
-            let cost = cell(Column::Delivery).filter(|cost| order.delivery.is_none() || !is_zero(cost));
-            order.delivery = cost.map(|cost| self.amounts.keep(cost)).or(order.delivery);
+        if let Some(cost) = cell(Column::Delivery).filter(|_| order.delivery.is_none()) {
+            let cost = amount_in(row, layout.place(Column::Delivery)).map(|_| cost);
+            let cost = cost.filter(|_| layout.habits.is_delivery_plain);
+            order.has_delivery_cost = cost.is_some();
+            order.delivery = Some(self.amounts.keep(cost.unwrap_or("0")));
         }
-        for (fact, column) in [(&mut order.discount, Column::Discount), (&mut order.refunded, Column::Refunded)] {
-            let amount = || cell(column).filter(|amount| !is_zero(amount));
-            *fact = fact.or_else(|| amount().map(|amount| self.amounts.keep(unsigned(amount))));
-        }
-        for column in [Column::Cancelled, Column::Status, Column::PaymentStatus] {
-            let said = cell(column).map(|text| self.statuses.read(column, text));
-            if let Some((status, text)) = said.filter(|(status, _)| *status > order.status) {
-                order.status = status;
-                order.status_text = Some(text);
-            }
-        }
+        let refund = amount_in(row, layout.place(Column::Refunded)).filter(|text| is_refund_amount(text, layout));
+        order.take_amounts(row, refund, layout, self.files.len() as u16, &mut self.other_amounts);
     }
+
+    /// Hears what a row says of whether it was a sale, and gives the gravest of it.
+    fn judge(&mut self, place: usize, row: &Row, layout: &Layout) -> Status {
+        let order = &mut self.orders[place];
+        let cell = |place| row.cell(Some(place)).filter(|text| !is_null(text) && !is_nan(text));
+        let is_word = |place: &usize| cell(*place).is_none_or(|text| !is_refund_amount(text, layout));
+        let refund = layout.place(Column::Refunded).filter(is_word).map(|place| (place, Sign::Return));
+        let mut gravest = Status::Sold;
+        for (index, (column, sign)) in layout.signs.iter().copied().chain(refund).enumerate() {
+            let status = match cell(column) {
+                Some(text) if sign == Sign::ReturnedUnits && is_every_unit(text, row, layout) => Status::Refunded,
+                Some(text) => {
+                    let (status, kept) = self.statuses.read(sign, text);
+                    order.unknown_status = order.unknown_status.or((status == Status::Unknown).then_some(kept));
+                    status
+                }
+                // Returns are marked only where there was one, but a status may be only in an order's first row.
+                None if matches!(sign, Sign::Return | Sign::ReturnedUnits) => Status::Sold,
+                None => continue,
+            };
+            order.verdict.hear(self.files.len() as u16, index, status);
+            gravest = gravest.max(status);
+        }
+        gravest
+    }
+}
+
+/// Whether a cell in the column of refunds is an amount, and not a word, a yes or a date.
+fn is_refund_amount(text: &str, layout: &Layout) -> bool {
+    let is_yes = text == "1" && !layout.habits.is_refund_an_amount;
+    let is_date = text.len() >= 8 && unsigned(text).matches(['-', '/']).count() >= 2;
+    text.contains(char::is_numeric) && !is_zero(text) && !is_yes && !is_date
+}
+
+fn is_every_unit(returned: &str, row: &Row, layout: &Layout) -> bool {
+    !is_zero(returned) && layout.cell(row, Column::Quantity) == Some(unsigned(returned))
 }

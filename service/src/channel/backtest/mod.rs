@@ -3,10 +3,13 @@
 mod columns;
 mod file;
 mod job;
+mod meanings;
 mod notes;
 mod orders;
 mod progress;
 mod recorded;
+mod signs;
+mod stated;
 mod status;
 mod texts;
 mod upload;
@@ -17,7 +20,7 @@ use chrono::{DateTime, Utc};
 use perkline_domain::{
     Invalid,
     access::Permission,
-    backtest::{BacktestState, Columns, FileOptions, NewBacktest, NotedOutcome, Outcome, Replay, Scenario},
+    backtest::{BacktestState, Columns, FileOptions, NewBacktest, Note, NotedOutcome, Outcome, Replay, Scenario},
     code::{CodeKind, CodeRecord, CodeString},
     id::{CodeId, OrderHistoryId, OrganizationId, PromotionId},
     invalid::Fault,
@@ -187,15 +190,20 @@ impl Service {
         };
         let replay = tokio::task::spawn_blocking(|| Replay::new(scenario)).await.map_err(Error::internal)?;
         let replay = replay.with_rounding_steps(book.organization.settings.rounding_steps.clone());
+        let eligible = &trial.terms.eligible_currencies;
+        let is_eligible = eligible.is_empty() || eligible.contains(&trial.currency);
+        let unmet = (!is_eligible).then_some(Note::NotForCurrency { currency: trial.currency });
         if files.is_empty() {
             let outcome = self.replay_recorded(replay, &trial, &book.organization, progress).await?;
-            return Ok(NotedOutcome { outcome, notes: Vec::new() });
+            return Ok(NotedOutcome { outcome, notes: unmet.into_iter().collect() });
         }
         progress.begin(BacktestState::Reading, None);
         let progress = progress.clone();
         let work = move || {
             file::Rows::read(files, &trial.options, &progress)?.replay(replay, &trial, &book.organization, &progress)
         };
-        tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+        let mut found = tokio::task::spawn_blocking(work).await.map_err(Error::internal)??;
+        found.notes.splice(..0, unmet);
+        Ok(found)
     }
 }

@@ -5,71 +5,50 @@ use std::slice;
 use chrono::{DateTime, Utc};
 use foldhash::HashMap;
 use perkline_domain::{
-    backtest::{BacktestState, NotedOutcome, PastOrder, Reductions, Replay, Skip, SkippedRow},
+    backtest::{BacktestState, NotedOutcome, PastOrder, Priced, Reductions, Replay, Skip, SkippedRow},
     cart::{Address, Cart, Item, MAX_UNITS},
     import::DateOrder,
     invalid::Fault,
-    money::{Currency, Number},
     text::fold,
 };
 
 use super::{
     Progress, Trial,
-    columns::{Column, Source},
+    columns::{Column, Habits, Source},
     file::{LeftOut, Line, Order, Rows, unusable},
+    meanings::Meanings,
     notes::Assumptions,
+    stated::Stated,
     status::Status,
-    texts::{Text, Texts},
+    texts::Text,
 };
 use crate::{
     Result,
     access::organization::Organization,
-    platform::table::{AmountSurvey, DateSurvey, check_identifier, narrow, read_date},
+    platform::table::{DateSurvey, check_identifier, narrow, read_date},
 };
-
-/// Each country's two letters, by its folded names.
-fn countries() -> HashMap<String, &'static str> {
-    let official =
-        iso_country::data::all().into_iter().flat_map(|one| [(one.name, one.alpha2), (one.alpha3, one.alpha2)]);
-    let everyday = [
-        ("United Kingdom", "GB"),
-        ("Great Britain", "GB"),
-        ("UK", "GB"),
-        ("Eire", "IE"),
-        ("United States", "US"),
-        ("Czechia", "CZ"),
-        ("Russia", "RU"),
-        ("South Korea", "KR"),
-    ];
-    official.chain(everyday).map(|(name, code)| (fold(name).into(), code)).collect()
-}
-
-/// What the texts of a history mean, each worked out once.
-struct Meanings {
-    currency: Currency,
-    /// In step with the texts of the amounts. One below zero is `None`.
-    amounts: Vec<Result<Option<Number>, String>>,
-    countries: HashMap<String, &'static str>,
-}
-
-impl Meanings {
-    fn new(amounts: &Texts, currency: Currency) -> Self {
-        let mut survey = AmountSurvey::default();
-        amounts.all.iter().for_each(|amount| survey.note(amount));
-        let amounts = amounts.all.iter().map(|amount| survey.read(amount, currency)).collect();
-        Self { currency, amounts, countries: countries() }
-    }
-
-    fn amount(&self, text: Option<Text>) -> Result<Option<Number>, String> {
-        text.map_or(Ok(None), |text| self.amounts[text.place()].clone())
-    }
-}
 
 /// An order that is ready to be replayed.
 struct Sale {
     cart: Cart,
     reductions: Reductions,
+    doubts: Doubts,
+}
+
+#[derive(Default)]
+struct Doubts {
     has_unread_discount: bool,
+    has_unread_delivery: bool,
+    is_partly_refunded: bool,
+    is_short_of_total: bool,
+}
+
+impl Order {
+    /// Why it was no sale, by its statuses. Where it has a refund, the amount shows how much was returned.
+    fn fault(&self) -> Option<Fault<'static>> {
+        let has_refund = self.stated.as_ref().is_some_and(|stated| !stated.refunds.is_empty());
+        Some(self.verdict.status()).filter(|status| *status != Status::Returned || !has_refund)?.fault()
+    }
 }
 
 impl Rows {
@@ -83,22 +62,19 @@ impl Rows {
         let mut earlier = HashMap::<Text, u32>::default();
         let dated = self.dated(trial, organization, &mut earlier)?;
         progress.begin(BacktestState::Replaying, Some(dated.len() as u64));
-        let meanings = Meanings::new(&self.amounts, trial.currency);
+        let meanings = Meanings::new(&self, trial.currency);
         let mut assumptions = Assumptions::default();
         for (at, place) in dated {
             let mut order = std::mem::take(&mut self.orders[place]);
             match self.sale(place, &mut order, &meanings) {
                 Err(fault) => self.skip(place, &order.lines, &fault),
                 Ok(_) if order.lines.is_empty() => {}
-                Ok(Sale { mut cart, reductions, has_unread_discount }) => {
+                Ok(Sale { mut cart, reductions, doubts }) => {
                     let count = order.customer.or(order.email).map(|customer| earlier.entry(customer).or_default());
                     cart.customer_order_count = count.map(|count| std::mem::replace(count, *count + 1));
                     let id = self.order_ids.all[place].as_ref().into();
                     match replay.take(PastOrder { id, at: organization.local(at), cart, codes: Vec::new() }) {
-                        Ok(()) => {
-                            assumptions.unread_discounts += u64::from(has_unread_discount);
-                            self.note(&order, &reductions, &mut assumptions);
-                        }
+                        Ok(()) => self.note(&order, &reductions, &doubts, &mut assumptions),
                         Err(invalid) => {
                             let refused = LeftOut { kind: Skip::Unusable, column: None, reason: invalid.to_string() };
                             self.skip(place, &order.lines, &refused);
@@ -118,20 +94,26 @@ impl Rows {
     /// It leaves in `order` only the lines that can be used.
     fn sale(&mut self, place: usize, order: &mut Order, meanings: &Meanings) -> Result<Sale, LeftOut> {
         let mut cart = self.empty_cart(order, meanings)?;
-        let refunded = meanings.amount(order.refunded).map_err(unusable(Column::Refunded))?;
-        let mut has_unread_discount = false;
-        let mut discount = |text| {
-            let amount = meanings.amount(text).inspect_err(|_| has_unread_discount = true);
-            amount.ok().flatten().unwrap_or_default()
-        };
-        let mut reductions = Reductions::new(meanings.currency, discount(order.discount), refunded.unwrap_or_default());
+        let stated = order.stated.take().map(|stated| *stated).unwrap_or_default();
+        let mut doubts = Doubts::default();
+        let mut reductions = self.reductions(order, &stated, meanings, &mut doubts)?;
+        let delivery = meanings.other_amounts.get(stated.delivery.filter(|_| !order.has_delivery_cost));
+        doubts.has_unread_delivery = delivery.is_err();
+        cart.delivery_cost = delivery.ok().flatten().or(cart.delivery_cost);
+
         // The units of one product were one line of the cart.
         let mut units = HashMap::<(Text, Text), usize>::default();
         order.lines.retain(|line| {
-            let item = self.item(line, meanings).inspect_err(|fault| self.skip(place, slice::from_ref(line), fault));
+            let item = self.item(line, meanings).inspect_err(|fault| {
+                order.has_lost_line |= fault.kind == Skip::Unusable && fault.reason != Fault::ZeroCell.to_string();
+                doubts.is_partly_refunded |= line.quantity == 0 && fault.kind == Skip::Cancelled;
+                self.skip(place, slice::from_ref(line), fault);
+            });
             let Ok(item) = item else { return false };
-            if line.discount.is_some() {
-                reductions.add_line_discount(discount(line.discount));
+            doubts.is_partly_refunded |= matches!(line.status, Status::Returned | Status::Refunded);
+            match meanings.other_amounts.get(line.discount) {
+                Ok(discount) => discount.into_iter().for_each(|discount| reductions.add_line_discount(discount)),
+                Err(_) => doubts.has_unread_discount = true,
             }
             let next = cart.items.len();
             let same = if self.is_one_unit(line) { *units.entry((line.sku, line.price)).or_insert(next) } else { next };
@@ -141,25 +123,90 @@ impl Rows {
             }
             true
         });
-        if order.status != Status::PartlyRefunded && reductions.refunds_all_of(&cart) {
+
+        let total = meanings.other_amounts.get(stated.total).ok().flatten();
+        let has_every_unit =
+            !order.has_lost_line && order.lines.iter().all(|line| !self.habits(line).are_refunded_units_missing);
+        let is_all_refunded = match total {
+            Some(total) => reductions.refunds(total),
+            None => has_every_unit && reductions.refunds_all_of(&cart),
+        };
+        let is_said_partly = order.verdict.status() == Status::PartlyRefunded;
+        if is_all_refunded && !is_said_partly {
             return Err(LeftOut { kind: Skip::Cancelled, column: None, reason: Fault::RefundedOrder.into() });
         }
-        Ok(Sale { cart, reductions, has_unread_discount })
+        doubts.is_partly_refunded |= is_said_partly || reductions.has_refund();
+        let are_units_assumed = order.lines.iter().any(|line| self.is_one_unit(line));
+        doubts.is_short_of_total =
+            are_units_assumed && total.is_some_and(|total| reductions.is_far_below(&cart, total));
+        Ok(Sale { cart, reductions, doubts })
+    }
+
+    /// All but the discounts that have a column for lines. A refund that cannot be read may have been of everything.
+    fn reductions(
+        &self,
+        order: &Order,
+        stated: &Stated,
+        meanings: &Meanings,
+        doubts: &mut Doubts,
+    ) -> Result<Reductions, LeftOut> {
+        let habits = order.lines.first().map(|line| self.habits(line)).unwrap_or_default();
+        let priced = if habits.are_prices_discounted { Priced::AfterDiscount } else { Priced::InFull };
+        let mut reductions = Reductions::new(meanings.currency, priced);
+        let read = |text: &Text| meanings.other_amounts.get(Some(*text)).map(Option::unwrap_or_default);
+        let lines = order.lines.len();
+
+        for discount in meanings.discounts.parts(stated.file, &stated.discounts, lines) {
+            match read(discount) {
+                Ok(discount) if !habits.is_discount_a_rate => reductions.add_order_discount(discount),
+                _ => doubts.has_unread_discount = true,
+            }
+        }
+        match stated.delivery_discount.as_ref().map(read) {
+            Some(Ok(discount)) => reductions.add_delivery_discount(discount),
+            Some(Err(_)) => doubts.has_unread_discount = true,
+            None => {}
+        }
+
+        // Rows that agree are about lines all the same, if each has the worth of its own.
+        let is_worth = |(line, refund): (&Line, &Text)| {
+            let price = meanings.amounts.get(Some(line.price)).ok().flatten();
+            price
+                .zip(read(refund).ok())
+                .is_some_and(|(price, refund)| reductions.is_worth(refund, price, line.quantity))
+        };
+        let is_by_line = !habits.is_refund_of_order
+            && stated.refunds.len() == lines
+            && order.lines.iter().zip(&stated.refunds).all(is_worth);
+        let refunds =
+            if is_by_line { &stated.refunds } else { meanings.refunds.parts(stated.file, &stated.refunds, lines) };
+        for refund in refunds {
+            reductions.add_refund(read(refund).map_err(unusable(Column::Refunded))?);
+        }
+        Ok(reductions)
+    }
+
+    fn habits(&self, line: &Line) -> Habits {
+        self.files[usize::from(line.file)].1.habits
     }
 
     fn is_one_unit(&self, line: &Line) -> bool {
         self.files[usize::from(line.file)].1.has_row_per_unit
     }
 
-    fn note(&self, order: &Order, reductions: &Reductions, assumptions: &mut Assumptions) {
+    fn note(&self, order: &Order, reductions: &Reductions, doubts: &Doubts, assumptions: &mut Assumptions) {
         assumptions.reductions.add_discount(reductions);
-        if order.status == Status::PartlyRefunded || reductions.has_refund() {
+        if doubts.is_partly_refunded {
             assumptions.reductions.add_refund(reductions);
         }
-        if let Some(text) = order.status_text.filter(|_| order.status == Status::Unknown) {
+        if let Some(text) = order.unknown_status {
             *assumptions.unknown_statuses.entry(text).or_default() += 1;
         }
-        assumptions.awaiting_payment += u64::from(order.status == Status::AwaitingPayment);
+        assumptions.unread_discounts += u64::from(doubts.has_unread_discount);
+        assumptions.unread_deliveries += u64::from(doubts.has_unread_delivery);
+        assumptions.short_of_total += u64::from(doubts.is_short_of_total);
+        assumptions.awaiting_payment += u64::from(order.verdict.status() == Status::AwaitingPayment);
+        assumptions.no_currency += u64::from(order.currency.is_none());
         assumptions.no_customer += u64::from(order.customer.or(order.email).is_none());
         for line in &order.lines {
             assumptions.single_units += u64::from(self.is_one_unit(line));
@@ -194,8 +241,8 @@ impl Rows {
                 .map(|date| date.start(&organization.zone))
             {
                 Ok(at) if trial.from.is_some_and(|from| at < from) => {
-                    let Order { customer, email, status, lines, .. } = &self.orders[place];
-                    let buyer = customer.or(*email).filter(|_| status.fault().is_none() && !lines.is_empty());
+                    let order @ Order { customer, email, lines, .. } = &self.orders[place];
+                    let buyer = customer.or(*email).filter(|_| order.fault().is_none() && !lines.is_empty());
                     buyer.into_iter().for_each(|buyer| *earlier.entry(buyer).or_default() += 1);
                 }
                 Ok(at) => dated.extend(trial.period().admits(at).ok().map(|()| (at, place))),
@@ -213,7 +260,7 @@ impl Rows {
         let currency = meanings.currency;
         let text = |fact: Option<Text>| fact.map(|fact| self.texts.get(fact));
         let is_wanted = |code: &str| narrow(code).trim_end_matches('.').eq_ignore_ascii_case(currency.code());
-        if let Some(fault) = order.status.fault() {
+        if let Some(fault) = order.fault() {
             return Err(LeftOut { kind: Skip::Cancelled, column: None, reason: fault.into() });
         } else if let Some(other) = text(order.currency).filter(|code| !is_wanted(code)) {
             return Err(LeftOut {
@@ -226,7 +273,7 @@ impl Rows {
         Ok(Cart {
             customer_id: text(order.customer).map(Into::into),
             customer_email: text(order.email).map(Into::into),
-            delivery_cost: meanings.amount(order.delivery).map_err(unusable(Column::Delivery))?,
+            delivery_cost: meanings.amounts.get(order.delivery).map_err(unusable(Column::Delivery))?,
             delivery_method_code: text(order.delivery_method).map(Into::into),
             payment_method_code: text(order.payment_method).map(Into::into),
             shipping_address: country.map(|country| Address { country: Some(country.into()), ..Address::default() }),
@@ -236,7 +283,14 @@ impl Rows {
 
     fn item(&self, line: &Line, meanings: &Meanings) -> Result<Item, LeftOut> {
         let sku = self.texts.get(line.sku);
-        let price = match meanings.amount(Some(line.price)).map_err(unusable(Column::Price))? {
+        let not_sold = match line.status {
+            Status::Cancelled | Status::NeverPaid => Some(Fault::CancelledLine),
+            _ => (line.quantity == 0 && self.habits(line).are_refunded_units_missing).then_some(Fault::RefundedLine),
+        };
+        if let Some(fault) = not_sold {
+            return Err(LeftOut { kind: Skip::Cancelled, column: None, reason: fault.into() });
+        }
+        let price = match meanings.amounts.get(Some(line.price)).map_err(unusable(Column::Price))? {
             None => {
                 return Err(LeftOut {
                     kind: Skip::Cancelled,

@@ -78,6 +78,7 @@ impl<'a> Written<'a> {
         let sign = self.sign.to_uppercase();
         match sign.as_str() {
             "" => true,
+            rate if rate.contains(['%', '‰']) => false,
             "£" => code.ends_with('P'),
             "€" => code == "EUR",
             "ZŁ" => code == "PLN",
@@ -102,7 +103,7 @@ fn rounded(plain: String) -> String {
 }
 
 /// Learns a file's decimal mark from the amounts that can be read only one way.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct AmountSurvey {
     point: bool,
     comma: bool,
@@ -116,6 +117,11 @@ impl AmountSurvey {
         let mark = written.and_then(|written| written.mark());
         self.point |= mark == Some('.');
         self.comma |= mark == Some(',');
+    }
+
+    /// Itself if it has seen a mark, and otherwise `other`.
+    pub(crate) fn or(self, other: Self) -> Self {
+        if self.point || self.comma { self } else { other }
     }
 
     /// Gives `None` for an amount below nothing.

@@ -95,6 +95,8 @@ fn read_number(text: &str) -> Option<Moment> {
             let time = day + TimeDelta::seconds(seconds);
             Some(if time.time() == NaiveTime::MIN { Moment::Date(time.date()) } else { Moment::Local(time) })
         }
+        // `2027031109` is as likely to be nine o'clock on 11 March 2027.
+        10 if ones.starts_with("20") && count % 100 < 24 && read_day(&ones[..8], None).is_some() => None,
         // With an exponent, these have lost days.
         10 if expanded.is_none() => DateTime::from_timestamp(count, 0).map(Moment::Instant),
         13 if expanded.is_none() => DateTime::from_timestamp_millis(count).map(Moment::Instant),

@@ -7,6 +7,7 @@ mod date;
 mod import;
 mod row;
 mod text;
+mod words;
 mod workbook;
 
 use std::{
@@ -23,6 +24,7 @@ pub(crate) use import::Batches;
 pub use import::{ImportOptions, MAX_FILE_MEGABYTES};
 use perkline_domain::invalid::Fault;
 pub use row::Row;
+pub(crate) use words::Words;
 
 use self::{text::Text, workbook::Workbook};
 use crate::{Error, Result};
@@ -41,6 +43,7 @@ pub(crate) enum Content {
     Identifier,
     /// The number in the cell, however it is shown.
     Amount,
+    Count,
     Date,
 }
 

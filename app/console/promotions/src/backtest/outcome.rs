@@ -2,8 +2,8 @@
 
 use leptos::prelude::*;
 use perkline_domain::{
-    backtest::{Note, Outcome, Skipped},
-    money::Number,
+    backtest::{Note, Outcome, Priced, Skipped, SkippedRow},
+    money::{Currency, Number},
 };
 use perkline_kit::{
     language::text,
@@ -19,8 +19,12 @@ const MOST_DAYS: i64 = 800;
 pub fn view(outcome: &Outcome, notes: &[Note], shop: &Shop) -> AnyView {
     let words = shop.words().in_currency(outcome.currency);
     if outcome.orders == 0 {
+        let advice = match outcome.skipped.rows.first() {
+            Some(first) => text!(backtest.all_left_out, why = why(first)),
+            None => text!(backtest.no_orders_advice),
+        };
         return view! {
-            {empty(text!(backtest.no_orders), text!(backtest.no_orders_advice), None)}
+            {empty(text!(backtest.no_orders), advice, None)}
             {skipped(&outcome.skipped)}
         }
         .into_any();
@@ -51,11 +55,12 @@ pub fn view(outcome: &Outcome, notes: &[Note], shop: &Shop) -> AnyView {
             </div>
         }
     };
+    let is_explained = notes.iter().any(|note| matches!(note, Note::NotForCurrency { .. }));
     let warnings = [
         outcome.budget_runs_out_on.map(|day| text!(backtest.budget_out, date = words.date(day))),
         outcome.uses_run_out_on.map(|day| text!(backtest.uses_out, date = words.date(day))),
         (outcome.free_items > 0).then(|| text!(backtest.free_items, items = number(outcome.free_items))),
-        (outcome.orders_reached == 0).then(|| text!(backtest.unreached)),
+        (outcome.orders_reached == 0 && !is_explained).then(|| text!(backtest.unreached)),
     ];
     // The form above it can fill the dialog.
     let section = NodeRef::<leptos::html::Section>::new();
@@ -72,7 +77,7 @@ pub fn view(outcome: &Outcome, notes: &[Note], shop: &Shop) -> AnyView {
             <dl class="totals-row">{figures.map(figure)}</dl>
             {notice(Tone::Info, text!(backtest.assumption))}
             {warnings.into_iter().flatten().map(|warning| notice(Tone::Warning, warning)).collect_view()}
-            {notes.iter().map(|note| notice(Tone::Info, sentence(note, words))).collect_view()}
+            {notes.iter().map(|note| notice(tone(note), sentence(note, outcome.currency, words))).collect_view()}
             {breakdown}
             {skipped(&outcome.skipped)}
         </section>
@@ -84,12 +89,28 @@ fn decimal(number: Number) -> String {
     number.to_string().replace('.', &text!(format.decimal_mark))
 }
 
-fn sentence(note: &Note, words: Words<'_>) -> String {
+fn tone(note: &Note) -> Tone {
+    match note {
+        Note::NotForCurrency { .. } | Note::ShortOfTotal { .. } => Tone::Warning,
+        _ => Tone::Info,
+    }
+}
+
+fn sentence(note: &Note, currency: Currency, words: Words<'_>) -> String {
     match *note {
-        Note::AlreadyDiscounted { orders, amount, share } => {
+        Note::NotForCurrency { currency } => text!(backtest.not_for_currency, currency = currency.code()),
+        Note::AlreadyDiscounted { orders, amount, share, priced } => {
             let amount = words.money(amount);
-            text!(backtest.already_discounted, orders = number(orders), amount = amount, share = decimal(share))
+            let had =
+                text!(backtest.already_discounted, orders = number(orders), amount = amount, share = decimal(share));
+            match priced {
+                Priced::InFull => format!("{had} {}", text!(backtest.priced_in_full)),
+                Priced::AfterDiscount => format!("{had} {}", text!(backtest.priced_after_discount)),
+            }
         }
+        Note::UnreadDeliveries { orders } => text!(backtest.unread_deliveries, orders = number(orders)),
+        Note::ShortOfTotal { orders } => text!(backtest.short_of_total, orders = number(orders)),
+        Note::NoCurrency { orders } => text!(backtest.no_currency, orders = number(orders), currency = currency.code()),
         Note::UnreadDiscounts { orders } => text!(backtest.unread_discounts, orders = number(orders)),
         Note::PartlyRefunded { orders, amount } => {
             let counted = text!(backtest.partly_refunded, orders = number(orders));
@@ -102,9 +123,9 @@ fn sentence(note: &Note, words: Words<'_>) -> String {
         Note::UnknownStatus { ref status, orders } => {
             text!(backtest.unknown_status, status = status, orders = number(orders))
         }
-        Note::SingleUnits { rows } => text!(backtest.single_units, rows = number(rows)),
+        Note::SingleUnits { rows } => text!(backtest.single_units, count = rows, rows = number(rows)),
         Note::NamesForSkus { rows } => text!(backtest.names_for_skus, rows = number(rows)),
-        Note::NoCustomer { orders } => text!(backtest.no_customer, orders = number(orders)),
+        Note::NoCustomer { orders } => text!(backtest.no_customer, count = orders, orders = number(orders)),
     }
 }
 
@@ -166,23 +187,29 @@ fn costliest(outcome: &Outcome, words: Words<'_>) -> AnyView {
     .into_any()
 }
 
+fn why(row: &SkippedRow) -> String {
+    row.column.iter().cloned().chain([fault(&row.reason)]).collect::<Vec<_>>().join(": ")
+}
+
 fn skipped(skipped: &Skipped) -> AnyView {
     let rows = skipped.rows.iter().take(LISTED).map(|row| {
-        let why = row.column.iter().cloned().chain([fault(&row.reason)]).collect::<Vec<_>>().join(": ");
         vec![
             cell(row.order_id.clone(), None),
             two_lines(cell(row.line.map(number), None), row.file.clone()),
-            cell(why, None),
+            cell(why(row), None),
         ]
     });
     let columns = [text!(column.order), text!(import.line), text!(import.why)].map(Column::Text);
     let more =
         (skipped.rows.len() > LISTED).then(|| view! { <p class="faint">{text!(backtest.listed, most = LISTED)}</p> });
+    let counts = [
+        (skipped.cancelled > 0).then(|| text!(backtest.skipped_unsold, rows = number(skipped.cancelled))),
+        (skipped.unusable > 0).then(|| text!(backtest.skipped_unusable, rows = number(skipped.unusable))),
+    ];
+    let counts = counts.into_iter().flatten().collect::<Vec<_>>().join(", ");
     let details = view! {
         <details class="card folded">
-            <summary>
-                {text!(backtest.skipped, cancelled = number(skipped.cancelled), unusable = number(skipped.unusable))}
-            </summary>
+            <summary>{text!(backtest.skipped, counts = counts)}</summary>
             <div class="stack">{more}{table(columns.into(), rows.collect())}</div>
         </details>
     };

@@ -1,25 +1,25 @@
 //! Reading a row of a file of codes. Every column that bears on whether a code works is honoured, or refuses it.
 
-use chrono::{DateTime, Utc};
 use perkline_domain::{
     code::CodeString,
     customer::is_email,
-    import::DateOrder,
+    import::{DateOrder, RefusedRow},
     invalid::{Fault, about_cell, about_code},
     text::fold,
 };
 
-use super::headings::{CODE, Meaning, Source, without_zone};
+use super::{
+    discount::looks_like_discount,
+    headings::{CODE, Meaning, Source, is_own_export, without_zone},
+    said::{Reading, Said, UNLIMITED, UsesLeft, is_nothing},
+};
 use crate::{
     Error, Result,
-    marketing::code::strings::NewString,
     platform::{
         table::{self, Content, Row, Table},
         zone::Zone,
     },
 };
-
-const UNLIMITED: u32 = 0;
 
 struct Column {
     place: usize,
@@ -28,6 +28,8 @@ struct Column {
     meaning: Meaning,
     /// Of its times, if its heading names one.
     zone: Option<Zone>,
+    /// The column that says the same better, in the rows where it says anything.
+    better: Option<usize>,
 }
 
 #[derive(Default)]
@@ -35,9 +37,10 @@ pub struct Columns {
     width: usize,
     code: usize,
     others: Vec<Column>,
-    /// Those that another column says better.
-    superseded: Vec<usize>,
     source: Source,
+    /// The codes are under `Value`, beside a column that could be the real ones.
+    is_code_in_doubt: bool,
+    pub is_own_export: bool,
 }
 
 /// What a row leaves unsaid.
@@ -46,20 +49,6 @@ pub struct Context {
     pub zone: Zone,
     pub pool_limit: Option<u32>,
     pub pool_limit_per_customer: Option<u32>,
-}
-
-/// What a row's cells have said so far. Where two disagree, the stricter holds.
-#[derive(Default)]
-struct Said {
-    is_off: bool,
-    is_scheduled: bool,
-    /// It has been used, though not how often.
-    is_used: bool,
-    starts_at: Option<DateTime<Utc>>,
-    ends_at: Option<DateTime<Utc>>,
-    recipient: Option<String>,
-    limit: Option<u32>,
-    used: u32,
 }
 
 impl Columns {
@@ -73,6 +62,7 @@ impl Columns {
         };
         table.expect(Content::Identifier, columns.places(&[Meaning::Recipient]).chain([columns.code]));
         table.expect(Content::Date, columns.places(&[Meaning::Starts, Meaning::Ends]));
+        table.expect(Content::Count, columns.places(&[Meaning::Limit, Meaning::LimitPerCustomer, Meaning::Used]));
         Ok(columns)
     }
 
@@ -82,8 +72,11 @@ impl Columns {
         let code = header.columns([CODE])?[0].unwrap_or_default();
         let source = Source::of(&headings, &headings[code])?;
         let mut columns = Self { width: headings.len(), code, source, ..Self::default() };
+        let is_rival = |heading: &String| ["name", "title", "type"].contains(&heading.as_str());
+        columns.is_code_in_doubt = headings[code] == "value" && headings.iter().any(is_rival);
+        columns.is_own_export = is_own_export(&headings);
         for (place, heading) in headings.iter().enumerate().filter(|(place, _)| *place != code) {
-            let Some(meaning) = source.meaning(heading) else { continue };
+            let Some(meaning) = source.meaning(&header.cells[place]) else { continue };
             let name = header.cells[place].clone();
             if headings[..place].contains(heading) {
                 return Err(Error::invalid("file", Fault::RepeatedHeading { name: &name, line: header.line.into() }));
@@ -93,12 +86,8 @@ impl Columns {
                 other != heading && without_zone(other) == heading
                     || heading == "customerid" && other == "customersourceid"
             };
-            if headings.iter().any(is_better) {
-                columns.superseded.push(place);
-            } else {
-                let zone = (without_zone(heading) != heading).then_some(Zone::UTC);
-                columns.others.push(Column { place, name, meaning, zone });
-            }
+            let zone = (without_zone(heading) != heading).then_some(Zone::UTC);
+            columns.others.push(Column { place, name, meaning, zone, better: headings.iter().position(is_better) });
         }
         Ok(columns)
     }
@@ -110,11 +99,24 @@ impl Columns {
     /// The others are reported as ignored. A discount is among those, since the pool's promotion takes its place.
     pub fn honoured(&self) -> Vec<Option<usize>> {
         let others = self.others.iter().filter(|column| column.meaning != Meaning::Discount);
-        others.map(|column| column.place).chain([self.code]).chain(self.superseded.clone()).map(Some).collect()
+        others.map(|column| column.place).chain([self.code]).map(Some).collect()
     }
 
     pub fn code_in<'a>(&self, row: &'a Row) -> &'a str {
         row.cell(Some(self.code)).unwrap_or_default()
+    }
+
+    /// With its code as the file writes it.
+    pub fn refusal(&self, row: &Row, reason: String) -> RefusedRow {
+        RefusedRow { line: row.line, code: self.code_in(row).chars().take(100).collect(), reason }
+    }
+
+    /// Refuses a file whose row shows that its `Value` is a discount.
+    pub fn check_code_in(&self, row: &Row) -> Result<()> {
+        if self.is_code_in_doubt && looks_like_discount(self.code_in(row)) {
+            return Err(Error::invalid("file", Fault::ValueIsNotCode));
+        }
+        Ok(())
     }
 
     pub fn dates_in<'a>(&self, row: &'a Row) -> impl Iterator<Item = &'a str> {
@@ -135,31 +137,57 @@ impl Columns {
 
     fn cells_in<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = (&'a Column, &'a str)> {
         let cells = self.others.iter().filter_map(|column| Some((column, row.cell(Some(column.place))?)));
-        cells.filter(|(_, text)| !table::is_null(text))
+        let is_superseded = |column: &Column| row.cell(column.better).is_some_and(|better| !is_blank(better));
+        cells.filter(move |(column, text)| !is_blank(text) && !is_superseded(column))
     }
 
-    /// Reads a row, or says why it is refused.
-    pub fn read(&self, row: &Row, context: &Context) -> Result<NewString, String> {
+    /// Reads all that it can of a row. It fails only if the row has no code.
+    pub fn read(&self, row: &Row, context: &Context) -> Result<Reading, String> {
         row.check_width(self.width)?;
         let code = CodeString::new(self.code_in(row));
         code.check().map_err(about_code)?;
         table::check_identifier(code.as_str())?;
 
         let mut said = Said::default();
+        let mut fault = None;
+        let mut are_counts_read = true;
         for (column, text) in self.cells_in(row) {
-            self.hear(&mut said, column, text, context).map_err(|fault| column.fault(text, fault))?;
+            if let Err(unread) = self.hear(&mut said, column, text, context) {
+                are_counts_read &= !matches!(column.meaning, Meaning::Limit | Meaning::Used);
+                fault.get_or_insert_with(|| column.fault(text, unread));
+            }
         }
+        let max_uses = self.max_uses(&said, context);
+        let left = if are_counts_read { said.uses_left(max_uses, context.pool_limit) } else { UsesLeft::Unsaid };
+        let fault = fault.or_else(|| self.finish(row, &mut said, max_uses, context).err());
+        let fault = fault.map(|reason| self.refusal(row, reason));
+        Ok(Reading { used: said.used, string: said.into_string(code, max_uses.unwrap_or_default()), left, fault })
+    }
+
+    /// What can be judged only when every cell has been heard.
+    fn finish(
+        &self,
+        row: &Row,
+        said: &mut Said,
+        max_uses: Result<Option<u32>, Fault<'_>>,
+        context: &Context,
+    ) -> Result<(), String> {
         if said.starts_at.zip(said.ends_at).is_some_and(|(start, end)| end <= start) {
             return Err(Fault::EndsBeforeStart.into());
         }
-        let max_uses = self.uses_left(&said, context)?;
-        for (column, text) in self.cells_in(row).filter(|(column, _)| column.meaning == Meaning::LimitPerCustomer) {
-            check_limit_per_customer(text, max_uses, &said, context).map_err(|fault| column.fault(text, fault))?;
+        let max_uses = max_uses?;
+        let cells = |meaning| self.cells_in(row).filter(move |(column, _)| column.meaning == meaning);
+        for (column, text) in cells(Meaning::LimitPerCustomer) {
+            check_limit_per_customer(text, max_uses, said, context).map_err(|fault| column.fault(text, fault))?;
         }
-        // One that is to start later, and does not say when, must not start now.
-        let is_waiting = said.is_scheduled && said.starts_at.is_none();
-        let Said { is_off, starts_at, ends_at, recipient, .. } = said;
-        Ok(NewString { code, active: !is_off && !is_waiting, starts_at, ends_at, max_uses, recipient })
+        // Only an address is sure to mean here what it meant there.
+        let holders = || cells(Meaning::Holder).filter(|(_, text)| !is_nobody(text));
+        if let Some((column, text)) = holders().next().filter(|_| said.recipient.is_none()) {
+            let address = holders().map(|(_, text)| text).find(|text| is_address(text));
+            let address = address.ok_or_else(|| column.fault(text, Fault::UnclearHolder.into()))?;
+            said.recipient = Some(fold(address).into());
+        }
+        Ok(())
     }
 
     fn hear(&self, said: &mut Said, column: &Column, text: &str, context: &Context) -> Result<(), String> {
@@ -169,8 +197,6 @@ impl Columns {
             Meaning::Active => said.is_off |= !table::read_boolean(text)?,
             Meaning::Status => said.hear_status(text)?,
             Meaning::Deleted => said.is_off |= !is_nothing(text),
-            // As MySQL has it for no date.
-            Meaning::Starts | Meaning::Ends if text.starts_with("0000-00-00") => {}
             Meaning::Starts => said.starts_at = said.starts_at.max(Some(date()?.start(zone))),
             Meaning::Ends => {
                 // WooCommerce's coupon expires as its date begins.
@@ -181,22 +207,19 @@ impl Columns {
                 if text.len() > 254 || text.contains(char::is_control) {
                     return Err(Fault::NotACustomerId.into());
                 }
-                let id = table::whole(text);
-                table::check_identifier(&id)?;
-                said.recipient.get_or_insert_with(|| id.into());
+                table::check_identifier(text)?;
+                said.recipient.get_or_insert_with(|| text.into());
             }
             Meaning::Addresses if is_nothing(text) => {}
             Meaning::Addresses => {
                 let address = text.trim_matches(['[', ']', '"', '\'']);
-                if !is_email(address) || address.contains('*') || said.recipient.is_some() {
+                if !is_address(address) || said.recipient.is_some() {
                     return Err(Fault::UnkeptLimit.into());
                 }
                 said.recipient = Some(fold(address).into());
             }
-            Meaning::Limit => {
-                let limits = said.limit.into_iter().chain([self.read_limit(text)?]);
-                said.limit = limits.min_by_key(|limit| (*limit == UNLIMITED, *limit));
-            }
+            Meaning::Limit => said.hear_limit(self.read_limit(text)?),
+            Meaning::SingleUse if table::read_boolean(text)? => said.hear_limit(1),
             Meaning::Used => match (table::read_count(text), table::read_boolean(text)) {
                 (Ok(count), _) => said.used = said.used.max(count),
                 (_, Ok(is_used)) => said.is_used |= is_used,
@@ -205,7 +228,8 @@ impl Columns {
             Meaning::TraceOfUse => said.is_used |= !is_nothing(text),
             Meaning::VoucherType if has_balance(text) => return Err(Fault::UnkeptLimit.into()),
             Meaning::Restriction if !is_nothing(text) => return Err(Fault::UnkeptLimit.into()),
-            Meaning::VoucherType | Meaning::Restriction | Meaning::Discount | Meaning::LimitPerCustomer => {}
+            Meaning::VoucherType | Meaning::Restriction | Meaning::Discount | Meaning::SingleUse => {}
+            Meaning::LimitPerCustomer | Meaning::Holder => {}
         }
         Ok(())
     }
@@ -219,7 +243,7 @@ impl Columns {
     }
 
     /// A code that was partly used elsewhere brings only the uses that it has left.
-    fn uses_left(&self, said: &Said, context: &Context) -> Result<Option<u32>, String> {
+    fn max_uses(&self, said: &Said, context: &Context) -> Result<Option<u32>, Fault<'static>> {
         let has_limits = || self.places(&[Meaning::Limit]).next().is_some();
         let limit = said.limit.or_else(|| match self.source {
             Source::TalonOne => Some(1),
@@ -230,12 +254,12 @@ impl Columns {
         });
         match (limit, said.used) {
             (Some(UNLIMITED), _) => Ok(limit),
-            (Some(1) | None, 0) if said.is_used => Err(Fault::NoUsesLeft.into()),
-            (_, 0) if said.is_used => Err(Fault::UsesLeftUnknown.into()),
+            (Some(1) | None, 0) if said.is_used => Err(Fault::NoUsesLeft),
+            (_, 0) if said.is_used => Err(Fault::UsesLeftUnknown),
             (_, 0) => Ok(limit),
             (Some(limit), used) if used < limit => Ok(Some(limit - used)),
-            (Some(_), _) => Err(Fault::NoUsesLeft.into()),
-            (None, _) => Err(Fault::UsesLeftUnknown.into()),
+            (Some(_), _) => Err(Fault::NoUsesLeft),
+            (None, _) => Err(Fault::UsesLeftUnknown),
         }
     }
 }
@@ -243,23 +267,6 @@ impl Columns {
 impl Column {
     fn fault(&self, text: &str, fault: String) -> String {
         about_cell(&self.name, &text.chars().take(60).collect::<String>(), fault)
-    }
-}
-
-impl Said {
-    fn hear_status(&mut self, text: &str) -> Result<(), String> {
-        match table::heading(text).as_str() {
-            "active" | "enabled" | "publish" | "published" | "valid" | "live" => {}
-            "unused" | "notused" | "unredeemed" | "available" | "new" | "issued" | "sent" => {}
-            "scheduled" | "future" => self.is_scheduled = true,
-            "inactive" | "disabled" | "paused" | "draft" | "pending" | "private" | "trash" | "archived" => {
-                self.is_off = true;
-            }
-            "expired" | "deleted" | "revoked" | "cancelled" | "canceled" | "void" | "invalid" => self.is_off = true,
-            "used" | "redeemed" | "spent" => return Err(Fault::NoUsesLeft.into()),
-            _ => self.is_off |= !table::read_boolean(text).map_err(|_| Fault::UnknownStatus)?,
-        }
-        Ok(())
     }
 }
 
@@ -281,9 +288,16 @@ fn has_balance(voucher_type: &str) -> bool {
     kind.starts_with("gift") || kind.starts_with("loyalty")
 }
 
-/// How exports say that a column does not apply: a no, a zero or an empty list.
-fn is_nothing(text: &str) -> bool {
-    let is_zero = table::is_zero(text) && !text.contains(char::is_alphabetic);
-    let is_empty = ["[]", "{}", "a:0:{}"].contains(&text);
-    is_zero || is_empty || table::read_count(text) == Ok(0) || table::read_boolean(text) == Ok(false)
+/// MySQL has `0000-00-00` for no date.
+fn is_blank(text: &str) -> bool {
+    table::is_null(text) || text.starts_with("0000-00-00")
+}
+
+fn is_nobody(holder: &str) -> bool {
+    is_nothing(holder) || ["all", "any", "anyone", "everyone"].iter().any(|word| holder.eq_ignore_ascii_case(word))
+}
+
+/// One address, and not a list or a pattern.
+fn is_address(text: &str) -> bool {
+    is_email(text) && !text.contains(['*', ',', ';']) && text.matches('@').count() == 1
 }

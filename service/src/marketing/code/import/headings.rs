@@ -2,6 +2,7 @@
 
 use perkline_domain::invalid::Fault;
 
+use super::unlisted;
 use crate::{
     Error, Result,
     platform::table::{Row, heading},
@@ -25,29 +26,36 @@ pub const CODE: &[&str] = &[
     "value",
 ];
 
-/// Parts of headings that no source documents, but which sound as if they limit a code.
-const LIMITING: &[&str] = &[
-    "limit",
-    "expir",
-    "redeem",
-    "redempt",
-    "usage",
-    "restrict",
-    "minimum",
-    "maximum",
-    "exclude",
-    "validity",
-    "validation",
-    "remaining",
-    "balance",
-    "firsttime",
-    "appliesto",
-    "percustomer",
-    "peruser",
-];
+/// In order.
+const OWN_EXPORT: [&str; 7] = ["code", "active", "used", "maxuses", "startsat", "endsat", "customerid"];
 
 pub fn is_header(row: &Row) -> bool {
     row.cells.iter().any(|cell| CODE.contains(&heading(cell).as_str()))
+}
+
+pub fn is_own_export(headings: &[String]) -> bool {
+    headings == OWN_EXPORT
+}
+
+/// One heading that anyone might choose, such as `date expires`, does not make a file WooCommerce's.
+fn is_woocommerces(headings: &[String]) -> bool {
+    const ITS_OWN: &[&str] =
+        &["posttitle", "poststatus", "couponamount", "individualuse", "dateexpiresgmt", "excludesaleitems"];
+    const SHARED: &[&str] = &[
+        "discounttype",
+        "usagelimit",
+        "usagecount",
+        "usagelimitperuser",
+        "dateexpires",
+        "customeremail",
+        "emailrestrictions",
+        "freeshipping",
+        "minimumamount",
+        "productids",
+    ];
+    let among = |known: &[&str]| headings.iter().filter(|heading| known.contains(&heading.as_str())).count();
+    let own = among(ITS_OWN);
+    own > 0 && own + among(SHARED) >= 2 || among(&["discounttype"]) > 0 && among(SHARED) >= 4
 }
 
 /// The system that wrote a file. They differ in what a missing limit means, among other things.
@@ -75,6 +83,10 @@ pub enum Meaning {
     Recipient,
     /// A list of the addresses that may use it.
     Addresses,
+    /// Whom it is for, perhaps by a name or by another system's id.
+    Holder,
+    /// True or false.
+    SingleUse,
     Limit,
     LimitPerCustomer,
     /// A count, or a yes or a no.
@@ -100,11 +112,11 @@ impl Source {
             if code == "value" { refuse(Fault::NoVoucherifyCodeColumn) } else { Ok(Self::Voucherify) }
         } else if has(&["limitval"]) {
             Ok(Self::TalonOne)
-        } else if code == "value" && has(&["valuetype", "discounttype", "vouchertype", "type", "name", "title"]) {
+        } else if code == "value" && has(&["valuetype", "discounttype", "vouchertype"]) {
             refuse(Fault::ValueIsNotCode)
         } else if code == "value" && !has(&["maxuses", "usagelimit", "limit"]) {
             Ok(Self::TalonOne)
-        } else if has(&["posttitle", "couponamount", "individualuse", "usagelimitperuser", "dateexpires"]) {
+        } else if is_woocommerces(headings) {
             Ok(Self::WooCommerce)
         } else if has(&["maxredemptions"]) && has(&["timesredeemed"]) {
             Ok(Self::Stripe)
@@ -116,8 +128,8 @@ impl Source {
     }
 
     /// Of any column but the code's. One with no meaning changes nothing of how a code works.
-    pub fn meaning(self, heading: &str) -> Option<Meaning> {
-        Some(match (self, without_zone(heading)) {
+    pub fn meaning(self, text: &str) -> Option<Meaning> {
+        Some(match (self, without_zone(&heading(text))) {
             (_, "active" | "enabled" | "isactive" | "isenabled" | "valid") | (Self::Stripe, "livemode") => {
                 Meaning::Active
             }
@@ -152,6 +164,8 @@ impl Source {
             | (Self::TalonOne | Self::Voucherify, "campaignid" | "campaign") => Meaning::Discount,
             // It limits who may save a code for later, and not who may use it.
             (Self::TalonOne, "reservationlimitval") => return None,
+            // A label for finding it.
+            (Self::Voucherify, "category" | "categories" | "categoryid") => return None,
             // It is given even where there is no minimum.
             (Self::Stripe, "minimumamountcurrency" | "restrictionsminimumamountcurrency") => return None,
             (_, "isreservationmandatory" | "individualuse" | "productids" | "productcategories") => {
@@ -161,8 +175,7 @@ impl Source {
             (_, "uses" | "usesleft" | "minspend" | "minorder" | "minpurchase" | "customerselection") => {
                 Meaning::Restriction
             }
-            (_, other) if LIMITING.iter().any(|part| other.contains(part)) => Meaning::Restriction,
-            _ => return None,
+            _ => return unlisted::meaning(text),
         })
     }
 }

@@ -4,6 +4,9 @@ mod columns;
 mod discount;
 mod headings;
 mod reclaim;
+mod said;
+mod tighten;
+mod unlisted;
 
 use std::{fs::File, ops::ControlFlow};
 
@@ -19,6 +22,8 @@ use perkline_domain::{
 use self::{
     columns::{Columns, Context},
     discount::DiscountSurvey,
+    said::Reading,
+    tighten::{Effect, Origin, Tightened},
 };
 use super::{
     StoredCode,
@@ -32,7 +37,14 @@ use crate::{
     platform::table::{Batches, DateSurvey, ImportOptions, Table},
 };
 
-type Parsed = Result<(u64, NewString), RefusedRow>;
+type Parsed = Result<(u64, Reading), RefusedRow>;
+
+/// What a batch did, or would do.
+struct Done {
+    added: HashSet<String>,
+    /// Of the rows whose codes the pool had, by line.
+    tightened: HashMap<u64, Tightened>,
+}
 
 /// A file that has been read through once, so that a fault of the whole file stops it before anything is written.
 struct SurveyedFile {
@@ -49,14 +61,16 @@ impl SurveyedFile {
         let mut dates = DateSurvey::default();
         let mut rows = 0;
         let mut discounts = DiscountSurvey::default();
-        let mut one_discount = Ok(());
+        let mut is_a_pool = Ok(());
         table.scan(|row| {
             rows += 1;
             columns.dates_in(row).for_each(|date| dates.note(row.line, date));
-            one_discount = columns.discount_in(row).try_for_each(|(name, text)| discounts.note(row.line, name, text));
-            if one_discount.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            let mut note_discounts =
+                || columns.discount_in(row).try_for_each(|(name, text)| discounts.note(row.line, name, text));
+            is_a_pool = columns.check_code_in(row).and_then(|()| note_discounts());
+            if is_a_pool.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
-        one_discount?;
+        is_a_pool?;
         if rows == 0 {
             return Err(Error::invalid("file", Fault::NoCodes));
         }
@@ -69,18 +83,17 @@ impl SurveyedFile {
         let mut seen = HashMap::<[u64; 2], u64>::default();
         let Self { table, columns, .. } = self;
         table.in_batches(BATCH as usize, move |row| {
-            let parsed = columns.read(row, &context).and_then(|new| {
-                let hash = hashers.each_ref().map(|hasher| std::hash::BuildHasher::hash_one(hasher, &new.code));
-                match *seen.entry(hash).or_insert(row.line) {
-                    first if first == row.line => Ok((row.line, new)),
-                    first => Err(Fault::RepeatsLine { line: first.into() }.into()),
-                }
-            });
-            parsed.map_err(|reason| RefusedRow {
-                line: row.line,
-                code: columns.code_in(row).chars().take(100).collect(),
-                reason,
-            })
+            let reading = columns.read(row, &context).map_err(|reason| columns.refusal(row, reason))?;
+            let hash = hashers.each_ref().map(|hasher| std::hash::BuildHasher::hash_one(hasher, &reading.string.code));
+            if let Some(first) = seen.get(&hash) {
+                let repeat = || columns.refusal(row, Fault::RepeatsLine { line: (*first).into() }.into());
+                return Err(reading.fault.unwrap_or_else(repeat));
+            }
+            // A later row may stand in for one that could not be read, but may not revive a code.
+            if reading.fault.is_none() || reading.stops_code() {
+                seen.insert(hash, row.line);
+            }
+            Ok((row.line, reading))
         })
     }
 }
@@ -100,7 +113,7 @@ impl Service {
     }
 
     /// Each batch commits by itself, so checkouts go on meanwhile. If an import is cut short, sending the file
-    /// again adds the rest.
+    /// again adds the rest. A row whose code the pool has can only make it stricter.
     pub async fn import_codes(
         &self,
         actor: &Actor,
@@ -124,37 +137,82 @@ impl Service {
             pool_limit: pool.record.terms.max_uses(),
             pool_limit_per_customer: pool.record.terms.usage_per_customer,
         };
+        let origin = if source.columns.is_own_export { Origin::OwnExport } else { Origin::Elsewhere };
         let mut batches = source.batches(context);
         while let Some(batch) = batches.next().await? {
-            let strings: Vec<&NewString> = batch.iter().flatten().map(|(_, new)| new).collect();
-            let added = if dry_run {
-                reclaim::available(organization.id, &strings, &mut self.db.read().await?).await?
+            let done = if dry_run {
+                self.try_batch(&pool, &batch, origin).await?
             } else {
-                self.add(&organization, id, &strings).await?
+                self.import_batch(&organization, id, &batch, origin).await?
             };
-            for parsed in batch {
-                match parsed {
-                    Ok((_, new)) if added.contains(new.code.as_str()) => report.created += 1,
-                    Ok((line, new)) => {
-                        report.refuse(RefusedRow { line, code: new.code.to_string(), reason: Fault::CodeTaken.into() });
-                    }
-                    Err(refused) => report.refuse(refused),
-                }
-            }
+            batch.into_iter().for_each(|parsed| done.tell(parsed, &mut report));
         }
         Ok(report)
     }
 
-    async fn add(&self, organization: &Organization, id: CodeId, strings: &[&NewString]) -> Result<HashSet<String>> {
+    async fn try_batch(&self, pool: &StoredCode, batch: &[Parsed], origin: Origin) -> Result<Done> {
+        let pool = &pool.record;
+        let mut connection = self.db.read().await?;
+        let added = reclaim::available(pool.organization_id, &sound_strings(batch), &mut connection).await?;
+        let tightened = tighten::plan(pool, &others(batch, &added), origin, self.clock.now(), &mut connection).await?;
+        Ok(Done { added, tightened })
+    }
+
+    async fn import_batch(
+        &self,
+        organization: &Organization,
+        id: CodeId,
+        batch: &[Parsed],
+        origin: Origin,
+    ) -> Result<Done> {
+        let strings = sound_strings(batch);
+        let now = self.clock.now();
         let mut transaction = self.db.begin().await?;
         let pool = lock(organization, id, &mut transaction).await?;
         if strings.len() > room_in(&pool) as usize {
             return Err(too_many());
         }
-        reclaim::free(organization.id, strings, &mut transaction).await?;
-        let added = add_imported(&pool, strings, self.clock.now(), &mut transaction).await?;
+        reclaim::free(organization.id, &strings, &mut transaction).await?;
+        let added = add_imported(&pool, &strings, now, &mut transaction).await?.into_iter().collect();
+        let tightened = tighten::plan(&pool.record, &others(batch, &added), origin, now, &mut transaction).await?;
+        tighten::apply(&pool.record, &tightened, &mut transaction).await?;
         transaction.commit().await?;
-        Ok(added.into_iter().collect())
+        Ok(Done { added, tightened })
+    }
+}
+
+fn sound_strings(batch: &[Parsed]) -> Vec<&NewString> {
+    batch.iter().flatten().filter(|(_, row)| row.fault.is_none()).map(|(_, row)| &row.string).collect()
+}
+
+/// The rows whose codes were not added.
+fn others<'a>(batch: &'a [Parsed], added: &HashSet<String>) -> Vec<(u64, &'a Reading)> {
+    let rows = batch.iter().flatten().filter(|(_, row)| !added.contains(row.string.code.as_str()));
+    rows.map(|(line, row)| (*line, row)).collect()
+}
+
+impl Done {
+    fn tell(&self, parsed: Parsed, report: &mut ImportReport) {
+        let (line, Reading { string, fault, .. }) = match parsed {
+            Ok(read) => read,
+            Err(refused) => return report.refuse(refused),
+        };
+        if fault.is_none() && self.added.contains(string.code.as_str()) {
+            report.created += 1;
+            return;
+        }
+        let stored = self.tightened.get(&line);
+        let effect = stored.map_or(Effect::Nothing, |stored| stored.effect);
+        let still_works = stored.is_some_and(|stored| stored.still_works);
+        let code = fault.as_ref().map_or_else(|| string.code.to_string(), |refused| refused.code.clone());
+        let reason = match (effect, fault.map(|refused| refused.reason)) {
+            (_, Some(fault)) if still_works => Fault::StillWorks { reason: &fault }.into(),
+            (Effect::SwitchesOff, _) => Fault::SwitchedOffByRow.into(),
+            (Effect::Narrows, _) => Fault::NarrowedByRow.into(),
+            (Effect::Nothing, fault) => fault.unwrap_or_else(|| Fault::CodeTaken.into()),
+        };
+        report.updated += u64::from(effect != Effect::Nothing);
+        report.refuse(RefusedRow { line, code, reason });
     }
 }
 

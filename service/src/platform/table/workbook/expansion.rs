@@ -27,6 +27,10 @@ const MOST_KEPT: u64 = 256 * MEGABYTE;
 const MOST_AT_ONCE: u64 = MEGABYTE;
 const MOST_DEPTH: usize = 64;
 const MOST_SHEETS: u64 = 1000;
+/// Excel's own limit, which old workbooks come near by repeating their styles.
+const USUAL_CELL_STYLES: u64 = 65_536;
+/// What the time to pass over a row counts as, however few bytes it has.
+const ROW_BYTES: u64 = 128;
 
 pub fn too_large() -> Error {
     fault(Fault::WorkbookTooLarge)
@@ -63,13 +67,14 @@ pub fn check(file: &File) -> Result<Allowance> {
         unpacked.spend(archive.by_index_raw(index).map_err(broken)?.size())?;
     }
     let mut kept = Allowance::of(file_bytes, MOST_KEPT);
+    let mut rows = Allowance::of(file_bytes, MOST_STREAMED);
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(broken)?;
         let name = String::from_utf8_lossy(part.name_raw()).to_lowercase();
         let size = part.size();
         // A zip may understate a size, so one byte more is asked for.
         let mut content = BufReader::new(part.take(size + 1));
-        if weigh(&mut content, &mut kept)? == Part::Other {
+        if weigh(&mut content, &mut kept, &mut rows)? == Part::Other {
             if name.ends_with("styles.xml") || name.ends_with("sharedstrings.xml") {
                 return Err(broken(format_args!("{name} is damaged")));
             }
@@ -97,8 +102,8 @@ struct Held {
     is_kept: bool,
 }
 
-/// Spends what the reader would keep of a part.
-fn weigh(content: impl BufRead, kept: &mut Allowance) -> Result<Part> {
+/// Spends what the reader would keep of a part, and the rows that it would pass over.
+fn weigh(content: impl BufRead, kept: &mut Allowance, rows: &mut Allowance) -> Result<Part> {
     let mut reader = quick_xml::Reader::from_reader(content.take(MOST_AT_ONCE));
     reader.config_mut().expand_empty_elements = true;
     let mut buffer = Vec::new();
@@ -106,6 +111,7 @@ fn weigh(content: impl BufRead, kept: &mut Allowance) -> Result<Part> {
     let mut held = None::<Held>;
     let mut longest_tag = 0;
     let mut has_cell_styles = false;
+    let mut cell_styles = 0;
     let mut sheets = 0;
     loop {
         buffer.clear();
@@ -116,8 +122,8 @@ fn weigh(content: impl BufRead, kept: &mut Allowance) -> Result<Part> {
             return Ok(Part::Other);
         }
         reader.get_mut().set_limit(MOST_AT_ONCE);
-        // The root's own tag is long with namespaces.
-        if depth > 0 {
+        // The root's own tag is long with namespaces. What a cell's style copies stands before the styles.
+        if depth > 0 && !has_cell_styles {
             longest_tag = longest_tag.max(end - start);
         }
         match event {
@@ -128,13 +134,24 @@ fn weigh(content: impl BufRead, kept: &mut Allowance) -> Result<Part> {
                 let name = element.local_name();
                 let name: &str = name.as_ref();
                 has_cell_styles |= name == "cellXfs";
+                if ["numFmt", "name"].contains(&name) {
+                    longest_tag = longest_tag.max(end - start);
+                }
                 sheets += u64::from(name == "sheet");
                 let overhead = match name {
                     "c" => 0,
+                    "row" => {
+                        rows.spend(ROW_BYTES)?;
+                        continue;
+                    }
                     "si" => 48,
                     "font" | "fill" | "border" | "numFmt" | "sheet" | "definedName" | "Relationship" => 256,
                     // Each has its own copy of a font and a number format.
-                    "xf" if has_cell_styles => 512 + 2 * longest_tag,
+                    "xf" if has_cell_styles => {
+                        cell_styles += 1;
+                        kept.spend(2 * longest_tag + if cell_styles > USUAL_CELL_STYLES { 512 } else { 0 })?;
+                        0
+                    }
                     _ => continue,
                 };
                 kept.spend(overhead)?;

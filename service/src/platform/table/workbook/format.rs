@@ -2,6 +2,8 @@
 //!
 //! Only patterns of digits and fixed text are drawn. Any other format that changes the text is reported, not guessed.
 
+use perkline_domain::money::Currency;
+
 /// Excel's own limit on a format.
 pub const LONGEST: usize = 255;
 
@@ -64,6 +66,17 @@ fn sections(format: &str) -> Vec<Vec<Piece>> {
     sections
 }
 
+/// Whether its only fixed text is a currency's sign. A currency's code could start a real code, so it needs a mark too.
+fn is_of_money(pieces: &[Piece]) -> bool {
+    const SIGNS: &[&str] = &["$", "€", "£", "¥", "₹", "₩", "₽", "₺", "₴", "R$", "US$", "zł", "kr", "kr.", "Kč", "Ft"];
+    let fixed = pieces.iter().filter_map(|piece| match piece {
+        Piece::Fixed(letter) if !letter.is_whitespace() => Some(letter),
+        _ => None,
+    });
+    let fixed: String = fixed.collect();
+    SIGNS.contains(&fixed.as_str()) || pieces.contains(&Piece::Mark) && fixed.parse::<Currency>().is_ok()
+}
+
 pub fn number(number: f64, format: &str) -> Shown {
     if format.is_empty() || format == "General" || format == "@" {
         return Shown::AsItIs;
@@ -73,7 +86,7 @@ pub fn number(number: f64, format: &str) -> Shown {
     let has_mark = pieces.contains(&Piece::Mark);
     let is_digit = |piece: &Piece| matches!(piece, Piece::DigitOrZero | Piece::Digit | Piece::Text);
     // Such as `#,##0.00`, which whole sheets are given without a thought for their ids.
-    if has_mark && !has_words && !pieces.contains(&Piece::Unsupported) {
+    if (has_mark && !has_words || is_of_money(&pieces)) && !pieces.contains(&Piece::Unsupported) {
         return Shown::AsItIs;
     }
     let Some(first_digit) = pieces.iter().position(is_digit) else { return Shown::Unreadable };

@@ -83,7 +83,10 @@ impl Workbook {
             text.clear();
             let written = match (self.contents.get(column), cell.get_value()) {
                 (Some(Content::Identifier), value) => write_identifier(value, format, &mut text),
-                (Some(Content::Amount), DataRef::Float(number)) => write_amount(*number, &mut text),
+                (Some(Content::Amount), DataRef::Float(number)) => write_amount(*number, format, &mut text),
+                (Some(Content::Count), DataRef::Float(number)) => {
+                    write_amount(without_noise(*number), format, &mut text)
+                }
                 (Some(Content::Date), DataRef::Float(number)) => write_serial(*number, epoch, &mut text),
                 (_, value) => write_value(value, format, &mut text),
             };
@@ -132,13 +135,21 @@ fn without_noise(number: f64) -> f64 {
     if number.fract() == 0.0 { number } else { format!("{number:.14e}").parse().unwrap_or(number) }
 }
 
-/// Three decimals get a fourth, so that they cannot be taken for thousands.
-fn write_amount(number: f64, text: &mut String) -> fmt::Result {
+/// Three decimals get a fourth, so that they cannot be taken for thousands. A percentage stays one.
+fn write_amount(number: f64, format: &str, text: &mut String) -> fmt::Result {
+    if number != 0.0 && format.contains('%') {
+        return write!(text, "{}%", percentage(number));
+    }
     write!(text, "{number}")?;
     if text.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
         text.push('0');
     }
     Ok(())
+}
+
+#[expect(clippy::float_arithmetic, reason = "it is only shown, and is never read as money")]
+fn percentage(fraction: f64) -> f64 {
+    without_noise(fraction * 100.0)
 }
 
 /// A date that has lost its format, as the number of days that most workbooks would have for it.

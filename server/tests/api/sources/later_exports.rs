@@ -1,0 +1,86 @@
+//! Importing codes that the pool already has.
+
+use serde_json::json;
+
+use super::codes::{added, assert_refused};
+use crate::{imports::Pool, shop::*};
+
+#[tokio::test]
+async fn a_later_export_makes_codes_stricter_and_never_looser() {
+    let header = "code,redemption_quantity,redemption_count,active,expiration_date,customer_id,minimum spend\n";
+    let codes = ["SPENT", "OFF", "FEWER", "ENDED", "HERS", "SAME", "ODD"];
+    let first = format!("{header}{}", codes.map(|code| format!("{code},5,1,true,2060-01-01,,\n")).concat());
+    let later = format!(
+        "{header}SPENT,5,5,true\nOFF,5,1,false,,,50\nFEWER,5,3,true\nENDED,5,1,true,2020-01-01\nHERS,5,1,true,,ada\n\
+         SAME,9,1,true,2070-01-01\nODD,5,1,true,,,50\nNEW,1,0,true\n"
+    );
+    let pool = Pool::new().await;
+    pool.import("", first.clone()).await.ok();
+    pool.shop.checkout(1, typed("FEWER")).await.ok();
+    let before = pool.codes().await;
+
+    let dry = pool.import("dry_run=true", later.clone()).await.ok();
+    assert_eq!(pool.codes().await, before);
+    let report = pool.import("", later.clone()).await.ok();
+    assert_eq!(report, dry.with(json!({"dry_run": false})));
+    assert_eq!(json!([report["created"], report["updated"], report["refused_count"]]), json!([1, 5, 7]));
+    let reasons =
+        ["switches it off", "switches it off", "narrows", "narrows", "narrows", "already a code", "still works"];
+    assert_refused(&report, &Vec::from_iter(codes.into_iter().zip(reasons)));
+
+    let after = json!([
+        ["SPENT", false, 4, null],
+        ["OFF", false, 4, null],
+        ["FEWER", true, 2, null],
+        ["ENDED", false, 4, null],
+        ["HERS", true, 4, "ada"],
+        ["SAME", true, 4, null],
+        ["ODD", true, 4, null],
+        ["NEW", true, 1, null],
+    ]);
+    for again in [later, first] {
+        assert_eq!(pool.import("", again).await.ok()["updated"], 0);
+        assert_eq!(added(&pool, &["active", "max_uses", "customer_id"]).await, after);
+    }
+    // Three uses there and two here make its five.
+    pool.shop.checkout(2, typed("FEWER")).await.ok();
+    assert_eq!(pool.shop.reason_on(typed("FEWER")).await, "usage_limit_reached");
+    assert_eq!(pool.shop.reason_on(typed("SPENT")).await, "inactive");
+    assert_eq!(pool.shop.service.check().await.unwrap(), []);
+}
+
+#[tokio::test]
+async fn a_pools_own_export_changes_nothing_in_it() {
+    let pool = Pool::with(json!({"ends_at": "2060-01-01"})).await;
+    pool.import("", "code,max_uses\nTHRICE,3\nONCE,\nFRESH,\n").await.ok();
+    pool.shop.checkout(1, typed("THRICE")).await.ok();
+    pool.shop.checkout(2, typed("ONCE")).await.ok();
+    let export = pool.shop.get(&format!("{}/export", pool.path)).await.text;
+    assert_eq!(pool.import("", export.clone()).await.ok()["updated"], 0);
+    pool.shop.revert("2").await;
+    assert_eq!(
+        added(&pool, &["active", "max_uses"]).await,
+        json!([["THRICE", true, 3], ["ONCE", true, 1], ["FRESH", true, 1]])
+    );
+
+    let edited = export.lines().filter(|line| !line.starts_with("ONCE")).collect::<Vec<_>>().join("\n");
+    assert_eq!(pool.import("", edited.replace("FRESH,true", "FRESH,false")).await.ok()["updated"], 1);
+    assert_eq!(pool.shop.reason_on(typed("FRESH")).await, "inactive");
+}
+
+#[tokio::test]
+async fn uses_without_a_limit_count_against_the_pools_and_a_bare_list_says_nothing() {
+    let pool = Pool::new().await;
+    pool.import("", "code,limit\nPOOLS,\nOWN,5\n").await.ok();
+    assert_eq!(pool.import("", "value\nPOOLS\nOWN\n").await.ok()["updated"], 0);
+    let report = pool.import("", "code,used\nPOOLS,1\nOWN,1\n").await.ok();
+    assert_refused(&report, &[("POOLS", "switches it off"), ("OWN", "still works")]);
+}
+
+#[tokio::test]
+async fn a_code_outside_the_pool_is_left_alone() {
+    let pool = Pool::new().await;
+    pool.shop.code_for(off_cart("5"), json!({"code": "OTHER"})).await;
+    assert_refused(&pool.import("", "code,active\nOTHER,false\n").await.ok(), &[("OTHER", "already a code")]);
+    assert_eq!(pool.shop.reason_on(typed("OTHER")).await, json!(null));
+}
