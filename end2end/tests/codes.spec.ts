@@ -61,6 +61,8 @@ test("an import says what it will do, and does nothing until it is confirmed", a
 
   const later = { name: "later.csv", mimeType: "text/csv", buffer: Buffer.from("code,active\nTWO,false\n") };
   await page.locator("input[type=file]").setInputFiles(later);
+  await expect(page.locator("tbody tr")).toHaveText([/Line 2TWO.*allows more than this row/]);
+  await page.getByLabel("Tighten the codes that this pool has").check();
   await expect(page.locator("tbody tr")).toHaveText([/Line 2TWO.*this row switches it off/]);
   await page.getByRole("button", { name: "Import and apply the changes" }).click();
   await expect(page.getByText("Added: 0. Left out: 1.")).toBeVisible();

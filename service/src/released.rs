@@ -13,7 +13,7 @@ pub use crate::{
 /// Static codes and pools.
 pub mod code {
     pub use crate::{
-        marketing::code::{PromoCode, PublicValidity},
+        marketing::code::{KnownCodes, PromoCode, PublicValidity},
         selling::code_use::{CodeRequest, Held, Validity},
     };
 }

@@ -84,6 +84,7 @@ pub fn importer(target: Target) -> AnyView {
         let options = ["date_order", "encoding"]
             .iter()
             .fold(UrlQuery::default(), |options, name| options.with(name, form.text_at(name)));
+        let options = options.with("tighten", if untrack(|| form.get("tighten")) == true { "true" } else { "" });
         let path = match target {
             Target::Pool(id) => format!("/api/codes/{id}/import"),
             Target::Customers => "/api/customers/import".into(),
@@ -101,6 +102,11 @@ pub fn importer(target: Target) -> AnyView {
             chooser.field(form, move || send(Run::Dry)).hint(advice),
             date_order_field(form, "date_order").on_change(move |_, _| send(Run::Dry)).when(move || is_pool),
             encoding_field(form, "encoding").on_change(move |_, _| send(Run::Dry)),
+            form.switch("tighten", text!(import.tighten))
+                .hint(text!(import.tighten_hint))
+                .on_change(move |_, _| send(Run::Dry))
+                .when(move || is_pool)
+                .wide(),
         ],
     );
     let working = move || {

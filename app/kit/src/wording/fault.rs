@@ -127,6 +127,7 @@ fn translated(fault: Fault<'_>) -> String {
         Fault::UnknownStatus => text!(fault.unknown_status),
         Fault::UnkeptLimit => text!(fault.unkept_limit),
         Fault::UnclearHolder => text!(fault.unclear_holder),
+        Fault::NotTightened => text!(fault.not_tightened),
         Fault::SwitchedOffByRow => text!(fault.switched_off_by_row),
         Fault::NarrowedByRow => text!(fault.narrowed_by_row),
         Fault::StillWorks { reason } => text!(fault.still_works, reason = self::fault(reason)),

@@ -147,6 +147,7 @@ faults! {
     UnkeptLimit =>
         "limits the code in a way that an import cannot keep: set it on the promotion or pool, and remove the column",
     UnclearHolder => "may say whom the code is for: head the column `customer_id` if it has your ids, or remove it",
+    NotTightened => "is already a code of this pool, and allows more than this row does: tighten the pool's codes",
     SwitchedOffByRow => "is already in this pool, where this row switches it off",
     NarrowedByRow => "is already in this pool, where this row narrows its uses, its dates or whom it is for",
     StillWorks { reason: &'a str } => "is already in this pool and still works, though its row is refused: {reason}",

@@ -2,10 +2,10 @@ use axum::{Json, extract::State, response::Response};
 use perkline_domain::{
     code::PoolCode,
     id::{CodeId, JobId},
-    import::ImportReport,
+    import::{DateOrder, ImportReport},
     page::{Page, Paging},
 };
-use perkline_service::{Service, job::Job, table::ImportOptions};
+use perkline_service::{Service, code::KnownCodes, job::Job, table::ImportOptions};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
@@ -77,11 +77,25 @@ async fn export_codes(
     Ok(download("codes", service.export_codes(&caller, id, filter.active).await?))
 }
 
+/// [`ImportOptions`], and one more.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct ImportQuery {
+    dry_run: bool,
+    date_order: Option<DateOrder>,
+    encoding: Option<String>,
+    tighten: bool,
+}
+
 /// Add a file's codes to a pool
 ///
 /// The body is the file: CSV, TSV, xlsx or one code a line.
 #[utoipa::path(
-    post, path = "/api/codes/{id}/import", params(("id" = CodeId, Path), ImportOptions),
+    post, path = "/api/codes/{id}/import",
+    params(
+        ("id" = CodeId, Path), ImportOptions,
+        ("tighten" = Option<bool>, Query, description = "Switch off or narrow codes whose rows are stricter."),
+    ),
     request_body(content = String, content_type = "application/octet-stream"),
     responses((status = OK, body = ImportReport)),
 )]
@@ -89,11 +103,13 @@ async fn import_codes(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<CodeId>,
-    Query(options): Query<ImportOptions>,
+    Query(ImportQuery { dry_run, date_order, encoding, tighten }): Query<ImportQuery>,
     headers: axum::http::HeaderMap,
     body: axum::body::Body,
 ) -> Answer<Json<ImportReport>> {
     service.check_import(&caller, id).await?;
     let file = upload(&headers, body).await?;
-    Ok(Json(service.import_codes(&caller, id, file, options).await?))
+    let options = ImportOptions { dry_run, date_order, encoding };
+    let known = if tighten { KnownCodes::Tighten } else { KnownCodes::Leave };
+    Ok(Json(service.import_codes_with(&caller, id, file, options, known).await?))
 }

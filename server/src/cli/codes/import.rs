@@ -6,7 +6,7 @@ use perkline_domain::{
     id::{CodeId, PromotionId},
     import::{DateOrder, ImportReport},
 };
-use perkline_service::table::ImportOptions;
+use perkline_service::{code::KnownCodes, table::ImportOptions};
 use serde::Serialize;
 use serde_json::json;
 
@@ -32,6 +32,9 @@ pub struct Import {
     /// Report what would be added to a pool that exists, and write nothing
     #[arg(long, conflicts_with = "name")]
     dry_run: bool,
+    /// Switch off or narrow a code that the pool has, if its row is stricter. It cannot be undone
+    #[arg(long, conflicts_with = "name")]
+    tighten: bool,
     /// How to read a date such as 01/02/2027, where the file's other dates do not show it
     #[arg(long, value_parser = ["dmy", "mdy"])]
     date_order: Option<String>,
@@ -82,7 +85,8 @@ impl Import {
             self.date_order.as_ref().map(|order| if order == "dmy" { DateOrder::Dmy } else { DateOrder::Mdy });
         let options = ImportOptions { dry_run: self.dry_run, date_order, encoding: self.encoding.clone() };
         let done = async || Some((service.code(actor, pool.id).await.ok()?.imported - pool.imported).into());
-        let importing = service.import_codes(actor, pool.id, file, options);
+        let known = if self.tighten { KnownCodes::Tighten } else { KnownCodes::Leave };
+        let importing = service.import_codes_with(actor, pool.id, file, options, known);
         let report = progress::follow(progress::bar("Importing", None), importing, done).await?;
         if promotion.is_some() && !self.dry_run {
             service.update_code(actor, pool.id, patch(json!({"promotion_id": promotion}))).await?;

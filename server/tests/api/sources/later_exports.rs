@@ -5,6 +5,19 @@ use serde_json::json;
 use super::codes::{added, assert_refused};
 use crate::{imports::Pool, shop::*};
 
+const TIGHTEN: &str = "tighten=true";
+
+#[tokio::test]
+async fn a_stricter_row_is_only_reported_unless_tightening_is_asked_for() {
+    let pool = Pool::new().await;
+    pool.import("", "code,max_uses\nSPENT,5\nFEWER,5\nSAME,5\n").await.ok();
+    let before = pool.codes().await;
+    let report = pool.import("", "code,max_uses,used\nSPENT,5,5\nFEWER,5,3\nSAME,5,0\n").await.ok();
+    assert_eq!(report["updated"], 0);
+    assert_refused(&report, &[("SPENT", "allows more"), ("FEWER", "allows more"), ("SAME", "already a code")]);
+    assert_eq!(pool.codes().await, before);
+}
+
 #[tokio::test]
 async fn a_later_export_makes_codes_stricter_and_never_looser() {
     let header = "code,redemption_quantity,redemption_count,active,expiration_date,customer_id,minimum spend\n";
@@ -15,13 +28,13 @@ async fn a_later_export_makes_codes_stricter_and_never_looser() {
          SAME,9,1,true,2070-01-01\nODD,5,1,true,,,50\nNEW,1,0,true\n"
     );
     let pool = Pool::new().await;
-    pool.import("", first.clone()).await.ok();
+    pool.import(TIGHTEN, first.clone()).await.ok();
     pool.shop.checkout(1, typed("FEWER")).await.ok();
     let before = pool.codes().await;
 
-    let dry = pool.import("dry_run=true", later.clone()).await.ok();
+    let dry = pool.import("tighten=true&dry_run=true", later.clone()).await.ok();
     assert_eq!(pool.codes().await, before);
-    let report = pool.import("", later.clone()).await.ok();
+    let report = pool.import(TIGHTEN, later.clone()).await.ok();
     assert_eq!(report, dry.with(json!({"dry_run": false})));
     assert_eq!(json!([report["created"], report["updated"], report["refused_count"]]), json!([1, 5, 7]));
     let reasons =
@@ -39,7 +52,7 @@ async fn a_later_export_makes_codes_stricter_and_never_looser() {
         ["NEW", true, 1, null],
     ]);
     for again in [later, first] {
-        assert_eq!(pool.import("", again).await.ok()["updated"], 0);
+        assert_eq!(pool.import(TIGHTEN, again).await.ok()["updated"], 0);
         assert_eq!(added(&pool, &["active", "max_uses", "customer_id"]).await, after);
     }
     // Three uses there and two here make its five.
@@ -52,11 +65,11 @@ async fn a_later_export_makes_codes_stricter_and_never_looser() {
 #[tokio::test]
 async fn a_pools_own_export_changes_nothing_in_it() {
     let pool = Pool::with(json!({"ends_at": "2060-01-01"})).await;
-    pool.import("", "code,max_uses\nTHRICE,3\nONCE,\nFRESH,\n").await.ok();
+    pool.import(TIGHTEN, "code,max_uses\nTHRICE,3\nONCE,\nFRESH,\n").await.ok();
     pool.shop.checkout(1, typed("THRICE")).await.ok();
     pool.shop.checkout(2, typed("ONCE")).await.ok();
     let export = pool.shop.get(&format!("{}/export", pool.path)).await.text;
-    assert_eq!(pool.import("", export.clone()).await.ok()["updated"], 0);
+    assert_eq!(pool.import(TIGHTEN, export.clone()).await.ok()["updated"], 0);
     pool.shop.revert("2").await;
     assert_eq!(
         added(&pool, &["active", "max_uses"]).await,
@@ -64,16 +77,16 @@ async fn a_pools_own_export_changes_nothing_in_it() {
     );
 
     let edited = export.lines().filter(|line| !line.starts_with("ONCE")).collect::<Vec<_>>().join("\n");
-    assert_eq!(pool.import("", edited.replace("FRESH,true", "FRESH,false")).await.ok()["updated"], 1);
+    assert_eq!(pool.import(TIGHTEN, edited.replace("FRESH,true", "FRESH,false")).await.ok()["updated"], 1);
     assert_eq!(pool.shop.reason_on(typed("FRESH")).await, "inactive");
 }
 
 #[tokio::test]
 async fn uses_without_a_limit_count_against_the_pools_and_a_bare_list_says_nothing() {
     let pool = Pool::new().await;
-    pool.import("", "code,limit\nPOOLS,\nOWN,5\n").await.ok();
-    assert_eq!(pool.import("", "value\nPOOLS\nOWN\n").await.ok()["updated"], 0);
-    let report = pool.import("", "code,used\nPOOLS,1\nOWN,1\n").await.ok();
+    pool.import(TIGHTEN, "code,limit\nPOOLS,\nOWN,5\n").await.ok();
+    assert_eq!(pool.import(TIGHTEN, "value\nPOOLS\nOWN\n").await.ok()["updated"], 0);
+    let report = pool.import(TIGHTEN, "code,used\nPOOLS,1\nOWN,1\n").await.ok();
     assert_refused(&report, &[("POOLS", "switches it off"), ("OWN", "still works")]);
 }
 
@@ -81,6 +94,6 @@ async fn uses_without_a_limit_count_against_the_pools_and_a_bare_list_says_nothi
 async fn a_code_outside_the_pool_is_left_alone() {
     let pool = Pool::new().await;
     pool.shop.code_for(off_cart("5"), json!({"code": "OTHER"})).await;
-    assert_refused(&pool.import("", "code,active\nOTHER,false\n").await.ok(), &[("OTHER", "already a code")]);
+    assert_refused(&pool.import(TIGHTEN, "code,active\nOTHER,false\n").await.ok(), &[("OTHER", "already a code")]);
     assert_eq!(pool.shop.reason_on(typed("OTHER")).await, json!(null));
 }

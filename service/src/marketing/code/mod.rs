@@ -16,6 +16,7 @@ mod undo;
 
 pub(crate) use claim::{Spent, give_back, hold, release, spend};
 pub(crate) use guess::GuessLimiter;
+pub use import::KnownCodes;
 pub(crate) use lapse::{Switch, has_lapsed, update_or_revive};
 pub(crate) use lookup::{TypedCode, by_id, by_string, first_usable, look_up_all, owner_of};
 use perkline_domain::{

@@ -39,6 +39,16 @@ use crate::{
 
 type Parsed = Result<(u64, Reading), RefusedRow>;
 
+/// What a row may do to a code that the pool has already.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KnownCodes {
+    #[default]
+    Leave,
+    /// Switch it off or narrow it, if the row is stricter. No import undoes that.
+    Tighten,
+}
+
 /// What a batch did, or would do.
 struct Done {
     added: HashSet<String>,
@@ -113,13 +123,25 @@ impl Service {
     }
 
     /// Each batch commits by itself, so checkouts go on meanwhile. If an import is cut short, sending the file
-    /// again adds the rest. A row whose code the pool has can only make it stricter.
+    /// again adds the rest.
     pub async fn import_codes(
         &self,
         actor: &Actor,
         id: CodeId,
         file: File,
         options: ImportOptions,
+    ) -> Result<ImportReport> {
+        self.import_codes_with(actor, id, file, options, KnownCodes::Leave).await
+    }
+
+    /// The same, with a say in what becomes of the codes that the pool has.
+    pub async fn import_codes_with(
+        &self,
+        actor: &Actor,
+        id: CodeId,
+        file: File,
+        options: ImportOptions,
+        known: KnownCodes,
     ) -> Result<ImportReport> {
         let (organization, pool) = self.importable_pool(actor, id).await?;
         let dry_run = options.dry_run;
@@ -143,9 +165,9 @@ impl Service {
             let done = if dry_run {
                 self.try_batch(&pool, &batch, origin).await?
             } else {
-                self.import_batch(&organization, id, &batch, origin).await?
+                self.import_batch(&organization, id, &batch, origin, known).await?
             };
-            batch.into_iter().for_each(|parsed| done.tell(parsed, &mut report));
+            batch.into_iter().for_each(|parsed| done.tell(parsed, known, &mut report));
         }
         Ok(report)
     }
@@ -164,6 +186,7 @@ impl Service {
         id: CodeId,
         batch: &[Parsed],
         origin: Origin,
+        known: KnownCodes,
     ) -> Result<Done> {
         let strings = sound_strings(batch);
         let now = self.clock.now();
@@ -175,7 +198,9 @@ impl Service {
         reclaim::free(organization.id, &strings, &mut transaction).await?;
         let added = add_imported(&pool, &strings, now, &mut transaction).await?.into_iter().collect();
         let tightened = tighten::plan(&pool.record, &others(batch, &added), origin, now, &mut transaction).await?;
-        tighten::apply(&pool.record, &tightened, &mut transaction).await?;
+        if known == KnownCodes::Tighten {
+            tighten::apply(&pool.record, &tightened, &mut transaction).await?;
+        }
         transaction.commit().await?;
         Ok(Done { added, tightened })
     }
@@ -192,7 +217,7 @@ fn others<'a>(batch: &'a [Parsed], added: &HashSet<String>) -> Vec<(u64, &'a Rea
 }
 
 impl Done {
-    fn tell(&self, parsed: Parsed, report: &mut ImportReport) {
+    fn tell(&self, parsed: Parsed, known: KnownCodes, report: &mut ImportReport) {
         let (line, Reading { string, fault, .. }) = match parsed {
             Ok(read) => read,
             Err(refused) => return report.refuse(refused),
@@ -206,12 +231,13 @@ impl Done {
         let still_works = stored.is_some_and(|stored| stored.still_works);
         let code = fault.as_ref().map_or_else(|| string.code.to_string(), |refused| refused.code.clone());
         let reason = match (effect, fault.map(|refused| refused.reason)) {
+            (Effect::SwitchesOff | Effect::Narrows, _) if known == KnownCodes::Leave => Fault::NotTightened.into(),
             (_, Some(fault)) if still_works => Fault::StillWorks { reason: &fault }.into(),
             (Effect::SwitchesOff, _) => Fault::SwitchedOffByRow.into(),
             (Effect::Narrows, _) => Fault::NarrowedByRow.into(),
             (Effect::Nothing, fault) => fault.unwrap_or_else(|| Fault::CodeTaken.into()),
         };
-        report.updated += u64::from(effect != Effect::Nothing);
+        report.updated += u64::from(effect != Effect::Nothing && known == KnownCodes::Tighten);
         report.refuse(RefusedRow { line, code, reason });
     }
 }
