@@ -132,12 +132,12 @@ promo_3,FIRST,true,ten,,,,0,true
 async fn a_column_that_may_stop_a_code_is_never_just_ignored() {
     let pool = Pool::new().await;
     let file = "code,status,redeemed at,uses remaining,note\nON,Active,,,x\nOFF,Expired,,,\nLATER,Scheduled,,,\n\
-                DONE,Redeemed,,,\nDATED,,2026-01-05,,\nODD,Quarantined,,,\nFEW,,,2,\n";
+                DONE,Redeemed,,,\nDATED,,2026-01-05,,\nODD,Quarantined,,,\nFEW,,,2,\nNONE,,,0,\n";
     let report = pool.import("", file).await.ok();
-    let refused = [("DONE", "no uses"), ("DATED", "no uses"), ("ODD", "not a status"), ("FEW", "cannot keep")];
+    let refused = [("DONE", "no uses"), ("DATED", "no uses"), ("ODD", "not a status"), ("NONE", "no uses")];
     assert_refused(&report, &refused);
     assert_eq!(report["ignored_columns"], json!(["note"]));
-    assert_eq!(added(&pool, &["active"]).await, json!([["ON", true], ["OFF", false], ["LATER", false]]));
+    assert_eq!(added(&pool, &["active"]).await, json!([["ON", true], ["OFF", false], ["LATER", false], ["FEW", true]]));
 }
 
 #[tokio::test]

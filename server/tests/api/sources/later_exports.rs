@@ -1,5 +1,11 @@
 //! Importing codes that the pool already has.
 
+use perkline_domain::{cart::Cart, pricing::AppliedPromotion};
+use perkline_service::{
+    Actor, Result,
+    hook::{EvaluationMiddleware, Hooks},
+};
+use reqwest::Method;
 use serde_json::json;
 
 use super::codes::{added, assert_refused};
@@ -96,4 +102,62 @@ async fn a_code_outside_the_pool_is_left_alone() {
     pool.shop.code_for(off_cart("5"), json!({"code": "OTHER"})).await;
     assert_refused(&pool.import(TIGHTEN, "code,active\nOTHER,false\n").await.ok(), &[("OTHER", "already a code")]);
     assert_eq!(pool.shop.reason_on(typed("OTHER")).await, json!(null));
+}
+
+/// Imports a file after a cart has been priced, and before its order is written.
+struct ImportingMeanwhile {
+    owner: Caller,
+    path: String,
+    file: String,
+}
+
+impl EvaluationMiddleware for ImportingMeanwhile {
+    async fn after_resolve(
+        &self,
+        _: &Actor,
+        _: &Cart,
+        applied: Vec<AppliedPromotion>,
+    ) -> Result<Vec<AppliedPromotion>> {
+        self.owner.send(Method::POST, &self.path, self.file.clone()).await.ok();
+        Ok(applied)
+    }
+}
+
+#[tokio::test]
+async fn a_checkout_that_was_priced_before_its_code_was_tightened_is_held_to_that() {
+    let pool = Pool::new().await;
+    for (heading, cell, refusal) in [
+        ("max_uses", "1", "usage_limit_reached"),
+        ("active", "false", "inactive"),
+        ("ends_at", "2020-01-01", "expired"),
+        ("starts_at", "2060-01-01", "not_started"),
+        ("customer_id", "ada", "customer_required"),
+    ] {
+        let code = heading.replace('_', "-");
+        pool.import("", format!("code,max_uses\n{code},5\n")).await.ok();
+        pool.shop.checkout(&code, typed(&code)).await.ok();
+        let meanwhile = ImportingMeanwhile {
+            owner: Caller::clone(&pool.shop),
+            path: format!("{}/import?{TIGHTEN}", pool.path),
+            file: format!("code,{heading}\n{code},{cell}\n"),
+        };
+        let node = pool.shop.node_with(|node| node.with_hooks(Hooks::default().with_evaluation_middleware(meanwhile)));
+        node.await.checkout("late", typed(&code)).await.problem(422, refusal);
+    }
+}
+
+#[tokio::test]
+async fn a_sign_of_some_use_does_not_switch_off_a_code_of_several_uses() {
+    let pool = Pool::with(json!({"usage_amount": 5})).await;
+    pool.import("", "code\nFIVE\n").await.ok();
+    let report = pool.import(TIGHTEN, "code,Last Used\nFIVE,2026-01-01\n").await.ok();
+    assert_refused(&report, &[("FIVE", "still works")]);
+    assert_eq!(report["updated"], 0);
+}
+
+#[tokio::test]
+async fn a_repeated_row_that_says_spent_is_told_that_its_code_works() {
+    let pool = Pool::new().await;
+    let report = pool.import("", "code,status\nTWICE,active\nTWICE,redeemed\n").await.ok();
+    assert_refused(&report, &[("TWICE", "still works")]);
 }

@@ -17,6 +17,10 @@ fn order_with(headings: &str, rows: &[&str]) -> String {
     format!("order,date,sku,quantity,price,{headings}\n{rows}")
 }
 
+fn already_discounted(amount: &str, share: &str, priced: &str) -> Value {
+    json!({"kind": "already_discounted", "orders": 1, "amount": amount, "share": share, "priced": priced})
+}
+
 fn partly(amount: Option<&str>) -> Value {
     json!({"kind": "partly_refunded", "orders": 1, "amount": amount})
 }
@@ -27,7 +31,7 @@ async fn woocommerces_quantities_and_costs_are_already_net() {
     let header = "Order Number,Order Date,SKU,Cart Discount Amount,Order Refund Amount,Order Total Amount,\
                   Quantity (- Refund),Item Cost";
     let file = |rows: &str| format!("{header}\n{}", rows.replace('@', "1,2026-03-01,A,"));
-    let discounted = json!({"kind": "already_discounted", "orders": 1, "amount": "40.00", "share": "40", "priced": "after_discount"});
+    let discounted = already_discounted("40.00", "40", "after_discount");
     for (rows, expected) in [
         ("@0,100,200,1,100", json!(["100.00", [partly(Some("100.00"))]])),
         ("@0,100,150,0,100\n@0,100,150,1,50", json!(["50.00", [partly(Some("100.00"))]])),
@@ -53,6 +57,8 @@ async fn an_order_that_was_no_sale_is_left_out_however_that_is_spelt() {
         ("Refunded At", "2026-03-02", ""),
         ("Returned", "yes", ""),
         ("Returned Qty", "1", "0"),
+        ("Qty Refunded", "1.0000", "0.0000"),
+        ("Qty Canceled", "1", "0"),
         ("Amount Refunded", "50.00", "0.00"),
         ("Is Cancelled", "true", "false"),
         ("Cancel date", "2026-03-02", ""),
@@ -73,11 +79,15 @@ async fn an_order_that_was_no_sale_is_left_out_however_that_is_spelt() {
 #[tokio::test]
 async fn a_column_whose_rows_disagree_is_about_lines() {
     let shop = Shop::open().await;
-    let off = |amount: &str, share: &str| json!([{"kind": "already_discounted", "orders": 1, "amount": amount, "share": share, "priced": "in_full"}]);
+    let off = |amount: &str, share: &str| json!([already_discounted(amount, share, "in_full")]);
     for (headings, rows, expected) in [
         ("status", ["10,shipped", "90,returned"], json!(["100.00", [partly(None)]])),
         ("status", ["10,shipped", "90,cancelled"], json!(["10.00", []])),
         ("returned", ["10,", "90,yes"], json!(["100.00", [partly(None)]])),
+        ("item cancelled", ["10,", "90,yes"], json!(["10.00", []])),
+        ("item status", ["10,cancelled", "90,"], json!(["90.00", []])),
+        ("order refunded", ["10,yes", "90,"], json!(["0.00", []])),
+        ("return by", ["10,2026-03-31", "90,2026-03-31"], json!(["100.00", []])),
         ("status,financial status", ["10,shipped,refunded", "90,shipped,"], json!(["0.00", []])),
         ("refund amount", ["50,50", "50,50"], json!(["0.00", []])),
         ("refund amount", ["40,40", "60,60"], json!(["0.00", []])),

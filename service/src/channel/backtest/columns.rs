@@ -9,7 +9,7 @@ use perkline_domain::{
 };
 
 use super::{
-    signs::{self, Sign},
+    signs::{self, Sign, SignColumn},
     status::Verdict,
 };
 use crate::{
@@ -131,7 +131,9 @@ pub(super) struct Layout {
     pub has_row_per_unit: bool,
     places: [Option<usize>; COUNT],
     /// Every column that shows whether a row was a sale.
-    pub signs: Vec<(usize, Sign)>,
+    pub signs: Vec<SignColumn>,
+    /// The column of refunds, for its cells that are words and not amounts.
+    pub refund_sign: Option<SignColumn>,
     /// What the customer paid for the order, with its tax.
     pub total: Option<usize>,
     pub delivery_discount: Option<usize>,
@@ -237,17 +239,27 @@ impl Layout {
         let is_discount_wanted = chosen[Column::Discount as usize].as_deref() != Some("");
         let delivery_discount = find(&["shippingdiscount", "deliverydiscount"]).filter(|_| is_discount_wanted);
         let habits = Habits::default();
-        let mut layout =
-            Self { header, source, has_row_per_unit, places, signs: Vec::new(), total, delivery_discount, habits };
+        let mut layout = Self {
+            header,
+            source,
+            has_row_per_unit,
+            places,
+            signs: Vec::new(),
+            refund_sign: None,
+            total,
+            delivery_discount,
+            habits,
+        };
         layout.signs = layout.find_signs(&headings, chosen);
+        layout.refund_sign = layout.place(Column::Refunded).map(|place| layout.sign_at(place, Sign::Return));
         layout.habits = layout.find_habits();
         Ok(layout)
     }
 
-    fn find_signs(&self, headings: &[String], chosen: &[Option<String>]) -> Vec<(usize, Sign)> {
+    fn find_signs(&self, headings: &[String], chosen: &[Option<String>]) -> Vec<SignColumn> {
         let is_off = |column: Column| chosen[column as usize].as_deref() == Some("");
         let is_wanted = |sign: &Sign| match sign {
-            Sign::Cancellation => !is_off(Column::Cancelled),
+            Sign::Cancellation | Sign::CancelledUnits => !is_off(Column::Cancelled),
             Sign::Return | Sign::ReturnedUnits => !is_off(Column::Refunded),
             Sign::Status | Sign::SideStatus => !is_off(Column::Status) && !is_off(Column::Cancelled),
             Sign::Paid => !is_off(Column::PaymentStatus),
@@ -262,7 +274,11 @@ impl Layout {
         let others = (0..headings.len()).filter(is_free);
         let others = others.filter_map(|place| Some((place, Sign::of(&self.header.cells[place]).filter(is_wanted)?)));
         // One more is heard, from the column of refunds.
-        mapped.chain(others).take(Verdict::MOST_COLUMNS - 1).collect()
+        mapped.chain(others).take(Verdict::MOST_COLUMNS - 1).map(|(place, sign)| self.sign_at(place, sign)).collect()
+    }
+
+    fn sign_at(&self, place: usize, sign: Sign) -> SignColumn {
+        SignColumn::new(place, sign, &self.header.cells[place])
     }
 
     fn find_habits(&self) -> Habits {

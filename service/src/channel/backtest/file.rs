@@ -12,7 +12,7 @@ use perkline_domain::{
 use super::{
     Progress,
     columns::{Column, Layout, Source},
-    signs::Sign,
+    signs::{Sign, SignColumn},
     stated::{Stated, amount_in, unsigned},
     status::{Status, Verdict},
     texts::{Text, Texts},
@@ -238,20 +238,22 @@ impl Rows {
     fn judge(&mut self, place: usize, row: &Row, layout: &Layout) -> Status {
         let order = &mut self.orders[place];
         let cell = |place| row.cell(Some(place)).filter(|text| !is_null(text) && !is_nan(text));
-        let is_word = |place: &usize| cell(*place).is_none_or(|text| !is_refund_amount(text, layout));
-        let refund = layout.place(Column::Refunded).filter(is_word).map(|place| (place, Sign::Return));
+        let is_word = |column: &SignColumn| cell(column.place).is_none_or(|text| !is_refund_amount(text, layout));
+        let refund = layout.refund_sign.filter(is_word);
         let mut gravest = Status::Sold;
-        for (index, (column, sign)) in layout.signs.iter().copied().chain(refund).enumerate() {
-            let status = match cell(column) {
-                Some(text) if sign == Sign::ReturnedUnits && is_every_unit(text, row, layout) => Status::Refunded,
-                Some(text) => {
+        for (index, SignColumn { place, sign, blank }) in layout.signs.iter().copied().chain(refund).enumerate() {
+            let status = match (cell(place), blank) {
+                (Some(text), _) if sign == Sign::ReturnedUnits && is_every_unit(text, row, layout) => Status::Refunded,
+                (Some(text), _) if sign == Sign::CancelledUnits && is_every_unit(text, row, layout) => {
+                    Status::Cancelled
+                }
+                (Some(text), _) => {
                     let (status, kept) = self.statuses.read(sign, text);
                     order.unknown_status = order.unknown_status.or((status == Status::Unknown).then_some(kept));
                     status
                 }
-                // Returns are marked only where there was one, but a status may be only in an order's first row.
-                None if matches!(sign, Sign::Return | Sign::ReturnedUnits) => Status::Sold,
-                None => continue,
+                (None, Some(status)) => status,
+                (None, None) => continue,
             };
             order.verdict.hear(self.files.len() as u16, index, status);
             gravest = gravest.max(status);
@@ -267,6 +269,7 @@ fn is_refund_amount(text: &str, layout: &Layout) -> bool {
     text.contains(char::is_numeric) && !is_zero(text) && !is_yes && !is_date
 }
 
-fn is_every_unit(returned: &str, row: &Row, layout: &Layout) -> bool {
-    !is_zero(returned) && layout.cell(row, Column::Quantity) == Some(unsigned(returned))
+fn is_every_unit(units: &str, row: &Row, layout: &Layout) -> bool {
+    let ordered = || read_count(layout.cell(row, Column::Quantity)?).ok();
+    !is_zero(units) && read_count(unsigned(units)).is_ok_and(|units| Some(units) == ordered())
 }

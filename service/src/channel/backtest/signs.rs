@@ -21,8 +21,28 @@ pub(super) enum Sign {
     Cancellation,
     /// The same, of a refund or a return.
     Return,
+    CancelledUnits,
     ReturnedUnits,
     Paid,
+}
+
+/// A column that shows whether a row was a sale.
+#[derive(Clone, Copy)]
+pub(super) struct SignColumn {
+    pub place: usize,
+    pub sign: Sign,
+    /// What a blank cell says, if anything.
+    pub blank: Option<Status>,
+}
+
+impl SignColumn {
+    pub fn new(place: usize, sign: Sign, heading: &str) -> Self {
+        let words = Words::of(heading);
+        // What is about lines is marked only where it happened. What is about the order may be only in its first row.
+        let is_of_lines = words.has(&["line", "item", "lineitem"])
+            || !words.has(&["order"]) && matches!(sign, Sign::Return | Sign::ReturnedUnits | Sign::CancelledUnits);
+        Self { place, sign, blank: is_of_lines.then_some(Status::Sold) }
+    }
 }
 
 /// Unless it is a remark, or a figure less its refunds such as `Order Total Amount (- Refund)`.
@@ -35,8 +55,13 @@ impl Sign {
         const STATUS: &[&str] = &["status", "state"];
         let words = words_of(heading)?;
         let giving_back = [REFUNDING, RETURNING].concat();
-        if words.is_about(CANCELLING, &["status", "by", "reason"]) {
+        if ["returnby", "refundby", "cancelby"].contains(&words.joined().as_str()) {
+            // A deadline, where `Returned by` is an event.
+            None
+        } else if words.is_about(CANCELLING, &["status", "by", "reason"]) {
             Some(Self::Cancellation)
+        } else if words.is_about(CANCELLING, QUANTITY) {
+            Some(Self::CancelledUnits)
         } else if words.is_about(&giving_back, &["status", "fully", "by", "reason"]) {
             Some(Self::Return)
         } else if words.is_about(&giving_back, QUANTITY) {
@@ -65,9 +90,11 @@ impl Sign {
             },
             Self::Cancellation => Status::of_cancellation(text),
             Self::Return => Status::of_return(text),
-            Self::ReturnedUnits if is_zero(text) => Status::Sold,
-            Self::ReturnedUnits if read_count(text.trim_start_matches('-')).is_ok() => Status::PartlyRefunded,
-            Self::ReturnedUnits => Status::Unknown,
+            Self::CancelledUnits | Self::ReturnedUnits if is_zero(text) => Status::Sold,
+            Self::CancelledUnits | Self::ReturnedUnits if read_count(text.trim_start_matches('-')).is_ok() => {
+                Status::PartlyRefunded
+            }
+            Self::CancelledUnits | Self::ReturnedUnits => Status::Unknown,
             Self::Paid if Status::is_no(text) => Status::AwaitingPayment,
             Self::Paid => Status::Sold,
         }

@@ -117,10 +117,11 @@ async fn take(
         is_low.then_some(slot.code_id)
     };
     shopper.forget_history();
-    // What was read before the lock still stands if the code is unedited and only its count matters.
+    // What was read before the lock still stands if the code and its string are unedited, and only its count matters.
+    let as_seen = seen.own_terms.unchanged(update(seen)).then("and held = 0 returning used");
     if revision == seen.revision
         && seen.max_uses_per_customer.is_none()
-        && let Some((used,)) = update(seen).then("and held = 0 returning used").optional(connection).await?
+        && let Some((used,)) = as_seen.optional(connection).await?
     {
         return Ok(low_pool_of(seen, used));
     }

@@ -32,6 +32,27 @@ pub(crate) struct UsableCode {
     pub max_uses: Option<u64>,
     pub max_uses_per_customer: Option<u32>,
     pub has_holds: bool,
+    pub own_terms: StringTerms,
+}
+
+/// What a string says for itself. An import can tighten these without a new revision of its pool.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct StringTerms {
+    starts_at: Option<DateTime<Utc>>,
+    ends_at: Option<DateTime<Utc>>,
+    max_uses: Option<i64>,
+    is_bound: bool,
+}
+
+impl StringTerms {
+    /// Narrows a statement about a string that was active to one that is still as it was.
+    pub(super) fn unchanged(self, statement: Query) -> Query {
+        statement
+            .with("and active = true and starts_at is not distinct from ?", self.starts_at)
+            .with("and ends_at is not distinct from ?", self.ends_at)
+            .with("and max_uses is not distinct from ?", self.max_uses)
+            .with("and (recipient is not null) = ?", self.is_bound)
+    }
 }
 
 pub(crate) struct TypedCode {
@@ -237,6 +258,12 @@ async fn judge(
         Some(recipient) if shopper.customer.is_known() => shopper.person(connection).await?.presented_to(recipient),
         _ => shopper.customer.clone(),
     };
+    let own_terms = StringTerms {
+        starts_at: row.starts_at,
+        ends_at: row.ends_at,
+        max_uses: row.max_uses,
+        is_bound: row.recipient.is_some(),
+    };
     let standing = Standing {
         active: terms.active && row.active,
         windows: [terms.window(), Window { starts_at: row.starts_at, ends_at: row.ends_at }],
@@ -254,6 +281,7 @@ async fn judge(
         max_uses,
         max_uses_per_customer: terms.usage_per_customer,
         has_holds: row.held > 0,
+        own_terms,
     };
     Ok(TypedCode { code: row.code.into(), found: standing.check(&customer, now).map(|()| found) })
 }

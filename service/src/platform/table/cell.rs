@@ -120,7 +120,7 @@ pub fn read_boolean(text: &str) -> Result<bool, String> {
 /// ```
 /// # use perkline_service::table::read_count;
 /// assert_eq!(["5", "5.0", "5,00", "12,500", "12 500"].map(read_count), [5, 5, 5, 12_500, 12_500].map(Ok));
-/// assert_eq!(read_count("1.5E+03"), Ok(1500));
+/// assert_eq!(["1.5E+03", "1500.0000"].map(read_count), [Ok(1500), Ok(1500)]);
 /// assert!(read_count("1.000").is_err() && read_count("2.5").is_err() && read_count("-1").is_err());
 /// ```
 pub fn read_count(text: &str) -> Result<u32, String> {
@@ -128,7 +128,8 @@ pub fn read_count(text: &str) -> Result<u32, String> {
     if let Some((ones, decimals)) = without_exponent(text) {
         return ones.parse().ok().filter(|_| decimals.is_empty()).ok_or_else(|| Fault::NotAWholeNumber.into());
     }
-    let whole = [".0", ".00", ",0", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
+    let whole =
+        [".0", ".00", ".0000", ",0", ",00", ",0000"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
     let groups: Vec<&str> = whole.split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']).collect();
     if whole == text && groups.len() == 2 && text.ends_with(".000") {
         return Err(Fault::AmbiguousCount.into());

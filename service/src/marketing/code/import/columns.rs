@@ -153,7 +153,7 @@ impl Columns {
         let mut are_counts_read = true;
         for (column, text) in self.cells_in(row) {
             if let Err(unread) = self.hear(&mut said, column, text, context) {
-                are_counts_read &= !matches!(column.meaning, Meaning::Limit | Meaning::Used);
+                are_counts_read &= !matches!(column.meaning, Meaning::Limit | Meaning::Used | Meaning::UsesLeft);
                 fault.get_or_insert_with(|| column.fault(text, unread));
             }
         }
@@ -225,6 +225,13 @@ impl Columns {
                 (_, Ok(is_used)) => said.is_used |= is_used,
                 (Err(fault), _) => return Err(fault),
             },
+            Meaning::UsesLeft if text.eq_ignore_ascii_case("unlimited") => said.hear_limit(UNLIMITED),
+            Meaning::UsesLeft => match (table::read_count(text), table::read_boolean(text)) {
+                (Ok(count), _) => said.left = said.left.into_iter().chain([count]).min(),
+                (_, Ok(has_any)) => said.left = said.left.filter(|_| has_any).or((!has_any).then_some(0)),
+                (Err(fault), _) => return Err(fault),
+            },
+            Meaning::Unclear => return Err(Fault::UnkeptLimit.into()),
             Meaning::TraceOfUse => said.is_used |= !is_nothing(text),
             Meaning::VoucherType if has_balance(text) => return Err(Fault::UnkeptLimit.into()),
             Meaning::Restriction if !is_nothing(text) => return Err(Fault::UnkeptLimit.into()),
@@ -252,14 +259,21 @@ impl Columns {
             Source::Magento if said.used > 0 => context.pool_limit,
             _ => None,
         });
-        match (limit, said.used) {
+        let by_uses = match (limit, said.used) {
             (Some(UNLIMITED), _) => Ok(limit),
-            (Some(1) | None, 0) if said.is_used => Err(Fault::NoUsesLeft),
+            (_, 0) if said.is_used && limit.or(context.pool_limit) == Some(1) => Err(Fault::NoUsesLeft),
             (_, 0) if said.is_used => Err(Fault::UsesLeftUnknown),
             (_, 0) => Ok(limit),
             (Some(limit), used) if used < limit => Ok(Some(limit - used)),
             (Some(_), _) => Err(Fault::NoUsesLeft),
             (None, _) => Err(Fault::UsesLeftUnknown),
+        };
+        match (said.left, by_uses) {
+            (None, by_uses) => by_uses,
+            (Some(0), _) => Err(Fault::NoUsesLeft),
+            (_, Err(Fault::NoUsesLeft)) if limit.is_some() => Err(Fault::NoUsesLeft),
+            (Some(left), Ok(Some(fewer @ 1..))) => Ok(Some(left.min(fewer))),
+            (left, _) => Ok(left),
         }
     }
 }

@@ -91,12 +91,16 @@ pub enum Meaning {
     LimitPerCustomer,
     /// A count, or a yes or a no.
     Used,
+    /// The same, of the uses that it still has.
+    UsesLeft,
     /// When or by whom it was used.
     TraceOfUse,
     /// Whether it is a discount, or a gift or loyalty card.
     VoucherType,
     /// What it gives. A pool's promotion decides that, so it must be the same in every row.
     Discount,
+    /// It may say that a code does not work, even by a zero or a no.
+    Unclear,
     /// A condition that one code of a pool cannot have.
     Restriction,
 }
@@ -166,15 +170,15 @@ impl Source {
             (Self::TalonOne, "reservationlimitval") => return None,
             // A label for finding it.
             (Self::Voucherify, "category" | "categories" | "categoryid") => return None,
+            // Zero for a discount. A card that has one is known by its type.
+            (Self::Voucherify, balance) if balance.contains("balance") => Meaning::Restriction,
             // It is given even where there is no minimum.
             (Self::Stripe, "minimumamountcurrency" | "restrictionsminimumamountcurrency") => return None,
             (_, "isreservationmandatory" | "individualuse" | "productids" | "productcategories") => {
                 Meaning::Restriction
             }
             (_, "wtscshippingmethods" | "wtscpaymentmethods" | "wtscuserroles") => Meaning::Restriction,
-            (_, "uses" | "usesleft" | "minspend" | "minorder" | "minpurchase" | "customerselection") => {
-                Meaning::Restriction
-            }
+            (_, "uses" | "minspend" | "minorder" | "minpurchase" | "customerselection") => Meaning::Restriction,
             _ => return unlisted::meaning(text),
         })
     }

@@ -56,6 +56,12 @@ struct Done {
     tightened: HashMap<u64, Tightened>,
 }
 
+/// The row that counts, of those that have one code.
+struct FirstRow {
+    line: u32,
+    stops_code: bool,
+}
+
 /// A file that has been read through once, so that a fault of the whole file stops it before anything is written.
 struct SurveyedFile {
     table: Table,
@@ -90,18 +96,23 @@ impl SurveyedFile {
     fn batches(self, context: Context) -> Batches<Parsed> {
         // The first line of each code, by a hash too wide to collide, which is smaller than the code.
         let hashers = [(); 2].map(|()| std::hash::RandomState::new());
-        let mut seen = HashMap::<[u64; 2], u64>::default();
+        let mut seen = HashMap::<[u64; 2], FirstRow>::default();
         let Self { table, columns, .. } = self;
         table.in_batches(BATCH as usize, move |row| {
             let reading = columns.read(row, &context).map_err(|reason| columns.refusal(row, reason))?;
             let hash = hashers.each_ref().map(|hasher| std::hash::BuildHasher::hash_one(hasher, &reading.string.code));
             if let Some(first) = seen.get(&hash) {
-                let repeat = || columns.refusal(row, Fault::RepeatsLine { line: (*first).into() }.into());
-                return Err(reading.fault.unwrap_or_else(repeat));
+                let is_overruled = reading.stops_code() && !first.stops_code;
+                let repeat = || columns.refusal(row, Fault::RepeatsLine { line: u64::from(first.line).into() }.into());
+                let mut refused = reading.fault.unwrap_or_else(repeat);
+                if is_overruled {
+                    refused.reason = Fault::StillWorks { reason: &refused.reason }.into();
+                }
+                return Err(refused);
             }
             // A later row may stand in for one that could not be read, but may not revive a code.
             if reading.fault.is_none() || reading.stops_code() {
-                seen.insert(hash, row.line);
+                seen.insert(hash, FirstRow { line: row.line as u32, stops_code: reading.stops_code() });
             }
             Ok((row.line, reading))
         })

@@ -43,6 +43,7 @@ pub struct Said {
     pub recipient: Option<String>,
     pub limit: Option<u32>,
     pub used: u32,
+    pub left: Option<u32>,
 }
 
 impl Said {
@@ -75,7 +76,7 @@ impl Said {
         match (max_uses, pool_limit) {
             _ if self.is_spent => UsesLeft::Stated(0),
             (Err(Fault::NoUsesLeft), _) => UsesLeft::Stated(0),
-            (Ok(Some(left @ 1..)), _) if self.limit.is_some() || self.used > 0 => UsesLeft::Stated(left),
+            (Ok(Some(left @ 1..)), _) if self.limit.or(self.left).is_some() || self.used > 0 => UsesLeft::Stated(left),
             (Err(_), Some(limit)) if self.used > 0 => UsesLeft::UnderPoolLimit(limit.saturating_sub(self.used)),
             _ => UsesLeft::Unsaid,
         }

@@ -62,7 +62,6 @@ const CONDITIONS: &[&str] = &[
     "customers",
     "users",
     "only",
-    "eligible",
     "eligibility",
     "allowed",
     "condition",
@@ -73,9 +72,6 @@ const CONDITIONS: &[&str] = &[
     "required",
     "exclusions",
     "applicable",
-    "valid",
-    "active",
-    "enabled",
     "start",
     "starts",
     "end",
@@ -83,9 +79,11 @@ const CONDITIONS: &[&str] = &[
     "until",
     "till",
     "exp",
-    "unused",
-    "left",
 ];
+/// With one of these, a zero or a no is the strictest that a cell can say.
+const WORKS: &[&str] =
+    &["valid", "active", "enabled", "live", "usable", "available", "published", "redeemable", "eligible"];
+const LEFT: &[&str] = &["left", "remaining", "unused", "unredeemed", "available"];
 /// Parts of words, which are found in a heading that is written as one word too.
 const LIMITING: &[&str] = &[
     "limit",
@@ -99,8 +97,6 @@ const LIMITING: &[&str] = &[
     "exclude",
     "validity",
     "validation",
-    "remaining",
-    "balance",
     "firsttime",
     "firstorder",
     "appliesto",
@@ -117,7 +113,8 @@ pub fn meaning(text: &str) -> Option<Meaning> {
     let is_limiting = [CONDITIONS, SWITCHED_OFF, USED, USES].iter().any(|any| words.has(any))
         || LIMITING.iter().any(|part| whole.contains(part));
     let plain = of_window(&words).or_else(|| of_state(&words)).or_else(|| of_use(&words)).or_else(|| of_holder(&words));
-    plain.or(is_limiting.then_some(Meaning::Restriction))
+    let is_unclear = words.has(WORKS) || words.has(LEFT) || whole.contains("remaining") || whole.contains("balance");
+    plain.or(is_unclear.then_some(Meaning::Unclear)).or(is_limiting.then_some(Meaning::Restriction))
 }
 
 fn of_window(words: &Words) -> Option<Meaning> {
@@ -154,10 +151,10 @@ fn of_state(words: &Words) -> Option<Meaning> {
         Some(Meaning::Deleted)
     } else if words.is_dated {
         None
-    } else if words.is_about(&["active", "enabled", "valid", "live", "usable", "available", "published"], &[]) {
+    } else if words.is_about(WORKS, &["still", "currently"]) {
         Some(Meaning::Active)
     } else {
-        let of_what = [USES, &["current", "campaign", "promotion", "discount"]].concat();
+        let of_what = [USES, &["current", "active", "campaign", "promotion", "discount"]].concat();
         words.is_about(&["status", "state"], &of_what).then_some(Meaning::Status)
     }
 }
@@ -169,6 +166,11 @@ fn of_use(words: &Words) -> Option<Meaning> {
         Some(Meaning::SingleUse)
     } else if words.has(&["per"]) && how_limited.is_about(&["customer", "user", "person"], MOST) {
         Some(Meaning::LimitPerCustomer)
+    } else if !words.is_dated && words.without(USES).is_about(LEFT, COUNT) {
+        Some(Meaning::UsesLeft)
+    } else if ["numberuses", "numuses", "nouses"].contains(&words.joined().as_str()) {
+        // It may be those made, or those allowed.
+        Some(Meaning::Unclear)
     } else if !words.has(USED) && !words.has(USES) {
         None
     } else if how_limited.is_about(MOST, &[]) {
