@@ -5,7 +5,7 @@ COPY . .
 RUN make dist
 
 FROM debian:bookworm-slim
-# For calls to webhooks, billing and S3 over TLS.
+# For TLS to PostgreSQL, mail, webhooks, billing and S3.
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /source/dist/perkline /usr/local/bin/
 RUN useradd --system --uid 10001 perkline && install -d -o perkline -m 700 /data
