@@ -100,7 +100,9 @@ async fn an_empty_server_says_how_to_begin_and_takes_a_new_organization_at_once(
     Command::new("sh").args(["-c", &format!("kill -TERM {}", server.process.id())]).status().unwrap();
     let log = std::io::read_to_string(server.process.stderr.take().unwrap()).unwrap();
     assert!(server.process.wait().unwrap().success());
-    let lines: Value = log.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
+    let (migrating, lines): (Vec<_>, Vec<_>) = log.lines().partition(|line| line.contains("migrating the database"));
+    assert_eq!(migrating.len(), usize::from(database.url.is_some()));
+    let lines: Value = lines.iter().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
     assert_eq!(column(&lines, "message"), serde_json::json!(["refused", "stopped"]));
     assert_eq!(lines[0]["route"], "/api/promotions/{id}");
 }
