@@ -83,7 +83,9 @@ impl Service {
                 charge::load(organization, id, &mut self.db.of(organization).read().await?).await?.read()?
             }
             verdict => self.close_charge(organization, id, verdict).await.inspect_err(|error| {
-                tracing::error!(charge = %id, ?verdict, %error, "a verdict could not be kept: do not void the charge");
+                if verdict == ChargeStatus::Paid {
+                    tracing::error!(charge = %id, %error, "an approval could not be kept: do not void the charge");
+                }
             })?,
         };
         if status == ChargeStatus::Paid && charge.status == ChargeStatus::Void {
