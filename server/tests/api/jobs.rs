@@ -98,3 +98,18 @@ async fn a_code_that_is_off_only_because_it_ended_is_switched_on_by_a_later_end(
     assert_eq!(shop.put(&path_of(&withdrawn), later).await.ok()["active"], false);
     assert_eq!(shop.post(&format!("{cut_short}/undo"), json!({"revision": 2})).await.ok()["active"], true);
 }
+
+#[tokio::test]
+async fn the_nightly_task_restarts_a_renewal_that_was_given_up_on_and_no_other_job() {
+    let shop = Shop::club().await;
+    let subscription = shop.subscribe("a", json!({})).await;
+    let pool = shop.create("/api/codes", json!({"amount": 0})).await;
+    let started = shop.post(&format!("{}/generate", path_of(&pool)), json!({})).await.ok();
+    let other = format!("/api/jobs/{}", text(&started["jobId"]));
+    shop.eventually(&other, |job| job["state"] == "done").await;
+    shop.database.execute("update jobs set state = 'failed' where organization_id is not null").await;
+
+    shop.clock.advance(TimeDelta::days(1));
+    shop.eventually(&subscription, |subscription| subscription["period"] == 2).await;
+    assert_eq!(shop.get(&other).await.ok()["state"], "failed");
+}

@@ -118,10 +118,10 @@ async fn take(
     };
     shopper.forget_history();
     // What was read before the lock still stands if the code and its string are unedited, and only its count matters.
-    let as_seen = seen.own_terms.unchanged(update(seen)).then("and held = 0 returning used");
+    let as_seen = || seen.own_terms.unchanged(update(seen)).then("and held = 0 returning used");
     if revision == seen.revision
         && seen.max_uses_per_customer.is_none()
-        && let Some((used,)) = as_seen.optional(connection).await?
+        && let Some((used,)) = as_seen().optional(connection).await?
     {
         return Ok(low_pool_of(seen, used));
     }

@@ -319,9 +319,8 @@ impl Service {
 
     /// A job that has failed for good would leave its subscription or its charge stuck. This gives each a new one.
     pub(crate) async fn revive_renewals(&self) -> Result<()> {
-        let revive = sql("update jobs set state = 'pending', attempts = 0, run_at = $1
-                          where state = 'failed'
-                            and (task like '{\"task\":\"renew\"%' or task like '{\"task\":\"settle\"%')");
+        let revive = sql("update jobs set state = 'pending', attempts = 0, run_at = $1 where state = 'failed' and");
+        let revive = revive.then(job::Lane::OF_ROW).then("= 'billing'");
         revive.bind(self.clock.now()).run(&mut self.db.write().await?).await.map(drop)
     }
 }
