@@ -33,7 +33,7 @@ use platform::{
     outbound::{Outbound, SignedClient},
 };
 pub use released::*;
-use selling::{hook::Hooks, subscription::CircuitBreaker};
+use selling::{booking::Tills, hook::Hooks, recall::Recall, subscription::CircuitBreaker};
 
 /// A node's handle on Perkline. Clones share one database pool and one memory.
 #[derive(Clone)]
@@ -44,6 +44,8 @@ pub struct Service {
     pricebooks: Arc<Pricebooks>,
     known_keys: Arc<KnownKeys>,
     guess_limiter: Arc<GuessLimiter>,
+    recall: Arc<Recall>,
+    tills: Arc<Tills>,
     files: FileStore,
     billing_breaker: Arc<CircuitBreaker>,
     outbound: Arc<Outbound>,
@@ -73,6 +75,8 @@ impl Service {
             pricebooks: Arc::default(),
             known_keys: Arc::default(),
             guess_limiter: Arc::default(),
+            recall: Arc::default(),
+            tills: Arc::default(),
             files: FileStore::folder(location.folder().join("files")),
             billing_breaker: Arc::default(),
             outbound: Arc::default(),
@@ -97,6 +101,7 @@ impl Service {
                 self.run_jobs(),
                 self.inform_subscribers(),
                 self.watch_for_news(),
+                self.keep_daily_sums(),
                 self.run_webhooks(),
                 self.guess_limiter.keep_forgetting()
             );

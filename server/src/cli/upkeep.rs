@@ -75,10 +75,11 @@ async fn check(service: &Service, format: Format) -> Outcome {
             return "Every counter agrees with the ledger.".into();
         }
         let rows = differences.iter().map(|found| {
-            let id = match (found.serial, &found.order_id) {
-                (Some(serial), _) => format!("{} #{serial}", found.id),
-                (None, Some(order_id)) => format!("{} in order {order_id}", found.id),
-                (None, None) => found.id.to_string(),
+            let id = match (found.serial, &found.order_id, &found.part) {
+                (Some(serial), ..) => format!("{} #{serial}", found.id),
+                (None, Some(order_id), _) => format!("{} in order {order_id}", found.id),
+                (None, None, Some(part)) => format!("{}, {part}", found.id),
+                (None, None, None) => found.id.to_string(),
             };
             [
                 found.organization.clone(),

@@ -49,6 +49,19 @@ impl Database {
         }
     }
 
+    pub async fn number(&self, query: &'static str) -> i64 {
+        match &self.url {
+            Some(url) => {
+                sqlx::query_scalar(query).fetch_one(&mut sqlx::PgConnection::connect(url).await.unwrap()).await.unwrap()
+            }
+            None => {
+                let url = format!("sqlite:{}", self.folder.path().join("perkline.db").display());
+                let mut connection = sqlx::SqliteConnection::connect(&url).await.unwrap();
+                sqlx::query_scalar(query).fetch_one(&mut connection).await.unwrap()
+            }
+        }
+    }
+
     /// How many PostgreSQL has broken up. SQLite has one writer, and so none.
     pub async fn deadlocks(&self) -> i64 {
         let Some(url) = &self.url else { return 0 };

@@ -18,7 +18,10 @@ use crate::{
         operator::NewOperator,
         organization::faults_of,
     },
-    platform::db::{Json, sql},
+    platform::{
+        db::{Json, sql},
+        zone::Zone,
+    },
 };
 
 #[derive(Debug, Clone)]
@@ -79,6 +82,10 @@ impl Service {
         if inserted == 0 {
             return Err(Error::invalid("slug", "is taken by another organization"));
         }
+        // It has no earlier days to add up.
+        let progress = sql("insert into daily_sum_progress (organization_id, zone, is_complete) values ($1, $2, true)");
+        let zone: Zone = settings.time_zone.parse().map_err(Error::internal)?;
+        progress.bind(id).bind(zone.fingerprint()).run(&mut transaction).await?;
         let admin = admin.insert(id, now, &mut transaction).await?;
         let first_key = NewApiKey { name: "First key".into(), scopes: vec![Permission::Everything] };
         let key = api_key::insert(id, first_key, now, &mut transaction).await?;

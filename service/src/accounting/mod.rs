@@ -1,8 +1,11 @@
-//! The book of record: orders, the ledger's entries, and the counters that are their sums. A promotion's uses and
-//! budget are enforced here, and a code's in `marketing/code/claim.rs`. `person` says which rows are one customer's.
+//! The book of record: orders, the ledger's entries, and what they add up to. `journal` is the only writer of entries
+//! and enforces every limit, on the rows in `counter`. `sums` keeps totals for reading. `person` says which rows are one
+//! customer's.
 //!
 //! It may import `platform` and `access`.
 
 pub mod counter;
+pub mod journal;
 pub mod ledger;
 pub mod person;
+pub mod sums;

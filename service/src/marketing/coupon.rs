@@ -17,6 +17,7 @@ use perkline_domain::{
 use crate::{
     Actor, Error, Result, Service,
     access::organization::{Edit, Organization},
+    accounting::sums,
     marketing::{
         code::{self, StoredCode, Switch},
         promotion,
@@ -51,7 +52,10 @@ impl Parts {
                 let promotion = promotion::load(organization, id, now, connection).await?;
                 let counted_in = promotion.terms.spending_currency(organization.settings.currency);
                 let granted = match promotion.terms.eligible_currencies.first() {
-                    Some(own) if *own != counted_in => own.total(promotion::granted_in(id, *own, connection).await?),
+                    Some(own) if *own != counted_in => {
+                        let given = sums::given_by(organization.id, &[id], connection).await?;
+                        own.total(given.amount(id, *own).max(0))
+                    }
                     _ => promotion.total_discount_granted,
                 };
                 Ok(Self { code: record, promotion, granted })

@@ -40,7 +40,7 @@ impl Service {
             stored => stored?.record,
         };
         let customer_uses = shopper.history(&mut connection).await?.promotions.clone();
-        let theirs = audience::promotions_of(&mut shopper, now, &mut connection).await?;
+        let theirs = audience::Holdings::of(&mut shopper, &mut connection).await?.promotions(now);
         let facts =
             Facts { customer_uses, assigned: theirs.into_iter().collect(), ..Facts::at(organization.local(now)) };
         for id in &owner.promotion_ids {

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use perkline_domain::{
     Facts, Snapshot,
     id::{OrganizationId, PromotionId},
-    promotion::Promotion,
+    promotion::{Audience, Promotion, Terms},
 };
 use uuid::Uuid;
 
@@ -31,6 +31,8 @@ const BUILDING: Duration = Duration::from_secs(20);
 pub(crate) struct Pricebook {
     pub organization: Organization,
     pub snapshot: Snapshot,
+    pub has_targeted: bool,
+    pub has_limits_per_customer: bool,
     revisions: HashMap<PromotionId, i64>,
     pub counters: Arc<Counters>,
 }
@@ -133,9 +135,13 @@ impl Service {
         let compile = move || {
             let promotions = rows.iter().map(|row| Ok(Promotion { id: row.id.into(), terms: row.terms.read()? }));
             let revisions = rows.iter().map(|row| (row.id.into(), row.revision)).collect();
+            let promotions: Vec<Promotion> = promotions.collect::<Result<_>>()?;
+            let any = |holds: fn(&Terms) -> bool| promotions.iter().any(|promotion| holds(&promotion.terms));
             Ok(Pricebook {
                 organization,
-                snapshot: Snapshot::new(promotions.collect::<Result<_>>()?),
+                has_targeted: any(|terms| terms.audience == Audience::Targeted),
+                has_limits_per_customer: any(|terms| terms.max_uses_per_customer.is_some()),
+                snapshot: Snapshot::new(promotions),
                 revisions,
                 counters,
             })

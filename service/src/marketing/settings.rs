@@ -5,6 +5,7 @@ use perkline_domain::{access::Permission, json::Patch, organization::Profile};
 use crate::{
     Actor, Result, Service,
     access::organization::faults_of,
+    accounting::sums,
     marketing::referral,
     platform::db::{Json, sql},
 };
@@ -26,6 +27,9 @@ impl Service {
         }
         invalid.into_result()?;
         referral::check_programme(&mut edit, &settings.referral_programme).await?;
+        if settings.time_zone != edit.organization.settings.time_zone {
+            sums::start_afresh(actor.organization_id, &mut edit.transaction).await?;
+        }
         sql("update organizations set name = $2, settings = $3 where id = $1")
             .bind(actor.organization_id)
             .bind(name.trim())

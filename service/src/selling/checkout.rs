@@ -11,13 +11,12 @@ use utoipa::ToSchema;
 use crate::{
     Actor, Error, Result, Service,
     accounting::ledger::{OrderRow, Receipt, Shopper, cart_text, check_reference, order_conflict, refuse_at},
-    marketing::referral,
     platform::{
         db::{Json, name_of},
         event::Events,
     },
     selling::{
-        booking::{Basis, Booking, OrderDiscount},
+        booking::{Attempt, Basis, Booking, OrderDiscount},
         expectations::Expectations,
         quote::Priced,
     },
@@ -50,14 +49,6 @@ enum Sold {
     Now(Pricing),
     /// The request is a retry.
     Before(Pricing),
-}
-
-/// What came of one try at writing an order.
-#[derive(PartialEq, Eq)]
-enum Attempt {
-    Written,
-    /// The order exists, or something that it was priced with has gone.
-    Overtaken,
 }
 
 impl Sale<'_> {
@@ -182,21 +173,10 @@ impl Service {
             hooks: &self.hooks,
             cart,
         };
-        let mut shopper = Shopper::new(&book.organization, sale.cart.customer());
+        let shopper = Shopper::new(&book.organization, sale.cart.customer());
         let mut events = Events::default();
         announce(sale, pricing, &shopper, &mut events)?;
-        let mut transaction = self.db.begin_batched_locked(book.organization.id, booking.lock()).await?;
-        let Some(booked) = booking.write(&mut shopper, events, now, &mut transaction).await? else {
-            return Ok(Attempt::Overtaken);
-        };
-        if prepared.introduction().is_some() {
-            let mut events = Events::default();
-            referral::confirm(&book.organization, &sale.checkout.order_id, &mut events, now, &mut transaction).await?;
-            events.record(book.organization.id, now, &mut transaction).await?;
-        }
-        self.hooks.commit(transaction, booked.code_uses).await?;
-        book.counters.note(booked.readings);
-        Ok(Attempt::Written)
+        self.tills.check_out(booking.make_ready(shopper, events, now)?, book.clone(), &self.db).await
     }
 }
 

@@ -9,7 +9,7 @@ use perkline_domain::{
     customer::Customer,
     id::CodeId,
     invalid::Fault,
-    ledger::OrderType,
+    ledger::Kind,
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -18,11 +18,12 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result, Service,
     accounting::{
-        ledger::{self, Envelope, Shopper, Slot},
+        journal::{Journal, Wanted},
+        ledger::{self, EntryRow, Envelope, Posting, Shopper, Slot, name_of_kind},
         person::note_address,
     },
     marketing::{
-        code::{self, Spent, TypedCode},
+        code::{self, TypedCode},
         notification,
     },
     platform::{
@@ -79,6 +80,25 @@ impl CodeRequest {
         }
         Ok(typed)
     }
+
+    /// Whether an entry of its order is a use of the code that it names.
+    fn is_repeat_of(&self, entry: &EntryRow) -> bool {
+        (self.code_string.is_some() || self.code_id.is_some())
+            && entry.kind == name_of_kind(Kind::CodeUse)
+            && self.code_string.as_ref().is_none_or(|code| entry.code.as_deref() == Some(code.as_str()))
+            && self.code_id.is_none_or(|id| entry.code_id == Some(id.0))
+    }
+}
+
+async fn open_for(
+    posting: &Posting,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Journal> {
+    let organization = shopper.organization;
+    Journal::open(organization, vec![Wanted { shopper, postings: std::slice::from_ref(posting) }], now, connection)
+        .await
 }
 
 impl Service {
@@ -101,7 +121,11 @@ impl Service {
         }
         let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
         note_address(shopper.organization, shopper.customer.email.as_deref(), &mut transaction).await?;
-        code::hold(&typed, &mut shopper, expires_at, now, &mut transaction).await?;
+        let hold = Posting::of_code(Kind::Hold, slot, &typed.code);
+        let mut journal = open_for(&hold, &mut shopper, now, &mut transaction).await?;
+        journal.check(&hold, &[], &shopper, now).map_err(|reason| typed.refused(reason))?;
+        journal.hold(slot, &typed.code, &shopper, expires_at, now);
+        journal.write(&mut transaction).await?;
         transaction.commit().await?;
         Ok(Held { code_id: slot.code_id, kind: found.kind, expires_at })
     }
@@ -119,32 +143,29 @@ impl Service {
         let now = self.clock.now();
         let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
         if let Some(order_id) = &request.order_id {
-            ledger::join_order(order_id, OrderType::Order, None, &mut shopper, now, &mut transaction).await?;
-            let earlier =
-                sql("select 1 from ledger where organization_id = $1 and order_id = $2 and kind = 'code_use'")
-                    .bind(actor.organization_id)
-                    .bind(order_id)
-                    .and("code = ?", request.code_string.as_ref())
-                    .and("code_id = ?", request.code_id);
-            let names_a_code = request.code_string.is_some() || request.code_id.is_some();
-            if names_a_code && !earlier.all::<()>(&mut transaction).await?.is_empty() {
+            ledger::join_order(order_id, &mut shopper, now, &mut transaction).await?;
+            let entries = ledger::rows_of_order(actor.organization_id, order_id, &mut transaction).await?;
+            if entries.iter().any(|entry| request.is_repeat_of(entry)) {
                 return Ok(());
             }
         } else {
             note_address(shopper.organization, shopper.customer.email.as_deref(), &mut transaction).await?;
         }
         let typed = request.look_up(&mut shopper, now, &mut transaction).await?;
-        let Spent { posting, low_pool } = code::spend(&typed, &mut shopper, now, &mut transaction).await?;
-        let postings = vec![posting];
+        let postings = [Posting::code_use(typed.usable()?.1, &typed.code)];
+        let [posting] = &postings;
         let order_id = request.order_id.as_deref();
+        let mut journal = open_for(posting, &mut shopper, now, &mut transaction).await?;
+        journal.check(posting, &[], &shopper, now).map_err(|reason| typed.refused(reason))?;
+        let uses = Vec::from_iter(self.hooks.code_use(posting, &shopper, order_id, request.cart.as_ref()));
+        self.hooks.before_code_uses(&uses, &mut transaction).await??;
         let mut events = Events::default();
-        let used = self.hooks.before_code_use(&typed, &shopper, order_id, request.cart.as_ref()).await?;
         ledger::codes_used(&postings, &shopper, order_id, &mut events)?;
-        notification::check_pools(shopper.organization, low_pool.as_slice(), &mut events, now, &mut transaction)
-            .await?;
-        ledger::post_with(shopper.organization, &shopper.customer, order_id, now, postings, events, &mut transaction)
-            .await?;
-        self.hooks.commit(transaction, Vec::from_iter(used)).await
+        journal.take(&shopper, order_id, now, &postings);
+        journal.announce(events, now);
+        let posted = journal.write(&mut transaction).await?;
+        notification::tell_of(actor.organization_id, &posted, now, &mut transaction).await?;
+        self.hooks.commit(transaction, uses).await
     }
 
     /// Ends the customer's hold on a code, if they have one.
@@ -159,7 +180,10 @@ impl Service {
         let Some((code_id, serial)) = found else { return Ok(()) };
         let slot = Slot { code_id: code_id.into(), serial };
         let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Orders).await?;
-        code::release(slot, &mut shopper, now, &mut transaction).await?;
+        let release = Posting::of_code(Kind::Release, slot, code);
+        let mut journal = open_for(&release, &mut shopper, now, &mut transaction).await?;
+        journal.release(slot, &shopper, now);
+        journal.write(&mut transaction).await?;
         transaction.commit().await
     }
 }

@@ -10,6 +10,7 @@ pub mod code_use;
 pub mod expectations;
 pub mod hook;
 pub mod quote;
+pub mod recall;
 pub mod redemption;
 pub mod register;
 pub mod returns;

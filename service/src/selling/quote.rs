@@ -9,7 +9,7 @@ use perkline_domain::{
     cart::Cart,
     code::CodeString,
     evaluate,
-    evaluator::Usages,
+    evaluator::{CodeFact, Usages},
     id::PromotionId,
     money::Currency,
     page::{Page, Paging},
@@ -23,11 +23,12 @@ use crate::{
     Actor, Result, Service,
     accounting::{ledger::Shopper, person::Address},
     marketing::{
-        audience,
-        code::{self, TypedCode},
+        audience::{Entitled, Holdings},
+        code::{self, FoundStrings, TypedCode},
         pricebook::Pricebook,
         referral::{self, PendingReferral},
     },
+    selling::recall::Enquiry,
 };
 
 /// What the console needs to price carts by itself.
@@ -144,9 +145,11 @@ impl Service {
             return Ok(prepared);
         }
         cart.check()?;
-        let mut connection = self.db_of(actor).read().await?;
-        let mut shopper = Shopper::new(&book.organization, cart.customer()).with_address(address);
-        *codes = code::look_up_all(cart, &mut shopper, now, &mut connection).await?;
+        let found = self.recall.strings(book.organization.id, &cart.codes, &self.db).await?;
+        let shopper = Shopper::new(&book.organization, cart.customer()).with_address(address);
+        let (mut shopper, holdings) = self.recall_shopper(shopper, book, cart, &found, facts).await?;
+        let mut connection = self.db_of(actor).read_when_needed();
+        *codes = code::judge_all(cart, &found, &mut shopper, now, &mut connection).await?;
         *typed = codes.len();
         facts.codes = codes.iter().map(TypedCode::fact).collect();
         if let Some(code) = referral_code {
@@ -157,15 +160,42 @@ impl Service {
             ));
         }
         if book.snapshot.is_personal_for(cart, facts) {
-            facts.customer_uses = shopper.history(&mut connection).await?.promotions.clone();
+            if book.has_limits_per_customer {
+                facts.customer_uses = shopper.history(&mut connection).await?.promotions.clone();
+            }
             let welcome = referral.as_ref().and_then(|(_, outcome)| outcome.as_ref().ok()?.friend_promotion);
-            let mut entitled = audience::entitlements(book, welcome, &mut shopper, now, &mut connection).await?;
+            let theirs = holdings.promotions(now).into_iter().chain(welcome).collect();
+            let mut entitled = Entitled::of(theirs, book, &mut shopper, now, &mut connection).await?;
             drop(connection);
             if let Some(best) = take_best(&book.snapshot, cart, facts, &entitled.list, offer == AssignedOffer::Apply)? {
                 codes.extend(entitled.codes.swap_remove(best));
             }
         }
         Ok(prepared)
+    }
+
+    /// Reads all of the customer that could matter, were each of the cart's codes usable.
+    async fn recall_shopper(
+        &self,
+        shopper: Shopper,
+        book: &Pricebook,
+        cart: &Cart,
+        found: &FoundStrings,
+        facts: &mut Facts,
+    ) -> Result<(Shopper, Holdings)> {
+        let strings = || cart.codes.iter().filter_map(|code| Some((code, found.get(code.as_str())?)));
+        let typed = strings().map(|(code, string)| CodeFact { code: code.clone(), found: Ok(string.code_id()) });
+        let named = cart.code.map(|named| CodeFact { code: CodeString::new(""), found: Ok(named.id) });
+        facts.codes = typed.chain(named).collect();
+        let is_personal = book.snapshot.is_personal_for(cart, facts);
+        let wants_holdings = is_personal && book.has_targeted;
+        let wants_history =
+            is_personal && book.has_limits_per_customer || strings().any(|(_, string)| string.has_limit_per_customer());
+        let is_asked_about = wants_holdings || wants_history || strings().any(|(_, string)| string.is_bound());
+        if !is_asked_about || !shopper.customer.is_known() {
+            return Ok((shopper, Holdings::default()));
+        }
+        self.recall.shopper(Enquiry { shopper, wants_history, wants_holdings }, &self.db).await
     }
 }
 

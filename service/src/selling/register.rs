@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use chrono::{DateTime, Utc};
 use perkline_domain::{
     Invalid,
     code::Refusal,
-    id::PromotionId,
-    ledger::OrderType,
+    id::{OrganizationId, PromotionId},
+    ledger::{Kind, OrderType},
     money::{Currency, Minor},
     pricing::{Effect, total_of},
     promotion::Audience,
@@ -18,12 +19,13 @@ use uuid::Uuid;
 use crate::{
     Actor, Error, Result, Service,
     accounting::{
-        counter,
-        ledger::{self, Envelope, Posting, Shopper, join_order, order_conflict, post_with, signed},
+        journal::{Journal, Wanted},
+        ledger::{self, EntryRow, Envelope, Posting, Shopper, join_order, name_of_kind, order_conflict, signed},
+        sums::OrderFigures,
     },
-    marketing::{audience, notification},
+    marketing::{audience::Holdings, notification},
     platform::{
-        db::{Json, Lock, sql},
+        db::{Connection, Json, Lock, Query, Rows, sql},
         event::Events,
     },
 };
@@ -67,12 +69,58 @@ struct Refused {
     reason: Refusal,
 }
 
+async fn revisions(
+    organization: OrganizationId,
+    promotions: Vec<PromotionId>,
+    connection: &mut Connection,
+) -> Result<BTreeMap<PromotionId, i64>> {
+    if promotions.is_empty() {
+        return Ok(BTreeMap::new());
+    }
+    let own = |query: Query| query.then("promotions where id = wanted and organization_id = $1");
+    let query = sql("").bind(organization).select_each(Rows::wanted(promotions), &["id, revision"], own, connection)?;
+    Ok(query.all::<(Uuid, i64)>(connection).await?.into_iter().map(|(id, revision)| (id.into(), revision)).collect())
+}
+
+/// Whether an earlier call has recorded this very discount.
+fn is_granted(promotion: PromotionId, discount: Minor, entries: &[EntryRow]) -> Result<bool> {
+    let is_grant =
+        |entry: &&EntryRow| entry.kind == name_of_kind(Kind::Grant) && entry.promotion_id == Some(promotion.0);
+    match entries.iter().find(is_grant) {
+        Some(grant) if grant.amount == Some(signed(discount)?) => Ok(true),
+        Some(_) => Err(order_conflict("with another discount from the same promotion")),
+        None => Ok(false),
+    }
+}
+
+/// The shop has given these whether or not they were the customer's, but a reward must not be there for the next order.
+async fn use_up_rewards(
+    targeted: Vec<PromotionId>,
+    shopper: &mut Shopper,
+    order_id: &str,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<()> {
+    if targeted.is_empty() {
+        return Ok(());
+    }
+    let holdings = Holdings::of(shopper, connection).await?;
+    for promotion in targeted {
+        if let Some(claim) = holdings.claim(promotion, now) {
+            claim.take(order_id, connection).await?;
+        }
+    }
+    Ok(())
+}
+
 impl Service {
     /// A promotion that the order already has is left as it is, and one that it was refused is refused again, so a
     /// retry gets the first answer.
     pub async fn register_usage(&self, actor: &Actor, registration: &Registration) -> Result<Registered> {
         let Registration { envelope, order_id, order_type, currency, applied_promotions } = registration;
         let customer = envelope.open(actor)?;
+        let organization = actor.organization_id;
+        let order_type = order_type.unwrap_or_default();
         let now = self.clock.now();
         let mut invalid = Invalid::default();
         let mut by_id = BTreeMap::new();
@@ -84,69 +132,63 @@ impl Service {
         }
         invalid.into_result()?;
 
-        let book = self.pricebook(actor.organization_id).await?;
+        let book = self.pricebook(organization).await?;
         let mut shopper = Shopper::new(&book.organization, customer);
         let is_targeted = |id| book.snapshot.terms(id).is_some_and(|terms| terms.audience == Audience::Targeted);
         let lock = if by_id.keys().copied().any(is_targeted) { Lock::People } else { Lock::Orders };
-        let mut transaction = self.db.begin_locked(actor.organization_id, lock).await?;
-        let order =
-            join_order(order_id, order_type.unwrap_or_default(), Some(*currency), &mut shopper, now, &mut transaction)
-                .await?;
+        let mut transaction = self.db.begin_locked(organization, lock).await?;
+        let mut order = join_order(order_id, &mut shopper, now, &mut transaction).await?;
+        let entries = ledger::rows_of_order(organization, order_id, &mut transaction).await?;
+        let before = OrderFigures::read(organization, &order, &entries, &mut transaction).await?;
+        order.describe(organization, order_type, *currency, &mut transaction).await?;
+        let described = OrderFigures::read(organization, &order, &entries, &mut transaction).await?;
+
         let mut refusals: Vec<Refused> = order.refusals.as_deref().map(Json::parse).transpose()?.unwrap_or_default();
-        let earlier: Vec<(Uuid, i64)> = sql(
-            "select promotion_id, amount from ledger where organization_id = $1 and order_id = $2 and kind = 'grant'",
-        )
-        .bind(actor.organization_id)
-        .bind(order_id)
-        .all(&mut transaction)
-        .await?;
-        let mut postings = Vec::new();
-        let mut readings = Vec::new();
+        let revisions = revisions(organization, by_id.keys().copied().collect(), &mut transaction).await?;
         let mut reasons = BTreeMap::new();
-        for (id, (discount, effects)) in by_id {
-            match earlier.iter().find(|(granted, _)| *granted == id.0) {
-                Some((_, amount)) if *amount == signed(discount)? => continue,
-                Some(_) => return Err(order_conflict("with another discount from the same promotion")),
-                None => {}
-            }
-            if let Some(refused) =
-                refusals.iter().find(|refused| refused.promotion == id && refused.discount == discount)
-            {
-                reasons.insert(id, refused.reason);
+        let mut asked = Vec::new();
+        for (&id, &(discount, effects)) in &by_id {
+            if is_granted(id, discount, &entries)? {
                 continue;
             }
-            let query = sql("select revision from promotions where id = $1 and organization_id = $2")
-                .bind(id)
-                .bind(actor.organization_id);
-            let (revision,) = query.optional(&mut transaction).await?.ok_or(Error::NotFound("promotion"))?;
-            match counter::charge(id, *currency, discount, &mut shopper, &mut transaction).await? {
-                Ok(reading) => {
-                    readings.extend(reading);
-                    postings.push(Posting::grant((id, revision), *currency, discount, effects)?);
+            match refusals.iter().find(|refused| refused.promotion == id && refused.discount == discount) {
+                Some(refused) => drop(reasons.insert(id, refused.reason)),
+                None => {
+                    let revision = *revisions.get(&id).ok_or(Error::NotFound("promotion"))?;
+                    asked.push(Posting::grant((id, revision), *currency, discount, effects)?);
                 }
+            }
+        }
+
+        let wanted = vec![Wanted { shopper: &mut shopper, postings: &asked }];
+        let mut journal = Journal::open(organization, wanted, now, &mut transaction).await?;
+        let mut postings = Vec::new();
+        for posting in asked {
+            let promotion = PromotionId(posting.subject());
+            match journal.check(&posting, &postings, &shopper, now) {
+                Ok(()) => postings.push(posting),
                 Err(reason) => {
-                    reasons.insert(id, reason);
-                    refusals.push(Refused { promotion: id, discount, reason });
+                    reasons.insert(promotion, reason);
+                    refusals.push(Refused { promotion, discount: by_id[&promotion].0, reason });
                 }
             }
         }
         if !reasons.is_empty() {
             let keep = sql("update ledger_orders set refusals = $3 where organization_id = $1 and order_id = $2");
-            keep.bind(actor.organization_id).bind(order_id).bind(Json(refusals).text()?).run(&mut transaction).await?;
+            keep.bind(organization).bind(order_id).bind(Json(refusals).text()?).run(&mut transaction).await?;
         }
-        // The shop has given it either way, but a reward must not be there for the next order too.
-        for (id, _) in postings.iter().filter_map(|posting| posting.promotion) {
-            if is_targeted(id) {
-                audience::claim(id, &mut shopper, order_id, now, &mut transaction).await?;
-            }
-        }
+        let targeted = postings.iter().filter_map(Posting::promotion_id).filter(|id| is_targeted(*id)).collect();
+        use_up_rewards(targeted, &mut shopper, order_id, now, &mut transaction).await?;
+
         let mut events = Events::default();
-        ledger::usage_registered(&postings, order_id, order_type.unwrap_or_default(), &mut events)?;
-        notification::check_budgets(actor.organization_id, &readings, &mut events, now, &mut transaction).await?;
-        post_with(shopper.organization, &shopper.customer, Some(order_id), now, postings, events, &mut transaction)
-            .await?;
+        ledger::usage_registered(&postings, order_id, order_type, &mut events)?;
+        journal.take(&shopper, Some(order_id), now, &postings);
+        journal.restate(Some(before), described.with(&postings));
+        journal.announce(events, now);
+        let posted = journal.write(&mut transaction).await?;
+        notification::tell_of(organization, &posted, now, &mut transaction).await?;
         transaction.commit().await?;
-        self.pricebooks.note_readings(actor.organization_id, readings);
+        self.pricebooks.note_readings(organization, posted.readings);
         Ok(Registered {
             ok: reasons.is_empty(),
             budget_exceeded: reasons.values().any(|reason| *reason == Refusal::BudgetExhausted),

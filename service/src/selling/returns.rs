@@ -90,7 +90,8 @@ impl Service {
         let share_of = |balance: &Balance| {
             refund.shares.get(&balance.promotion).map_or(0, |share| (*share).try_into().unwrap_or(i64::MAX))
         };
-        let readings = booking::give_back(organization, order_id, share_of, now, &mut transaction).await?;
+        let refunded = refund.refund.magnitude(cart.currency).unwrap_or_default();
+        let readings = booking::refund(organization, order_id, refunded, share_of, now, &mut transaction).await?;
         sql("insert into ledger_returns (organization_id, order_id, return_id, items, refund, created_at)
              values ($1, $2, $3, $4, $5, $6)")
         .bind(organization)

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 use perkline_domain::{
     evaluator::{Usage, Usages},
     id::{OrganizationId, PromotionId},
+    money::Currency,
     promotion::Budget,
 };
 use sqlx_macros::FromRow;
@@ -19,15 +20,19 @@ use crate::{
 
 #[derive(FromRow)]
 pub(crate) struct Reading {
-    promotion_id: Uuid,
+    pub promotion_id: Uuid,
     pub uses: i64,
     pub spent: i64,
     pub max_budget: Option<i64>,
     currency: String,
-    version: i64,
+    pub version: i64,
 }
 
 impl Reading {
+    pub(super) fn is_in(&self, currency: Currency) -> bool {
+        self.currency == currency.code()
+    }
+
     fn usage(&self) -> Usage {
         Usage { uses: count_of(self.uses), spent: count_of(self.spent) }
     }

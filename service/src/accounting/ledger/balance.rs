@@ -8,7 +8,7 @@ use perkline_domain::{
     money::Currency,
 };
 
-use super::{OrderRow, rows_of_order};
+use super::{EntryRow, OrderRow, rows_of_order};
 use crate::{Result, platform::db::Connection};
 
 pub(crate) struct Balance {
@@ -24,14 +24,15 @@ pub(crate) struct Balance {
     pub spent: i64,
 }
 
-/// By promotion, which is the order to lock their counters in.
+/// By promotion. `rows` are the order's own.
 pub(crate) async fn balances(
     organization: OrganizationId,
-    order_id: &str,
+    order: &OrderRow,
+    rows: &[EntryRow],
     connection: &mut Connection,
 ) -> Result<Vec<Balance>> {
     let mut balances = BTreeMap::new();
-    for row in rows_of_order(organization, order_id, connection).await? {
+    for row in rows {
         let Some((promotion, revision)) = row.promotion() else { continue };
         let Some((currency, amount)) = row.currency()?.zip(row.amount) else { continue };
         let customer = row.customer();
@@ -40,8 +41,8 @@ pub(crate) async fn balances(
         balance.uses += row.uses;
         balance.spent += amount;
     }
-    if let Some(other) = OrderRow::find(organization, order_id, connection).await?.and_then(|order| order.paired_with) {
-        for row in rows_of_order(organization, &other, connection).await? {
+    if let Some(other) = &order.paired_with {
+        for row in rows_of_order(organization, other, connection).await? {
             if let Some(balance) = row.promotion().and_then(|(promotion, _)| balances.get_mut(&promotion)) {
                 balance.spent += row.amount.unwrap_or_default();
             }

@@ -2,6 +2,8 @@
 
 mod announce;
 mod balance;
+mod count;
+mod new_order;
 mod order;
 mod posting;
 mod read;
@@ -9,8 +11,9 @@ mod shopper;
 
 pub(crate) use announce::{codes_used, usage_registered};
 pub(crate) use balance::{Balance, balances};
-pub(crate) use order::{NewOrderRow, OrderRow, Receipt, cart_text, check_reference, join_order, order_conflict};
-pub(crate) use posting::{Posting, Slot, count_of, post, post_with, signed};
-pub(crate) use read::rows_of_order;
+pub(crate) use new_order::{NewOrderRow, NewOrders, Receipt, cart_text};
+pub(crate) use order::{OrderRow, check_reference, join_order, order_conflict};
+pub(crate) use posting::{Posting, Slot, count_of, name_of_kind, signed};
+pub(crate) use read::{EntryRow, rows_of_order};
 pub use shopper::Envelope;
 pub(crate) use shopper::{Shopper, refuse_at};

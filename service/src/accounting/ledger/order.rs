@@ -1,26 +1,19 @@
 //! An order's row. Locking it is what makes every call on that order safe to retry.
 
 use chrono::{DateTime, Utc};
-use perkline_domain::{
-    Invalid,
-    cart::Cart,
-    customer::Customer,
-    id::OrganizationId,
-    ledger::OrderType,
-    money::Currency,
-    pricing::{Pricing, Totals},
-};
+use perkline_domain::{Invalid, customer::Customer, id::OrganizationId, ledger::OrderType, money::Currency};
 use sqlx_macros::FromRow;
 
 use super::Shopper;
 use crate::{
     Error, Result,
     accounting::person::note_address,
-    platform::db::{Connection, Json, Written, from_name, name_of, sql},
+    platform::db::{Connection, from_name, name_of, sql},
 };
 
 #[derive(FromRow)]
 pub(crate) struct OrderRow {
+    pub order_id: String,
     pub order_type: String,
     pub invoice_id: Option<String>,
     pub customer_id: Option<String>,
@@ -28,6 +21,7 @@ pub(crate) struct OrderRow {
     pub currency: Option<String>,
     pub cart: Option<String>,
     pub pricing: Option<String>,
+    pub total: Option<i64>,
     pub created_at: DateTime<Utc>,
     pub reverted_at: Option<DateTime<Utc>>,
     /// For a trial's order, its first charge, and the other way round.
@@ -53,22 +47,44 @@ impl OrderRow {
         order_id: &str,
         connection: &mut Connection,
     ) -> Result<Option<Self>> {
-        let lock =
-            "update ledger_orders set order_type = order_type where organization_id = $1 and order_id = $2 returning *";
-        sql(lock).bind(organization).bind(order_id).optional(connection).await
+        let lock = sql("select * from ledger_orders where organization_id = $1 and order_id = $2");
+        lock.then(connection.for_update()).bind(organization).bind(order_id).optional(connection).await
     }
 
-    /// Locks an order, and gives its type unless it had been reverted already.
+    /// For an order that is locked.
     pub async fn mark_reverted(
+        &self,
         organization: OrganizationId,
-        order_id: &str,
         now: DateTime<Utc>,
         connection: &mut Connection,
-    ) -> Result<Option<OrderType>> {
-        let mark = sql("update ledger_orders set reverted_at = $3
-             where organization_id = $1 and order_id = $2 and reverted_at is null returning order_type");
-        let marked: Option<(String,)> = mark.bind(organization).bind(order_id).bind(now).optional(connection).await?;
-        marked.map(|(order_type,)| from_name(&order_type)).transpose()
+    ) -> Result<()> {
+        let mark = sql("update ledger_orders set reverted_at = $3 where organization_id = $1 and order_id = $2");
+        mark.bind(organization).bind(&self.order_id).bind(now).run(connection).await.map(drop)
+    }
+
+    /// Gives a locked order its currency and its type, unless an earlier step has.
+    pub async fn describe(
+        &mut self,
+        organization: OrganizationId,
+        order_type: OrderType,
+        currency: Currency,
+        connection: &mut Connection,
+    ) -> Result<()> {
+        match &self.currency {
+            Some(own) if own == currency.code() => return Ok(()),
+            Some(_) => return Err(order_conflict("in another currency")),
+            None => {}
+        }
+        self.order_type = name_of(order_type)?;
+        self.currency = Some(currency.code().into());
+        let describe =
+            sql("update ledger_orders set order_type = $3, currency = $4 where organization_id = $1 and order_id = $2");
+        describe.bind(organization).bind(&self.order_id).bind(&self.order_type).bind(currency).run(connection).await?;
+        Ok(())
+    }
+
+    pub fn order_type(&self) -> Result<OrderType> {
+        from_name(&self.order_type)
     }
 
     /// Keeps an id from ever being used again, whether or not an order has it. One that is being written is waited for.
@@ -96,11 +112,11 @@ impl OrderRow {
         pair.bind(organization).bind(one).bind(other).run(connection).await.map(drop)
     }
 
-    /// Takes an order that will never be paid for out of the takings.
-    pub async fn write_off(organization: OrganizationId, order_id: &str, connection: &mut Connection) -> Result<()> {
+    /// Takes a locked order that will never be paid for out of the takings.
+    pub async fn clear_totals(&self, organization: OrganizationId, connection: &mut Connection) -> Result<()> {
         let clear =
             sql("update ledger_orders set discount = null, total = null where organization_id = $1 and order_id = $2");
-        clear.bind(organization).bind(order_id).run(connection).await.map(drop)
+        clear.bind(organization).bind(&self.order_id).run(connection).await.map(drop)
     }
 
     /// A reverted order stays so. Taking a repeated call for a retry would promise a discount that nothing counts.
@@ -130,28 +146,21 @@ pub(crate) fn order_conflict(detail: &str) -> Error {
 /// of the customer.
 pub(crate) async fn join_order(
     order_id: &str,
-    order_type: OrderType,
-    currency: Option<Currency>,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<OrderRow> {
     check_reference("orderId", order_id)?;
-    // Only a step that knows the currency knows the type too.
     let order: OrderRow = sql("insert into ledger_orders as o (organization_id, order_id, order_type,
-             customer_id, customer_email, currency, created_at)
-         values ($1, $2, $3, $4, $5, $6, $7)
+             customer_id, customer_email, created_at)
+         values ($1, $2, 'order', $3, $4, $5)
          on conflict (organization_id, order_id) do update
-         set customer_id = coalesce(o.customer_id, $4), customer_email = coalesce(o.customer_email, $5),
-             order_type = case when o.currency is null then $3 else o.order_type end,
-             currency = coalesce(o.currency, $6)
+         set customer_id = coalesce(o.customer_id, $3), customer_email = coalesce(o.customer_email, $4)
          returning *")
     .bind(shopper.organization)
     .bind(order_id)
-    .bind(name_of(order_type)?)
     .bind(shopper.customer.id.clone())
     .bind(shopper.customer.email.clone())
-    .bind(currency)
     .bind(now)
     .one(connection)
     .await?;
@@ -161,65 +170,8 @@ pub(crate) async fn join_order(
     if id.is_some() && *id != known.id && (email.is_none() || *email != known.email) {
         return Err(order_conflict("for another customer"));
     }
-    if currency.is_some_and(|currency| order.currency.as_deref() != Some(currency.code())) {
-        return Err(order_conflict("in another currency"));
-    }
     *id = id.take().or(known.id);
     *email = email.take().or(known.email);
     note_address(shopper.organization, email.as_deref(), connection).await?;
     Ok(order)
-}
-
-/// A priced cart as its order keeps it. It is written out before the transaction, which others wait for.
-pub(crate) struct Receipt {
-    cart: String,
-    pricing: String,
-    totals: Totals,
-}
-
-impl Receipt {
-    pub fn of(cart: &Cart, pricing: &Pricing) -> Result<Self> {
-        Ok(Self { cart: cart_text(cart)?, pricing: Json(pricing).text()?, totals: pricing.totals })
-    }
-}
-
-/// The cart as an order keeps it, without what is only about the call.
-pub(crate) fn cart_text(cart: &Cart) -> Result<String> {
-    Json(Cart { organization_id: None, tenant_id: None, explain: false, ..cart.clone() }).text()
-}
-
-/// An order that is made in one step.
-pub(crate) struct NewOrderRow<'a> {
-    pub order_id: &'a str,
-    pub order_type: OrderType,
-    pub invoice_id: Option<&'a str>,
-    pub currency: Currency,
-    pub receipt: Option<Receipt>,
-}
-
-impl NewOrderRow<'_> {
-    pub async fn insert(self, shopper: &Shopper, now: DateTime<Utc>, connection: &mut Connection) -> Result<Written> {
-        let totals = self.receipt.as_ref().map(|receipt| receipt.totals);
-        let (cart, pricing) = self.receipt.map(|receipt| (receipt.cart, receipt.pricing)).unzip();
-        let inserted = sql(
-            "insert into ledger_orders (organization_id, order_id, order_type, invoice_id, customer_id, customer_email,
-                                                       currency, cart, pricing, discount, total, created_at)
-                            values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) on conflict do nothing",
-        )
-        .bind(shopper.organization)
-        .bind(self.order_id)
-        .bind(name_of(self.order_type)?)
-        .bind(self.invoice_id)
-        .bind(shopper.customer.id.clone())
-        .bind(shopper.customer.email.clone())
-        .bind(self.currency)
-        .bind(cart)
-        .bind(pricing)
-        .bind(totals.and_then(|totals| totals.discount.magnitude(self.currency)))
-        .bind(totals.and_then(|totals| totals.total.magnitude(self.currency)))
-        .bind(now);
-        let written = Written::from_count(inserted.run(connection).await?);
-        note_address(shopper.organization, shopper.customer.email.as_deref(), connection).await?;
-        Ok(written)
-    }
 }

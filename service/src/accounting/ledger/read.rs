@@ -5,7 +5,7 @@ use perkline_domain::{
     access::Permission,
     customer::Customer,
     id::{OrganizationId, PromotionId},
-    ledger::{Entry, LedgerFilter, Order, PastReturn},
+    ledger::{Entry, Kind, LedgerFilter, Order, PastReturn},
     money::Currency,
     page::{Page, Paging},
     refund::Refund,
@@ -14,7 +14,7 @@ use perkline_domain::{
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
-use super::order::OrderRow;
+use super::{count::Span, order::OrderRow};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
@@ -52,7 +52,6 @@ impl EntryRow {
         self.promotion_id.map(Into::into).zip(self.promotion_revision)
     }
 
-    /// Whatever undoes an entry is booked to the same customer, so that their count falls with it.
     pub fn customer(&self) -> Customer {
         Customer::new(&self.customer_id, &self.customer_email)
     }
@@ -116,8 +115,14 @@ fn entries_matching(filter: &LedgerFilter, organization: &Organization) -> Resul
         .and("code_id = ?", filter.code_id)
         .and("code = ?", filter.code.as_ref())
         .and("ledger.order_id = ?", filter.order_id.as_ref())
-        .and("order_type = ?", filter.order_type.map(name_of).transpose()?)
-        .and_between("at", filter.from, filter.to, &organization.zone);
+        .and("order_type = ?", filter.order_type.map(name_of).transpose()?);
+    if filter.kind.is_some_and(|kind| kind != Kind::Grant) {
+        // The index of kinds is used only by a statement that says this.
+        query = query.then("and kind <> 'grant'");
+    }
+    if let Some(span) = Span::of(filter, &organization.zone) {
+        query = span.narrow(query);
+    }
     if let Some(customer) = &filter.customer {
         query = query
             .with("and id in (select id from ledger where organization_id = $1 and customer_id = ?", customer.trim())

@@ -9,6 +9,7 @@ use perkline_domain::{
     time::Moment,
 };
 use serde::Deserialize;
+use sqlx_macros::FromRow;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -16,7 +17,7 @@ use super::count_of;
 use crate::{
     Actor, Error, Result,
     access::organization::Organization,
-    accounting::person::{Address, Aliases, Person, Table},
+    accounting::person::{Address, Aliases, Owner, Person, Table, select_theirs},
     platform::db::{Connection, Query, sql},
 };
 
@@ -71,6 +72,30 @@ pub(crate) struct PastUses {
     pub codes: HashMap<CodeId, u64>,
 }
 
+#[derive(FromRow)]
+struct UsesRow {
+    #[sqlx(flatten)]
+    owner: Owner,
+    promotion_id: Option<Uuid>,
+    code_id: Option<Uuid>,
+    uses: i64,
+}
+
+impl PastUses {
+    fn of(person: &Person, rows: &[UsesRow]) -> Self {
+        let mut sums: HashMap<(Option<Uuid>, Option<Uuid>), i64> = HashMap::default();
+        for row in rows.iter().filter(|row| person.is(&row.owner)) {
+            *sums.entry((row.promotion_id, row.code_id)).or_default() += row.uses;
+        }
+        let mut past = Self::default();
+        for ((promotion, code), uses) in sums {
+            past.promotions.extend(promotion.map(|id| (id.into(), count_of(uses))));
+            past.codes.extend(code.map(|id| (id.into(), count_of(uses))));
+        }
+        past
+    }
+}
+
 impl Shopper {
     pub fn new(organization: &Organization, customer: Customer) -> Self {
         let aliases = Aliases::of(&organization.settings);
@@ -97,20 +122,52 @@ impl Shopper {
         Ok(self.person.insert(person))
     }
 
-    /// It is read once. To enforce a limit, lock the code or the promotion and call [`Self::forget_history`] first.
+    /// It is read once. A limit is enforced by the journal, which reads it afresh.
     pub async fn history(&mut self, connection: &mut Connection) -> Result<&PastUses> {
-        if self.history.is_none() && self.customer.is_known() {
-            let sums = sql("select promotion_id, code_id, cast(sum(uses) as bigint) from (");
-            let sums = self.person(connection).await?.select(sums, "promotion_id, code_id, uses", Table::LEDGER);
-            let sums: Vec<(Option<Uuid>, Option<Uuid>, i64)> =
-                sums.then(") as theirs group by promotion_id, code_id").all(connection).await?;
-            let history = self.history.insert(PastUses::default());
-            for (promotion, code, uses) in sums {
-                history.promotions.extend(promotion.map(|id| (id.into(), count_of(uses))));
-                history.codes.extend(code.map(|id| (id.into(), count_of(uses))));
-            }
+        if self.history.is_none() {
+            self.person(connection).await?;
+            Self::read_histories(&mut [&mut *self], connection).await?;
         }
         Ok(self.history.get_or_insert_default())
+    }
+
+    /// Who they are, if that has been read.
+    pub fn known_person(&self) -> Option<&Person> {
+        self.person.as_ref()
+    }
+
+    pub fn known_history(&self) -> Option<&PastUses> {
+        self.history.as_ref()
+    }
+
+    /// Finds out afresh who each of one organization's shoppers is.
+    pub async fn read_people(shoppers: &mut [&mut Self], connection: &mut Connection) -> Result<()> {
+        let Some(organization) = shoppers.first().map(|shopper| shopper.organization) else { return Ok(()) };
+        let named =
+            |shopper: &&mut Self| Person::named(organization, &shopper.customer, shopper.address, shopper.aliases);
+        let mut people: Vec<Person> = shoppers.iter().map(named).collect();
+        Person::resolve_all(organization, &mut people, connection).await?;
+        for (shopper, person) in shoppers.iter_mut().zip(people) {
+            shopper.person = Some(person);
+            shopper.history = None;
+        }
+        Ok(())
+    }
+
+    /// For shoppers whose people have been read.
+    pub async fn read_histories(shoppers: &mut [&mut Self], connection: &mut Connection) -> Result<()> {
+        let Some(organization) = shoppers.first().map(|shopper| shopper.organization) else { return Ok(()) };
+        let people: Vec<&Person> = shoppers.iter().filter_map(|shopper| shopper.person.as_ref()).collect();
+        let sums = sql("select").bind(organization).then(Owner::COLUMNS);
+        let sums = sums.then(", promotion_id, code_id, cast(sum(uses) as bigint) as uses from (");
+        let rows = match select_theirs(sums, &people, "promotion_id, code_id, uses", Table::LEDGER, connection)? {
+            Some(sums) => sums.then(") as theirs where uses <> 0 group by 1, 2, 3, 4, 5").all(connection).await?,
+            None => Vec::new(),
+        };
+        for shopper in shoppers {
+            shopper.history = shopper.person.as_ref().map(|person| PastUses::of(person, &rows));
+        }
+        Ok(())
     }
 
     /// How many orders of theirs stand, not counting renewals.
@@ -128,9 +185,5 @@ impl Shopper {
         let person = self.person(connection).await?;
         let theirs = person.select(sql("select count(*) from ("), "order_type, reverted_at", Table::ORDERS);
         Ok(theirs.then(") as theirs where reverted_at is null"))
-    }
-
-    pub fn forget_history(&mut self) {
-        self.history = None;
     }
 }

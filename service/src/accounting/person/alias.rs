@@ -1,11 +1,13 @@
 //! Addresses that lead to one mailbox. They are kept track of whatever the setting, so that it holds for the past too.
 
+use std::collections::BTreeSet;
+
 use perkline_domain::{customer::mailbox, id::OrganizationId, organization::Settings, text::fold};
 
 use super::Table;
 use crate::{
     Result,
-    platform::db::{Connection, sql},
+    platform::db::{Connection, Rows, sql},
 };
 
 /// Whether `jo+2@` is the same person as `jo@`.
@@ -35,10 +37,37 @@ pub(crate) async fn note_address(
     email: Option<&str>,
     connection: &mut Connection,
 ) -> Result<()> {
-    let Some(email) = email.filter(|email| mailbox(email) != *email) else { return Ok(()) };
-    let note = sql("insert into address_aliases (organization_id, mailbox, email) values ($1, $2, $3)
-                    on conflict do nothing");
-    note.bind(organization).bind(mailbox(email)).bind(email).run(connection).await.map(drop)
+    note_addresses(organization, BTreeSet::from_iter(email), connection).await.map(drop)
+}
+
+/// The same for several. It gives those that are new.
+pub(crate) async fn note_addresses(
+    organization: OrganizationId,
+    emails: BTreeSet<&str>,
+    connection: &mut Connection,
+) -> Result<Vec<String>> {
+    let mut aliases = Rows::new(&["organization_id", "mailbox", "email"]);
+    for email in emails.into_iter().filter(|email| mailbox(email) != *email) {
+        aliases.push([organization.into(), mailbox(email).into(), email.into()]);
+    }
+    let mut new = Vec::new();
+    for insert in aliases.insert_into("address_aliases", "on conflict do nothing returning email", connection) {
+        new.extend(insert.all::<(String,)>(connection).await?.into_iter().map(|(email,)| email));
+    }
+    Ok(new)
+}
+
+/// For addresses that nothing has.
+pub(crate) async fn unnote_addresses(
+    organization: OrganizationId,
+    emails: &[String],
+    connection: &mut Connection,
+) -> Result<()> {
+    for email in emails {
+        let forget = sql("delete from address_aliases where organization_id = $1 and mailbox = $2 and email = $3");
+        forget.bind(organization).bind(mailbox(email)).bind(email).run(connection).await?;
+    }
+    Ok(())
 }
 
 /// Those of these addresses that no record or row has any more. An address is personal data, so it is then not kept
@@ -57,10 +86,9 @@ pub(crate) async fn forget_unused(
             uses = table.of(organization, rows).then("and").then(table.email).then("= $2");
         }
         if uses.then("limit 1").optional::<()>(connection).await?.is_none() {
-            let forget = sql("delete from address_aliases where organization_id = $1 and mailbox = $2 and email = $3");
-            forget.bind(organization).bind(mailbox(&email)).bind(&email).run(connection).await?;
             unused.push(email);
         }
     }
+    unnote_addresses(organization, &unused, connection).await?;
     Ok(unused)
 }

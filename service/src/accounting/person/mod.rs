@@ -5,22 +5,16 @@
 //! are held to all that was done under it, but gain nothing by it, and what they do is not held against its owner.
 
 mod alias;
+mod crowd;
+mod resolve;
 mod table;
 
-pub(crate) use alias::{Aliases, forget_unused, note_address};
-use perkline_domain::{
-    customer::{Customer, is_email},
-    id::OrganizationId,
-};
+pub(crate) use alias::{Aliases, forget_unused, note_address, note_addresses, unnote_addresses};
+pub(crate) use crowd::{Owner, select_theirs};
+use perkline_domain::{customer::Customer, id::OrganizationId};
 pub(crate) use table::Table;
 
-use crate::{
-    Result,
-    platform::db::{Connection, Query, sql},
-};
-
-/// Keeps a statement small, should a shop have filed thousands of test customers under one mailbox.
-const MOST_RECORDS: u32 = 1_000;
+use crate::platform::db::Query;
 
 /// Whether an e-mail address is known to be the customer's own. One that the shop gives is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,77 +32,22 @@ pub(crate) struct Person {
     ids: Vec<String>,
     /// In the form in which they are compared.
     addresses: Vec<String>,
+    /// Every way in which those have been written.
+    spellings: Vec<String>,
+    /// The address on their record, if they have not confirmed it.
+    typed_address: Option<String>,
     address: Address,
     aliases: Aliases,
 }
 
 impl Person {
-    /// `address` is what the caller knows of it. A record that is not confirmed overrules that.
-    pub async fn resolve(
-        organization: OrganizationId,
-        customer: &Customer,
-        address: Address,
-        aliases: Aliases,
-        connection: &mut Connection,
-    ) -> Result<Self> {
-        let mut person = Self {
-            organization,
-            known_as: customer.clone(),
-            ids: Vec::from_iter(customer.id.clone()),
-            addresses: Vec::from_iter(customer.email.as_deref().map(|email| aliases.key(email))),
-            address,
-            aliases,
-        };
-        if let Some(id) = &customer.id {
-            person.read_own_record(id, connection).await?;
-        }
-        person.read_records_at_addresses(connection).await?;
-        Ok(person)
-    }
-
-    async fn read_own_record(&mut self, id: &str, connection: &mut Connection) -> Result<()> {
-        let record = sql("select coalesce(ceded_email, email), email_confirmed from customers
-                          where organization_id = $1 and id = $2");
-        let record: Option<(String, bool)> = record.bind(self.organization).bind(id).optional(connection).await?;
-        let Some((email, is_confirmed)) = record else { return Ok(()) };
-        if !is_confirmed {
-            // Another address is not the one that they typed, but the shop's word.
-            let is_another = |given: &String| is_email(given) && self.aliases.key(given) != self.aliases.key(&email);
-            if self.known_as.email.as_ref().is_some_and(is_another) {
-                return Ok(());
-            }
-            self.address = Address::Unconfirmed;
-        }
-        self.addresses.push(self.aliases.key(&email));
-        self.addresses.dedup();
-        self.known_as.email.get_or_insert(email);
-        Ok(())
-    }
-
-    async fn read_records_at_addresses(&mut self, connection: &mut Connection) -> Result<()> {
-        if self.addresses.is_empty() {
-            return Ok(());
-        }
-        let records = sql("select id, email from customers where organization_id = $1 and email_confirmed = true");
-        let records = self.list_addresses(records.bind(self.organization).then("and email in"));
-        let mut records: Vec<(String, String)> = records.with("limit ?", MOST_RECORDS).all(connection).await?;
-        // The record with this very address comes before any with an alias of it.
-        records.sort_by_key(|(id, email)| (self.known_as.email.as_ref() != Some(email), id.clone()));
-        for (id, _) in records {
-            if !self.ids.contains(&id) {
-                self.known_as.id.get_or_insert_with(|| id.clone());
-                self.ids.push(id);
-            }
-        }
-        Ok(())
-    }
-
     /// For what is given to them: without the names that they have not proved.
     pub fn proven(&self) -> Self {
         match self.address {
             Address::Confirmed => self.clone(),
             Address::Unconfirmed => {
-                Self { ids: Vec::from_iter(self.known_as.id.clone()), addresses: Vec::new(), ..self.clone() }
+                let ids = Vec::from_iter(self.known_as.id.clone());
+                Self { ids, addresses: Vec::new(), spellings: Vec::new(), ..self.clone() }
             }
         }
     }
@@ -140,13 +79,6 @@ impl Person {
         }
         let by_address = self.has_address(from(by_id.then("union all")), table);
         self.has_id(by_address.then("and not coalesce("), table).then(", false)")
-    }
-
-    /// Appends a condition that holds for their rows. It is false, never null, for all others.
-    pub fn narrow(&self, query: Query, table: Table) -> Query {
-        let by_id = self.has_id(query.then("coalesce("), table);
-        let by_name = if self.addresses.is_empty() { by_id } else { self.has_address(by_id.then("or"), table) };
-        by_name.then(", false)")
     }
 
     /// Appends the condition that a column has one of their ids.
@@ -189,12 +121,11 @@ impl Person {
         self.addresses.iter().fold(aliases, |query, mailbox| query.with("union select cast(? as text)", mailbox))
     }
 
-    /// Every way in which their addresses have been written.
-    pub async fn spellings(&self, connection: &mut Connection) -> Result<Vec<String>> {
-        if self.aliases == Aliases::Apart || self.addresses.is_empty() {
-            return Ok(self.addresses.clone());
-        }
-        let spellings: Vec<(String,)> = self.select_addresses(sql("")).all(connection).await?;
-        Ok(spellings.into_iter().map(|(email,)| email).collect())
+    pub fn ids(&self) -> &[String] {
+        &self.ids
+    }
+
+    pub fn spellings(&self) -> &[String] {
+        &self.spellings
     }
 }

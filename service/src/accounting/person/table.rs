@@ -28,7 +28,7 @@ impl Table {
     pub const HOLDS: Self = Self {
         name: "code_holds",
         time: "expires_at",
-        scope: "code_id in (select id from codes where organization_id = ?)",
+        scope: "(select organization_id from codes where codes.id = code_holds.code_id) = ?",
         ..Self::LEDGER
     };
     pub const ALL: [Self; 5] = [Self::LEDGER, Self::ORDERS, Self::REWARDS, Self::FRIENDS, Self::HOLDS];

@@ -1,10 +1,12 @@
 //! Assigning targeted promotions to customers.
 
 mod entitlement;
+mod holdings;
 
 use std::{collections::BTreeSet, fs::File};
 
-pub(crate) use entitlement::{Claim, Entitled, claim, entitlements, give_back_rewards, promotions_of, rewards};
+pub(crate) use entitlement::{Entitled, give_back_rewards};
+pub(crate) use holdings::Holdings;
 use perkline_domain::{
     access::Permission,
     audience::{Assigned, Selection},

@@ -1,58 +1,36 @@
 //! Finding the code that a customer typed, and whether they may use it.
 
+use std::{collections::BTreeSet, sync::Arc};
+
 use chrono::{DateTime, Utc};
+use foldhash::HashMap;
 use perkline_domain::{
     cart::Cart,
-    code::{CodeKind, CodeString, CodeTerms, Refusal, Standing},
+    code::{CodeKind, CodeString, CodeTerms, Refusal},
     evaluator::CodeFact,
     id::{CodeId, OrganizationId},
-    time::Window,
 };
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
-use super::strings::{limit_of, with_uses_left};
+use super::strings::with_uses_left;
 use crate::{
     Error, Result,
     accounting::{
-        ledger::{Shopper, Slot, count_of},
+        counter::StringCounter,
+        ledger::{Shopper, Slot},
         person::Table,
     },
-    platform::db::{Connection, Json, Query, sql},
+    platform::db::{Connection, Json, Query, Rows, sql},
 };
 
 /// A code that may be used.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct UsableCode {
     pub code_id: CodeId,
-    pub revision: i64,
     pub kind: CodeKind,
     /// Unknown only for a pool that a cart names by id without holding one of its codes.
     pub serial: Option<i64>,
-    pub max_uses: Option<u64>,
-    pub max_uses_per_customer: Option<u32>,
-    pub has_holds: bool,
-    pub own_terms: StringTerms,
-}
-
-/// What a string says for itself. An import can tighten these without a new revision of its pool.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct StringTerms {
-    starts_at: Option<DateTime<Utc>>,
-    ends_at: Option<DateTime<Utc>>,
-    max_uses: Option<i64>,
-    is_bound: bool,
-}
-
-impl StringTerms {
-    /// Narrows a statement about a string that was active to one that is still as it was.
-    pub(super) fn unchanged(self, statement: Query) -> Query {
-        statement
-            .with("and active = true and starts_at is not distinct from ?", self.starts_at)
-            .with("and ends_at is not distinct from ?", self.ends_at)
-            .with("and max_uses is not distinct from ?", self.max_uses)
-            .with("and (recipient is not null) = ?", self.is_bound)
-    }
 }
 
 pub(crate) struct TypedCode {
@@ -78,26 +56,61 @@ impl TypedCode {
     }
 }
 
-#[derive(FromRow, Default)]
-struct Row {
-    terms: String,
-    revision: i64,
-    code_id: Uuid,
-    code: String,
-    serial: Option<i64>,
-    active: bool,
-    starts_at: Option<DateTime<Utc>>,
-    ends_at: Option<DateTime<Utc>>,
-    max_uses: Option<i64>,
-    recipient: Option<String>,
-    used: i64,
-    held: i64,
+/// A string, with the terms of its static code or its pool.
+pub(crate) struct FoundString {
+    terms: CodeTerms,
+    counter: StringCounter,
 }
 
-fn strings_of(shopper: &Shopper) -> Query {
-    sql("select terms, revision, code_strings.* from code_strings join codes on id = code_id
-         where code_strings.organization_id = $1")
-    .bind(shopper.organization)
+impl FoundString {
+    pub fn code_id(&self) -> CodeId {
+        self.counter.code_id.into()
+    }
+
+    pub fn has_limit_per_customer(&self) -> bool {
+        self.terms.usage_per_customer.is_some()
+    }
+
+    pub fn is_bound(&self) -> bool {
+        self.counter.recipient.is_some()
+    }
+}
+
+pub(crate) type FoundStrings = Arc<HashMap<String, FoundString>>;
+
+#[derive(FromRow)]
+struct Row {
+    terms: String,
+    #[sqlx(flatten)]
+    counter: StringCounter,
+}
+
+impl Row {
+    fn read(self) -> Result<FoundString> {
+        Ok(FoundString { terms: Json::parse(&self.terms)?, counter: self.counter })
+    }
+}
+
+pub(crate) async fn find_strings(
+    organization: OrganizationId,
+    codes: Vec<&CodeString>,
+    connection: &mut Connection,
+) -> Result<FoundStrings> {
+    // What could never have been stored is not worth a query, and may not be fit for one.
+    let wanted: BTreeSet<&CodeString> = codes.into_iter().filter(|code| code.check().is_ok()).collect();
+    if wanted.is_empty() {
+        return Ok(FoundStrings::default());
+    }
+    let strings = |query: Query| {
+        query.then(
+            "code_strings cross join codes
+             where code_strings.organization_id = $1 and code = wanted and codes.id = code_id",
+        )
+    };
+    let query = sql("").bind(organization);
+    let query = query.select_each(Rows::wanted(wanted), &["terms, code_strings.*"], strings, connection)?;
+    let found = query.all::<Row>(connection).await?.into_iter().map(|row| Ok((row.counter.code.clone(), row.read()?)));
+    Ok(Arc::new(found.collect::<Result<_>>()?))
 }
 
 /// The static code or the pool that a string belongs to, whether or not it may be used.
@@ -118,27 +131,21 @@ pub(crate) async fn by_string(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<TypedCode> {
-    // What could never have been stored is not worth a query, and may not be fit for one.
-    let row = if code.check().is_ok() {
-        strings_of(shopper).with("and code = ?", code).optional(connection).await?
-    } else {
-        None
-    };
-    judge(code, row, shopper, now, connection).await
+    let found = find_strings(shopper.organization, vec![code], connection).await?;
+    judge(code, found.get(code.as_str()), shopper, now, connection).await
 }
 
-pub(super) async fn by_slot(
+async fn by_slot(
     slot: Slot,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<TypedCode> {
-    let row = strings_of(shopper)
-        .with("and code_id = ?", slot.code_id)
-        .with("and serial = ?", slot.serial)
-        .optional(connection)
-        .await?;
-    judge(&CodeString::new(&slot.code_id.to_string()), row, shopper, now, connection).await
+    let row = sql("select terms, code_strings.* from code_strings join codes on id = code_id
+                   where codes.organization_id = $1 and code_id = $2 and serial = $3");
+    let row = row.bind(shopper.organization).bind(slot.code_id).bind(slot.serial).optional(connection).await?;
+    let found = row.map(Row::read).transpose()?;
+    judge(&CodeString::new(&slot.code_id.to_string()), found.as_ref(), shopper, now, connection).await
 }
 
 /// A static code by its id, or the code of a pool that the customer holds, or else the pool as a whole.
@@ -155,13 +162,14 @@ pub(crate) async fn by_id(
     let Some((terms, may_be_spent)) = query.optional::<(String, bool)>(connection).await? else {
         return Ok(TypedCode { code: name, found: Err(Refusal::NotFound) });
     };
-    let held = sql("select serial from code_holds where code_id = $1 and expires_at > $2").bind(id).bind(now);
     let pool: CodeTerms = Json::parse(&terms)?;
     let serial = match pool.kind {
         CodeKind::Static => Some((0,)),
         CodeKind::Dynamic => {
-            let theirs = shopper.person(connection).await?.narrow(held.then("and"), Table::HOLDS);
-            theirs.then("order by id desc limit 1").optional(connection).await?
+            let person = shopper.person(connection).await?;
+            let theirs = person.select(sql("select serial from ("), "id, code_id, serial, expires_at", Table::HOLDS);
+            let held = theirs.with(") as theirs where code_id = ?", id).with("and expires_at > ?", now);
+            held.then("order by id desc limit 1").optional(connection).await?
         }
     };
     match serial {
@@ -170,14 +178,8 @@ pub(crate) async fn by_id(
             Ok(TypedCode { code: name, found: Err(Refusal::UsageLimitReached) })
         }
         None => {
-            judge(
-                &name,
-                Some(Row { terms, code_id: id.0, code: name.to_string(), active: true, ..Row::default() }),
-                shopper,
-                now,
-                connection,
-            )
-            .await
+            let counter = StringCounter { code_id: id.0, code: name.to_string(), active: true, ..Default::default() };
+            judge(&name, Some(&FoundString { terms: pool, counter }), shopper, now, connection).await
         }
     }
 }
@@ -211,11 +213,23 @@ pub(crate) async fn look_up_all(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<TypedCode>> {
+    let found = find_strings(shopper.organization, cart.codes.iter().collect(), connection).await?;
+    judge_all(cart, &found, shopper, now, connection).await
+}
+
+/// The same, for a cart whose strings have been looked for.
+pub(crate) async fn judge_all(
+    cart: &Cart,
+    found: &FoundStrings,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<TypedCode>> {
     let mut all: Vec<TypedCode> = Vec::new();
     // A blank string is a code box that was left empty.
     for code in cart.codes.iter().filter(|code| !code.as_str().is_empty()) {
         if all.iter().all(|typed| typed.code != *code) {
-            all.push(by_string(code, shopper, now, connection).await?);
+            all.push(judge(code, found.get(code.as_str()), shopper, now, connection).await?);
         }
     }
     if let Some(named) = cart.code {
@@ -232,56 +246,48 @@ pub(crate) async fn look_up_all(
 
 async fn judge(
     asked: &CodeString,
-    row: Option<Row>,
+    found: Option<&FoundString>,
     shopper: &mut Shopper,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<TypedCode> {
-    let Some(row) = row else { return Ok(TypedCode { code: asked.clone(), found: Err(Refusal::NotFound) }) };
-    let terms = Json::<CodeTerms>::parse(&row.terms)?;
-    let code_id = CodeId(row.code_id);
-    let max_uses = limit_of(row.max_uses, &terms);
-    let mut taken = row.used;
-    // Holds are counted only when they could matter, since a popular code may have thousands.
-    if row.held > 0 && max_uses.is_some_and(|most| count_of(row.used + row.held) >= most) {
-        let live =
-            sql("select count(*) from code_holds where code_id = $1 and serial = $2 and expires_at > $3 and not");
-        let live = live.bind(code_id).bind(row.serial).bind(now);
-        taken += shopper.person(connection).await?.narrow(live, Table::HOLDS).number(connection).await?;
-    }
+    let Some(FoundString { terms, counter }) = found else {
+        return Ok(TypedCode { code: asked.clone(), found: Err(Refusal::NotFound) });
+    };
+    let code_id = CodeId(counter.code_id);
+    let taken = match counter.holds_in_the_way(terms) {
+        0 => counter.used,
+        in_the_way => taken_by_others(counter, in_the_way, shopper, now, connection).await?,
+    };
     let customer_uses = match terms.usage_per_customer {
         Some(_) => shopper.history(connection).await?.codes.get(&code_id).copied().unwrap_or_default(),
         None => 0,
     };
-    // A bound code goes by the name that the customer has proved, which may not be the one that the call gave.
-    let customer = match &row.recipient {
-        Some(recipient) if shopper.customer.is_known() => shopper.person(connection).await?.presented_to(recipient),
-        _ => shopper.customer.clone(),
-    };
-    let own_terms = StringTerms {
-        starts_at: row.starts_at,
-        ends_at: row.ends_at,
-        max_uses: row.max_uses,
-        is_bound: row.recipient.is_some(),
-    };
-    let standing = Standing {
-        active: terms.active && row.active,
-        windows: [terms.window(), Window { starts_at: row.starts_at, ends_at: row.ends_at }],
-        max_uses,
-        taken: count_of(taken),
-        recipient: row.recipient,
-        max_uses_per_customer: terms.usage_per_customer.map(Into::into),
-        customer_uses,
-    };
-    let found = UsableCode {
-        code_id,
-        revision: row.revision,
-        kind: terms.kind,
-        serial: row.serial,
-        max_uses,
-        max_uses_per_customer: terms.usage_per_customer,
-        has_holds: row.held > 0,
-        own_terms,
-    };
-    Ok(TypedCode { code: row.code.into(), found: standing.check(&customer, now).map(|()| found) })
+    if counter.recipient.is_some() {
+        shopper.person(connection).await?;
+    }
+    let usable = UsableCode { code_id, kind: terms.kind, serial: counter.serial };
+    let found = counter.check(terms, taken, shopper, customer_uses, now).map(|()| usable);
+    Ok(TypedCode { code: counter.code.clone().into(), found })
+}
+
+/// Its uses and holds, less the shopper's own hold and as many dead ones as could matter. A popular code may have
+/// thousands, so the live ones are not counted.
+async fn taken_by_others(
+    counter: &StringCounter,
+    in_the_way: u64,
+    shopper: &mut Shopper,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<i64> {
+    let taken = sql("select used + held
+         - (select count(*) from
+             (select 1 from code_holds where code_id = $1 and serial = $2 and expires_at <= $3 limit $4) as dead)
+         - (select count(*) from (");
+    let taken = taken.bind(counter.code_id).bind(counter.serial).bind(now).bind(in_the_way);
+    let taken = shopper.person(connection).await?.select(taken, "code_id, serial, expires_at", Table::HOLDS).then(
+        ") as own where own.code_id = $1 and own.serial = $2 and expires_at > $3)
+         from code_strings where code_id = $1 and serial = $2",
+    );
+    Ok(taken.optional(connection).await?.map_or(counter.used, |(taken,)| taken))
 }

@@ -1,6 +1,5 @@
 //! Static codes and pools. Every save is a new revision.
 
-mod claim;
 mod generate;
 mod guess;
 mod import;
@@ -14,11 +13,12 @@ mod strings;
 mod tidy;
 mod undo;
 
-pub(crate) use claim::{Spent, give_back, hold, release, spend};
 pub(crate) use guess::GuessLimiter;
 pub use import::KnownCodes;
 pub(crate) use lapse::{Switch, has_lapsed, update_or_revive};
-pub(crate) use lookup::{TypedCode, by_id, by_string, first_usable, look_up_all, owner_of};
+pub(crate) use lookup::{
+    FoundStrings, TypedCode, by_id, by_string, find_strings, first_usable, judge_all, look_up_all, owner_of,
+};
 use perkline_domain::{
     access::Permission,
     code::{CodeRecord, CodeTerms},

@@ -14,6 +14,7 @@ use sqlx_macros::FromRow;
 use super::StoredCode;
 use crate::{
     Actor, Result, Service,
+    accounting::counter::limit_of,
     platform::{
         db::{Connection, Json, Query, sql, time_text},
         event,
@@ -23,11 +24,6 @@ use crate::{
 
 /// How many codes go into one transaction. Checkouts get their turn between batches.
 pub(super) const BATCH: u32 = 5_000;
-
-/// A row's own limit, where 0 is unlimited, or else its pool's.
-pub(super) fn limit_of(own: Option<i64>, pool: &CodeTerms) -> Option<u64> {
-    own.map(i64::unsigned_abs).or(pool.max_uses().map(Into::into)).filter(|most| *most > 0)
-}
 
 /// A string to add, with what an imported row may say of itself.
 #[derive(Debug, Clone)]

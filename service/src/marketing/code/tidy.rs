@@ -1,15 +1,21 @@
 //! The nightly tidy-up. Nothing depends on it: an expired code or a dead hold is seen for what it is anyway.
 
-use perkline_domain::{code::CodeTerms, customer::Customer, history::Action, id::CodeId};
+use perkline_domain::{code::CodeTerms, history::Action, id::CodeId, ledger::Kind};
 use uuid::Uuid;
 
-use super::{lapse::has_ended, lock, release, update};
+use super::{lapse::has_ended, lock, update};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
-    accounting::ledger::{Shopper, Slot},
+    accounting::{
+        journal::Journal,
+        ledger::{Posting, Slot},
+    },
     platform::db::{Lock, sql},
 };
+
+/// Checkouts of the code get their turn in between.
+const SWEPT_AT_ONCE: u64 = 1_000;
 
 impl Service {
     async fn switch_off_if_ended(&self, actor: &Actor, id: CodeId) -> Result<()> {
@@ -38,20 +44,21 @@ impl Service {
             }
         }
         loop {
-            let dead: Vec<(Uuid, Uuid, i64)> =
-                sql("select distinct organization_id, code_id, serial from code_holds join codes on codes.id = code_id
-                     where expires_at <= $1 limit 1000")
-                .bind(now)
-                .all(&mut self.db.read().await?)
-                .await?;
+            let dead: Vec<(Uuid, Uuid, i64, String)> = sql("select distinct organization_id, code_id, serial, code
+                     from code_holds join codes on codes.id = code_id where expires_at <= $1 limit 1000")
+            .bind(now)
+            .all(&mut self.db.read().await?)
+            .await?;
             if dead.is_empty() {
                 return Ok(());
             }
-            for (organization, code_id, serial) in dead {
+            for (organization, code_id, serial, code) in dead {
                 let mut transaction = self.db.begin_locked(organization.into(), Lock::Orders).await?;
-                let organization = Organization::load(organization.into(), &mut transaction).await?;
-                let mut nobody = Shopper::new(&organization, Customer::default());
-                release(Slot { code_id: code_id.into(), serial }, &mut nobody, now, &mut transaction).await?;
+                let slot = Slot { code_id: code_id.into(), serial };
+                let release = Posting::of_code(Kind::Release, slot, &code.into());
+                let mut journal = Journal::lock(organization.into(), vec![&release], &mut transaction).await?;
+                journal.sweep(slot, SWEPT_AT_ONCE, now, &mut transaction).await?;
+                journal.write(&mut transaction).await?;
                 transaction.commit().await?;
             }
         }

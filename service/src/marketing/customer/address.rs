@@ -39,7 +39,7 @@ pub(crate) async fn spellings(
     let aliases = Aliases::of(&organization.settings);
     let person = Person::resolve(organization.id, &named, Address::Confirmed, aliases, connection).await?;
     let mut theirs = vec![email.to_owned()];
-    for spelling in person.spellings(connection).await? {
+    for spelling in person.spellings().to_vec() {
         let owner = by_email(organization.id, &spelling, connection).await?;
         if spelling != email && owner.is_none_or(|owner| !owner.email_confirmed) {
             theirs.push(spelling);

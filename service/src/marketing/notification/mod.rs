@@ -8,7 +8,7 @@ mod news;
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
-pub(crate) use news::{check_budgets, check_pools};
+pub(crate) use news::tell_of;
 use perkline_domain::{
     access::Permission,
     id::OrganizationId,

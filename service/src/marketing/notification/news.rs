@@ -14,7 +14,7 @@ use uuid::Uuid;
 use crate::{
     Result,
     access::organization::Organization,
-    accounting::{counter::Reading, ledger::count_of},
+    accounting::{counter::Reading, journal::Posted, ledger::count_of},
     marketing::code,
     platform::{
         db::{Connection, Json, sql},
@@ -55,35 +55,24 @@ pub(super) async fn is_told(organization: OrganizationId, key: &str, connection:
     Ok(told.bind(organization).bind(key).number(connection).await? > 0)
 }
 
-/// For an order that has just been counted. It reads nothing unless a budget is running dry.
-pub(crate) async fn check_budgets(
+/// For orders that have just been written. It reads nothing unless a pool or a budget is running dry.
+pub(crate) async fn tell_of(
     organization: OrganizationId,
-    readings: &[Reading],
-    events: &mut Events,
+    posted: &Posted,
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<()> {
-    let dry: Vec<PromotionId> = readings.iter().filter_map(Reading::running_dry).collect();
+    let mut found = Vec::new();
+    for pool in &posted.low_pools {
+        found.extend(exhausted_pools(organization, Some(*pool), now, connection).await?);
+    }
+    let dry: Vec<PromotionId> = posted.readings.iter().filter_map(Reading::running_dry).collect();
     for promotion in dry {
-        let found = spent_budgets(organization, Some(promotion), connection).await?;
-        tell(organization, found, events, now, connection).await?;
+        found.extend(spent_budgets(organization, Some(promotion), connection).await?);
     }
-    Ok(())
-}
-
-/// For pools whose last use may just have been taken.
-pub(crate) async fn check_pools(
-    organization: OrganizationId,
-    pools: &[CodeId],
-    events: &mut Events,
-    now: DateTime<Utc>,
-    connection: &mut Connection,
-) -> Result<()> {
-    for pool in pools {
-        let found = exhausted_pools(organization, Some(*pool), now, connection).await?;
-        tell(organization, found, events, now, connection).await?;
-    }
-    Ok(())
+    let mut events = Events::default();
+    tell(organization, found, &mut events, now, connection).await?;
+    events.record(organization, now, connection).await
 }
 
 pub(super) async fn ending_promotions(

@@ -56,7 +56,7 @@ impl<'a> Prospect<'a> {
         let mut facts = book.facts(now);
         if named.is_some() {
             facts.customer_uses = shopper.history(connection).await?.promotions.clone();
-            facts.assigned.extend(audience::promotions_of(&mut shopper, now, connection).await?);
+            facts.assigned.extend(audience::Holdings::of(&mut shopper, connection).await?.promotions(now));
         }
         Ok(Self { book, facts, tags, cart, shopper, now })
     }

@@ -18,7 +18,7 @@ use perkline_domain::{
     promotion::{PromotionRecord, Terms},
     rule::OrderValueBasis,
 };
-pub(crate) use read::{granted_in, load};
+pub(crate) use read::load;
 pub(crate) use save::{accepting, insert, revise, save};
 pub(crate) use stored::{StoredTerms, TERMS_COLUMNS};
 pub(crate) use warning::possible_blockers;

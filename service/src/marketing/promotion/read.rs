@@ -7,7 +7,7 @@ use perkline_domain::{
     access::Permission,
     evaluator::Usage,
     id::PromotionId,
-    money::{Currency, Minor},
+    money::Minor,
     page::{Page, Paging},
     promotion::{PromotionFilter, PromotionRecord, Status, Terms},
     text::fold,
@@ -19,8 +19,11 @@ use super::{StoredTerms, TERMS_COLUMNS};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
-    accounting::{counter::MAX_SPENT, ledger::count_of},
-    platform::db::{Connection, Json, Query, Sum, exact_sum, sql},
+    accounting::{
+        ledger::count_of,
+        sums::{self, Given},
+    },
+    platform::db::{Connection, Json, Query, sql},
 };
 
 #[derive(FromRow)]
@@ -32,41 +35,21 @@ struct Row {
     created_at: DateTime<Utc>,
     updated_at: DateTime<Utc>,
     archived_at: Option<DateTime<Utc>>,
-    uses: i64,
-    spent: i64,
-    currency: String,
 }
 
 fn promotions_of(organization: &Organization) -> Query {
-    sql("select id, revision, created_at, updated_at, archived_at, uses, spent, currency,")
+    sql("select id, revision, created_at, updated_at, archived_at,")
         .then(TERMS_COLUMNS)
         .then("from promotions join promotion_counters on promotion_id = id where promotions.organization_id = $1")
         .bind(organization.id)
 }
 
-/// What a promotion has given in one currency, by the ledger. Its counter knows only one.
-pub(crate) async fn granted_in(id: PromotionId, currency: Currency, connection: &mut Connection) -> Result<i128> {
-    let sum = sql(concat!("select ", exact_sum!("amount"), " from ledger where promotion_id = $1 and currency = $2"));
-    Ok(sum.bind(id).bind(currency).one::<Sum>(connection).await?.total().max(0))
-}
-
 impl Row {
-    async fn read(
-        self,
-        organization: &Organization,
-        now: DateTime<Utc>,
-        connection: &mut Connection,
-    ) -> Result<PromotionRecord> {
+    fn read(self, organization: &Organization, given: &Given, now: DateTime<Utc>) -> Result<PromotionRecord> {
         let terms = self.terms.read()?;
         let currency = terms.spending_currency(organization.settings.currency);
-        // A counter takes its currency when its promotion is saved, and the organization's may have changed since.
-        // One that is full has stopped counting.
-        let spent = if self.currency == currency.code() && self.spent < MAX_SPENT {
-            count_of(self.spent).into()
-        } else {
-            granted_in(self.id.into(), currency, connection).await?
-        };
-        let usage = Usage { uses: count_of(self.uses), spent: spent.try_into().unwrap_or(Minor::MAX) };
+        let spent = given.amount(self.id.into(), currency).max(0);
+        let usage = Usage { uses: count_of(given.uses(self.id.into())), spent: spent.try_into().unwrap_or(Minor::MAX) };
         Ok(PromotionRecord {
             id: self.id.into(),
             organization_id: organization.id,
@@ -90,7 +73,8 @@ pub(crate) async fn load(
     connection: &mut Connection,
 ) -> Result<PromotionRecord> {
     let row: Option<Row> = promotions_of(organization).with("and id = ?", id).optional(connection).await?;
-    row.ok_or(Error::NotFound("promotion"))?.read(organization, now, connection).await
+    let row = row.ok_or(Error::NotFound("promotion"))?;
+    row.read(organization, &sums::given_by(organization.id, &[id], connection).await?, now)
 }
 
 async fn read_all(
@@ -99,11 +83,9 @@ async fn read_all(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<PromotionRecord>> {
-    let mut records = Vec::with_capacity(rows.len());
-    for row in rows {
-        records.push(row.read(organization, now, connection).await?);
-    }
-    Ok(records)
+    let ids: Vec<PromotionId> = rows.iter().map(|row| row.id.into()).collect();
+    let given = sums::given_by(organization.id, &ids, connection).await?;
+    rows.into_iter().map(|row| row.read(organization, &given, now)).collect()
 }
 
 impl Service {

@@ -19,9 +19,10 @@ use super::load;
 use crate::{
     Actor, Error, Result,
     access::organization::Edit,
+    accounting::counter::{self, Limits},
     marketing::history::History,
     platform::{
-        db::{Connection, Json, bounded_sum, sql},
+        db::{Connection, Json, sql},
         event,
     },
 };
@@ -144,28 +145,13 @@ async fn require_room(edit: &mut Edit) -> Result<()> {
 }
 
 async fn write_limits(edit: &mut Edit, id: PromotionId, terms: &Terms) -> Result<()> {
-    let currency = terms.spending_currency(edit.organization.settings.currency);
-    sql("insert into promotion_counters (promotion_id, organization_id, max_uses, max_uses_per_customer,
-             max_budget, currency)
-         values ($1, $2, $3, $4, $5, $6)
-         on conflict (promotion_id) do update set max_uses = $3, max_uses_per_customer = $4, max_budget = $5")
-    .bind(id)
-    .bind(edit.organization.id)
-    .bind(terms.max_uses)
-    .bind(terms.max_uses_per_customer)
-    .bind(terms.budget().map(|budget| budget.limit))
-    .bind(currency)
-    .run(&mut edit.transaction)
-    .await?;
-    // The row is locked now, so the ledger has every order that has been counted.
-    sql("update promotion_counters set currency = $2, version = version + 1, spent = (")
-        .then(bounded_sum!("amount", "ledger where promotion_id = $1 and currency = $2"))
-        .then(") where promotion_id = $1 and currency <> $2")
-        .bind(id)
-        .bind(currency)
-        .run(&mut edit.transaction)
-        .await
-        .map(drop)
+    let limits = Limits {
+        max_uses: terms.max_uses,
+        max_uses_per_customer: terms.max_uses_per_customer,
+        max_budget: terms.budget().map(|budget| budget.limit),
+        currency: terms.spending_currency(edit.organization.settings.currency),
+    };
+    counter::set_limits(edit.organization.id, id, limits, &mut edit.transaction).await
 }
 
 /// Records which codes a tree names. One that it named before may since have been deleted; a new one may not.

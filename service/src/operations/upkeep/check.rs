@@ -5,8 +5,8 @@ use uuid::Uuid;
 
 use crate::{
     Result, Service,
-    accounting::counter::MAX_SPENT,
-    platform::db::{bounded_sum, sql},
+    accounting::counter::{IS_LIMITED, MAX_SPENT},
+    platform::db::{Query, bounded_sum, sql},
 };
 
 /// A counter that is not what its rows add up to, or a sum that is below zero. Amounts are in minor units.
@@ -16,13 +16,17 @@ pub struct Difference {
     /// Its slug.
     pub organization: String,
     pub counter: String,
-    /// Of the promotion, the code or the offer.
+    /// Of the promotion, the code or the offer, or for a sum of everything, of the organization.
     pub id: Uuid,
     /// Which of a code's strings, from 0 for a static code and from 1 in a pool.
     pub serial: Option<i64>,
     /// For a sum of one order's entries.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub order_id: Option<String>,
+    /// Which part of a sum, such as its day and its currency.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[sqlx(skip)]
+    pub part: Option<String>,
     pub stored: i64,
     pub recomputed: i64,
 }
@@ -33,7 +37,7 @@ const COUNTERS: &[(&str, &str)] = &[
         "promotion.uses",
         "select organization_id, promotion_id as id, cast(null as bigint) as serial, uses as stored,
              (select sum(uses) from ledger where ledger.promotion_id = c.promotion_id) as recomputed
-         from promotion_counters as c",
+         from limited_counters as c",
     ),
     (
         "promotion.spent",
@@ -43,7 +47,7 @@ const COUNTERS: &[(&str, &str)] = &[
                 "amount",
                 "ledger where ledger.promotion_id = c.promotion_id and ledger.currency = c.currency"
             ),
-            ") as recomputed from promotion_counters as c"
+            ") as recomputed from limited_counters as c"
         ),
     ),
     (
@@ -85,12 +89,12 @@ const SUMS: &[(&str, &str)] = &[
     (
         "promotion.uses.below_zero",
         "select organization_id, promotion_id as id, cast(null as text) as order_id, uses as stored
-         from promotion_counters",
+         from limited_counters",
     ),
     (
         "promotion.spent.below_zero",
         "select organization_id, promotion_id as id, cast(null as text) as order_id, spent as stored
-         from promotion_counters",
+         from limited_counters",
     ),
     ("code.used.below_zero", "select organization_id, id, cast(null as text) as order_id, used as stored from codes"),
     (
@@ -109,35 +113,45 @@ const SUMS: &[(&str, &str)] = &[
     ),
 ];
 
+fn with_limited_counters() -> Query {
+    sql("with limited_counters as (select * from promotion_counters where").then(IS_LIMITED).then(")")
+}
+
 impl Service {
     /// The first thousand differences of each kind, as of one instant. It changes nothing.
     pub async fn check(&self) -> Result<Vec<Difference>> {
         let mut snapshot = self.db.snapshot().await?;
         let mut differences = Vec::new();
         for (name, counters) in COUNTERS {
-            let differing = sql("select slug as organization, $1 as counter, counted.id, serial, stored,
+            let differing = with_limited_counters()
+                .then(
+                    "select slug as organization, $1 as counter, counted.id, serial, stored,
                                      cast(null as text) as order_id,
-                                     cast(coalesce(recomputed, 0) as bigint) as recomputed from (")
-            .bind(*name)
-            .then(counters)
-            .then(") as counted join organizations on organizations.id = organization_id")
-            .then("where stored <> coalesce(recomputed, 0)")
-            // A counter that is full has stopped counting.
-            .with("and stored < ?", MAX_SPENT)
-            .then("order by counted.id, serial limit 1000");
+                                     cast(coalesce(recomputed, 0) as bigint) as recomputed from (",
+                )
+                .bind(*name)
+                .then(counters)
+                .then(") as counted join organizations on organizations.id = organization_id")
+                .then("where stored <> coalesce(recomputed, 0)")
+                // A counter that is full has stopped counting.
+                .with("and stored < ?", MAX_SPENT)
+                .then("order by counted.id, serial limit 1000");
             differences.extend(differing.all::<Difference>(&mut snapshot).await?);
         }
         for (name, sums) in SUMS {
-            let impossible =
-                sql("select slug as organization, $1 as counter, summed.id, cast(null as bigint) as serial,
+            let impossible = with_limited_counters()
+                .then(
+                    "select slug as organization, $1 as counter, summed.id, cast(null as bigint) as serial,
                                       order_id, cast(stored as bigint) as stored,
-                                      cast(0 as bigint) as recomputed from (")
+                                      cast(0 as bigint) as recomputed from (",
+                )
                 .bind(*name)
                 .then(sums)
                 .then(") as summed join organizations on organizations.id = organization_id")
                 .then("where stored < 0 order by summed.id, order_id limit 1000");
             differences.extend(impossible.all::<Difference>(&mut snapshot).await?);
         }
+        differences.extend(super::check_sums::differences(&mut snapshot).await?);
         Ok(differences)
     }
 }

@@ -107,7 +107,7 @@ impl Table {
             waiting.push(row);
             if waiting.len() < ROWS_AT_ONCE { Ok(()) } else { write(std::mem::take(&mut waiting)).await }
         };
-        match source.driver() {
+        match source.driver().await? {
             Driver::Sqlite(open) => for_each_row!(self, select, open, |row| take(row).await?),
             Driver::Postgres(lease) => {
                 let (open, _) = lease.borrow()?;

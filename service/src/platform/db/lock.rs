@@ -4,15 +4,14 @@
 
 use std::time::Instant;
 
-use futures::future::BoxFuture;
 use perkline_domain::id::OrganizationId;
 
-use super::{Connection, Database, Transaction, sql};
+use super::{Connection, Database, Query, Transaction, sql};
 use crate::Result;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Lock {
-    /// For a new order, which locks its own row, then its codes, then its promotions' counters, each by id. Any
+    /// For new orders, which lock their own rows, then their codes, then their limited promotions, each by id. Any
     /// number run at once. Work that must only keep clear of an erasure takes it too.
     Orders,
     /// For what reads or changes customers, rewards, referrals or subscriptions, or undoes an order. These run one at
@@ -36,6 +35,22 @@ impl Connection {
         Ok(())
     }
 
+    /// What a `select` ends with to lock the rows that it gives.
+    pub fn for_update(&self) -> &'static str {
+        if self.is_sqlite() { "" } else { "for no key update" }
+    }
+
+    /// Appends an expression for the lowest number that no other open transaction of the organization has, which is
+    /// then this one's. A sum that is kept in one row for each such number makes nobody wait.
+    pub fn take_stripe(&self, organization: OrganizationId, query: Query) -> Query {
+        if self.is_sqlite() {
+            return query.then("0");
+        }
+        let free = "(select cast(stripe as bigint) from (select generate_series(0, 100000) as stripe) as stripes
+                     where pg_try_advisory_xact_lock(cast(? as integer), stripe) limit 1)";
+        query.with(free, key_of(organization) as i32)
+    }
+
     /// It gives way to a transaction that has, or is waiting for, [`Lock::Everything`].
     async fn try_lock(&mut self, organization: OrganizationId, lock: Lock) -> Result<bool> {
         let statement = match lock {
@@ -49,26 +64,11 @@ impl Connection {
 }
 
 impl Database {
-    /// The lock is held until the transaction ends.
+    /// The lock is held until the transaction ends. It waits without a connection, since other organizations need those.
     pub async fn begin_locked(&self, organization: OrganizationId, lock: Lock) -> Result<Transaction> {
-        self.lock_when_free(organization, lock, Self::begin).await
-    }
-
-    /// The same, with [`Self::begin_batched`].
-    pub async fn begin_batched_locked(&self, organization: OrganizationId, lock: Lock) -> Result<Transaction> {
-        self.lock_when_free(organization, lock, Self::begin_batched).await
-    }
-
-    /// It waits without a connection, since other organizations need those.
-    async fn lock_when_free(
-        &self,
-        organization: OrganizationId,
-        lock: Lock,
-        begin: fn(&Self) -> BoxFuture<'_, Result<Transaction>>,
-    ) -> Result<Transaction> {
         let started = Instant::now();
         loop {
-            let mut transaction = begin(&self.of(organization)).await?;
+            let mut transaction = self.of(organization).begin().await?;
             if transaction.try_lock(organization, lock).await? {
                 return Ok(transaction);
             }

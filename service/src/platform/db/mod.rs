@@ -3,6 +3,7 @@
 //! What calls sqlx gives a boxed future. An `async fn` would be compiled again in each crate that awaits it.
 
 mod batch;
+mod bulk;
 mod copy;
 mod failure;
 mod lock;
@@ -17,13 +18,19 @@ mod timeouts;
 mod transaction;
 mod value;
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    pin::pin,
+    time::Instant,
+};
 
+pub(crate) use batch::{Line, Lines, Ticket};
+pub(crate) use bulk::{Rows, run_together};
 pub(crate) use copy::copy_all;
 pub(crate) use lock::Lock;
 pub(crate) use pool::Database;
 use postgres::Lease;
-pub(crate) use query::{Query, insert_all, sql};
+pub(crate) use query::{Query, sql};
 pub(crate) use row::{Row, Unsigned};
 use sqlx::{Sqlite, SqliteConnection, pool::PoolConnection};
 pub(crate) use sum::{Sum, bounded_sum, exact_sum};
@@ -66,6 +73,8 @@ pub(crate) enum Connection {
     Sqlite(PoolConnection<Sqlite>),
     SqliteTransaction(sqlx::Transaction<'static, Sqlite>),
     Postgres(Lease),
+    /// Its first statement takes one for reading.
+    NotYetNeeded(Database),
 }
 
 /// A connection, whether or not it is in a transaction.
@@ -75,24 +84,50 @@ enum Driver<'a> {
 }
 
 impl Connection {
-    fn driver(&mut self) -> Driver<'_> {
+    async fn driver(&mut self) -> crate::Result<Driver<'_>> {
+        if let Self::NotYetNeeded(database) = self {
+            *self = database.read().await?;
+        }
         match self {
-            Self::Sqlite(open) => Driver::Sqlite(open),
-            Self::SqliteTransaction(open) => Driver::Sqlite(open),
-            Self::Postgres(open) => Driver::Postgres(open),
+            Self::Sqlite(open) => Ok(Driver::Sqlite(open)),
+            Self::SqliteTransaction(open) => Ok(Driver::Sqlite(open)),
+            Self::Postgres(open) => Ok(Driver::Postgres(open)),
+            Self::NotYetNeeded(_) => Err(crate::Error::internal("a connection was not opened")),
         }
     }
 
     pub fn is_sqlite(&self) -> bool {
-        matches!(self, Self::Sqlite(_) | Self::SqliteTransaction(_))
+        match self {
+            Self::Sqlite(_) | Self::SqliteTransaction(_) => true,
+            Self::Postgres(_) => false,
+            Self::NotYetNeeded(database) => database.is_sqlite(),
+        }
     }
 
     /// Call it often during long work in memory. PostgreSQL would take the pause for a node that has fallen silent.
     pub async fn stay_awake(&mut self) -> crate::Result<()> {
         match self {
             Self::Postgres(lease) => lease.stay_awake().await,
-            Self::Sqlite(_) | Self::SqliteTransaction(_) => Ok(()),
+            _ => Ok(()),
         }
+    }
+
+    /// Waits for something else while a transaction is open. It gives nothing if that takes longer than others could
+    /// be kept waiting, and the transaction can go on either way.
+    pub async fn wait_for<T>(&mut self, work: impl Future<Output = T>) -> crate::Result<Option<T>> {
+        let allowed = match self {
+            Self::Postgres(lease) => lease.longest_pause(),
+            _ => queue::PATIENCE,
+        };
+        let started = Instant::now();
+        let mut work = pin!(work);
+        while started.elapsed() < allowed {
+            self.stay_awake().await?;
+            if let Ok(done) = tokio::time::timeout(allowed / 8, &mut work).await {
+                return Ok(Some(done));
+            }
+        }
+        Ok(None)
     }
 
     /// A table of the JSON array bound to its `?`, with each element as `value` and its place, from 0, as `key`.
@@ -104,6 +139,11 @@ impl Connection {
             "(select value, place - 1 as key from json_array_elements(cast(? as json))
              with ordinality as t (value, place)) as t"
         }
+    }
+
+    /// The start of the hour, in UTC, of the column `at`.
+    pub fn hour_of_at(&self) -> &'static str {
+        if self.is_sqlite() { "substr(at, 1, 13) || ':00:00+00:00'" } else { "date_trunc('hour', at, 'UTC')" }
     }
 
     /// The type to cast text from [`time_text`] to.

@@ -58,6 +58,10 @@ impl Database {
         Self { engine: self.engine.clone(), organization: Some(organization) }
     }
 
+    pub fn is_sqlite(&self) -> bool {
+        matches!(*self.engine, Engine::Sqlite(..))
+    }
+
     /// Pauses with no connection, for a part of the time that has been `waited` already.
     pub(super) async fn stand_by(&self, waited: Duration) -> Result<()> {
         match &*self.engine {
@@ -78,7 +82,13 @@ impl Database {
         })
     }
 
-    /// The same, on which every statement sees the database as the first did. It holds up no writer, and may take long.
+    /// The same, taken only if a statement comes to need it.
+    pub fn read_when_needed(self) -> Connection {
+        Connection::NotYetNeeded(self)
+    }
+
+    /// A connection for reading, on which every statement sees the database as the first did. It holds up no writer,
+    /// and may take long.
     pub fn snapshot(&self) -> BoxFuture<'_, Result<Connection>> {
         Box::pin(async move {
             Ok(match &*self.engine {
@@ -110,7 +120,7 @@ impl Database {
     /// PostgreSQL ends one that stands idle, so wait for nothing else while it is open.
     pub fn begin(&self) -> BoxFuture<'_, Result<Transaction>> {
         Box::pin(async move {
-            Ok(Transaction::Alone(match &*self.engine {
+            Ok(Transaction(match &*self.engine {
                 Engine::Sqlite(pools, queue) => {
                     Connection::SqliteTransaction(queue.wait_for(pools.writer.begin_with("begin immediate")).await?)
                 }
@@ -124,17 +134,7 @@ impl Database {
         Box::pin(async move {
             match &*self.engine {
                 Engine::Sqlite(..) => self.begin().await,
-                Engine::Postgres(pool) => Ok(Transaction::Alone(Connection::Postgres(pool.begin_long("").await?))),
-            }
-        })
-    }
-
-    /// The same for short work that comes in crowds. On SQLite, those that wait together share one write to disk.
-    pub(super) fn begin_batched(&self) -> BoxFuture<'_, Result<Transaction>> {
-        Box::pin(async move {
-            match &*self.engine {
-                Engine::Sqlite(pools, queue) => Ok(Transaction::Batched(queue.wait_for(pools.batcher.join()).await?)),
-                Engine::Postgres(_) => self.begin().await,
+                Engine::Postgres(pool) => Ok(Transaction(Connection::Postgres(pool.begin_long("").await?))),
             }
         })
     }

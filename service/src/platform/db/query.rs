@@ -15,7 +15,7 @@ use super::{
     Connection, Driver,
     postgres::schema_comment,
     row::{RawRow, Row},
-    value::Value,
+    value::{Value, add_array},
 };
 use crate::{Error, Result, platform::zone::Zone};
 
@@ -26,20 +26,13 @@ type TakeRow<'a> = &'a mut (dyn FnMut(RawRow) -> sqlx::Result<()> + Send);
 #[derive(Clone)]
 #[must_use]
 pub(crate) struct Query {
-    text: String,
-    values: Vec<Value>,
+    pub(super) text: String,
+    pub(super) values: Vec<Value>,
 }
 
 /// Parameters are `$1`, `$2` and so on, in the order of [`Query::bind`].
 pub(crate) fn sql(text: &'static str) -> Query {
     Query { text: text.into(), values: Vec::new() }
-}
-
-pub(crate) async fn insert_all(inserts: Vec<Query>, connection: &mut Connection) -> Result<()> {
-    for insert in inserts {
-        insert.run(connection).await?;
-    }
-    Ok(())
 }
 
 async fn drain(mut rows: impl Stream<Item = sqlx::Result<RawRow>> + Unpin, take: TakeRow<'_>) -> sqlx::Result<()> {
@@ -51,7 +44,7 @@ async fn drain(mut rows: impl Stream<Item = sqlx::Result<RawRow>> + Unpin, take:
 
 /// The arguments of a statement, for one of the databases.
 macro_rules! arguments {
-    ($kind:ident, $values:expr) => {{
+    ($kind:ident, $values:expr, $add_array:expr) => {{
         let mut arguments = $kind::default();
         for value in $values {
             match value {
@@ -61,6 +54,7 @@ macro_rules! arguments {
                 Value::Uuid(value) => arguments.add(value),
                 Value::Time(value) => arguments.add(value),
                 Value::Bytes(value) => arguments.add(value),
+                Value::Array(values) => $add_array(&mut arguments, values),
             }
             .map_err(Error::internal)?;
         }
@@ -151,7 +145,7 @@ impl Query {
     pub fn run(self, connection: &mut Connection) -> BoxFuture<'_, Result<u64>> {
         Box::pin(async move {
             self.refuse_nul()?;
-            Ok(match connection.driver() {
+            Ok(match connection.driver().await? {
                 Driver::Sqlite(open) => self.for_sqlite()?.execute(open).await?.rows_affected(),
                 Driver::Postgres(lease) => {
                     let (open, deadline) = lease.borrow()?;
@@ -165,7 +159,7 @@ impl Query {
     fn each<'a>(self, connection: &'a mut Connection, take: TakeRow<'a>) -> BoxFuture<'a, Result<()>> {
         Box::pin(async move {
             self.refuse_nul()?;
-            match connection.driver() {
+            match connection.driver().await? {
                 Driver::Sqlite(open) => Ok(drain(self.for_sqlite()?.fetch(open).map_ok(RawRow::Sqlite), take).await?),
                 Driver::Postgres(lease) => {
                     let (open, deadline) = lease.borrow()?;
@@ -178,26 +172,13 @@ impl Query {
     }
 
     fn for_sqlite(self) -> Result<Statement<Sqlite, SqliteArguments>> {
-        Ok(sqlx::query_with(AssertSqlSafe(self.text), arguments!(SqliteArguments, self.values)))
+        let no_arrays = |_: &mut SqliteArguments, _| Err("SQLite has no arrays".into());
+        Ok(sqlx::query_with(AssertSqlSafe(self.text), arguments!(SqliteArguments, self.values, no_arrays)))
     }
 
     fn for_postgres(self) -> Result<Statement<Postgres, PgArguments>> {
-        Ok(sqlx::query_with(AssertSqlSafe(self.text + schema_comment()), arguments!(PgArguments, self.values)))
-    }
-
-    /// Runs two inserts in one round trip. Neither may read what the other writes.
-    pub async fn run_with(mut self, other: Self, connection: &mut Connection) -> Result<()> {
-        let first = self.text;
-        let earlier = self.values.len();
-        self.text = if connection.is_sqlite() { format!("{first}; ") } else { format!("with earlier as ({first}) ") };
-        let mut parts = other.text.split('$');
-        self.text.extend(parts.next());
-        for part in parts {
-            let (number, rest) = part.split_at(part.bytes().take_while(u8::is_ascii_digit).count());
-            let _ = write!(self.text, "${}{rest}", earlier + number.parse::<usize>().map_err(Error::internal)?);
-        }
-        self.values.extend(other.values);
-        self.run(connection).await.map(drop)
+        let arguments = arguments!(PgArguments, self.values, add_array);
+        Ok(sqlx::query_with(AssertSqlSafe(self.text + schema_comment()), arguments))
     }
 
     pub async fn all<T: Row>(self, connection: &mut Connection) -> Result<Vec<T>> {
@@ -248,7 +229,7 @@ impl Query {
 
     /// PostgreSQL cannot hold a NUL and SQLite can, so it is refused for both.
     pub fn refuse_nul(&self) -> Result<()> {
-        if self.values.iter().any(|value| matches!(value, Value::Text(Some(text)) if text.contains('\0'))) {
+        if self.values.iter().any(Value::has_nul) {
             return Err(Error::invalid("", "text must not contain a NUL character"));
         }
         Ok(())

@@ -16,9 +16,9 @@ use crate::{Error, Result};
 /// How long a request waits in a queue that moves, before it is told to come back.
 pub(super) const PATIENCE: Duration = Duration::from_secs(30);
 /// A queue for PostgreSQL that serves nobody for this long is taken to be stuck.
-const STANDSTILL: Duration = Duration::from_secs(5);
+pub(super) const STANDSTILL: Duration = Duration::from_secs(5);
 /// Each holds its request in memory, so any more are turned away.
-const MOST_WAITING: usize = 1024;
+pub(super) const MOST_WAITING: usize = 1024;
 
 /// What it means when a queue does not move.
 #[derive(Clone, Copy)]

@@ -3,6 +3,10 @@
 
 use sqlx_macros::FromRow;
 
+use super::Value;
+
+const BILLION: i128 = 1_000_000_000;
+
 /// Selects an exact [`Sum`] of a column, as the two columns `billions` and `rest`.
 macro_rules! exact_sum {
     ($column:literal) => {
@@ -38,7 +42,17 @@ pub(crate) struct Sum {
 }
 
 impl Sum {
+    /// For a table that keeps an amount in two such columns.
+    pub fn parts_of(amount: i128) -> [Value; 2] {
+        let billions = i64::try_from(amount / BILLION).unwrap_or(i64::MAX);
+        [billions.into(), ((amount % BILLION) as i64).into()]
+    }
+
+    pub fn new(billions: i64, rest: i64) -> Self {
+        Self { billions, rest }
+    }
+
     pub fn total(self) -> i128 {
-        i128::from(self.billions) * 1_000_000_000 + i128::from(self.rest)
+        i128::from(self.billions) * BILLION + i128::from(self.rest)
     }
 }

@@ -4,23 +4,19 @@ use std::ops::{Deref, DerefMut};
 
 use futures::future::BoxFuture;
 
-use super::{Connection, batch::Turn};
+use super::Connection;
 use crate::Result;
 
-pub(crate) enum Transaction {
-    Alone(Connection),
-    Batched(Turn),
-}
+pub(crate) struct Transaction(pub(super) Connection);
 
 impl Transaction {
     /// Once it has succeeded, the writes are on disk.
     pub fn commit(self) -> BoxFuture<'static, Result<()>> {
         Box::pin(async move {
-            match self {
-                Self::Alone(Connection::SqliteTransaction(transaction)) => Ok(transaction.commit().await?),
-                Self::Alone(Connection::Postgres(lease)) => lease.commit().await,
-                Self::Alone(Connection::Sqlite(_)) => Ok(()),
-                Self::Batched(turn) => turn.keep().await,
+            match self.0 {
+                Connection::SqliteTransaction(transaction) => Ok(transaction.commit().await?),
+                Connection::Postgres(lease) => lease.commit().await,
+                Connection::Sqlite(_) | Connection::NotYetNeeded(_) => Ok(()),
             }
         })
     }
@@ -30,18 +26,12 @@ impl Deref for Transaction {
     type Target = Connection;
 
     fn deref(&self) -> &Connection {
-        match self {
-            Self::Alone(connection) => connection,
-            Self::Batched(turn) => &turn.connection,
-        }
+        &self.0
     }
 }
 
 impl DerefMut for Transaction {
     fn deref_mut(&mut self) -> &mut Connection {
-        match self {
-            Self::Alone(connection) => connection,
-            Self::Batched(turn) => &mut turn.connection,
-        }
+        &mut self.0
     }
 }

@@ -3,6 +3,7 @@
 use chrono::{DateTime, NaiveDate, Utc};
 use perkline_domain::{code::CodeString, id::*, money::Currency};
 use serde::{Serialize, de::DeserializeOwned};
+use sqlx::{Arguments, error::BoxDynError, postgres::PgArguments};
 use uuid::Uuid;
 
 use crate::{Error, Result};
@@ -16,6 +17,37 @@ pub(crate) enum Value {
     Uuid(Option<Uuid>),
     Time(Option<DateTime<Utc>>),
     Bytes(Option<Vec<u8>>),
+    /// Of one kind, and only for PostgreSQL.
+    Array(Vec<Value>),
+}
+
+impl Value {
+    pub(super) fn has_nul(&self) -> bool {
+        match self {
+            Self::Text(Some(text)) => text.contains('\0'),
+            Self::Array(values) => values.iter().any(Self::has_nul),
+            _ => false,
+        }
+    }
+}
+
+pub(super) fn add_array(arguments: &mut PgArguments, values: Vec<Value>) -> Result<(), BoxDynError> {
+    macro_rules! array_of {
+        ($variant:ident) => {{
+            let element = |value| if let Value::$variant(element) = value { Ok(element) } else { Err(MIXED) };
+            arguments.add(values.into_iter().map(element).collect::<Result<Vec<_>, _>>()?)
+        }};
+    }
+    const MIXED: &str = "an array must have values, all of one kind";
+    match values.first() {
+        Some(Value::Text(_)) => array_of!(Text),
+        Some(Value::Integer(_)) => array_of!(Integer),
+        Some(Value::Boolean(_)) => array_of!(Boolean),
+        Some(Value::Uuid(_)) => array_of!(Uuid),
+        Some(Value::Time(_)) => array_of!(Time),
+        Some(Value::Bytes(_)) => array_of!(Bytes),
+        Some(Value::Array(_)) | None => Err(MIXED.into()),
+    }
 }
 
 macro_rules! values {

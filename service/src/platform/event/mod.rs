@@ -14,7 +14,7 @@ use uuid::Uuid;
 
 use crate::{
     Result,
-    platform::db::{Connection, Json, Query, insert_all, sql},
+    platform::db::{Connection, Json, Query, Rows, run_together},
 };
 
 /// `data` is an object. `organizationId` and `tenantId` are added to it when it is read.
@@ -31,7 +31,7 @@ pub(crate) async fn record(
 }
 
 /// Several events of one change, which are written together.
-#[derive(Default)]
+#[derive(Clone, Default)]
 #[must_use]
 pub(crate) struct Events(Vec<(EventType, String)>);
 
@@ -47,20 +47,29 @@ impl Events {
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<()> {
-        insert_all(self.inserts(organization, now), connection).await
+        let mut rows = EventRows::default();
+        rows.add(organization, self, now);
+        run_together(rows.inserts(connection), connection).await
+    }
+}
+
+/// The events of any number of changes, in the order in which they are to be written.
+pub(crate) struct EventRows(Rows);
+
+impl Default for EventRows {
+    fn default() -> Self {
+        Self(Rows::new(&["id", "organization_id", "kind", "at", "data"]))
+    }
+}
+
+impl EventRows {
+    pub fn add(&mut self, organization: OrganizationId, events: Events, at: DateTime<Utc>) {
+        for (kind, data) in events.0 {
+            self.0.push([Uuid::now_v7().into(), organization.into(), kind.name().into(), at.into(), data.into()]);
+        }
     }
 
-    /// The statements that [`Self::record`] would run.
-    pub fn inserts(self, organization: OrganizationId, now: DateTime<Utc>) -> Vec<Query> {
-        let insert = |some: &[(EventType, String)]| {
-            let mut query = sql("insert into events (id, organization_id, kind, at, data)");
-            for (index, (kind, data)) in some.iter().enumerate() {
-                let values = [Uuid::now_v7().into(), organization.into(), kind.name().into(), now.into(), data.into()];
-                query = query.row(index, values);
-            }
-            query
-        };
-        // Few sizes of statement, so that each stays prepared.
-        self.0.chunks(32).map(insert).collect()
+    pub fn inserts(self, connection: &Connection) -> Vec<Query> {
+        self.0.insert_into("events", "", connection)
     }
 }

@@ -12,6 +12,7 @@ use perkline_domain::{
     invalid::Fault,
     time::{ZoneTable, offsets_of_local},
 };
+use sha2::{Digest, Sha256};
 
 static UTC: jiff::tz::TimeZone = jiff::tz::TimeZone::UTC;
 
@@ -29,6 +30,19 @@ impl FromStr for Zone {
 
 impl Zone {
     pub const UTC: Self = Self(&UTC);
+
+    /// The same for two zones, or two editions of one, only if they begin every day of this half-century alike.
+    pub fn fingerprint(self) -> String {
+        const YEAR_2020: i64 = 1_577_836_800;
+        const YEAR_2070: i64 = 3_155_760_000;
+        let start = timestamp(YEAR_2020);
+        let mut digest = Sha256::new_with_prefix(self.0.to_offset(start).seconds().to_be_bytes());
+        for change in self.0.following(start).take_while(|change| change.timestamp().as_second() < YEAR_2070) {
+            digest.update(change.timestamp().as_second().to_be_bytes());
+            digest.update(change.offset().seconds().to_be_bytes());
+        }
+        hex::encode(&digest.finalize()[..8])
+    }
 
     pub fn table(self, name: &str, now: DateTime<Utc>) -> ZoneTable {
         let start = timestamp(ZoneTable::start(now));

@@ -1,10 +1,13 @@
 //! Writing an order with all that it takes: its codes, its promotions' counters, its rewards and its referral.
 //!
-//! It locks the order, then its codes, then its promotions' counters, each by id. Its caller has first taken the
-//! [`Lock`] that it asks for.
+//! A [`Booking`] is first made ready, which needs no database. `batch` then decides and writes any number of those in one
+//! transaction, and `till` gathers checkouts into such batches.
 
+mod batch;
+mod till;
 mod undo;
 
+use batch::{Outcome, ReadyOrder};
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     cart::Cart,
@@ -13,25 +16,18 @@ use perkline_domain::{
     money::{Currency, Minor},
     pricing::{AppliedPromotion, Effect},
 };
+pub(crate) use till::{Attempt, Tills};
 pub use undo::Reverted;
-pub(crate) use undo::{give_back, release_budgets, retake_budgets, revert};
+pub(crate) use undo::{give_back, refund, release_budgets, retake_budgets, revert, write_off};
 
 use crate::{
     Result,
     accounting::{
-        counter::{self, Reading},
-        ledger::{self, NewOrderRow, Posting, Receipt, Shopper, post_with, signed},
+        counter::Reading,
+        ledger::{self, NewOrderRow, Posting, Receipt, Shopper, signed},
     },
-    marketing::{
-        audience::{self, Claim},
-        code::{self, TypedCode},
-        notification,
-        referral::PendingReferral,
-    },
-    platform::{
-        db::{Connection, Lock, Written},
-        event::Events,
-    },
+    marketing::{code::TypedCode, referral::PendingReferral},
+    platform::{db::Connection, event::Events},
     selling::hook::{CodeUse, Hooks},
 };
 
@@ -95,79 +91,67 @@ impl OrderDiscount {
 }
 
 impl Booking<'_> {
-    pub fn lock(&self) -> Lock {
-        let is_personal = self.introduction.is_some() || self.grants.iter().any(|grant| grant.basis == Basis::Targeted);
-        if is_personal { Lock::People } else { Lock::Orders }
+    /// The caller's `events` are recorded with its own.
+    pub fn make_ready(mut self, shopper: Shopper, mut events: Events, now: DateTime<Utc>) -> Result<ReadyOrder> {
+        self.grants.sort_by_key(|grant| grant.promotion);
+        let postings = self.postings()?;
+        ledger::codes_used(&postings, &shopper, Some(self.order_id), &mut events)?;
+        ledger::usage_registered(&postings, self.order_id, self.order_type, &mut events)?;
+        let code_use = |posting| self.hooks.code_use(posting, &shopper, Some(self.order_id), Some(self.cart));
+        let targeted = self.grants.iter().filter(|grant| grant.basis == Basis::Targeted);
+        Ok(ReadyOrder {
+            code_uses: postings.iter().filter_map(code_use).collect(),
+            targeted: targeted.map(|grant| grant.promotion).collect(),
+            introduction: self.introduction.cloned(),
+            hooks: self.hooks.clone(),
+            span: tracing::Span::current(),
+            row: NewOrderRow {
+                order_id: self.order_id.into(),
+                order_type: self.order_type,
+                invoice_id: self.invoice_id.map(Into::into),
+                customer: shopper.customer.clone(),
+                currency: self.currency,
+                receipt: self.priced,
+                at: now,
+            },
+            shopper,
+            postings,
+            events,
+        })
     }
 
-    /// It gives nothing if the order exists, or has lost a promotion, a reward or its referral to another, and the
-    /// transaction must then be rolled back. A lost or vetoed code is an error.
-    ///
-    /// It records the caller's `events` with its own.
+    fn postings(&self) -> Result<Vec<Posting>> {
+        let mut postings = Vec::new();
+        for typed in self.codes {
+            let (_, slot) = typed.usable()?;
+            let unlocked = self.grants.iter().filter(|grant| grant.code_ids.contains(&slot.code_id));
+            let amount = Some((self.currency, signed(unlocked.map(|grant| grant.discount).sum())?));
+            postings.push(Posting { amount, ..Posting::code_use(slot, &typed.code) });
+        }
+        postings.sort_by_key(Posting::slot);
+        for OrderDiscount { promotion, revision, discount, effects, basis, .. } in &self.grants {
+            let grant = Posting::grant((*promotion, *revision), self.currency, *discount, effects)?;
+            postings.push(Posting { uses: i64::from(*basis != Basis::Promised), ..grant });
+        }
+        Ok(postings)
+    }
+
+    /// Writes it in a transaction that has the people lock. It gives nothing if the order exists, or has lost a
+    /// promotion, a reward or its referral to another. A lost or vetoed code is an error. After either, the transaction
+    /// must be rolled back.
     pub async fn write(
-        mut self,
-        shopper: &mut Shopper,
-        mut events: Events,
+        self,
+        shopper: Shopper,
         now: DateTime<Utc>,
         connection: &mut Connection,
     ) -> Result<Option<Booked>> {
-        let order_id = self.order_id;
-        let currency = self.currency;
-        if let Some(introduction) = self.introduction
-            && !introduction.still_counts(shopper, connection).await?
-        {
-            return Ok(None);
+        let organization = shopper.organization;
+        let mut order = self.make_ready(shopper, Events::default(), now)?;
+        let mut decided = batch::write(organization, &mut [&mut order], connection).await?;
+        match decided.outcomes.pop() {
+            Some(Outcome::Booked) => Ok(Some(Booked { readings: decided.readings, code_uses: order.code_uses })),
+            Some(Outcome::Refused(error)) => Err(error),
+            Some(Outcome::Overtaken | Outcome::Postponed) | None => Ok(None),
         }
-        let order = NewOrderRow {
-            order_id,
-            order_type: self.order_type,
-            invoice_id: self.invoice_id,
-            currency,
-            receipt: self.priced,
-        };
-        if order.insert(shopper, now, connection).await? == Written::Already {
-            return Ok(None);
-        }
-        let mut codes = self.codes.iter().map(|typed| Ok((typed.usable()?.1, typed))).collect::<Result<Vec<_>>>()?;
-        codes.sort_by_key(|(slot, _)| *slot);
-        self.grants.sort_by_key(|grant| grant.promotion);
-
-        let mut postings = Vec::new();
-        let mut readings = Vec::new();
-        let mut low_pools = Vec::new();
-        let mut code_uses = Vec::new();
-        for (slot, typed) in codes {
-            let unlocked = self.grants.iter().filter(|grant| grant.code_ids.contains(&slot.code_id));
-            let amount = Some((currency, signed(unlocked.map(|grant| grant.discount).sum())?));
-            let spent = code::spend(typed, shopper, now, connection).await?;
-            postings.push(Posting { amount, ..spent.posting });
-            low_pools.extend(spent.low_pool);
-            code_uses.extend(self.hooks.before_code_use(typed, shopper, Some(order_id), Some(self.cart)).await?);
-        }
-        for OrderDiscount { promotion, revision, discount, effects, basis, .. } in &self.grants {
-            readings.extend(match basis {
-                Basis::Promised => counter::adjust(*promotion, 0, currency, signed(*discount)?, connection).await?,
-                _ => match counter::charge(*promotion, currency, *discount, shopper, connection).await? {
-                    Ok(reading) => reading,
-                    Err(_) => return Ok(None),
-                },
-            });
-            let uses = i64::from(*basis != Basis::Promised);
-            postings.push(Posting { uses, ..Posting::grant((*promotion, *revision), currency, *discount, effects)? });
-        }
-        if let Some(introduction) = self.introduction {
-            introduction.open(shopper.organization, order_id, now, connection).await?;
-        }
-        for grant in self.grants.iter().filter(|grant| grant.basis == Basis::Targeted) {
-            if audience::claim(grant.promotion, shopper, order_id, now, connection).await? == Claim::NotTheirs {
-                return Ok(None);
-            }
-        }
-        ledger::codes_used(&postings, shopper, Some(order_id), &mut events)?;
-        ledger::usage_registered(&postings, order_id, self.order_type, &mut events)?;
-        notification::check_pools(shopper.organization, &low_pools, &mut events, now, connection).await?;
-        notification::check_budgets(shopper.organization, &readings, &mut events, now, connection).await?;
-        post_with(shopper.organization, &shopper.customer, Some(order_id), now, postings, events, connection).await?;
-        Ok(Some(Booked { readings, code_uses }))
     }
 }

@@ -2,9 +2,11 @@
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
+    customer::Customer,
     event::EventType,
     id::{CodeId, OrganizationId, PromotionId},
     ledger::{Kind, OrderType},
+    money::Minor,
 };
 use serde::Serialize;
 use serde_json::json;
@@ -13,10 +15,12 @@ use utoipa::ToSchema;
 use crate::{
     Result,
     accounting::{
-        counter::{self, Reading},
-        ledger::{Balance, OrderRow, Posting, Slot, balances, post, rows_of_order},
+        counter::Reading,
+        journal::Journal,
+        ledger::{Balance, EntryRow, OrderRow, Posting, Slot, balances, rows_of_order},
+        sums::OrderFigures,
     },
-    marketing::{audience, code, referral},
+    marketing::{audience, referral},
     platform::{db::Connection, event},
 };
 
@@ -29,29 +33,68 @@ pub struct Reverted {
     pub released_codes: usize,
 }
 
-/// One change to an order's balance with a promotion.
-struct Change {
-    kind: Kind,
-    uses: i64,
-    amount: i64,
+/// A locked order, and the changes that are to be made to it.
+struct Amendment {
+    organization: OrganizationId,
+    order: OrderRow,
+    entries: Vec<EntryRow>,
+    balances: Vec<Balance>,
+    before: OrderFigures,
+    /// Without the postings.
+    after: OrderFigures,
+    /// Whatever undoes an entry is booked to the same customer, so that their count falls with it.
+    postings: Vec<(Customer, Posting)>,
 }
 
-impl Change {
-    /// Writes it to the counter and the ledger alike.
-    async fn book(
-        self,
-        organization: OrganizationId,
-        order_id: &str,
-        balance: &Balance,
-        now: DateTime<Utc>,
-        connection: &mut Connection,
-    ) -> Result<Option<Reading>> {
-        let Self { kind, uses, amount } = self;
-        let reading = counter::adjust(balance.promotion, uses, balance.currency, amount, connection).await?;
-        let posting =
-            Posting::of_promotion(kind, (balance.promotion, balance.revision), uses, (balance.currency, amount));
-        post(organization, &balance.customer, Some(order_id), now, vec![posting], connection).await?;
-        Ok(reading)
+impl Amendment {
+    async fn of(organization: OrganizationId, order_id: &str, connection: &mut Connection) -> Result<Option<Self>> {
+        let Some(order) = OrderRow::lock(organization, order_id, connection).await? else { return Ok(None) };
+        let entries = rows_of_order(organization, order_id, connection).await?;
+        let balances = balances(organization, &order, &entries, connection).await?;
+        let before = OrderFigures::read(organization, &order, &entries, connection).await?;
+        Ok(Some(Self { organization, order, entries, balances, after: before.clone(), before, postings: Vec::new() }))
+    }
+
+    /// `change` gives the uses and the amount to add to a balance, if it is to have an entry.
+    fn change_balances(&mut self, kind: Kind, change: impl Fn(&Balance) -> Option<(i64, i64)>) {
+        for balance in &self.balances {
+            let Some((uses, amount)) = change(balance) else { continue };
+            let promotion = (balance.promotion, balance.revision);
+            let posting = Posting::of_promotion(kind, promotion, uses, (balance.currency, amount));
+            self.postings.push((balance.customer.clone(), posting));
+        }
+    }
+
+    /// Frees `wanted` of each budget, but never more than the order still has. The order keeps its uses.
+    fn give_back(&mut self, wanted: impl Fn(&Balance) -> i64) {
+        self.change_balances(Kind::Return, |balance| {
+            let amount = wanted(balance).min(balance.spent);
+            (amount > 0).then_some((0, -amount))
+        });
+    }
+
+    fn give_back_codes(&mut self) -> Result<Vec<CodeId>> {
+        self.entries.sort_by_key(|row| row.code_id);
+        let mut codes = Vec::new();
+        for row in self.entries.iter().filter(|row| row.uses > 0) {
+            let Some(((code_id, serial), code)) = row.code_id.zip(row.serial).zip(row.code.clone()) else { continue };
+            let slot = Slot { code_id: code_id.into(), serial };
+            let amount = row.currency()?.zip(row.amount.map(|amount| -amount));
+            let posting = Posting { uses: -1, amount, ..Posting::of_code(Kind::Reversal, slot, &code.into()) };
+            self.postings.push((row.customer(), posting));
+            codes.push(slot.code_id);
+        }
+        Ok(codes)
+    }
+
+    async fn write(self, now: DateTime<Utc>, connection: &mut Connection) -> Result<Vec<Reading>> {
+        let postings: Vec<&Posting> = self.postings.iter().map(|(_, posting)| posting).collect();
+        let mut journal = Journal::lock(self.organization, postings.clone(), connection).await?;
+        journal.restate(Some(self.before), self.after.with(postings));
+        for (customer, posting) in &self.postings {
+            journal.post(customer, Some(&self.order.order_id), now, posting);
+        }
+        Ok(journal.write(connection).await?.readings)
     }
 }
 
@@ -63,16 +106,22 @@ pub(crate) async fn give_back(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Vec<Reading>> {
-    OrderRow::lock(organization, order_id, connection).await?;
-    let mut readings = Vec::new();
-    for balance in balances(organization, order_id, connection).await? {
-        let amount = wanted(&balance).min(balance.spent);
-        if amount > 0 {
-            let change = Change { kind: Kind::Return, uses: 0, amount: -amount };
-            readings.extend(change.book(organization, order_id, &balance, now, connection).await?);
-        }
-    }
-    Ok(readings)
+    refund(organization, order_id, 0, wanted, now, connection).await
+}
+
+/// The same, for a return that is about to be written.
+pub(crate) async fn refund(
+    organization: OrganizationId,
+    order_id: &str,
+    refunded: Minor,
+    wanted: impl Fn(&Balance) -> i64,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<Reading>> {
+    let Some(mut amendment) = Amendment::of(organization, order_id, connection).await? else { return Ok(Vec::new()) };
+    amendment.give_back(wanted);
+    amendment.after.refunded += i128::from(refunded);
+    amendment.write(now, connection).await
 }
 
 /// Frees an order's whole share of each budget, for a discount that will never be given.
@@ -85,6 +134,20 @@ pub(crate) async fn release_budgets(
     give_back(organization, order_id, |balance| balance.spent, now, connection).await
 }
 
+/// The same, for an order that will never be paid for. It leaves the takings too.
+pub(crate) async fn write_off(
+    organization: OrganizationId,
+    order_id: &str,
+    now: DateTime<Utc>,
+    connection: &mut Connection,
+) -> Result<Vec<Reading>> {
+    let Some(mut amendment) = Amendment::of(organization, order_id, connection).await? else { return Ok(Vec::new()) };
+    amendment.order.clear_totals(organization, connection).await?;
+    amendment.after.total = 0;
+    amendment.give_back(|balance| balance.spent);
+    amendment.write(now, connection).await
+}
+
 /// Takes again what was released of the budgets that are needed. It gives nothing if one no longer has room, and the
 /// transaction must then be rolled back.
 pub(crate) async fn retake_budgets(
@@ -94,14 +157,14 @@ pub(crate) async fn retake_budgets(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Option<Vec<Reading>>> {
-    OrderRow::lock(organization, order_id, connection).await?;
-    let mut readings = Vec::new();
-    for balance in balances(organization, order_id, connection).await? {
-        if is_needed(balance.promotion) && balance.granted > balance.spent {
-            let change = Change { kind: Kind::Grant, uses: 0, amount: balance.granted - balance.spent };
-            readings.extend(change.book(organization, order_id, &balance, now, connection).await?);
-        }
-    }
+    let Some(mut amendment) = Amendment::of(organization, order_id, connection).await? else {
+        return Ok(Some(Vec::new()));
+    };
+    amendment.change_balances(Kind::Grant, |balance| {
+        let released = balance.granted - balance.spent;
+        (is_needed(balance.promotion) && released > 0).then_some((0, released))
+    });
+    let readings = amendment.write(now, connection).await?;
     Ok((!readings.iter().any(Reading::is_overspent)).then_some(readings))
 }
 
@@ -118,17 +181,15 @@ pub(crate) async fn revert(
     now: DateTime<Utc>,
     connection: &mut Connection,
 ) -> Result<Undone> {
-    let Some(order_type) = OrderRow::mark_reverted(organization, order_id, now, connection).await? else {
-        return Ok(Undone::default());
-    };
-    let codes = give_back_codes(organization, order_id, now, connection).await?;
-    let mut promotions = Vec::new();
-    let mut readings = Vec::new();
-    for balance in balances(organization, order_id, connection).await? {
-        let change = Change { kind: Kind::Reversal, uses: -balance.uses, amount: -balance.spent };
-        readings.extend(change.book(organization, order_id, &balance, now, connection).await?);
-        promotions.push(balance.promotion);
-    }
+    let standing = Amendment::of(organization, order_id, connection).await?.filter(|order| !order.before.is_reverted);
+    let Some(mut amendment) = standing else { return Ok(Undone::default()) };
+    amendment.order.mark_reverted(organization, now, connection).await?;
+    amendment.after.is_reverted = true;
+    let order_type = amendment.order.order_type()?;
+    let codes = amendment.give_back_codes()?;
+    let promotions: Vec<PromotionId> = amendment.balances.iter().map(|balance| balance.promotion).collect();
+    amendment.change_balances(Kind::Reversal, |balance| Some((-balance.uses, -balance.spent)));
+    let readings = amendment.write(now, connection).await?;
     if !promotions.is_empty() || !codes.is_empty() {
         let data = json!({"orderId": order_id, "promotionIds": promotions, "codeIds": codes});
         event::record(organization, EventType::UsageReverted, &data, now, connection).await?;
@@ -142,25 +203,4 @@ pub(crate) async fn revert(
     referral::undo(organization, order_id, now, connection).await?;
     let reverted = Reverted { reverted_count: promotions.len(), released_codes: codes.len() };
     Ok(Undone { reverted, readings })
-}
-
-async fn give_back_codes(
-    organization: OrganizationId,
-    order_id: &str,
-    now: DateTime<Utc>,
-    connection: &mut Connection,
-) -> Result<Vec<CodeId>> {
-    let mut rows = rows_of_order(organization, order_id, connection).await?;
-    rows.sort_by_key(|row| row.code_id);
-    let mut codes = Vec::new();
-    for row in rows.iter().filter(|row| row.uses > 0) {
-        let Some(((code_id, serial), code)) = row.code_id.zip(row.serial).zip(row.code.clone()) else { continue };
-        let slot = Slot { code_id: code_id.into(), serial };
-        code::give_back(slot, connection).await?;
-        let amount = row.currency()?.zip(row.amount.map(|amount| -amount));
-        let posting = Posting { uses: -1, amount, ..Posting::of_code(Kind::Reversal, slot, &code.into()) };
-        post(organization, &row.customer(), Some(order_id), now, vec![posting], connection).await?;
-        codes.push(slot.code_id);
-    }
-    Ok(codes)
 }

@@ -11,7 +11,11 @@ use perkline_domain::{
 };
 
 use super::Hooks;
-use crate::{Error, Result, accounting::ledger::Shopper, marketing::code::TypedCode, platform::db::Transaction};
+use crate::{
+    Error, Result,
+    accounting::ledger::{Posting, Shopper},
+    platform::db::{Connection, Transaction},
+};
 
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -67,29 +71,52 @@ impl<T: CodeMiddleware> Boxed for T {
 }
 
 impl Hooks {
-    /// Gives the use for [`Self::commit`], unless there is no middleware to tell.
-    pub(crate) async fn before_code_use(
+    /// What middleware is to be told of a use, unless there is none to tell.
+    pub(crate) fn code_use(
         &self,
-        typed: &TypedCode,
+        posting: &Posting,
         shopper: &Shopper,
         order_id: Option<&str>,
         cart: Option<&Cart>,
-    ) -> Result<Option<CodeUse>> {
-        if self.code.is_empty() {
-            return Ok(None);
-        }
-        let used = CodeUse {
+    ) -> Option<CodeUse> {
+        let (slot, code) = posting.code.as_ref().filter(|_| !self.code.is_empty())?;
+        Some(CodeUse {
             organization_id: shopper.organization,
-            code_id: typed.usable()?.1.code_id,
-            code: typed.code.clone(),
+            code_id: slot.code_id,
+            code: code.clone(),
             customer: shopper.customer.clone(),
             order_id: order_id.map(Into::into),
             cart: cart.cloned(),
-        };
-        for middleware in &self.code {
-            middleware.before(&used).await?;
+        })
+    }
+
+    /// The inner result is the middleware's. A hook that panics or hangs fails only its own use, since the transaction
+    /// may have others' orders in it.
+    pub(crate) async fn before_code_uses(&self, uses: &[CodeUse], transaction: &mut Connection) -> Result<Result<()>> {
+        if uses.is_empty() {
+            return Ok(Ok(()));
         }
-        Ok(Some(used))
+        let ask = async {
+            for used in uses {
+                for middleware in &self.code {
+                    middleware.before(used).await?;
+                }
+            }
+            Ok(())
+        };
+        Ok(match transaction.wait_for(AssertUnwindSafe(ask).catch_unwind()).await? {
+            Some(Ok(verdict)) => verdict,
+            Some(Err(_)) => Err(Error::internal("before_code_use panicked")),
+            None => Err(Error::Unavailable("before_code_use kept its transaction waiting for too long".into())),
+        })
+    }
+
+    pub(crate) async fn after_code_uses(&self, uses: &[CodeUse]) {
+        for used in uses {
+            for middleware in &self.code {
+                middleware.after(used).await;
+            }
+        }
     }
 
     /// Commits a transaction, and then runs `after_code_use` for the codes that it used.
@@ -97,15 +124,11 @@ impl Hooks {
         if uses.is_empty() {
             return transaction.commit().await;
         }
-        let all = self.code.clone();
+        let hooks = self.clone();
         // A task of its own, so that a caller who hangs up cannot come between the two.
         let finish = tokio::spawn(async move {
             transaction.commit().await?;
-            for used in &uses {
-                for middleware in &all {
-                    middleware.after(used).await;
-                }
-            }
+            hooks.after_code_uses(&uses).await;
             Ok(())
         });
         finish.await.map_err(Error::internal)?

@@ -172,7 +172,7 @@ async fn claim(
         hooks,
         cart: &cart,
     };
-    let booked = match booking.write(&mut shopper, Events::default(), now, connection).await {
+    let booked = match booking.write(shopper, now, connection).await {
         Ok(Some(booked)) => booked,
         Ok(None) | Err(Error::Refused { reason: Refusal::UsageLimitReached | Refusal::CustomerLimitReached, .. }) => {
             return Err(claimed_elsewhere());

@@ -14,7 +14,7 @@ use super::{PlanSale, activate, announce, charge, order, renew, reservation, sal
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
-    accounting::{counter::Reading, ledger::OrderRow},
+    accounting::counter::Reading,
     platform::db::{Connection, Lock, name_of, sql},
     selling::booking,
 };
@@ -77,8 +77,7 @@ async fn write_off(
     let order_id = sale::ledger_id(charge, &order::load(organization, charge.order_id, connection).await?);
     let Some(sale) = PlanSale::find(organization, &order_id, connection).await? else { return Ok(Vec::new()) };
     let readings = if sale.is_relied_on(connection).await? {
-        OrderRow::write_off(organization, &order_id, connection).await?;
-        booking::release_budgets(organization, &order_id, now, connection).await?
+        booking::write_off(organization, &order_id, now, connection).await?
     } else {
         booking::revert(organization, &order_id, now, connection).await?.readings
     };

@@ -28,14 +28,13 @@ use crate::{
         ledger::{Receipt, Shopper},
     },
     marketing::{
-        audience::{self, Entitled},
+        audience::{Entitled, Holdings},
         code::TypedCode,
         customer,
         pricebook::Pricebook,
     },
     platform::{
         db::{Connection, Json, Lock, sql},
-        event::Events,
         job::{self, Task},
     },
     selling::{
@@ -158,7 +157,7 @@ async fn add_reward(
     connection: &mut Connection,
 ) -> Result<Option<Reward>> {
     let mut shopper = Shopper::new(&book.organization, cart.customer());
-    let mut waiting = audience::rewards(&mut shopper, now, connection).await?;
+    let mut waiting = Holdings::of(&mut shopper, connection).await?.rewards(now);
     waiting.retain(|id| deal.discounts.iter().all(|promise| promise.promotion_id != *id || !promise.covers(period)));
     if waiting.is_empty() {
         return Ok(None);
@@ -237,8 +236,8 @@ async fn bill(
         hooks,
         cart: &cart,
     };
-    let mut shopper = Shopper::new(&book.organization, cart.customer());
-    let booked = match booking.write(&mut shopper, Events::default(), now, connection).await {
+    let shopper = Shopper::new(&book.organization, cart.customer());
+    let booked = match booking.write(shopper, now, connection).await {
         Ok(Some(booked)) => booked,
         Ok(None) | Err(Error::Refused { .. } | Error::Vetoed(_)) => return Ok(None),
         Err(error) => return Err(error),

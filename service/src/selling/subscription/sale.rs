@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
-    id::{OrganizationId, PlanOrderId},
+    id::{OrganizationId, PlanOrderId, PromotionId},
     subscription::{Charge, ChargeStatus, PlanOrder, Subscription},
 };
 use uuid::Uuid;
@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::{charge, order};
 use crate::{
     Error, Result,
-    accounting::ledger::{OrderRow, balances},
+    accounting::ledger::{OrderRow, rows_of_order},
     marketing::referral,
     platform::db::{Connection, sql},
 };
@@ -78,11 +78,14 @@ impl PlanSale {
         else {
             return Ok(true);
         };
-        let claimed = balances(self.organization, &self.order_id, connection).await?;
+        let entries = rows_of_order(self.organization, &self.order_id, connection).await?;
         let lasting =
             subscription.agreement.deal.discounts.iter().filter(|promise| promise.covers(subscription.period + 1));
         let mut lasting = lasting.map(|promise| promise.promotion_id);
-        Ok(lasting.any(|promotion| claimed.iter().any(|balance| balance.promotion == promotion && balance.uses > 0)))
+        let uses_of = |promotion: PromotionId| {
+            entries.iter().filter(|entry| entry.promotion_id == Some(promotion.0)).map(|entry| entry.uses).sum::<i64>()
+        };
+        Ok(lasting.any(|promotion| uses_of(promotion) > 0))
     }
 
     /// Before a revert. What a subscription relies on is given up only once that is cancelled, and then for good.

@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::said::{Reading, UsesLeft};
 use crate::{
     Result,
-    marketing::code::strings::limit_of,
+    accounting::counter::limit_of,
     platform::db::{Connection, Json, sql, time_text},
 };
 

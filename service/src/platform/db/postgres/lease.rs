@@ -9,7 +9,10 @@ use sqlx::{AssertSqlSafe, PgConnection, Postgres, pool::PoolConnection};
 use tokio::time::{error::Elapsed, timeout};
 
 use super::{Counted, Retirement};
-use crate::{Error, Result, platform::db::failure::is_read_only};
+use crate::{
+    Error, Result,
+    platform::db::{Timeouts, failure::is_read_only},
+};
 
 /// Far less than any idle transaction is allowed.
 const NAP: Duration = Duration::from_millis(100);
@@ -19,6 +22,7 @@ pub(crate) struct Lease {
     /// None once it has missed a deadline.
     connection: Option<PoolConnection<Postgres>>,
     deadline: Duration,
+    longest_pause: Duration,
     in_transaction: bool,
     last_answer: Instant,
     share: Option<Counted>,
@@ -33,12 +37,13 @@ impl Lease {
     pub(super) fn new(
         connection: PoolConnection<Postgres>,
         share: Option<Counted>,
-        deadline: Duration,
+        timeouts: Timeouts,
         retirement: Arc<Retirement>,
     ) -> Self {
         Self {
             connection: Some(connection),
-            deadline,
+            deadline: timeouts.answer(),
+            longest_pause: timeouts.idle_transaction(),
             in_transaction: false,
             last_answer: Instant::now(),
             share,
@@ -48,6 +53,11 @@ impl Lease {
 
     pub(super) fn allow(&mut self, deadline: Duration) {
         self.deadline = deadline;
+    }
+
+    /// How long PostgreSQL lets a transaction stand idle.
+    pub fn longest_pause(&self) -> Duration {
+        self.longest_pause
     }
 
     pub async fn stay_awake(&mut self) -> Result<()> {

@@ -86,7 +86,7 @@ impl PostgresPool {
             None => None,
         };
         let connection = self.queue.wait_for(self.pool.acquire()).await?;
-        Ok(Lease::new(connection, share, self.timeouts.answer(), self.retirement.clone()))
+        Ok(Lease::new(connection, share, self.timeouts, self.retirement.clone()))
     }
 
     pub async fn begin(&self, organization: Option<OrganizationId>) -> Result<Lease> {
