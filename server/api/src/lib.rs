@@ -37,6 +37,7 @@ impl Deref for State {
     }
 }
 
+/// This clones a dozen shared pointers, so the routes that a storefront calls most take the whole [`State`] instead.
 impl FromRef<State> for Service {
     fn from_ref(state: &State) -> Self {
         state.service.clone()
@@ -50,13 +51,16 @@ pub fn serve(
     pages: Router<State>,
     shutdown: BoxFuture<'static, ()>,
 ) -> BoxFuture<'static, io::Result<()>> {
+    // One call of `layer`, because each one boxes every route again, and a request clones all the boxes below it.
+    let checks = (
+        middleware::from_fn_with_state((state.clone(), http::load::Load::default()), http::guard_and_log),
+        CatchPanicLayer::custom(|_| http::Problem::internal("a request panicked").into_answer()),
+    );
     let router = Router::new()
         .merge(rest::router())
         .route("/mcp", routing::any(mcp::over_http))
         .merge(pages)
-        .layer(CatchPanicLayer::custom(|_| http::Problem::internal("a request panicked").into_answer()))
-        .layer(middleware::from_fn_with_state(http::load::Load::default(), http::load::shed))
-        .layer(middleware::from_fn_with_state(state.clone(), http::guard_and_log))
+        .layer(checks)
         .with_state(state.clone());
     http::connection::accept_all(listener, router, state, shutdown).map(Ok).boxed()
 }

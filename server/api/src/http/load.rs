@@ -8,7 +8,7 @@ use std::sync::{
 
 use axum::{
     body::{Body, HttpBody},
-    extract::{Request, State},
+    extract::Request,
     middleware::Next,
     response::Response,
 };
@@ -54,7 +54,7 @@ impl Drop for Share {
     }
 }
 
-pub(crate) async fn shed(State(load): State<Load>, request: Request, next: Next) -> Response {
+pub(super) async fn shed(load: Load, request: Request, next: Next) -> Response {
     if request.body().size_hint().upper().is_some_and(|size| size <= SMALL as u64) {
         return next.run(request).await;
     }

@@ -26,14 +26,18 @@ pub use problem::{Answer, Problem};
 /// Operators filter the log by it.
 const LOG_TARGET: &str = "perkline::http";
 
-/// Refuses a forged write, and gives every answer its safety headers and its line in the log.
-pub(crate) async fn guard_and_log(State(state): State<crate::State>, request: Request, next: Next) -> Response {
+/// Refuses a forged write or a body with no room, and gives every answer its safety headers and its line in the log.
+pub(crate) async fn guard_and_log(
+    State((state, load)): State<(crate::State, load::Load)>,
+    request: Request,
+    next: Next,
+) -> Response {
     let started = Instant::now();
     // The route's pattern, never the URL: a query can hold a code or an e-mail address.
     let method = request.method().clone();
     let route = request.extensions().get::<MatchedPath>().cloned();
     let mut response = match state.network.check_origin(&request) {
-        Ok(()) => next.run(request).await,
+        Ok(()) => load::shed(load, request, next).await,
         Err(problem) => problem.into_answer(),
     };
 
