@@ -34,6 +34,7 @@ impl ProductDiscount {
         Discount { kind: self.discount_type, value: self.value, cap: self.max_discount }
     }
 
+    #[inline]
     pub(crate) fn covers(&self, item: &Item) -> bool {
         item.is(self.sku.as_ref(), self.limit_to_category.as_ref())
             && !self.excluded_producers.iter().any(|producer| producer.matches_some(&item.producer_code))

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::require_count;
 use crate::{
     Invalid,
-    evaluator::{CartView, UnitPick},
+    evaluator::{CartView, Few, UnitPick},
     invalid::Fault,
 };
 
@@ -32,10 +32,10 @@ impl Selector {
     pub(super) fn pick(
         self,
         view: &CartView<'_>,
-        mut positions: Vec<usize>,
+        mut positions: Few<usize>,
         nth: Option<u32>,
         limit: Option<u32>,
-    ) -> Vec<UnitPick> {
+    ) -> Few<UnitPick> {
         let price = |position: &usize| view.basket.lines[*position].unit_price;
         match (self, limit) {
             (Self::All, None) => {}
@@ -61,8 +61,8 @@ impl Selector {
 }
 
 /// Walks the lines in the order given, passing over `skip` units and then taking `count`.
-pub(super) fn take_units(view: &CartView<'_>, ranked: Vec<usize>, mut skip: u64, mut count: u64) -> Vec<UnitPick> {
-    let mut picks = Vec::new();
+pub(super) fn take_units(view: &CartView<'_>, ranked: Few<usize>, mut skip: u64, mut count: u64) -> Few<UnitPick> {
+    let mut picks = Few::new();
     for position in ranked {
         let available = view.units_with_something_left(position);
         let skipped = skip.min(available);

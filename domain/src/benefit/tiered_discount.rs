@@ -68,7 +68,7 @@ impl BenefitConfig for TieredDiscount {
         match self.scope {
             TierScope::Cart => discounter.discount_cart(&positions, discount, &self.labels),
             TierScope::Line => {
-                let picks = self.selector.pick(&view, positions, self.nth_position, self.pcs_limit);
+                let picks = self.selector.pick(&view, positions.into(), self.nth_position, self.pcs_limit);
                 discounter.discount_units(picks, discount, &self.labels);
             }
         }

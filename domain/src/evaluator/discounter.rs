@@ -14,6 +14,9 @@ use crate::{
     text::Sku,
 };
 
+/// A list that seldom has more than two, as a benefit seldom falls on more lines, and so is not allocated.
+pub(crate) type Few<T> = SmallVec<[T; 2]>;
+
 /// Some units of a line, counted among those that have something left.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct UnitPick {
@@ -29,9 +32,9 @@ pub(crate) struct Discounter<'a, 'b> {
     balance: &'b mut Balance,
     maths: DiscountMaths,
     /// Finished effects, each with its turn among the promotion's benefits.
-    effects: Vec<(usize, Effect)>,
+    effects: Few<(usize, Effect)>,
     /// Discounts on single lines. They become effects last, because each SKU gets only one.
-    line_discounts: Vec<LineDiscount>,
+    line_discounts: Few<LineDiscount>,
     turn: usize,
     discount: Minor,
     missing: Option<Missing>,
@@ -71,8 +74,8 @@ impl<'a, 'b> Discounter<'a, 'b> {
             entry,
             balance,
             maths,
-            effects: Vec::new(),
-            line_discounts: Vec::new(),
+            effects: Few::new(),
+            line_discounts: Few::new(),
             turn: 0,
             discount: 0,
             missing: None,
@@ -90,13 +93,13 @@ impl<'a, 'b> Discounter<'a, 'b> {
     }
 
     /// Discounts the picked units, rounding once a line. A cap is shared in proportion to the discounts.
-    pub fn discount_units(&mut self, mut picks: Vec<UnitPick>, discount: Discount, label: &Labels) {
+    pub fn discount_units(&mut self, mut picks: Few<UnitPick>, discount: Discount, label: &Labels) {
         picks.sort_unstable_by_key(|pick| pick.position);
         let quote = |pick: &UnitPick| {
             self.balance.line(pick.position).quote(&self.basket.lines[pick.position], *pick, discount, self.maths)
         };
-        let quotes: SmallVec<[_; 2]> = picks.iter().map(quote).collect();
-        let mut amounts: SmallVec<[Minor; 2]> = quotes.iter().map(|quote| quote.amount).collect();
+        let quotes: Few<_> = picks.iter().map(quote).collect();
+        let mut amounts: Few<Minor> = quotes.iter().map(|quote| quote.amount).collect();
         let uncapped = amounts.iter().sum();
         let total = self.maths.capped(uncapped, discount);
         if total < uncapped {
@@ -123,15 +126,17 @@ impl<'a, 'b> Discounter<'a, 'b> {
         if total == 0 {
             return;
         }
-        let mut allocations = Vec::with_capacity(positions.len());
+        let mut shares_as_sent = vec![0; self.basket.cart.items.len()];
         for (position, share) in
             positions.iter().zip(self.maths.step.split(total, &left)).filter(|(_, share)| *share > 0)
         {
             self.balance.line_mut(*position).take_evenly(share, self.maths.step);
-            allocations.push(self.allocation(*position, share));
+            shares_as_sent[self.basket.lines[*position].index] = share;
         }
-        allocations.sort_unstable_by_key(|allocation| allocation.line_index);
         let currency = self.maths.currency;
+        let shares = shares_as_sent.into_iter().enumerate().filter(|(_, share)| *share > 0);
+        let mut allocations = Vec::with_capacity(positions.len());
+        allocations.extend(shares.map(|(line_index, share)| Allocation { line_index, amount: -currency.money(share) }));
         self.add_effect(
             total,
             Effect::CartDiscount { amount: -currency.money(total), currency, label: label.clone(), allocations },

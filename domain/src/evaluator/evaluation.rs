@@ -23,6 +23,9 @@ use crate::{
     promotion::Group,
 };
 
+/// The most promotions that room is made for beforehand.
+const USUALLY_APPLIED: usize = 16;
+
 type Benefits<'a> = SmallVec<[&'a Benefit; 2]>;
 
 /// What a promotion would give, were it chosen.
@@ -64,7 +67,7 @@ pub(super) struct Evaluation<'a> {
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn new(basket: &'a Basket<'a>, facts: &'a Facts) -> Self {
+    pub fn new(basket: &'a Basket<'a>, facts: &'a Facts, candidates: usize) -> Self {
         let currency = basket.cart.currency;
         let step = Step::new(facts.rounding_steps.get(currency), currency);
         Self {
@@ -72,7 +75,7 @@ impl<'a> Evaluation<'a> {
             facts,
             balance: Balance::new(basket, step),
             discount: 0,
-            applied: Vec::new(),
+            applied: Vec::with_capacity(candidates.min(USUALLY_APPLIED)),
             tags: HashMap::default(),
             stopped_by: None,
             codes: CodeLog::new(facts),

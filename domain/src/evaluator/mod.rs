@@ -13,7 +13,7 @@ mod view;
 
 use std::ops::RangeInclusive;
 
-pub(crate) use discounter::{Discounter, UnitPick};
+pub(crate) use discounter::{Discounter, Few, UnitPick};
 pub(crate) use eligibility::check_eligibility;
 pub use facts::{CodeFact, Facts, Usage, Usages};
 pub(crate) use index::IndexKey;
@@ -36,8 +36,12 @@ use crate::{
 /// It fails only on a cart that is past a limit or would overflow. A code that gives nothing is reported in
 /// the answer.
 pub fn evaluate(promotions: &Snapshot, cart: &Cart, facts: &Facts) -> Result<Pricing, Invalid> {
-    let basket = Basket::new(cart)?;
-    Ok(run(promotions, &basket, facts, |_, _| {}).finish())
+    Ok(evaluate_basket(promotions, &Basket::new(cart)?, facts))
+}
+
+/// [`evaluate`] for a cart that is priced more than once, and so is checked and valued beforehand.
+pub(crate) fn evaluate_basket(promotions: &Snapshot, basket: &Basket<'_>, facts: &Facts) -> Pricing {
+    run(promotions, basket, facts, |_, _| {}).finish()
 }
 
 /// [`evaluate`] with an explanation, and how every rule of one promotion stood when its turn came.
@@ -92,7 +96,7 @@ fn run<'a>(
     mut before_turn: impl FnMut(&Evaluation<'a>, &[&'a SnapshotEntry]),
 ) -> Evaluation<'a> {
     let candidates = promotions.candidates(basket.cart, facts);
-    let mut evaluation = Evaluation::new(basket, facts);
+    let mut evaluation = Evaluation::new(basket, facts, candidates.len());
     for rivals in candidates.chunk_by(|first, second| first.is_rival_of(second)) {
         if evaluation.is_over() {
             break;

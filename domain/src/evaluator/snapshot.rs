@@ -119,7 +119,11 @@ impl Snapshot {
         if cart.explain {
             return self.entries.iter().collect();
         }
-        self.index.find(cart, facts.usable_codes(), self.entries.len()).map(|place| &self.entries[place]).collect()
+        // Enough for most carts, so that it seldom has to grow.
+        let mut candidates = Vec::with_capacity(32);
+        let places = self.index.find(cart, facts.usable_codes(), self.entries.len());
+        places.for_each(|place| candidates.push(&self.entries[place]));
+        candidates
     }
 
     pub(crate) fn entries(&self) -> &[SnapshotEntry] {

@@ -61,12 +61,17 @@ impl Visibility {
         }))
     }
 
+    #[inline]
     pub fn shows(&self, item: &Item) -> bool {
-        self.0.as_ref().is_none_or(|filter| {
-            filter.only.as_ref().is_none_or(|only| only.contains(item))
-                && !filter.never.contains(item)
-                && !item.flags.iter().any(|flag| filter.hidden_flags.iter().any(|hidden| *hidden == fold(flag)))
-        })
+        self.0.as_ref().is_none_or(|filter| filter.shows(item))
+    }
+}
+
+impl Filter {
+    fn shows(&self, item: &Item) -> bool {
+        self.only.as_ref().is_none_or(|only| only.contains(item))
+            && !self.never.contains(item)
+            && !item.flags.iter().any(|flag| self.hidden_flags.iter().any(|hidden| *hidden == fold(flag)))
     }
 }
 

@@ -4,6 +4,7 @@ mod effect;
 mod explanation;
 mod middleware;
 mod referral;
+mod writer;
 
 use std::sync::Arc;
 
@@ -39,12 +40,9 @@ pub struct Pricing {
 }
 
 impl Pricing {
-    /// The same as `serde_json::to_vec`, but compiled in this crate, which a release optimizes for speed.
+    /// The same as `serde_json::to_vec`, but quicker.
     pub fn to_json(&self) -> serde_json::Result<Vec<u8>> {
-        // Enough for most carts, so that it seldom has to grow.
-        let mut json = Vec::with_capacity(8 * 1024);
-        serde_json::to_writer(&mut json, self)?;
-        Ok(json)
+        writer::write(self)
     }
 }
 

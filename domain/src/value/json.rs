@@ -160,6 +160,14 @@ macro_rules! as_text {
             }
         }
 
+        $crate::json::from_text!($name, expecting $expected, example $example);
+    };
+}
+pub(crate) use as_text;
+
+/// [`as_text`] for a type that serializes itself, because answers have so many of it that `Display` is too slow.
+macro_rules! from_text {
+    ($name:ident, expecting $expected:literal, example $example:literal) => {
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
                 $crate::json::scalar(input, $expected, str::parse)
@@ -179,4 +187,4 @@ macro_rules! as_text {
         impl utoipa::ToSchema for $name {}
     };
 }
-pub(crate) use as_text;
+pub(crate) use from_text;

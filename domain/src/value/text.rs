@@ -2,11 +2,22 @@
 
 use std::{borrow::Cow, fmt, str::FromStr};
 
-use crate::{invalid::Fault, json::as_text};
+use serde::{Serialize, Serializer};
+
+use crate::{
+    invalid::Fault,
+    json::{as_text, from_text},
+};
+
+/// `str::trim`, which decodes characters, only for the rare text that may need it.
+fn trim(text: &str) -> &str {
+    let is_plain = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
+    if is_plain(text.as_bytes().first()) && is_plain(text.as_bytes().last()) { text } else { text.trim() }
+}
 
 /// The form in which names are compared: trimmed and in lower case.
 pub fn fold(text: &str) -> Cow<'_, str> {
-    let text = text.trim();
+    let text = trim(text);
     if text.bytes().any(|byte| byte.is_ascii_uppercase() || !byte.is_ascii()) {
         Cow::Owned(text.to_lowercase())
     } else {
@@ -16,11 +27,11 @@ pub fn fold(text: &str) -> Cow<'_, str> {
 
 fn check_name(text: &str) -> Result<(), String> {
     const LONGEST: usize = 200;
-    if text.trim().is_empty() {
+    if trim(text).is_empty() {
         Err(Fault::Blank.into())
-    } else if text.chars().count() > LONGEST {
+    } else if text.len() > LONGEST && text.chars().count() > LONGEST {
         Err(Fault::TooLong { most: LONGEST.into() }.into())
-    } else if text.contains('\0') {
+    } else if text.bytes().any(|byte| byte == 0) {
         Err(Fault::NulCharacter.into())
     } else {
         Ok(())
@@ -40,8 +51,15 @@ impl Term {
         &self.folded
     }
 
+    #[inline]
     pub fn matches(&self, text: &str) -> bool {
-        let text = text.trim();
+        // Most of a cart's lines are in some other category, and one letter is enough to show it.
+        let last = text.bytes().next_back().filter(u8::is_ascii_graphic).map(|last| last.to_ascii_lowercase());
+        last.is_none_or(|last| self.folded.as_bytes().ends_with(&[last])) && self.matches_in_full(text)
+    }
+
+    fn matches_in_full(&self, text: &str) -> bool {
+        let text = trim(text);
         if text.is_ascii() { text.eq_ignore_ascii_case(&self.folded) } else { text.to_lowercase() == *self.folded }
     }
 
@@ -69,12 +87,16 @@ impl fmt::Display for Term {
 as_text!(Term, expecting "a name, matched without regard to case", example "kitchen");
 
 /// A product's stock-keeping unit. Unlike other names, it matches exactly.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Sku(Box<str>);
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Sku {
+    /// The first eight bytes, as a number that sorts as they do. It settles most comparisons by itself.
+    head: u64,
+    text: Box<str>,
+}
 
 impl Sku {
     pub fn as_str(&self) -> &str {
-        &self.0
+        &self.text
     }
 }
 
@@ -82,14 +104,28 @@ impl FromStr for Sku {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        check_name(text).map(|()| Self(text.into()))
+        check_name(text)?;
+        let head = text.bytes().zip([56, 48, 40, 32, 24, 16, 8, 0]).map(|(byte, shift)| u64::from(byte) << shift).sum();
+        Ok(Self { head, text: text.into() })
     }
 }
 
 impl fmt::Display for Sku {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.text)
     }
 }
 
-as_text!(Sku, expecting "a SKU, matched exactly", example "MUG-01");
+impl fmt::Debug for Sku {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Sku").field(&self.text).finish()
+    }
+}
+
+impl Serialize for Sku {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.serialize_str(&self.text)
+    }
+}
+
+from_text!(Sku, expecting "a SKU, matched exactly", example "MUG-01");

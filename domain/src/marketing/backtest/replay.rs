@@ -11,10 +11,9 @@ use super::{
 };
 use crate::{
     Facts, Invalid,
-    cart::Cart,
+    cart::{Basket, Cart},
     code::CodeString,
-    evaluate,
-    evaluator::{CodeFact, Usages},
+    evaluator::{CodeFact, Usages, evaluate_basket},
     id::{CodeId, PromotionId},
     invalid::Fault,
     money::{Currency, Minor, Money, Number, Rounding, RoundingSteps},
@@ -145,8 +144,9 @@ impl Replay {
         self.with.facts.assigned = customer.has_code.then_some(self.id).into_iter().collect();
         self.with.facts.now = at;
         self.without.facts.now = at;
-        let with = self.with.price(&cart, known)?;
-        let without = self.without.price(&cart, known)?;
+        let basket = Basket::new(&cart)?;
+        let with = self.with.price(&basket, known);
+        let without = self.without.price(&basket, known);
 
         let date = at.date_naive();
         self.days.entry(date).or_default().orders += 1;
@@ -154,7 +154,7 @@ impl Replay {
             let customer = names.iter().flatten().next().cloned();
             let subtotal = with.totals.subtotal;
             self.count(applied, CostlyOrder { order_id: id, date, customer, subtotal, discount: Money::default() });
-        } else if self.unpaid_on.is_none() && self.lacks_only_budget(&cart)? {
+        } else if self.unpaid_on.is_none() && self.lacks_only_budget(&basket) {
             self.unpaid_on = Some(date);
         }
         customer.is_reached |= with.applied_promotions.iter().any(|applied| applied.promotion_id == self.id);
@@ -189,19 +189,18 @@ impl Replay {
         self.costliest.truncate(COSTLIEST);
     }
 
-    fn lacks_only_budget(&self, cart: &Cart) -> Result<bool, Invalid> {
+    fn lacks_only_budget(&self, basket: &Basket<'_>) -> bool {
         let Some(budget) = self.draft.budget().filter(|budget| budget.currency == self.currency) else {
-            return Ok(false);
+            return false;
         };
         let spent = self.with.facts.usage_of(self.id).spent;
-        let basket = crate::cart::Basket::new(cart)?;
         if budget.limit.saturating_sub(spent) >= basket.subtotal + basket.delivery {
-            return Ok(false);
+            return false;
         }
         let mut facts: Facts = self.with.facts.clone();
         Arc::make_mut(&mut facts.usage).entry(self.id).or_default().spent = 0;
-        let refilled = evaluate(&self.with.promotions, cart, &facts)?;
-        Ok(refilled.applied_promotions.iter().any(|applied| applied.promotion_id == self.id))
+        let refilled = evaluate_basket(&self.with.promotions, basket, &facts);
+        refilled.applied_promotions.iter().any(|applied| applied.promotion_id == self.id)
     }
 
     pub fn finish(self, skipped: Skipped) -> Outcome {

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::{
-    Facts, Invalid, Snapshot,
-    cart::Cart,
-    evaluate,
-    evaluator::{Usage, Usages},
+    Facts, Snapshot,
+    cart::{Basket, Cart},
+    evaluator::{Usage, Usages, evaluate_basket},
     id::PromotionId,
     money::{Minor, Rounding},
     pricing::Pricing,
@@ -54,10 +53,10 @@ impl Tally {
         }
     }
 
-    pub fn price(&mut self, cart: &Cart, customer: Option<usize>) -> Result<Pricing, Invalid> {
+    pub fn price(&mut self, basket: &Basket<'_>, customer: Option<usize>) -> Pricing {
         self.facts.customer_uses =
             customer.and_then(|customer| self.customer_uses.get(&customer)).cloned().unwrap_or_default();
-        evaluate(&self.promotions, cart, &self.facts)
+        evaluate_basket(&self.promotions, basket, &self.facts)
     }
 
     /// Counts an order as a checkout would.

@@ -1,9 +1,10 @@
 use std::{fmt, str::FromStr};
 
 use rust_decimal::Decimal;
+use serde::{Serialize, Serializer};
 
-use super::{Minor, Money};
-use crate::{invalid::Fault, json::as_text};
+use super::{Minor, Money, number::micros_per_last_place};
+use crate::{invalid::Fault, json::from_text};
 
 /// An ISO 4217 currency that has a minor unit. Gold and the testing codes do not.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,7 +41,7 @@ impl Currency {
 
     /// How many millionths of the major unit make one minor unit.
     pub(crate) fn micros_per_minor(self) -> u128 {
-        10u64.pow(6 - self.digits()).into()
+        micros_per_last_place(self.digits()).into()
     }
 }
 
@@ -61,4 +62,10 @@ impl fmt::Display for Currency {
     }
 }
 
-as_text!(Currency, expecting "an ISO 4217 currency code", example "GBP");
+impl Serialize for Currency {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.serialize_str(self.code())
+    }
+}
+
+from_text!(Currency, expecting "an ISO 4217 currency code", example "GBP");

@@ -1,6 +1,7 @@
 //! Exact amounts. Inputs are decimals; all arithmetic is on whole minor units, such as pence.
 
 mod currency;
+mod digits;
 mod number;
 mod rounding;
 mod split;
@@ -12,11 +13,12 @@ pub use currency::Currency;
 pub use number::Number;
 pub use rounding::Rounding;
 use rust_decimal::Decimal;
+use serde::{Serialize, Serializer};
 pub use split::split;
 pub use step::RoundingSteps;
 pub(crate) use step::Step;
 
-use crate::json::as_text;
+use crate::json::from_text;
 
 /// An amount in a currency's smallest unit.
 pub type Minor = u64;
@@ -46,6 +48,10 @@ impl Money {
         self.0.is_sign_negative() && !self.is_zero()
     }
 
+    pub(crate) fn digits(self) -> Option<digits::Digits> {
+        digits::Digits::of(self.0)
+    }
+
     /// Its size in minor units, unless it has more digits than `currency` or is too large to store.
     pub fn magnitude(self, currency: Currency) -> Option<Minor> {
         Minor::try_from(self.wide_magnitude(currency)?).ok().filter(|minor| i64::try_from(*minor).is_ok())
@@ -53,6 +59,9 @@ impl Money {
 
     /// The same for a [total](Currency::total), however large.
     pub fn wide_magnitude(self, currency: Currency) -> Option<u128> {
+        if self.0.scale() == currency.digits() {
+            return Some(self.0.mantissa().unsigned_abs());
+        }
         let exact = self.0.normalize();
         let padding = currency.digits().checked_sub(exact.scale())?;
         Some(exact.mantissa().unsigned_abs() * 10u128.pow(padding))
@@ -81,4 +90,10 @@ impl fmt::Display for Money {
     }
 }
 
-as_text!(Money, expecting "an amount with its currency's number of digits", example "8.00");
+impl Serialize for Money {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        digits::serialize(self.0, output)
+    }
+}
+
+from_text!(Money, expecting "an amount with its currency's number of digits", example "8.00");

@@ -1,9 +1,10 @@
 use std::{fmt, str::FromStr};
 
 use rust_decimal::Decimal;
+use serde::{Serialize, Serializer};
 
-use super::{Currency, Minor, Money, Rounding};
-use crate::{invalid::Fault, json::as_text};
+use super::{Currency, Minor, Money, Rounding, digits};
+use crate::{invalid::Fault, json::from_text};
 
 const PLACES: u32 = 6;
 const LIMIT: u64 = 1_000_000_000_000_000;
@@ -31,7 +32,7 @@ impl Number {
 
     /// The number in millionths, which is exact.
     pub(crate) fn micros(self) -> u128 {
-        self.0.mantissa().unsigned_abs() * u128::from(10u64.pow(PLACES - self.0.scale()))
+        self.0.mantissa().unsigned_abs() * u128::from(micros_per_last_place(self.0.scale()))
     }
 
     pub(crate) fn from_micros(micros: u128) -> Self {
@@ -64,6 +65,11 @@ impl From<u32> for Number {
     }
 }
 
+/// How many millionths the last digit of a number with so many decimal places is worth.
+pub(super) fn micros_per_last_place(places: u32) -> u64 {
+    [1_000_000, 100_000, 10_000, 1_000, 100, 10, 1][places as usize]
+}
+
 pub(super) fn parse_decimal(text: &str) -> Result<Decimal, String> {
     let text = text.trim();
     let plain = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit() || b".-+".contains(&byte));
@@ -94,6 +100,9 @@ impl FromStr for Number {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
+        if let Some(decimal) = digits::parse_short(text).filter(|decimal| decimal.scale() <= PLACES) {
+            return Ok(Self(decimal));
+        }
         let mut decimal = parse_decimal(text)?;
         if decimal.scale() > PLACES {
             decimal = decimal.normalize();
@@ -116,4 +125,10 @@ impl fmt::Display for Number {
     }
 }
 
-as_text!(Number, expecting "a decimal number, not negative, with up to six places", example "19.99");
+impl Serialize for Number {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        digits::serialize(self.0, output)
+    }
+}
+
+from_text!(Number, expecting "a decimal number, not negative, with up to six places", example "19.99");

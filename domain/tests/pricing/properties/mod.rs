@@ -2,15 +2,17 @@
 
 mod generate;
 mod reference;
+mod short_cuts;
 
 use std::collections::BTreeMap;
 
 use perkline_domain::{
     Snapshot,
     cart::Cart,
+    code::CodeString,
     evaluate,
     money::{Money, Number, Rounding, split},
-    pricing::{Effect, Pricing},
+    pricing::{Effect, Pricing, ReferralOutcome},
     promotion::Promotion,
     refund::{ReturnedItem, refund},
 };
@@ -57,6 +59,18 @@ proptest! {
     #[test]
     fn the_evaluator_agrees_with_the_slow_one(scenario in scenario()) {
         prop_assert_eq!(grants(&price(&scenario), &scenario.cart), reference::evaluate(&scenario));
+    }
+
+    #[test]
+    fn the_quick_writer_gives_the_json_that_serde_does(mut scenario in scenario(), explain: bool, name: String) {
+        scenario.cart.explain = explain;
+        let mut pricing = price(&scenario);
+        let referral = ReferralOutcome { code: CodeString::new(&name), accepted: true, reason: None };
+        pricing.referral = explain.then_some(referral);
+        for applied in &mut pricing.applied_promotions {
+            applied.promotion_name = name.as_str().into();
+        }
+        prop_assert_eq!(String::from_utf8(pricing.to_json()?)?, serde_json::to_string(&pricing)?);
     }
 
     #[test]

@@ -101,6 +101,7 @@ impl Rows {
         doubts.has_unread_delivery = delivery.is_err();
         cart.delivery_cost = delivery.ok().flatten().or(cart.delivery_cost);
 
+        cart.items.reserve_exact(order.lines.len());
         // The units of one product were one line of the cart.
         let mut units = HashMap::<(Text, Text), usize>::default();
         order.lines.retain(|line| {
