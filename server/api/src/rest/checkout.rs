@@ -1,4 +1,4 @@
-use axum::{Json, extract::State, http::StatusCode};
+use axum::{Json, extract::State, http::StatusCode, response::Response};
 use perkline_domain::{cart::Cart, pricing::Pricing, refund::Refund};
 use perkline_service::{
     Service,
@@ -8,7 +8,7 @@ use perkline_service::{
 use utoipa::ToSchema;
 use utoipa_axum::routes;
 
-use super::{DONE, Done, Routes, Saved, saved};
+use super::{DONE, Done, Routes, Saved, cart::answer_with, saved};
 use crate::http::{Answer, Body, Caller, RawBody};
 
 pub fn routes() -> Routes {
@@ -41,9 +41,12 @@ struct CheckoutRequest {
     post, path = "/api/cart/checkout", request_body = CheckoutRequest,
     responses((status = OK, body = Pricing)),
 )]
-async fn checkout(State(service): State<Service>, caller: Caller, body: RawBody) -> Answer<Json<Pricing>> {
-    let request = CheckoutRequest { cart: body.parse()?, checkout: body.parse()?, expectations: body.parse()? };
-    Ok(Json(service.checkout_expecting(&caller, &request.cart, &request.checkout, &request.expectations).await?))
+async fn checkout(State(state): State<crate::State>, caller: Caller, body: RawBody) -> Answer<Response> {
+    // The last two only skip over the items. Reading all three at once would have serde copy the whole body first.
+    let cart = body.parse_with(Cart::from_json)?;
+    let request = CheckoutRequest { cart, checkout: body.parse()?, expectations: body.parse()? };
+    let service = &state.service;
+    answer_with(&service.checkout_expecting(&caller, &request.cart, &request.checkout, &request.expectations).await?)
 }
 
 /// Hold one of a code's uses for a customer
