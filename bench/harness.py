@@ -35,9 +35,9 @@ class Client:
     connection: http.client.HTTPConnection
     key: str
 
-    def call(self, path: str, body: object = None) -> Any:
-        method = "GET" if body is None else "POST"
-        data = None if body is None else json.dumps(body).encode()
+    def call(self, path: str, body: object = None, method: str | None = None) -> Any:
+        method = method or ("GET" if body is None else "POST")
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         self.connection.request(method, f"/api/{path}", data, {"X-Module-Key": self.key})
         response = self.connection.getresponse()
         answer = json.load(response)
@@ -75,18 +75,31 @@ class Server:
     def peak_megabytes(self) -> int:
         return peak_megabytes(self.pid)
 
-    def load(self, path: str, bodies: list[Json], connections: int) -> Load:
+    def load(self, path: str, bodies: list[Json], connections: int, seconds: int = LOAD_SECONDS) -> Load:
         """Has wrk post the bodies in turn. Each `{unique}` in one becomes a text that no other request has."""
         file = self.folder / "bodies.jsonl"
         file.write_text("".join(json.dumps(body, separators=(",", ":")) + "\n" for body in bodies))
         script = str(ROOT / "bench/post.lua")
-        wrk = ["wrk", "-t1", f"-c{connections}", f"-d{LOAD_SECONDS}s", "--timeout", "10s", "-s", script]
+        wrk = ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "10s", "-s", script]
         url = f"http://{self.address}/api/{path}"
         printed = subprocess.check_output([*wrk, url, "--", str(file), self.key], text=True)
         figures = json.loads(printed.splitlines()[-1])
         if figures.pop("failed"):
             raise RuntimeError(f"{path} failed under load:\n{printed}")
         return Load(**figures)
+
+
+@contextmanager
+def serve_echo() -> Iterator[Server]:
+    """It gives back the JSON that is posted to `echo`. See src/echo.rs."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen([TIMER, "echo"], stdout=subprocess.PIPE, text=True) as process,
+    ):
+        try:
+            yield Server(address_of(process), "unread", process.pid, Path(folder), {})
+        finally:
+            process.terminate()
 
 
 @contextmanager

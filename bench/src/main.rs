@@ -1,4 +1,6 @@
-//! Prints how many nanoseconds a job takes, on one thread, with nothing else in the way.
+//! Prints how many nanoseconds a job takes, on one thread, with nothing else in the way. Or serves the echo.
+
+mod echo;
 
 use std::{
     env,
@@ -21,6 +23,10 @@ use uuid::Uuid;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+/// The same as in `perkline`.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const ROUNDS: usize = 5;
 const ROUNDS_LAST: Duration = Duration::from_secs(2);
 
@@ -29,7 +35,8 @@ fn main() -> Result<()> {
     let took = match &arguments[..] {
         [job, folder] if job == "evaluate" => evaluate_all(Path::new(folder))?,
         [job, file] if job == "parse" => parse(Path::new(file))?,
-        _ => return Err("usage: perkline-bench evaluate FOLDER | parse FILE".into()),
+        [job] if job == "echo" => return Ok(echo::serve()?),
+        _ => return Err("usage: perkline-bench evaluate FOLDER | parse FILE | echo".into()),
     };
     println!("{}", took.as_nanos());
     Ok(())
