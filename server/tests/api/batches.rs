@@ -71,7 +71,7 @@ async fn in_one_batch(shop: &Shop, code: &str, orders: &[(&str, Value)]) -> (Val
         let order_id = order_id.to_string();
         let cart = typed(code).with(fields.clone());
         replies.push(tokio::spawn(async move { node.checkout(order_id, cart).await.body }));
-        gate.arrived.acquire().await.unwrap().forget();
+        tokio::time::timeout(Duration::from_secs(60), gate.arrived.acquire()).await.unwrap().unwrap().forget();
     }
     gate.opened.add_permits(1);
     let mut outcomes = Vec::new();
@@ -103,7 +103,7 @@ async fn a_veto_a_panic_and_a_lost_code_neither_fail_nor_end_their_batch() {
     for refused in ["gate", "vetoed", "panics", "4"] {
         shop.get(&format!("/api/ledger/orders/{refused}")).await.problem(404, "not_found");
     }
-    let events = shop.get("/api/events?type=checkout.completed").await.ok();
+    let events = shop.get("/api/events?type=orders.checkout.completed").await.ok();
     assert_eq!(column(&column(&events["items"], "data"), "orderId"), json!(["1", "2", "3"]));
 }
 
@@ -168,7 +168,7 @@ async fn more_dead_holds_than_one_order_clears_never_stand_in_the_way() {
     }
     assert_eq!(shop.reason_on(typed("RUSH")).await, "usage_limit_reached");
     shop.put(&path_of(&code), json!({"usage_amount": 25})).await.ok();
-    shop.clock.advance(TimeDelta::hours(2));
+    shop.clock.advance(TimeDelta::days(2));
     let order_ids: Vec<String> = (0..26).map(|number| number.to_string()).collect();
     let orders: Vec<_> = order_ids.iter().map(|order_id| (order_id.as_str(), json!({}))).collect();
     let (outcomes, _) = in_one_batch(&shop, "RUSH", &orders).await;

@@ -238,7 +238,8 @@ async fn every_save_answers_the_consoles_warnings() {
 async fn what_was_granted_is_never_below_zero_nor_in_a_currency_that_the_shop_has_left() {
     let shop = Shop::open().await;
     let path = shop.promote(off_cart("5").with(json!({"max_budget": "8", "budget_currency": "GBP"}))).await;
-    shop.database.execute("update promotion_counters set uses = -1, spent = -900").await;
+    shop.checkout(1, spend("50")).await.ok();
+    shop.database.execute("update ledger_totals set uses = -1, rest = -900").await;
     let read = shop.get(&path).await.ok();
     assert_eq!(json!([read["uses"], read["total_discount_granted"], read["status"]]), json!([0, "0.00", "live"]));
 

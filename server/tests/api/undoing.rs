@@ -105,6 +105,8 @@ async fn check_reports_a_sum_below_zero_and_a_revert_mends_it() {
     let promotion = shop.promote(off_cart("5").with(json!({"max_budget": "8", "budget_currency": "GBP"}))).await;
     shop.checkout("1", spend("50")).await.ok();
     shop.database.execute("update ledger set amount = -500").await;
+    shop.database.execute("update ledger_totals set rest = -500").await;
+    shop.database.execute("update daily_sums set discount_rest = -500").await;
     shop.database.execute("update promotion_counters set spent = -500, version = 9").await;
     let found = json!(shop.service.check().await.unwrap());
     assert_eq!(column(&found, "counter"), json!(["promotion.spent.below_zero", "order.spent.below_zero"]));

@@ -54,7 +54,7 @@ async fn a_report_leaves_out_quotes_and_keeps_the_sign_of_a_sum() {
     assert_eq!(report["totals"], json!({"orders": 1, "discount": "5.00", "revenue": "45.00"}));
     assert_eq!((&report["top_promotions"][0]["orders"], &report["currencies"]), (&json!(1), &json!(["GBP"])));
 
-    shop.database.execute("update ledger set amount = -amount, uses = -uses").await;
+    shop.database.execute("update daily_sums set discount_rest = -discount_rest, uses = -uses").await;
     let report = shop.get("/api/ledger/report").await.ok();
     let top = &report["top_promotions"][0];
     assert_eq!(json!([report["totals"]["discount"], top["discount"], top["orders"]]), json!(["-5.00", "-5.00", 0]));

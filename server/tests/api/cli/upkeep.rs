@@ -148,6 +148,8 @@ async fn check_names_each_counter_that_has_drifted() {
     shop.furnish().await;
     shop.create("/api/codes", json!({"name": "Pool", "amount": 0})).await;
     shop.revert("1").await;
+    let promotion = id(&shop.get("/api/promotions").await.ok()["items"][0]);
+    shop.put(&format!("/api/promotions/{promotion}"), json!({"max_uses": 10})).await.ok();
     let shell = Shell::beside(&shop);
     assert_eq!(shell.run("check").await.ok(), "Every counter agrees with the ledger.\n");
     for drift in [

@@ -13,7 +13,7 @@ use perkline_domain::{
 };
 
 use crate::{
-    Result,
+    Error, Result,
     accounting::person::{note_addresses, unnote_addresses},
     platform::db::{Connection, Json, Rows, name_of, sql},
 };
@@ -42,7 +42,7 @@ pub(crate) struct Receipt {
 
 impl Receipt {
     pub fn of(cart: &Cart, pricing: &Pricing) -> Result<Self> {
-        Ok(Self { cart: cart_text(cart)?, pricing: Json(pricing).text()?, totals: pricing.totals })
+        Ok(Self { cart: cart_text(cart)?, pricing: pricing.to_json().map_err(Error::internal)?, totals: pricing.totals })
     }
 }
 

@@ -156,16 +156,3 @@ impl Connection {
 pub(crate) fn time_text(time: chrono::DateTime<chrono::Utc>) -> String {
     time.to_rfc3339_opts(chrono::SecondsFormat::AutoSi, false)
 }
-
-/// What came of an insert that gives way to a row that is there.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Written {
-    Now,
-    Already,
-}
-
-impl Written {
-    pub fn from_count(rows: u64) -> Self {
-        if rows > 0 { Self::Now } else { Self::Already }
-    }
-}
