@@ -97,6 +97,7 @@ impl Service {
                 self.run_jobs(),
                 self.inform_subscribers(),
                 self.watch_for_news(),
+                self.db.index_customers(),
                 self.run_webhooks(),
                 self.guess_limiter.keep_forgetting()
             );

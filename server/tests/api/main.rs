@@ -30,6 +30,7 @@ mod huge_sums;
 mod imports;
 mod jobs;
 mod logs;
+mod long_lists;
 mod mail;
 mod mcp_origins;
 mod metrics;

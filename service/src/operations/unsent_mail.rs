@@ -6,7 +6,7 @@ use perkline_domain::{
     event::EventType,
     id::{JobId, OrganizationId},
     mail::{MailFailure, MailKind, UnsentMail},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
 };
 use serde_json::json;
 use sqlx_macros::FromRow;
@@ -16,7 +16,7 @@ use crate::{
     Actor, Result, Service,
     marketing::customer,
     platform::{
-        db::{Connection, Json, Query, sql},
+        db::{Connection, Json, List, Query, SortKey, sql},
         event,
         job::{LEASE, Lane, Task},
     },
@@ -73,15 +73,21 @@ fn unsent(statement: Query, organization: OrganizationId) -> Query {
 impl Service {
     /// Newest first.
     pub async fn unsent_mail(&self, actor: &Actor, paging: Paging) -> Result<Page<UnsentMail>> {
+        self.browse_unsent_mail(actor, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_unsent_mail(&self, actor: &Actor, paging: &CursorPaging) -> Result<CursorPage<UnsentMail>> {
         actor.require(Permission::ReadCustomers)?;
         let mut connection = self.db_of(actor).read().await?;
         let rows = unsent(sql("select * from jobs"), actor.organization_id);
-        let rows: Page<Row> = rows.page("order by id desc", paging, &mut connection).await?;
+        let list = List { name: "unsent_mail", owner: actor.organization_id.0, rows, order: SortKey::NEWEST_FIRST };
+        let rows: CursorPage<Row> = list.counted_page(paging, &mut connection).await?;
         let mut mails = Vec::new();
         for row in &rows.items {
             mails.push(row.read(&mut connection).await?);
         }
-        Ok(paging.of(mails, rows.total))
+        Ok(rows.with_items(mails))
     }
 
     /// How many e-mails have failed, and are still being tried.

@@ -45,8 +45,31 @@ impl Cell {
     }
 }
 
-/// Streams a query's rows in rising order of `key`, an integer column. `cells` gives a row's key and its cells.
+/// Streams a query's rows in rising order of `key`, an integer column. `read` gives a row's key and what it becomes.
 /// No connection is held between chunks, so a slow download keeps nobody waiting.
+pub(crate) fn chunks<T: Row + 'static, U: Send + 'static>(
+    service: &Service,
+    query: Query,
+    key: &'static str,
+    read: impl Fn(T) -> Result<(i64, U)> + Send + Sync + 'static,
+) -> BoxStream<'static, Result<Vec<U>>> {
+    let db = service.db.clone();
+    let read = Arc::new(read);
+    let chunks = futures::stream::try_unfold(-1, move |last: i64| {
+        let db = db.clone();
+        let read = read.clone();
+        let query =
+            query.clone().then("and").then(key).with("> ? order by", last).then(key).with("limit ?", ROWS_A_CHUNK);
+        async move {
+            let rows: Vec<T> = query.all(&mut db.read().await?).await?;
+            let (keys, items): (Vec<i64>, Vec<U>) = rows.into_iter().map(&*read).collect::<Result<_>>()?;
+            Ok(keys.last().map(|last| (items, *last)))
+        }
+    });
+    chunks.boxed()
+}
+
+/// The same as CSV. `cells` gives a row's key and its cells.
 pub(crate) fn stream<T: Row + 'static, const N: usize>(
     service: &Service,
     header: &'static [&'static str; N],
@@ -54,26 +77,12 @@ pub(crate) fn stream<T: Row + 'static, const N: usize>(
     key: &'static str,
     cells: impl Fn(T) -> Result<(i64, [Cell; N])> + Send + Sync + 'static,
 ) -> Csv {
-    let db = service.db.clone();
-    let cells = Arc::new(cells);
-    let rows = futures::stream::try_unfold(-1, move |mut last: i64| {
-        let db = db.clone();
-        let cells = cells.clone();
-        let query =
-            query.clone().then("and").then(key).with("> ? order by", last).then(key).with("limit ?", ROWS_A_CHUNK);
-        async move {
-            let rows: Vec<T> = query.all(&mut db.read().await?).await?;
-            if rows.is_empty() {
-                return Ok(None);
-            }
-            let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
-            for row in rows {
-                let (key, cells) = cells(row)?;
-                writer.write_record(cells.map(|cell| cell.0)).map_err(Error::internal)?;
-                last = key;
-            }
-            Ok(Some((writer.into_inner().map_err(Error::internal)?, last)))
+    let rows = chunks(service, query, key, cells).map(|rows| {
+        let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+        for cells in rows? {
+            writer.write_record(cells.map(|cell| cell.0)).map_err(Error::internal)?;
         }
+        writer.into_inner().map_err(Error::internal)
     });
     // The byte-order mark tells Excel that it is UTF-8.
     futures::stream::iter([Ok(format!("\u{feff}{}\r\n", header.join(",")).into_bytes())]).chain(rows).boxed()

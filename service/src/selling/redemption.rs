@@ -10,7 +10,7 @@ use perkline_domain::{
     invalid::Fault,
     ledger::{Kind, LedgerFilter},
     money::{Currency, Money, Number},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     pricing::Totals,
     text::Sku,
 };
@@ -183,9 +183,19 @@ impl Service {
 
     /// Newest first, whether they came through `redeem` or a cart.
     pub async fn coupon_redemptions(&self, actor: &Actor, id: CodeId, paging: Paging) -> Result<Page<Redemption>> {
+        self.browse_coupon_redemptions(actor, id, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_coupon_redemptions(
+        &self,
+        actor: &Actor,
+        id: CodeId,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<Redemption>> {
         self.coupon(actor, id).await?;
         let filter = LedgerFilter { kind: Some(Kind::CodeUse), code_id: Some(id), ..LedgerFilter::default() };
-        self.ledger(actor, &filter, paging).await?.try_map(|entry| {
+        self.browse_ledger(actor, &filter, paging).await?.try_map(|entry| {
             Ok(Redemption {
                 customer_id: entry.customer_id,
                 customer_email: entry.customer_email,

@@ -27,6 +27,7 @@ fn translated(fault: Fault<'_>) -> String {
         Fault::CannotChange => text!(fault.unchangeable),
         Fault::TooLong { most } => text!(fault.too_long, most = most),
         Fault::NulCharacter => text!(fault.unreadable),
+        Fault::UnknownCursor | Fault::CursorWithPage => text!(fault.cursor),
         Fault::OuterSpace => text!(fault.outer_space),
         Fault::NotADecimal => text!(fault.decimal),
         Fault::NotAnInteger | Fault::NotAWholeNumber => text!(fault.whole),

@@ -34,6 +34,8 @@ faults! {
     YearOutOfRange => "must be in the years 1900 to 9998",
     NotAfterStart => "must be after the start",
     TooManyTags { most: Figure<'a> } => "must have at most {most} tags",
+    UnknownCursor => "is not a cursor that this list gave; leave it out to start from the first page",
+    CursorWithPage => "cannot be given with page",
     UnknownField { name: &'a str } => "unknown field `{name}`",
 
     // Carts and promotions.

@@ -10,7 +10,7 @@ use futures::StreamExt;
 use perkline_domain::{
     Invalid,
     json::{self, Patch},
-    page::Paging,
+    page::{CursorPaging, Paging},
 };
 use perkline_service::{Error, table::MAX_FILE_MEGABYTES};
 use serde::de::{DeserializeOwned, IgnoredAny};
@@ -145,13 +145,26 @@ impl<T: DeserializeOwned> Query<T> {
 }
 
 /// A list's filter and its page, for a filter that refuses parameters which it does not know.
-pub struct Listing<T>(pub T, pub Paging);
+pub struct Listing<T, P = Paging>(pub T, pub P);
 
-impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Listing<T> {
+/// A way to ask for a page.
+pub trait PageParameters: DeserializeOwned {
+    const NAMES: &[&str];
+}
+
+impl PageParameters for Paging {
+    const NAMES: &[&str] = &["page", "pageSize"];
+}
+
+impl PageParameters for CursorPaging {
+    const NAMES: &[&str] = &["page", "pageSize", "cursor"];
+}
+
+impl<T: DeserializeOwned, P: PageParameters, S: Sync> FromRequestParts<S> for Listing<T, P> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Answer<Self> {
-        Ok(Self(Query::read(parts, |name| !["page", "pageSize"].contains(&name))?, Query::read(parts, |_| true)?))
+        Ok(Self(Query::read(parts, |name| !P::NAMES.contains(&name))?, Query::read(parts, |_| true)?))
     }
 }
 

@@ -4,7 +4,7 @@ use perkline_domain::{
     coupon::{Coupon, CouponRecord},
     id::CodeId,
     json::Patch,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
 };
 use perkline_service::{
     Service,
@@ -170,14 +170,14 @@ async fn redeem_coupon(
 
 /// List a coupon's redemptions, newest first
 #[utoipa::path(
-    get, path = "/api/coupons/{id}/redemptions", params(("id" = CodeId, Path), Paging),
-    responses((status = OK, body = Page<Redemption>)),
+    get, path = "/api/coupons/{id}/redemptions", params(("id" = CodeId, Path), CursorPaging),
+    responses((status = OK, body = CursorPage<Redemption>)),
 )]
 async fn list_redemptions(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<CodeId>,
-    Query(paging): Query<Paging>,
-) -> Answer<Json<Page<Redemption>>> {
-    Ok(Json(service.coupon_redemptions(&caller, id, paging).await?))
+    Query(paging): Query<CursorPaging>,
+) -> Answer<Json<CursorPage<Redemption>>> {
+    Ok(Json(service.browse_coupon_redemptions(&caller, id, &paging).await?))
 }

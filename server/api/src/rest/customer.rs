@@ -3,7 +3,7 @@ use perkline_domain::{
     customer::{CustomerDetails, CustomerFilter, CustomerRecord},
     import::ImportReport,
     json::Patch,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
 };
 use perkline_service::{Service, portal::PortalLink, table::ImportOptions};
 use utoipa::ToSchema;
@@ -31,15 +31,15 @@ struct NewCustomer {
 
 /// List customers, newest first
 #[utoipa::path(
-    get, path = "/api/customers", params(CustomerFilter, Paging),
-    responses((status = OK, body = Page<CustomerRecord>)),
+    get, path = "/api/customers", params(CustomerFilter, CursorPaging),
+    responses((status = OK, body = CursorPage<CustomerRecord>)),
 )]
 async fn list_customers(
     State(service): State<Service>,
     caller: Caller,
-    Listing(filter, paging): Listing<CustomerFilter>,
-) -> Answer<Json<Page<CustomerRecord>>> {
-    Ok(Json(service.customers(&caller, &filter, paging).await?))
+    Listing(filter, paging): Listing<CustomerFilter, CursorPaging>,
+) -> Answer<Json<CursorPage<CustomerRecord>>> {
+    Ok(Json(service.browse_customers(&caller, &filter, &paging).await?))
 }
 
 /// Create a customer

@@ -1,7 +1,7 @@
 use axum::{Json, extract::State, response::Response};
 use perkline_domain::{
     ledger::{Entry, LedgerFilter, Order},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
     report::{Report, ReportQuery},
 };
 use perkline_service::Service;
@@ -29,13 +29,16 @@ async fn get_report(
 }
 
 /// List the ledger, newest first
-#[utoipa::path(get, path = "/api/ledger", params(LedgerFilter, Paging), responses((status = OK, body = Page<Entry>)))]
+#[utoipa::path(
+    get, path = "/api/ledger", params(LedgerFilter, CursorPaging),
+    responses((status = OK, body = CursorPage<Entry>)),
+)]
 async fn list_ledger(
     State(service): State<Service>,
     caller: Caller,
-    Listing(filter, paging): Listing<LedgerFilter>,
-) -> Answer<Json<Page<Entry>>> {
-    Ok(Json(service.ledger(&caller, &filter, paging).await?))
+    Listing(filter, paging): Listing<LedgerFilter, CursorPaging>,
+) -> Answer<Json<CursorPage<Entry>>> {
+    Ok(Json(service.browse_ledger(&caller, &filter, &paging).await?))
 }
 
 /// Export the ledger as CSV, oldest first

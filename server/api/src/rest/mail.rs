@@ -1,7 +1,7 @@
 use axum::{Json, extract::State};
 use perkline_domain::{
     mail::UnsentMail,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
 };
 use perkline_service::Service;
 use serde::Serialize;
@@ -21,13 +21,16 @@ struct RetriedMail {
 }
 
 /// List the e-mails to customers that could not be sent, newest first
-#[utoipa::path(get, path = "/api/unsent-mail", params(Paging), responses((status = OK, body = Page<UnsentMail>)))]
+#[utoipa::path(
+    get, path = "/api/unsent-mail", params(CursorPaging),
+    responses((status = OK, body = CursorPage<UnsentMail>)),
+)]
 async fn list_unsent_mail(
     State(service): State<Service>,
     caller: Caller,
-    Query(paging): Query<Paging>,
-) -> Answer<Json<Page<UnsentMail>>> {
-    Ok(Json(service.unsent_mail(&caller, paging).await?))
+    Query(paging): Query<CursorPaging>,
+) -> Answer<Json<CursorPage<UnsentMail>>> {
+    Ok(Json(service.browse_unsent_mail(&caller, &paging).await?))
 }
 
 /// Try the unsent e-mails again now, except to addresses that do not exist

@@ -1,7 +1,7 @@
 use axum::{Json, extract::State, http::StatusCode};
 use perkline_domain::{
     id::PlanOrderId,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
     subscription::{OrderStatus, PlanOrder, SaleFilter},
 };
 use perkline_service::{Service, subscription::NewOrder};
@@ -20,15 +20,15 @@ pub fn routes() -> Routes {
 
 /// List orders for plans, newest first
 #[utoipa::path(
-    get, path = "/api/orders", params(SaleFilter<OrderStatus>, Paging),
-    responses((status = OK, body = Page<PlanOrder>)),
+    get, path = "/api/orders", params(SaleFilter<OrderStatus>, CursorPaging),
+    responses((status = OK, body = CursorPage<PlanOrder>)),
 )]
 async fn list_orders(
     State(service): State<Service>,
     caller: Caller,
-    Listing(filter, paging): Listing<SaleFilter<OrderStatus>>,
-) -> Answer<Json<Page<PlanOrder>>> {
-    Ok(Json(service.plan_orders(&caller, &filter, paging).await?))
+    Listing(filter, paging): Listing<SaleFilter<OrderStatus>, CursorPaging>,
+) -> Answer<Json<CursorPage<PlanOrder>>> {
+    Ok(Json(service.browse_plan_orders(&caller, &filter, &paging).await?))
 }
 
 /// Order a plan

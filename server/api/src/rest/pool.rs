@@ -3,7 +3,7 @@ use perkline_domain::{
     code::PoolCode,
     id::{CodeId, JobId},
     import::{DateOrder, ImportReport},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
 };
 use perkline_service::{Service, code::KnownCodes, job::Job, table::ImportOptions};
 use serde::{Deserialize, Serialize};
@@ -51,16 +51,16 @@ struct PoolFilter {
 
 /// List a pool's codes
 #[utoipa::path(
-    get, path = "/api/codes/{id}/generated", params(("id" = CodeId, Path), PoolFilter, Paging),
-    responses((status = OK, body = Page<PoolCode>)),
+    get, path = "/api/codes/{id}/generated", params(("id" = CodeId, Path), PoolFilter, CursorPaging),
+    responses((status = OK, body = CursorPage<PoolCode>)),
 )]
 async fn list_pool(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<CodeId>,
-    Listing(filter, paging): Listing<PoolFilter>,
-) -> Answer<Json<Page<PoolCode>>> {
-    Ok(Json(service.pool_codes(&caller, id, filter.active, paging).await?))
+    Listing(filter, paging): Listing<PoolFilter, CursorPaging>,
+) -> Answer<Json<CursorPage<PoolCode>>> {
+    Ok(Json(service.browse_pool_codes(&caller, id, filter.active, &paging).await?))
 }
 
 /// Export a pool's codes as CSV

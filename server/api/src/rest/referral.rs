@@ -1,7 +1,7 @@
 use axum::{Json, extract::State};
 use perkline_domain::{
     code::CodeString,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
     referral::{OwnReferral, Referral, ReferralFilter, Referrer},
 };
 use perkline_service::Service;
@@ -22,28 +22,28 @@ pub fn routes() -> Routes {
 
 /// List referrals, newest first
 #[utoipa::path(
-    get, path = "/api/referrals", params(ReferralFilter, Paging),
-    responses((status = OK, body = Page<Referral>)),
+    get, path = "/api/referrals", params(ReferralFilter, CursorPaging),
+    responses((status = OK, body = CursorPage<Referral>)),
 )]
 async fn list_referrals(
     State(service): State<Service>,
     caller: Caller,
-    Listing(filter, paging): Listing<ReferralFilter>,
-) -> Answer<Json<Page<Referral>>> {
-    Ok(Json(service.referrals(&caller, &filter, paging).await?))
+    Listing(filter, paging): Listing<ReferralFilter, CursorPaging>,
+) -> Answer<Json<CursorPage<Referral>>> {
+    Ok(Json(service.browse_referrals(&caller, &filter, &paging).await?))
 }
 
 /// List those who have referred most
 #[utoipa::path(
-    get, path = "/api/referrals/leaderboard", params(Paging),
-    responses((status = OK, body = Page<Referrer>)),
+    get, path = "/api/referrals/leaderboard", params(CursorPaging),
+    responses((status = OK, body = CursorPage<Referrer>)),
 )]
 async fn leaderboard(
     State(service): State<Service>,
     caller: Caller,
-    Query(paging): Query<Paging>,
-) -> Answer<Json<Page<Referrer>>> {
-    Ok(Json(service.leaderboard(&caller, paging).await?))
+    Query(paging): Query<CursorPaging>,
+) -> Answer<Json<CursorPage<Referrer>>> {
+    Ok(Json(service.browse_leaderboard(&caller, &paging).await?))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -64,13 +64,13 @@ async fn own_code(PortalCaller(me): PortalCaller) -> Answer<Json<OwnCode>> {
 ///
 /// It takes the portal's session cookie.
 #[utoipa::path(
-    get, path = "/api/users/me/referrals", params(Paging),
-    responses((status = OK, body = Page<OwnReferral>)),
+    get, path = "/api/users/me/referrals", params(CursorPaging),
+    responses((status = OK, body = CursorPage<OwnReferral>)),
 )]
 async fn own_referrals(
     State(service): State<Service>,
     PortalCaller(me): PortalCaller,
-    Query(paging): Query<Paging>,
-) -> Answer<Json<Page<OwnReferral>>> {
-    Ok(Json(service.own_referrals(&me, paging).await?))
+    Query(paging): Query<CursorPaging>,
+) -> Answer<Json<CursorPage<OwnReferral>>> {
+    Ok(Json(service.browse_own_referrals(&me, &paging).await?))
 }

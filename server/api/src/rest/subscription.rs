@@ -1,7 +1,7 @@
 use axum::{Json, extract::State, http::StatusCode};
 use perkline_domain::{
     id::{ChargeId, SubscriptionId},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
     subscription::{Charge, ChargeStatus, SaleFilter, Subscription, SubscriptionStatus},
 };
 use perkline_service::Service;
@@ -28,15 +28,15 @@ pub fn routes() -> Routes {
 
 /// List subscriptions, newest first
 #[utoipa::path(
-    get, path = "/api/subscriptions", params(SaleFilter<SubscriptionStatus>, Paging),
-    responses((status = OK, body = Page<Subscription>)),
+    get, path = "/api/subscriptions", params(SaleFilter<SubscriptionStatus>, CursorPaging),
+    responses((status = OK, body = CursorPage<Subscription>)),
 )]
 async fn list_subscriptions(
     State(service): State<Service>,
     caller: Caller,
-    Listing(filter, paging): Listing<SaleFilter<SubscriptionStatus>>,
-) -> Answer<Json<Page<Subscription>>> {
-    Ok(Json(service.subscriptions(&caller, &filter, paging).await?))
+    Listing(filter, paging): Listing<SaleFilter<SubscriptionStatus>, CursorPaging>,
+) -> Answer<Json<CursorPage<Subscription>>> {
+    Ok(Json(service.browse_subscriptions(&caller, &filter, &paging).await?))
 }
 
 /// Read a subscription
@@ -128,29 +128,29 @@ async fn resume_subscription(
 
 /// List a subscription's charges, by period
 #[utoipa::path(
-    get, path = "/api/subscriptions/{id}/charges", params(("id" = SubscriptionId, Path), Paging),
-    responses((status = OK, body = Page<Charge>)),
+    get, path = "/api/subscriptions/{id}/charges", params(("id" = SubscriptionId, Path), CursorPaging),
+    responses((status = OK, body = CursorPage<Charge>)),
 )]
 async fn list_subscription_charges(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<SubscriptionId>,
-    Query(paging): Query<Paging>,
-) -> Answer<Json<Page<Charge>>> {
-    Ok(Json(service.subscription_charges(&caller, id, paging).await?))
+    Query(paging): Query<CursorPaging>,
+) -> Answer<Json<CursorPage<Charge>>> {
+    Ok(Json(service.browse_subscription_charges(&caller, id, &paging).await?))
 }
 
 /// List all charges, newest first
 #[utoipa::path(
-    get, path = "/api/charges", params(SaleFilter<ChargeStatus>, Paging),
-    responses((status = OK, body = Page<Charge>)),
+    get, path = "/api/charges", params(SaleFilter<ChargeStatus>, CursorPaging),
+    responses((status = OK, body = CursorPage<Charge>)),
 )]
 async fn list_charges(
     State(service): State<Service>,
     caller: Caller,
-    Listing(filter, paging): Listing<SaleFilter<ChargeStatus>>,
-) -> Answer<Json<Page<Charge>>> {
-    Ok(Json(service.charges(&caller, &filter, paging).await?))
+    Listing(filter, paging): Listing<SaleFilter<ChargeStatus>, CursorPaging>,
+) -> Answer<Json<CursorPage<Charge>>> {
+    Ok(Json(service.browse_charges(&caller, &filter, &paging).await?))
 }
 
 /// Mark an open invoice paid

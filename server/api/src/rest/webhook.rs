@@ -2,7 +2,7 @@ use axum::{Json, extract::State};
 use perkline_domain::{
     id::{DeliveryId, WebhookId},
     json::Patch,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     webhook::{CreatedWebhook, Delivery, DeliveryFilter, Webhook, WebhookTerms},
 };
 use perkline_service::Service;
@@ -86,16 +86,16 @@ async fn delete_webhook(State(service): State<Service>, caller: Caller, Id(id): 
 
 /// List a webhook's deliveries, newest first
 #[utoipa::path(
-    get, path = "/api/webhooks/{id}/deliveries", params(("id" = WebhookId, Path), DeliveryFilter, Paging),
-    responses((status = OK, body = Page<Delivery>)),
+    get, path = "/api/webhooks/{id}/deliveries", params(("id" = WebhookId, Path), DeliveryFilter, CursorPaging),
+    responses((status = OK, body = CursorPage<Delivery>)),
 )]
 async fn list_deliveries(
     State(service): State<Service>,
     caller: Caller,
     Id(id): Id<WebhookId>,
-    Listing(filter, paging): Listing<DeliveryFilter>,
-) -> Answer<Json<Page<Delivery>>> {
-    Ok(Json(service.deliveries(&caller, id, filter, paging).await?))
+    Listing(filter, paging): Listing<DeliveryFilter, CursorPaging>,
+) -> Answer<Json<CursorPage<Delivery>>> {
+    Ok(Json(service.browse_deliveries(&caller, id, filter, &paging).await?))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -3,7 +3,7 @@ use std::{io::IsTerminal, path::PathBuf};
 use clap::Args;
 use futures::TryStreamExt;
 use indicatif::ProgressBar;
-use perkline_domain::{code::CodeRecord, page::Paging};
+use perkline_domain::code::CodeRecord;
 use serde_json::json;
 
 use crate::cli::{
@@ -67,7 +67,7 @@ impl Export {
         })
     }
 
-    /// A page at a time, so that memory stays flat.
+    /// A few thousand at a time, so that memory stays flat.
     async fn write_json(
         &self,
         Workspace { service, actor, .. }: &Workspace,
@@ -77,19 +77,18 @@ impl Export {
     ) -> Outcome {
         let mut text = String::from(r#"{"items":["#);
         let mut total = 0;
-        for page in 1.. {
-            let paging = Paging { page, page_size: Paging::LARGEST };
-            let codes = service.pool_codes(actor, pool.id, self.active, paging).await?.items;
+        let mut chunks = service.stream_pool_codes(actor, pool.id, self.active).await?;
+        while let Some(codes) = chunks.try_next().await? {
             for code in &codes {
                 text.extend([if total == 0 { "" } else { "," }, &json_text(code)?]);
                 total += 1;
             }
             bar.set_position(total);
-            if destination.write(std::mem::take(&mut text).as_bytes())? == Reader::Gone || codes.is_empty() {
+            if destination.write(std::mem::take(&mut text).as_bytes())? == Reader::Gone {
                 break;
             }
         }
-        destination.write(format!("],\"total\":{total}}}\n").as_bytes()).map(drop)
+        destination.write(format!("{text}],\"total\":{total}}}\n").as_bytes()).map(drop)
     }
 }
 

@@ -7,7 +7,7 @@ use perkline_domain::{
     id::{OrganizationId, PromotionId},
     ledger::{Entry, LedgerFilter, Order, PastReturn},
     money::Currency,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     refund::Refund,
     text::fold,
 };
@@ -19,10 +19,12 @@ use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
     platform::{
-        db::{Connection, Json, Query, from_name, name_of, sql},
+        db::{Connection, Json, KeyKind, List, Query, SortKey, from_name, name_of, sql},
         export::{self, Cell, Csv},
     },
 };
+
+const NEWEST_FIRST: &[SortKey] = &[SortKey::falling("id", KeyKind::Integer)];
 
 #[derive(FromRow)]
 pub(crate) struct EntryRow {
@@ -141,12 +143,22 @@ pub(crate) async fn rows_of_order(
 impl Service {
     /// Newest first.
     pub async fn ledger(&self, actor: &Actor, filter: &LedgerFilter, paging: Paging) -> Result<Page<Entry>> {
+        self.browse_ledger(actor, filter, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_ledger(
+        &self,
+        actor: &Actor,
+        filter: &LedgerFilter,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<Entry>> {
         actor.require(Permission::ReadLedger)?;
         let (organization, mut connection) = self.read_for(actor).await?;
-        entries_matching(filter, &organization)?
-            .page("order by id desc", paging, &mut connection)
-            .await?
-            .try_map(EntryRow::read)
+        let rows = entries_matching(filter, &organization)?;
+        let total = rows.count(&mut connection).await?;
+        let list = List { name: "ledger", owner: organization.id.0, rows, order: NEWEST_FIRST };
+        list.page(total, paging, &mut connection).await?.try_map(EntryRow::read)
     }
 
     /// Oldest first.

@@ -3,7 +3,7 @@
 use perkline_domain::{
     audience::CustomerOffer,
     id::{PlanOrderId, SubscriptionId},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     referral::{OwnReferral, ReferralFilter},
     subscription::{Charge, Deal, PlanOrder, SaleFilter, Subscription},
 };
@@ -41,8 +41,19 @@ impl Service {
 
     /// Newest first.
     pub async fn own_referrals(&self, member: &Member, paging: Paging) -> Result<Page<OwnReferral>> {
+        self.browse_own_referrals(member, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_own_referrals(
+        &self,
+        member: &Member,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<OwnReferral>> {
         let filter = ReferralFilter { referrer_id: Some(member.customer.id.clone()) };
-        self.referrals(&member.organization.system_actor(), &filter, paging).await?.try_map(|referral| Ok(referral.own))
+        self.browse_referrals(&member.organization.system_actor(), &filter, paging)
+            .await?
+            .try_map(|referral| Ok(referral.own))
     }
 
     pub async fn own_order(&self, member: &Member, id: PlanOrderId) -> Result<PlanOrder> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     id::{DeliveryId, WebhookId},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     webhook::{Delivery, DeliveryFilter},
 };
 use sqlx_macros::FromRow;
@@ -15,7 +15,7 @@ use super::{DIRECT, load};
 use crate::{
     Actor, Error, Result, Service,
     platform::{
-        db::{Query, Unsigned, from_name, name_of, sql},
+        db::{List, Query, SortKey, Unsigned, from_name, kept_total, name_of, sql},
         outbound::Secrets,
     },
 };
@@ -68,15 +68,25 @@ impl Service {
         filter: DeliveryFilter,
         paging: Paging,
     ) -> Result<Page<Delivery>> {
+        self.browse_deliveries(actor, webhook, filter, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_deliveries(
+        &self,
+        actor: &Actor,
+        webhook: WebhookId,
+        filter: DeliveryFilter,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<Delivery>> {
         actor.require_all(DIRECT)?;
         let mut connection = self.db_of(actor).read().await?;
         load(actor.organization_id, webhook, &mut connection).await?;
-        sql("select * from webhook_deliveries where webhook_id = $1")
-            .bind(webhook)
-            .and("state = ?", filter.state.map(name_of).transpose()?)
-            .page("order by id desc", paging, &mut connection)
-            .await?
-            .try_map(Row::read)
+        let state = filter.state.map(name_of).transpose()?;
+        let total = kept_total(webhook.0, "webhook_deliveries", state.as_deref(), &mut connection).await?;
+        let rows = sql("select * from webhook_deliveries where webhook_id = $1").bind(webhook).and("state = ?", state);
+        let list = List { name: "deliveries", owner: webhook.0, rows, order: SortKey::NEWEST_FIRST };
+        list.page(total, paging, &mut connection).await?.try_map(Row::read)
     }
 
     pub async fn delivery(&self, actor: &Actor, id: DeliveryId) -> Result<Delivery> {

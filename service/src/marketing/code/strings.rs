@@ -1,11 +1,12 @@
 //! The strings of a pool: adding them in bulk, listing them and exporting them.
 
 use chrono::{DateTime, Utc};
+use futures::stream::BoxStream;
 use perkline_domain::{
     code::{CodeRecord, CodeString, CodeTerms, PoolCode},
     event::EventType,
     id::CodeId,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     time::Window,
 };
 use serde_json::json;
@@ -15,7 +16,7 @@ use super::StoredCode;
 use crate::{
     Actor, Result, Service,
     platform::{
-        db::{Connection, Json, Query, sql, time_text},
+        db::{Connection, Json, KeyKind, List, Query, SortKey, sql, time_text},
         event,
         export::{self, Cell, Csv},
     },
@@ -23,6 +24,8 @@ use crate::{
 
 /// How many codes go into one transaction. Checkouts get their turn between batches.
 pub(super) const BATCH: u32 = 5_000;
+
+const ORDER: &[SortKey] = &[SortKey::rising("serial", KeyKind::Integer)];
 
 /// A row's own limit, where 0 is unlimited, or else its pool's.
 pub(super) fn limit_of(own: Option<i64>, pool: &CodeTerms) -> Option<u64> {
@@ -201,11 +204,39 @@ impl Service {
         active: Option<bool>,
         paging: Paging,
     ) -> Result<Page<PoolCode>> {
+        self.browse_pool_codes(actor, id, active, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_pool_codes(
+        &self,
+        actor: &Actor,
+        id: CodeId,
+        active: Option<bool>,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<PoolCode>> {
         let pool = self.code(actor, id).await?;
-        let rows = strings_of(&pool, active, self.clock.now())
-            .page::<Row>("order by serial", paging, &mut self.db_of(actor).read().await?)
-            .await?;
-        rows.try_map(|row| Ok(row.read(&pool.terms)))
+        let mut connection = self.db_of(actor).read().await?;
+        let rows = strings_of(&pool, active, self.clock.now());
+        let total = match (u64::from(pool.generated) + u64::from(pool.imported), active) {
+            (size @ 1.., None) => size,
+            // A static code has a string too. Which can be used changes with the clock, so that count is not kept.
+            _ => rows.count(&mut connection).await?,
+        };
+        let list = List { name: "pool", owner: id.0, rows, order: ORDER };
+        list.page::<Row>(total, paging, &mut connection).await?.try_map(|row| Ok(row.read(&pool.terms)))
+    }
+
+    /// All of them, a few thousand at a time.
+    pub async fn stream_pool_codes(
+        &self,
+        actor: &Actor,
+        id: CodeId,
+        active: Option<bool>,
+    ) -> Result<BoxStream<'static, Result<Vec<PoolCode>>>> {
+        let pool = self.code(actor, id).await?;
+        let query = strings_of(&pool, active, self.clock.now());
+        Ok(export::chunks(self, query, "serial", move |row: Row| Ok((row.serial, row.read(&pool.terms)))))
     }
 
     /// The same as CSV, in columns that an import reads back.

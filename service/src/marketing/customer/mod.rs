@@ -2,6 +2,7 @@
 
 mod address;
 mod import;
+mod list;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,11 +12,10 @@ use perkline_domain::{
     Invalid,
     access::Permission,
     code::{CodeString, Pattern},
-    customer::{CustomerDetails, CustomerFilter, CustomerRecord},
+    customer::{CustomerDetails, CustomerRecord},
     id::OrganizationId,
     invalid::Fault,
     json::{self, Patch},
-    page::{Page, Paging},
     text::fold,
 };
 use rand::RngExt;
@@ -63,11 +63,13 @@ impl Row {
     }
 }
 
+/// What a [`Row`] has besides `id` and `created_at`.
+const COLUMNS: &str =
+    "name, coalesce(ceded_email, email) as email, email_confirmed, tags, referral_code, password_hash,
+                       language, coalesce(email_since, customers.created_at) as email_since";
+
 fn customers_of(organization: OrganizationId) -> Query {
-    sql("select id, name, coalesce(ceded_email, email) as email, email_confirmed, tags, referral_code, password_hash,
-             language, created_at, coalesce(email_since, created_at) as email_since
-         from customers where organization_id = $1")
-    .bind(organization)
+    sql("select id, created_at,").then(COLUMNS).with("from customers where organization_id = ?", organization)
 }
 
 pub(crate) async fn by_id(organization: OrganizationId, id: &str, connection: &mut Connection) -> Result<Option<Row>> {
@@ -108,11 +110,6 @@ pub(crate) async fn by_referral_code(
         Ok(()) => customers_of(organization).with("and referral_code = ?", code).optional(connection).await,
         Err(_) => Ok(None),
     }
-}
-
-/// Leaves the records that stand in for erased customers out of a list.
-fn without_erased(customers: Query) -> Query {
-    customers.with("and customers.email not like ?", format!("%{NOWHERE}"))
 }
 
 fn taken(field: &str) -> Error {
@@ -227,28 +224,6 @@ impl Service {
         actor.require(Permission::ReadCustomers)?;
         let (organization, mut connection) = self.read_for(actor).await?;
         self.customer_record(&organization, find(organization.id, id, &mut connection).await?)
-    }
-
-    /// Newest first.
-    pub async fn customers(
-        &self,
-        actor: &Actor,
-        filter: &CustomerFilter,
-        paging: Paging,
-    ) -> Result<Page<CustomerRecord>> {
-        actor.require(Permission::ReadCustomers)?;
-        let (organization, mut connection) = self.read_for(actor).await?;
-        let query = without_erased(customers_of(organization.id))
-            .and_search("search_text", filter.search.as_deref())
-            .and(
-                "id in (select customer_id from customer_tags where organization_id = $1 and tag = ?)",
-                filter.tag.as_deref().map(|tag| fold(tag).into_owned()),
-            )
-            .and("id in (select customer_id from assignments where promotion_id = ?)", filter.promotion_id);
-        query
-            .page("order by created_at desc, id", paging, &mut connection)
-            .await?
-            .try_map(|row| self.customer_record(&organization, row))
     }
 
     /// What each of a page's customers is called. Those whom the shop has not told us of are left out.

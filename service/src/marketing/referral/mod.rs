@@ -9,7 +9,7 @@ pub(crate) use introduction::{PendingReferral, introduce};
 use perkline_domain::{
     access::Permission,
     id::OrganizationId,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     referral::{OwnReferral, Referral, ReferralFilter, Referrer, RewardState},
 };
 pub(crate) use programme::check_programme;
@@ -20,8 +20,14 @@ use uuid::Uuid;
 use crate::{
     Actor, Result, Service,
     accounting::ledger::count_of,
-    platform::db::{Query, sql},
+    platform::db::{KeyKind, List, Query, SortKey, kept_total, sql},
 };
+
+const BY_RANK: &[SortKey] = &[
+    SortKey::falling("total", KeyKind::Integer),
+    SortKey::rising("reached_at", KeyKind::Time),
+    SortKey::rising("referrer_id", KeyKind::Text),
+];
 
 #[derive(FromRow)]
 struct Row {
@@ -68,23 +74,48 @@ fn referrals_of(organization: OrganizationId) -> Query {
 impl Service {
     /// Newest first.
     pub async fn referrals(&self, actor: &Actor, filter: &ReferralFilter, paging: Paging) -> Result<Page<Referral>> {
+        self.browse_referrals(actor, filter, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_referrals(
+        &self,
+        actor: &Actor,
+        filter: &ReferralFilter,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<Referral>> {
         actor.require(Permission::ReadReferrals)?;
-        let query = referrals_of(actor.organization_id).and("referrer_id = ?", filter.referrer_id.as_ref());
-        let rows =
-            query.page::<Row>("order by referrals.id desc", paging, &mut self.db_of(actor).read().await?).await?;
-        rows.try_map(|row| Ok(row.read(self.clock.now())))
+        let organization = actor.organization_id;
+        let mut connection = self.db_of(actor).read().await?;
+        let total = match &filter.referrer_id {
+            Some(referrer) => {
+                let theirs =
+                    sql("select 1 from referrals where organization_id = $1 and referrer_id = $2 and confirmed = true");
+                theirs.bind(organization).bind(referrer).count(&mut connection).await?
+            }
+            None => kept_total(organization.0, "referrals", None, &mut connection).await?,
+        };
+        let rows = referrals_of(organization).and("referrer_id = ?", filter.referrer_id.as_ref());
+        let list = List { name: "referrals", owner: organization.0, rows, order: SortKey::NEWEST_FIRST };
+        list.page::<Row>(total, paging, &mut connection).await?.try_map(|row| Ok(row.read(self.clock.now())))
     }
 
     /// Most referrals first, and of two with as many, whoever got there first.
     pub async fn leaderboard(&self, actor: &Actor, paging: Paging) -> Result<Page<Referrer>> {
+        self.browse_leaderboard(actor, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_leaderboard(&self, actor: &Actor, paging: &CursorPaging) -> Result<CursorPage<Referrer>> {
         actor.require(Permission::ReadReferrals)?;
-        let query = sql("select referrer_id, name, count(*) as total from referrals
-                             join customers on customers.organization_id = $1 and customers.id = referrer_id
-                         where referrals.organization_id = $1 and confirmed = true and withdrawn_at is null
-                         group by referrer_id, name");
-        let order = "order by total desc, max(referrals.created_at), referrer_id";
-        let rows = query.bind(actor.organization_id).page(order, paging, &mut self.db_of(actor).read().await?).await?;
-        rows.try_map(|(customer_id, name, total): (String, String, i64)| {
+        let owner = actor.organization_id.0;
+        let mut connection = self.db_of(actor).read().await?;
+        let total = kept_total(owner, "referrers", None, &mut connection).await?;
+        let rows = sql("select referrer_id, name, total, reached_at from referrers
+                        left join customers on customers.organization_id = $1 and customers.id = referrer_id
+                        where referrers.organization_id = $1");
+        let list = List { name: "leaderboard", owner, rows: rows.bind(owner), order: BY_RANK };
+        list.page(total, paging, &mut connection).await?.try_map(|(customer_id, name, total): (String, String, i64)| {
             Ok(Referrer { customer_id, name, referrals: count_of(total) })
         })
     }

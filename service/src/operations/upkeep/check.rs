@@ -138,6 +138,7 @@ impl Service {
                 .then("where stored < 0 order by summed.id, order_id limit 1000");
             differences.extend(impossible.all::<Difference>(&mut snapshot).await?);
         }
+        differences.extend(super::check_lists::differences(&mut snapshot).await?);
         Ok(differences)
     }
 }

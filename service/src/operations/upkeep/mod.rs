@@ -3,6 +3,7 @@
 
 mod backup;
 mod check;
+mod check_lists;
 mod moved;
 
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -31,20 +31,33 @@ pub(crate) async fn copy_all(
     copied: &(dyn Fn(u64) + Sync),
 ) -> Result<()> {
     let tables = if source.is_sqlite() { tables(source, target).await? } else { tables(target, source).await? };
+    if !target.is_sqlite() {
+        // Its triggers would update each total once for every few rows, and each update is slower than the last.
+        sql("set local perkline.copying = 'on'").run(target).await?;
+    }
     for table in tables.iter().rev() {
         Query::of_schema(format!("delete from {}", table.name)).run(target).await?;
     }
     for table in &tables {
         table.copy(source, target, copied).await?;
     }
+    if !target.is_sqlite() {
+        sql("delete from list_totals").run(target).await?;
+        sql("insert into list_totals select * from list_totals_afresh").run(target).await?;
+        sql("set local perkline.copying = 'off'").run(target).await?;
+    }
     Ok(())
 }
 
 /// In the order in which they were made, so that each comes after those that it refers to. The columns are as `other`
 /// has them, because only PostgreSQL tells a time from text, and a boolean from a number.
+///
+/// What is kept for lists and searches is left out, since the target makes its own from the other tables.
 async fn tables(sqlite: &mut Connection, other: &mut Connection) -> Result<Vec<Table>> {
     let names = sql("select name from sqlite_schema where type = 'table' and name not like 'sqlite%'
-                     and name not in ('_sqlx_migrations', 'backup_images') order by rowid");
+                     and name not in ('_sqlx_migrations', 'backup_images')
+                     and name not in ('customer_groups', 'referrers', 'list_totals')
+                     and name not like 'customer_search%' order by rowid");
     let columns = sql(if other.is_sqlite() {
         "select name, lower(type) as kind, false as is_numbered from pragma_table_info($1)"
     } else {

@@ -5,12 +5,14 @@
 mod batch;
 mod copy;
 mod failure;
+mod list;
 mod lock;
 mod pool;
 mod postgres;
 mod query;
 mod queue;
 mod row;
+mod search;
 mod sqlite;
 mod sum;
 mod timeouts;
@@ -20,11 +22,13 @@ mod value;
 use std::path::{Path, PathBuf};
 
 pub(crate) use copy::copy_all;
+pub(crate) use list::{KeyKind, List, SortKey, kept_total};
 pub(crate) use lock::Lock;
 pub(crate) use pool::Database;
 use postgres::Lease;
 pub(crate) use query::{Query, insert_all, sql};
 pub(crate) use row::{Row, Unsigned};
+pub(crate) use search::{FEW_CUSTOMERS, Search};
 use sqlx::{Sqlite, SqliteConnection, pool::PoolConnection};
 pub(crate) use sum::{Sum, bounded_sum, exact_sum};
 pub(crate) use timeouts::Timeouts;

@@ -10,6 +10,7 @@ use super::{
     Connection, FILE_NAME, Location, Timeouts, Transaction, is_postgres_url,
     postgres::{PostgresPool, Purpose},
     queue::{Queue, Standstill},
+    search::Builder,
     sql,
     sqlite::SqlitePools,
 };
@@ -137,6 +138,14 @@ impl Database {
                 Engine::Postgres(_) => self.begin().await,
             }
         })
+    }
+
+    /// What builds PostgreSQL's index for searches. SQLite has no need of one.
+    pub(super) fn search_builder(&self) -> Option<Builder> {
+        match &*self.engine {
+            Engine::Sqlite(..) => None,
+            Engine::Postgres(pool) => Some(pool.search_builder()),
+        }
     }
 
     /// Fails unless it answers, and would take a write.

@@ -5,14 +5,13 @@ use std::fmt::Write;
 use futures::{Stream, TryStreamExt, future::BoxFuture};
 use perkline_domain::{
     page::{Page, Paging},
-    text::fold,
     time::Moment,
 };
 use sqlx::{Arguments, AssertSqlSafe, Postgres, Sqlite, postgres::PgArguments, sqlite::SqliteArguments};
 use tokio::time::timeout;
 
 use super::{
-    Connection, Driver,
+    Connection, Driver, Search,
     postgres::schema_comment,
     row::{RawRow, Row},
     value::Value,
@@ -102,8 +101,7 @@ impl Query {
 
     /// Narrows the query to rows in which a folded column has each word of a search.
     pub fn and_search(self, column: &'static str, search: Option<&str>) -> Self {
-        let search = fold(search.unwrap_or_default());
-        search.split_whitespace().take(10).fold(self, |query, word| query.then("and").containing(column, word))
+        Search::new(search).narrow(self, column)
     }
 
     /// Appends the condition that a column has this text in it. SQLite ignores the case of ASCII letters.
@@ -220,6 +218,26 @@ impl Query {
         self.one::<(i64,)>(connection).await.map(|(number,)| number)
     }
 
+    /// A query of this one's rows. `columns` must be made of names from the program's own text.
+    pub(super) fn select(&self, columns: &str) -> Self {
+        Self { text: format!("select {columns} from ({}) as listed", self.text), values: self.values.clone() }
+    }
+
+    /// How many rows it gives.
+    pub async fn count(&self, connection: &mut Connection) -> Result<u64> {
+        Ok(self.select("count(*)").number(connection).await?.unsigned_abs())
+    }
+
+    pub(super) async fn raw_rows(self, connection: &mut Connection) -> Result<Vec<RawRow>> {
+        let mut rows = Vec::new();
+        let mut keep = |row| {
+            rows.push(row);
+            Ok(())
+        };
+        self.each(connection, &mut keep).await?;
+        Ok(rows)
+    }
+
     /// One page of the rows, with their total. `order` is the `order by` clause.
     pub async fn page<T: Row>(
         self,
@@ -239,11 +257,9 @@ impl Query {
         connection: &mut Connection,
     ) -> Result<Page<T>> {
         let offset = paging.offset_up_to(largest)?;
-        let counting =
-            Self { text: format!("select count(*) from ({}) as listed", self.text), values: self.values.clone() };
-        let total = counting.number(connection).await?;
+        let total = self.count(connection).await?;
         let rows = self.then(order).with("limit ?", paging.page_size).with("offset ?", offset).all(connection).await?;
-        Ok(paging.of(rows, total.unsigned_abs()))
+        Ok(paging.of(rows, total))
     }
 
     /// PostgreSQL cannot hold a NUL and SQLite can, so it is refused for both.

@@ -3,24 +3,26 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use perkline_domain::{
     id::{ChargeId, OrganizationId, PlanOrderId, SubscriptionId},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     pricing::Totals,
     subscription::{Agreement, Charge, ChargeStatus, PlanOrder, SaleFilter},
 };
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
-use super::{announce, listed};
+use super::announce;
 use crate::{
     Actor, Error, Result, Service,
     platform::{
-        db::{Connection, Json, Unsigned, from_name, sql},
+        db::{Connection, Json, KeyKind, List, SortKey, Unsigned, from_name, sql},
         job::{self, Task},
     },
 };
 
 /// Longer than a call takes, so that the job finds most charges closed already.
 const FIRST_RETRY: TimeDelta = TimeDelta::seconds(15);
+
+const BY_PERIOD: &[SortKey] = &[SortKey::rising("period", KeyKind::Integer), SortKey::rising("id", KeyKind::Uuid)];
 
 #[derive(FromRow)]
 pub(super) struct Row {
@@ -156,10 +158,17 @@ impl Service {
         filter: &SaleFilter<ChargeStatus>,
         paging: Paging,
     ) -> Result<Page<Charge>> {
-        listed("charges", actor, filter)?
-            .page("order by id desc", paging, &mut self.db_of(actor).read().await?)
-            .await?
-            .try_map(Row::read)
+        self.browse_charges(actor, filter, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_charges(
+        &self,
+        actor: &Actor,
+        filter: &SaleFilter<ChargeStatus>,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<Charge>> {
+        self.page_of_sales("charges", actor, filter, paging).await?.try_map(Row::read)
     }
 
     /// By period.
@@ -169,8 +178,19 @@ impl Service {
         id: SubscriptionId,
         paging: Paging,
     ) -> Result<Page<Charge>> {
+        self.browse_subscription_charges(actor, id, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_subscription_charges(
+        &self,
+        actor: &Actor,
+        id: SubscriptionId,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<Charge>> {
         self.subscription(actor, id).await?;
-        let query = sql("select * from charges where subscription_id = $1").bind(id);
-        query.page("order by period, id", paging, &mut self.db_of(actor).read().await?).await?.try_map(Row::read)
+        let rows = sql("select * from charges where subscription_id = $1").bind(id);
+        let list = List { name: "charges", owner: id.0, rows, order: BY_PERIOD };
+        list.counted_page(paging, &mut self.db_of(actor).read().await?).await?.try_map(Row::read)
     }
 }

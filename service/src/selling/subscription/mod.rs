@@ -12,6 +12,7 @@ mod billing;
 mod charge;
 mod circuit_breaker;
 mod closing;
+mod list;
 mod order;
 mod quote;
 mod renew;
@@ -30,13 +31,12 @@ use perkline_domain::{
     event::EventType,
     id::{OrganizationId, SubscriptionId},
     invalid::Fault,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     subscription::{Agreement, Deal, SaleFilter, Subscription, SubscriptionStatus},
 };
 pub(crate) use quote::{Buyer, QuoteRequest};
 pub use quote::{NewOrder, PreviewQuery};
 pub(crate) use sale::PlanSale;
-use serde::Serialize;
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
@@ -44,7 +44,7 @@ use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
     marketing::plan,
-    platform::db::{Connection, Json, Lock, Query, Unsigned, from_name, name_of, sql},
+    platform::db::{Connection, Json, Lock, Unsigned, from_name, sql},
 };
 
 #[derive(FromRow)]
@@ -87,15 +87,6 @@ impl Row {
             agreement,
         })
     }
-}
-
-/// The rows of an organization's orders, subscriptions or charges that match a filter.
-fn listed(table: &'static str, actor: &Actor, filter: &SaleFilter<impl Serialize + utoipa::ToSchema>) -> Result<Query> {
-    actor.require(Permission::ReadSubscriptions)?;
-    let query = sql("select * from").then(table).then("where organization_id = $1").bind(actor.organization_id);
-    Ok(query
-        .and("customer_id = ?", filter.customer_id.as_ref())
-        .and("status = ?", filter.status.as_ref().map(name_of).transpose()?))
 }
 
 async fn load(organization: OrganizationId, id: SubscriptionId, connection: &mut Connection) -> Result<Subscription> {
@@ -149,10 +140,17 @@ impl Service {
         filter: &SaleFilter<SubscriptionStatus>,
         paging: Paging,
     ) -> Result<Page<Subscription>> {
-        listed("subscriptions", actor, filter)?
-            .page("order by id desc", paging, &mut self.db_of(actor).read().await?)
-            .await?
-            .try_map(Row::read)
+        self.browse_subscriptions(actor, filter, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_subscriptions(
+        &self,
+        actor: &Actor,
+        filter: &SaleFilter<SubscriptionStatus>,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<Subscription>> {
+        self.page_of_sales("subscriptions", actor, filter, paging).await?.try_map(Row::read)
     }
 
     /// From the next renewal it is on the other plan, at that plan's price of today and with no discount. Naming its

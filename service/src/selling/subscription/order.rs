@@ -5,14 +5,14 @@ use perkline_domain::{
     access::Permission,
     event::EventType,
     id::{OrganizationId, PlanOrderId},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Page, Paging},
     subscription::{OrderStatus, PlanOrder, SaleFilter},
     text::Sku,
 };
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
-use super::{Buyer, NewOrder, QuoteRequest, announce, listed, quote::Intent, sale};
+use super::{Buyer, NewOrder, QuoteRequest, announce, quote::Intent, sale};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,
@@ -199,10 +199,17 @@ impl Service {
         filter: &SaleFilter<OrderStatus>,
         paging: Paging,
     ) -> Result<Page<PlanOrder>> {
-        listed("plan_orders", actor, filter)?
-            .page("order by id desc", paging, &mut self.db_of(actor).read().await?)
-            .await?
-            .try_map(Row::read)
+        self.browse_plan_orders(actor, filter, &paging.into()).await.map(Into::into)
+    }
+
+    /// The same, with cursors.
+    pub async fn browse_plan_orders(
+        &self,
+        actor: &Actor,
+        filter: &SaleFilter<OrderStatus>,
+        paging: &CursorPaging,
+    ) -> Result<CursorPage<PlanOrder>> {
+        self.page_of_sales("plan_orders", actor, filter, paging).await?.try_map(Row::read)
     }
 
     /// Nothing depends on this: an order that has expired cannot be activated anyway.

@@ -10,7 +10,7 @@ use std::{sync::Arc, time::Duration};
 
 pub(crate) use lease::Lease;
 use perkline_domain::id::OrganizationId;
-use pooler::Sessions;
+pub(super) use pooler::Sessions;
 use retirement::Retirement;
 pub(super) use share::Purpose;
 use share::{Counted, Shares};
@@ -23,6 +23,7 @@ pub(super) use start::schema_comment;
 use super::{
     Timeouts,
     queue::{PATIENCE, Queue, Standstill},
+    search::Builder,
 };
 use crate::Result;
 
@@ -36,6 +37,7 @@ pub(super) struct PostgresPool {
     queue: Queue,
     shares: Shares,
     retirement: Arc<Retirement>,
+    sessions: Sessions,
     timeouts: Timeouts,
     /// The statement that starts a transaction.
     begin: String,
@@ -74,6 +76,7 @@ impl PostgresPool {
             queue: Queue::new(Standstill::Fault("PostgreSQL gives no connection")),
             shares: Shares::new(),
             retirement,
+            sessions,
             timeouts,
             begin: format!("begin; {on_beginning}"),
         })
@@ -101,6 +104,10 @@ impl PostgresPool {
         lease.begin(format!("begin {mode}; {}", allow_long_work(Timeouts::LONG))).await?;
         lease.allow(Timeouts::LONG);
         Ok(lease)
+    }
+
+    pub fn search_builder(&self) -> Builder {
+        Builder { options: self.pool.connect_options(), sessions: self.sessions }
     }
 
     pub async fn stand_by(&self, waited: Duration) -> Result<()> {

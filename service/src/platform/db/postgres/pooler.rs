@@ -6,7 +6,7 @@ use sqlx::{Connection as _, PgConnection};
 const TRIES: usize = 5;
 
 #[derive(Clone, Copy)]
-pub(super) enum Sessions {
+pub(in crate::platform::db) enum Sessions {
     /// A direct connection, or a pooler in session mode.
     Own,
     /// A pooler in transaction mode. What is set for a session would be lost to us, and reach others.
