@@ -133,3 +133,20 @@ test("customers come in from a file, and the programme and billing are set", asy
   await page.getByRole("button", { name: "Save" }).click();
   await expect(page.getByLabel("Billing URL")).toHaveAttribute("aria-invalid", "true");
 });
+
+test("a long list turns its pages by cursor, and Back and a new filter still work", async ({ page, shop }) => {
+  for (let number = 0; number < 55; number++) {
+    await shop.post("/api/customers", { name: `Reader ${number}`, email: `${number}@readers.example` });
+  }
+  await shop.visit(page, "/admin/customers?search=readers");
+  await page.getByRole("link", { name: "Next" }).click();
+  await expect(page).toHaveURL(/cursor=.*search=readers/);
+  await expect(page.getByText("51–55 of 55")).toBeVisible();
+  await page.getByRole("link", { name: "Previous" }).click();
+  await expect(page.getByText("1–50 of 55")).toBeVisible();
+  await page.goBack();
+  await expect(page.getByText("51–55 of 55")).toBeVisible();
+  await page.getByRole("searchbox").fill("54@readers");
+  await expect(page).not.toHaveURL(/cursor=/);
+  await expect(page.getByRole("link", { name: "Reader 54" })).toBeVisible();
+});

@@ -6,25 +6,26 @@ use std::collections::BTreeMap;
 
 use leptos::prelude::*;
 use perkline_console::link;
-use perkline_domain::page::Page;
+use perkline_domain::page::CursorPage;
 use perkline_kit::ui::cell;
 use serde::{Deserialize, Serialize};
 
 /// Records, with what their customers are called.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct WithCustomerNames<T> {
-    pub page: Page<T>,
+    pub page: CursorPage<T>,
     names: BTreeMap<String, String>,
 }
 
 impl<T> WithCustomerNames<T> {
     #[cfg(feature = "ssr")]
     pub async fn load(
-        page: Page<T>,
+        page: impl Into<CursorPage<T>>,
         customers: fn(&T) -> Vec<String>,
         service: &Service,
         actor: &Actor,
     ) -> perkline_service::Result<Self> {
+        let page = page.into();
         let ids = page.items.iter().flat_map(customers).collect();
         Ok(Self { names: service.customer_names(actor, ids).await?, page })
     }

@@ -17,14 +17,14 @@ use perkline_domain::{
     code::CodeString,
     id::PromotionId,
     ledger::{Entry, Kind as EntryKind, LedgerFilter},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
 };
 use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, PageHeader, Symbol, Tone, UrlQuery, badge, cell, empty, icon, icon_button, loaded, no_match,
-        pager, table, use_url_query,
+        Column, Loader, PageHeader, Symbol, Tone, UrlQuery, badge, cell, cursor_pager, empty, icon, icon_button,
+        loaded, no_match, table, use_url_query,
     },
     wording::Shop,
 };
@@ -34,13 +34,13 @@ use serde_json::Value;
 /// Entries, with what their promotions are called.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Entries {
-    pub page: Page<Entry>,
+    pub page: CursorPage<Entry>,
     names: BTreeMap<PromotionId, String>,
 }
 
 #[cfg(feature = "ssr")]
 impl Entries {
-    pub async fn named(page: Page<Entry>, service: &Service, actor: &Actor) -> Result<Self, Failure> {
+    pub async fn named(page: CursorPage<Entry>, service: &Service, actor: &Actor) -> Result<Self, Failure> {
         let names =
             service.promotion_names(actor, page.items.iter().filter_map(|entry| entry.promotion_id).collect()).await?;
         Ok(Self { page, names })
@@ -48,10 +48,11 @@ impl Entries {
 }
 
 #[server(prefix = "/rpc", endpoint = "ledger", input = Json)]
-async fn list_ledger(filter: LedgerFilter, paging: Paging) -> Result<(Shop, Entries), Failure> {
+async fn list_ledger(filter: LedgerFilter, paging: CursorPaging) -> Result<(Shop, Entries), Failure> {
     let (service, session) = signed_in().await?;
     let mut entries =
-        Entries::named(service.ledger(&session.actor, &filter, paging).await?, &service, &session.actor).await?;
+        Entries::named(service.browse_ledger(&session.actor, &filter, &paging).await?, &service, &session.actor)
+            .await?;
     entries.names.extend(service.promotion_names(&session.actor, filter.promotion_id.into_iter().collect()).await?);
     Ok((Shop::load(&service, &session, filter.code_id.into_iter().collect()).await?, entries))
 }
@@ -87,8 +88,10 @@ pub fn Ledger() -> impl IntoView {
     let query = use_url_query();
     let form = use_filters();
     let filter = Memo::new(move |_| read_filter(&query.read()));
-    let listing =
-        Loader::new(move || (filter.get(), query.read().paging()), |(filter, paging)| list_ledger(filter, paging));
+    let listing = Loader::new(
+        move || (filter.get(), query.read().cursor_paging()),
+        |(filter, paging)| list_ledger(filter, paging),
+    );
     let kinds = [Grant, CodeUse, Return, Reversal, Hold, Release].map(kind).map(|(value, _, name)| (value, name));
     let filters = filter_bar([
         form.choice("kind", text!(column.kind), [("", text!(option.any))].into_iter().chain(kinds)),
@@ -116,7 +119,7 @@ pub fn Ledger() -> impl IntoView {
             true => no_match(LEDGER),
             false => view! {
                 {entries.table(&shop)}
-                {pager(&entries.page)}
+                {cursor_pager(&entries.page)}
             }
             .into_any(),
         };

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, str::FromStr};
 
 use leptos::prelude::*;
 use leptos_router::hooks::{use_location, use_navigate, use_params_map};
-use perkline_domain::page::Paging;
+use perkline_domain::page::{CursorPaging, Paging};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct UrlQuery(BTreeMap<String, String>);
@@ -31,6 +31,18 @@ impl UrlQuery {
 
     pub fn paging(&self) -> Paging {
         Paging { page: self.get("page").unwrap_or(1).max(1), ..Paging::default() }
+    }
+
+    /// For a long list. Its links have a `cursor`, and a `page` can still be typed.
+    pub fn cursor_paging(&self) -> CursorPaging {
+        let numbered = self.paging();
+        self.get("cursor").map_or(numbered.into(), |cursor| CursorPaging::at(Some(cursor), numbered.page_size))
+    }
+
+    /// Only the filters.
+    #[must_use]
+    pub fn at_first_page(self) -> Self {
+        self.with("page", "").with("cursor", "")
     }
 
     pub fn is_empty(&self) -> bool {

@@ -14,7 +14,7 @@ use perkline_domain::{
 };
 use perkline_kit::{
     language::text,
-    ui::{Column, Loader, PageHeader, cell, empty, link_button, loaded, no_match, pager, table, use_url_query},
+    ui::{Column, Loader, PageHeader, cell, cursor_pager, empty, link_button, loaded, no_match, table, use_url_query},
 };
 
 #[component]
@@ -23,7 +23,10 @@ pub fn CustomerList() -> impl IntoView {
     let form = use_filters();
     let asked = move || {
         let query = query.read();
-        (CustomerFilter { search: query.get("search"), tag: query.get("tag"), promotion_id: None }, query.paging())
+        (
+            CustomerFilter { search: query.get("search"), tag: query.get("tag"), promotion_id: None },
+            query.cursor_paging(),
+        )
     };
     let listing = Loader::new(asked, |(filter, paging)| list_customers(filter, paging));
     let filters = [
@@ -42,7 +45,7 @@ pub fn CustomerList() -> impl IntoView {
                 [text!(column.customer), text!(field.tags), text!(customers.referral_code), text!(customers.since)];
             view! {
                 {table(columns.map(Column::Text).into(), page.items.iter().map(row).collect())}
-                {pager(&page)}
+                {cursor_pager(&page)}
             }
             .into_any()
         }

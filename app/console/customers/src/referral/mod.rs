@@ -5,7 +5,7 @@ mod programme;
 use leptos::{prelude::*, server_fn::codec::Json};
 use perkline_console::{cells, link};
 use perkline_domain::{
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
     referral::{Referral, ReferralFilter, Referrer},
 };
 #[cfg(feature = "ssr")]
@@ -14,7 +14,7 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, PageHeader, Tone, UrlQuery, badge, cell, empty, loaded, no_match, pager, table, tabs,
+        Column, Loader, PageHeader, Tone, UrlQuery, badge, cell, cursor_pager, empty, loaded, no_match, table, tabs,
         use_url_query,
     },
     wording::{Shop, number, sale},
@@ -45,10 +45,10 @@ fn none() -> AnyView {
 #[server(prefix = "/rpc", endpoint = "referrals", input = Json)]
 async fn list_referrals(
     filter: ReferralFilter,
-    paging: Paging,
+    paging: CursorPaging,
 ) -> Result<(Shop, WithCustomerNames<Referral>), Failure> {
     let (service, session) = signed_in().await?;
-    let page = service.referrals(&session.actor, &filter, paging).await?;
+    let page = service.browse_referrals(&session.actor, &filter, &paging).await?;
     let both = |referral: &Referral| referral.referee_id.iter().chain([&referral.referrer_id]).cloned().collect();
     Ok((
         Shop::load(&service, &session, Default::default()).await?,
@@ -60,7 +60,7 @@ async fn list_referrals(
 pub fn ReferralList() -> impl IntoView {
     let query = use_url_query();
     let listing = Loader::new(
-        move || (ReferralFilter { referrer_id: query.read().get("referrer_id") }, query.read().paging()),
+        move || (ReferralFilter { referrer_id: query.read().get("referrer_id") }, query.read().cursor_paging()),
         |(filter, paging)| list_referrals(filter, paging),
     );
     let content = loaded(listing, move |(shop, referrals)| {
@@ -98,7 +98,7 @@ pub fn ReferralList() -> impl IntoView {
         view! {
             {only}
             {table(columns.map(Column::Text).into(), rows)}
-            {pager(&referrals.page)}
+            {cursor_pager(&referrals.page)}
         }
         .into_any()
     });
@@ -110,15 +110,15 @@ pub fn ReferralList() -> impl IntoView {
 }
 
 #[server(prefix = "/rpc", endpoint = "leaderboard", input = Json)]
-async fn list_referrers(paging: Paging) -> Result<Page<Referrer>, Failure> {
+async fn list_referrers(paging: CursorPaging) -> Result<CursorPage<Referrer>, Failure> {
     let (service, session) = signed_in().await?;
-    Ok(service.leaderboard(&session.actor, paging).await?)
+    Ok(service.browse_leaderboard(&session.actor, &paging).await?)
 }
 
 #[component]
 pub fn Leaderboard() -> impl IntoView {
     let query = use_url_query();
-    let content = loaded(Loader::new(move || query.read().paging(), list_referrers), |page| {
+    let content = loaded(Loader::new(move || query.read().cursor_paging(), list_referrers), |page| {
         if page.total == 0 {
             return none();
         }
@@ -129,7 +129,7 @@ pub fn Leaderboard() -> impl IntoView {
         let columns = vec![Column::Text(text!(referrals.referrer)), Column::Number(text!(referrals.title))];
         view! {
             {table(columns, page.items.iter().map(row).collect())}
-            {pager(&page)}
+            {cursor_pager(&page)}
         }
         .into_any()
     });

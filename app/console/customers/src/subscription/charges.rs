@@ -6,7 +6,7 @@ use perkline_console::cells;
 use perkline_domain::subscription::SaleFilter;
 use perkline_domain::{
     access::Permission,
-    page::Paging,
+    page::CursorPaging,
     subscription::{Charge, ChargeStatus},
 };
 #[cfg(feature = "ssr")]
@@ -25,12 +25,12 @@ use crate::customer_names::WithCustomerNames;
 async fn list_charges(
     customer_id: Option<String>,
     status: Option<ChargeStatus>,
-    paging: Paging,
+    paging: CursorPaging,
 ) -> Result<(Shop, WithCustomerNames<Charge>), Failure> {
     let (service, session) = signed_in().await?;
     let actor = &session.actor;
     let filter = SaleFilter { customer_id, status };
-    let page = service.charges(actor, &filter, paging).await?;
+    let page = service.browse_charges(actor, &filter, &paging).await?;
     Ok((
         Shop::load(&service, &session, Default::default()).await?,
         WithCustomerNames::load(page, |sale| vec![sale.customer_id.clone()], &service, actor).await?,

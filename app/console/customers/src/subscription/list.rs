@@ -7,7 +7,7 @@ use perkline_domain::subscription::SaleFilter;
 use perkline_domain::{
     access::Permission,
     id::SubscriptionId,
-    page::Paging,
+    page::CursorPaging,
     subscription::{Subscription, SubscriptionStatus},
 };
 #[cfg(feature = "ssr")]
@@ -30,12 +30,12 @@ use crate::{customer_names::WithCustomerNames, plan::PlansOnSale};
 async fn list_subscriptions(
     customer_id: Option<String>,
     status: Option<SubscriptionStatus>,
-    paging: Paging,
+    paging: CursorPaging,
 ) -> Result<(Shop, WithCustomerNames<Subscription>, PlansOnSale), Failure> {
     let (service, session) = signed_in().await?;
     let actor = &session.actor;
     let filter = SaleFilter { customer_id, status };
-    let page = service.subscriptions(actor, &filter, paging).await?;
+    let page = service.browse_subscriptions(actor, &filter, &paging).await?;
     Ok((
         Shop::load(&service, &session, Default::default()).await?,
         WithCustomerNames::load(page, |sale| vec![sale.customer_id.clone()], &service, actor).await?,

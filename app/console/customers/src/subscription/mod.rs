@@ -11,10 +11,10 @@ use leptos::prelude::*;
 pub use list::SubscriptionList;
 pub use orders::OrderList;
 use perkline_console::form::{Kind, filter_bar, use_filters};
-use perkline_domain::page::Paging;
+use perkline_domain::page::CursorPaging;
 use perkline_kit::{
     language::text,
-    ui::{PageHeader, UrlQuery, empty, no_match, pager, tabs, use_url_query},
+    ui::{PageHeader, UrlQuery, cursor_pager, empty, no_match, tabs, use_url_query},
 };
 use serde::de::DeserializeOwned;
 
@@ -25,9 +25,9 @@ pub const ORDERS: &str = "/admin/subscriptions/orders";
 pub const CHARGES: &str = "/admin/subscriptions/charges";
 
 /// The customer, the status and the page that are asked for.
-fn read_filter<S: DeserializeOwned>(query: &UrlQuery) -> (Option<String>, Option<S>, Paging) {
+fn read_filter<S: DeserializeOwned>(query: &UrlQuery) -> (Option<String>, Option<S>, CursorPaging) {
     let status = query.get::<String>("status").and_then(|status| serde_json::from_value(status.into()).ok());
-    (query.get("customer_id"), status, query.paging())
+    (query.get("customer_id"), status, query.cursor_paging())
 }
 
 /// What every tab has around its `content`. `statuses` are the ones to filter by.
@@ -59,7 +59,7 @@ fn listed<T>(sales: &WithCustomerNames<T>, path: &'static str, none: String, tab
         true => no_match(path),
         false => view! {
             {table}
-            {pager(&sales.page)}
+            {cursor_pager(&sales.page)}
         }
         .into_any(),
     }

@@ -6,7 +6,7 @@ use perkline_console::cells;
 use perkline_domain::subscription::SaleFilter;
 use perkline_domain::{
     access::Permission,
-    page::Paging,
+    page::CursorPaging,
     subscription::{OrderStatus, PlanOrder},
 };
 #[cfg(feature = "ssr")]
@@ -25,12 +25,12 @@ use crate::customer_names::WithCustomerNames;
 async fn list_orders(
     customer_id: Option<String>,
     status: Option<OrderStatus>,
-    paging: Paging,
+    paging: CursorPaging,
 ) -> Result<(Shop, WithCustomerNames<PlanOrder>), Failure> {
     let (service, session) = signed_in().await?;
     let actor = &session.actor;
     let filter = SaleFilter { customer_id, status };
-    let page = service.plan_orders(actor, &filter, paging).await?;
+    let page = service.browse_plan_orders(actor, &filter, &paging).await?;
     Ok((
         Shop::load(&service, &session, Default::default()).await?,
         WithCustomerNames::load(page, |sale| vec![sale.customer_id.clone()], &service, actor).await?,

@@ -47,11 +47,11 @@ async fn look_up(text: Option<String>, customer: Option<String>) -> Result<Findi
         if diagnosis.refusal != Some(Refusal::NotFound) {
             let filter = LedgerFilter { code: Some(string), customer, ..LedgerFilter::default() };
             let recent = service.ledger(actor, &filter, Paging { page: 1, page_size: 10 }).await?;
-            code = Some((diagnosis, Entries::named(recent, &service, actor).await?));
+            code = Some((diagnosis, Entries::named(recent.into(), &service, actor).await?));
         }
         if let Some(mut found) = if_found(service.order(actor, &text).await)? {
             let entries = Paging::default().of(std::mem::take(&mut found.entries), 0);
-            order = Some((found, Entries::named(entries, &service, actor).await?));
+            order = Some((found, Entries::named(entries.into(), &service, actor).await?));
         }
     }
     let promotions = code.iter().flat_map(|(diagnosis, _)| &diagnosis.promotions);

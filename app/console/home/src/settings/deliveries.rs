@@ -9,15 +9,15 @@ use perkline_console::form::{filter_bar, use_filters};
 use perkline_domain::{
     id::{DeliveryId, WebhookId},
     json,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
     webhook::{Delivery, DeliveryFilter, DeliveryState},
 };
 use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Dialog, Loader, Overlay, Task, Tone, badge, button, cell, empty, if_loaded, pager, table, two_lines,
-        use_url_query,
+        Column, Dialog, Loader, Overlay, Task, Tone, badge, button, cell, cursor_pager, empty, if_loaded, table,
+        two_lines, use_url_query,
     },
     wording::{Shop, number},
 };
@@ -26,10 +26,10 @@ use perkline_kit::{
 async fn list_deliveries(
     id: WebhookId,
     filter: DeliveryFilter,
-    paging: Paging,
-) -> Result<(Shop, Page<Delivery>), Failure> {
+    paging: CursorPaging,
+) -> Result<(Shop, CursorPage<Delivery>), Failure> {
     let (service, session) = signed_in().await?;
-    let page = service.deliveries(&session.actor, id, filter, paging).await?;
+    let page = service.browse_deliveries(&session.actor, id, filter, &paging).await?;
     Ok((Shop::load(&service, &session, Default::default()).await?, page))
 }
 
@@ -58,7 +58,7 @@ pub fn deliveries(id: Memo<WebhookId>) -> AnyView {
     let overlay = Overlay::current();
     let asked = move || {
         let state = json::read(serde_json::Value::from(query.read().get::<String>("state"))).ok();
-        (id.get(), DeliveryFilter { state }, query.read().paging())
+        (id.get(), DeliveryFilter { state }, query.read().cursor_paging())
     };
     let log = Loader::new(asked, |(id, filter, paging)| list_deliveries(id, filter, paging));
     let replay = move |only| {
@@ -106,7 +106,7 @@ pub fn deliveries(id: Memo<WebhookId>) -> AnyView {
             .chain([Column::Number(text!(webhooks.attempts)), Column::Actions(text!(column.actions))]);
         view! {
             {table(columns.collect(), page.items.iter().map(row).collect())}
-            {pager(&page)}
+            {cursor_pager(&page)}
         }
         .into_any()
     });

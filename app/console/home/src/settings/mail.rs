@@ -5,7 +5,7 @@ use std::time::Duration;
 use leptos::{prelude::*, server_fn::codec::Json};
 use perkline_domain::{
     mail::{MailFailure, MailKind, UnsentMail},
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
 };
 #[cfg(feature = "ssr")]
 use perkline_kit::request::signed_in;
@@ -13,7 +13,8 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, Overlay, Task, Tone, badge, button, cell, empty, loaded, pager, table, two_lines, use_url_query,
+        Column, Loader, Overlay, Task, Tone, badge, button, cell, cursor_pager, empty, loaded, table, two_lines,
+        use_url_query,
     },
     wording::{Shop, number},
 };
@@ -22,15 +23,15 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Serialize, Deserialize)]
 struct Listing {
     shop: Shop,
-    page: Page<UnsentMail>,
+    page: CursorPage<UnsentMail>,
     sends_mail: bool,
     may_retry: bool,
 }
 
 #[server(prefix = "/rpc", endpoint = "unsent-mail", input = Json)]
-async fn list_unsent_mail(paging: Paging) -> Result<Listing, Failure> {
+async fn list_unsent_mail(paging: CursorPaging) -> Result<Listing, Failure> {
     let (service, session) = signed_in().await?;
-    let page = service.unsent_mail(&session.actor, paging).await?;
+    let page = service.browse_unsent_mail(&session.actor, &paging).await?;
     let shop = Shop::load(&service, &session, Default::default()).await?;
     let may_retry = session.actor.may(perkline_domain::access::Permission::WriteCustomers);
     Ok(Listing { shop, page, sends_mail: service.sends_mail(), may_retry })
@@ -47,7 +48,7 @@ pub fn MailPage() -> impl IntoView {
     let query = use_url_query();
     let task = Task::default();
     let overlay = Overlay::current();
-    let listing = Loader::new(move || query.read().paging(), list_unsent_mail);
+    let listing = Loader::new(move || query.read().cursor_paging(), list_unsent_mail);
     let retry = move || {
         task.run(retry_mail(), move |count| {
             overlay.tell(text!(mail.retried, count = count));
@@ -69,7 +70,7 @@ pub fn MailPage() -> impl IntoView {
                 {may_retry.then(|| button("button", None, text!(mail.retry), retry))}
             </div>
             {table(columns.collect(), page.items.iter().map(|mail| row(mail, &shop)).collect())}
-            {pager(&page)}
+            {cursor_pager(&page)}
         }
         .into_any()
     });

@@ -15,7 +15,7 @@ pub fn use_filters() -> Form {
     let query = use_url_query();
     let navigate = use_navigate();
     let path = use_location().pathname;
-    let fields = move |query: &UrlQuery| query.clone().with("page", "").pairs().collect::<Value>();
+    let fields = move |query: &UrlQuery| query.clone().at_first_page().pairs().collect::<Value>();
     let form = Form::new("", fields(&query.read_untracked()));
     // The URL follows a keystroke a moment later, and must not undo the next one when it does.
     let own_visits = StoredValue::new(Vec::<UrlQuery>::new());
@@ -38,7 +38,7 @@ pub fn use_filters() -> Form {
                 .iter()
                 .fold(UrlQuery::default(), |next, (name, value)| next.with(name, value.as_str().unwrap_or_default()));
             let heading_for = own_visits.read_value().last().cloned().unwrap_or_else(|| query.get_untracked());
-            if next != heading_for.with("page", "") {
+            if next != heading_for.at_first_page() {
                 own_visits.write_value().push(next.clone());
                 navigate(
                     &next.href(&path.get_untracked()),

@@ -10,14 +10,15 @@ use perkline_domain::{
     access::Permission,
     code::{CodeRecord, PoolCode},
     id::CodeId,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging, Paging},
     time::Window,
 };
 use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Dialog, Symbol, Task, badge, button, cell, copy_button, icon, meter, pager_by, panel, table, two_lines,
+        Column, Dialog, Symbol, Task, badge, button, cell, copy_button, cursor_pager_by, icon, meter, panel, table,
+        two_lines,
     },
     wording::{Shop, number, state},
 };
@@ -35,9 +36,9 @@ async fn follow_pool(id: CodeId, resume: bool) -> Result<u32, Failure> {
 }
 
 #[server(prefix = "/rpc", endpoint = "pool-codes", input = Json)]
-async fn list_pool(id: CodeId, paging: Paging) -> Result<Page<PoolCode>, Failure> {
+async fn list_pool(id: CodeId, paging: CursorPaging) -> Result<CursorPage<PoolCode>, Failure> {
     let (service, session) = signed_in().await?;
-    Ok(service.pool_codes(&session.actor, id, None, paging).await?)
+    Ok(service.browse_pool_codes(&session.actor, id, None, &paging).await?)
 }
 
 /// It follows a pool that is still filling.
@@ -76,14 +77,16 @@ pub fn overview(pool: &CodeRecord, shop: &Shop) -> AnyView {
     let id = pool.id;
     let open = RwSignal::new(false);
     let task = Task::default();
-    let shown = RwSignal::new(None::<Page<PoolCode>>);
+    let shown = RwSignal::new(None::<CursorPage<PoolCode>>);
     let shop_of_rows = StoredValue::new(shop.clone());
-    let turn = Callback::new(move |page| {
-        task.run(list_pool(id, Paging { page, ..Paging::default() }), move |page| shown.set(Some(page)))
-    });
+    let load = move |cursor| {
+        let paging = CursorPaging::at(cursor, Paging::default().page_size);
+        task.run(list_pool(id, paging), move |page| shown.set(Some(page)));
+    };
+    let turn = Callback::new(move |cursor| load(Some(cursor)));
     let show = move || {
         open.set(true);
-        turn.run(1);
+        load(None);
     };
     let listed = move || match shown.get() {
         None => view! {
@@ -102,7 +105,7 @@ pub fn overview(pool: &CodeRecord, shop: &Shop) -> AnyView {
             let rows = page.items.iter().map(|code| row(code, &shop_of_rows.read_value())).collect();
             view! {
                 {table(columns, rows)}
-                {pager_by(&page, turn)}
+                {cursor_pager_by(&page, turn)}
             }
             .into_any()
         }

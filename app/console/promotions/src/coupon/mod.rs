@@ -15,7 +15,7 @@ use perkline_domain::{
     coupon::CouponRecord,
     id::CodeId,
     ledger::Entry,
-    page::{Page, Paging},
+    page::{CursorPage, CursorPaging},
     time::Window,
 };
 #[cfg(feature = "ssr")]
@@ -24,8 +24,8 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, DeleteControl, Loader, PageHeader, Question, Symbol, Tone, badge, cell, empty, icon, loaded, pager,
-        table, tabs, use_id, use_url_query,
+        Column, DeleteControl, Loader, PageHeader, Question, Symbol, Tone, badge, cell, cursor_pager, empty, icon,
+        loaded, table, tabs, use_id, use_url_query,
     },
     wording::{Shop, state},
 };
@@ -80,12 +80,15 @@ fn heading(record: &CouponRecord, shop: &Shop) -> AnyView {
 }
 
 #[server(prefix = "/rpc", endpoint = "redemptions", input = Json)]
-async fn list_redemptions(id: Option<CodeId>, paging: Paging) -> Result<(Shop, CouponRecord, Page<Entry>), Failure> {
+async fn list_redemptions(
+    id: Option<CodeId>,
+    paging: CursorPaging,
+) -> Result<(Shop, CouponRecord, CursorPage<Entry>), Failure> {
     use perkline_domain::ledger::{Kind, LedgerFilter};
     let (service, session) = signed_in().await?;
     let coupon = service.coupon(&session.actor, id.unwrap_or(CodeId::NIL)).await?;
     let uses = LedgerFilter { kind: Some(Kind::CodeUse), code_id: Some(coupon.id), ..LedgerFilter::default() };
-    let page = service.ledger(&session.actor, &uses, paging).await?;
+    let page = service.browse_ledger(&session.actor, &uses, &paging).await?;
     Ok((Shop::load(&service, &session, Default::default()).await?, coupon, page))
 }
 
@@ -93,7 +96,8 @@ async fn list_redemptions(id: Option<CodeId>, paging: Paging) -> Result<(Shop, C
 pub fn Redemptions() -> impl IntoView {
     let id = use_id();
     let query = use_url_query();
-    let report = Loader::new(move || (id.get(), query.read().paging()), |(id, paging)| list_redemptions(id, paging));
+    let report =
+        Loader::new(move || (id.get(), query.read().cursor_paging()), |(id, paging)| list_redemptions(id, paging));
     loaded(report, |(shop, coupon, page)| {
         let heading = heading(&coupon, &shop);
         if page.items.is_empty() {
@@ -126,7 +130,7 @@ pub fn Redemptions() -> impl IntoView {
                 </a>
             </div>
             {table(columns, page.items.iter().map(row).collect())}
-            {pager(&page)}
+            {cursor_pager(&page)}
         }
         .into_any()
     })

@@ -13,7 +13,7 @@ use perkline_domain::{
     audience::{Assigned, Selection},
     customer::{CustomerFilter, CustomerRecord},
     id::PromotionId,
-    page::Page,
+    page::CursorPage,
     promotion::{Audience, PromotionRecord},
 };
 #[cfg(feature = "ssr")]
@@ -22,8 +22,8 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, Overlay, Question, Symbol, Task, Tone, button, empty, icon_button, loaded, notice, pager,
-        panel, table, use_id, use_url_query,
+        Column, Loader, Overlay, Question, Symbol, Task, Tone, button, cursor_pager, empty, icon_button, loaded,
+        notice, panel, table, use_id, use_url_query,
     },
     wording::{Shop, number},
 };
@@ -65,7 +65,7 @@ pub fn PromotionAudience() -> impl IntoView {
     let asked = move || {
         let promotion_id = Some(id.get().unwrap_or(PromotionId::NIL));
         let query = query.read();
-        (CustomerFilter { search: query.get("search"), tag: None, promotion_id }, query.paging())
+        (CustomerFilter { search: query.get("search"), tag: None, promotion_id }, query.cursor_paging())
     };
     let members = Loader::new(asked, |(filter, paging)| list_customers(filter, paging));
     let reload = Callback::new(move |()| promotion.refetch());
@@ -104,7 +104,7 @@ pub fn PromotionAudience() -> impl IntoView {
     .into_any()
 }
 
-fn member_table(page: &Page<CustomerRecord>, shop: &Shop, unassign: Callback<Selection>) -> AnyView {
+fn member_table(page: &CursorPage<CustomerRecord>, shop: &Shop, unassign: Callback<Selection>) -> AnyView {
     let row = |customer: &CustomerRecord| {
         let selection = Selection { customers: vec![customer.id.clone()], tag: None };
         let remove = shop.may(Permission::WritePromotions).then(|| {
@@ -120,7 +120,7 @@ fn member_table(page: &Page<CustomerRecord>, shop: &Shop, unassign: Callback<Sel
     ];
     view! {
         {table(columns, page.items.iter().map(row).collect())}
-        {pager(page)}
+        {cursor_pager(page)}
     }
     .into_any()
 }
