@@ -102,6 +102,7 @@ impl Service {
                 self.inform_subscribers(),
                 self.watch_for_news(),
                 self.keep_daily_sums(),
+                self.db.index_customers(),
                 self.run_webhooks(),
                 self.guess_limiter.keep_forgetting()
             );

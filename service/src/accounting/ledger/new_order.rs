@@ -42,7 +42,8 @@ pub(crate) struct Receipt {
 
 impl Receipt {
     pub fn of(cart: &Cart, pricing: &Pricing) -> Result<Self> {
-        Ok(Self { cart: cart_text(cart)?, pricing: pricing.to_json().map_err(Error::internal)?, totals: pricing.totals })
+        let text = String::from_utf8(pricing.to_json().map_err(Error::internal)?).map_err(Error::internal)?;
+        Ok(Self { cart: cart_text(cart)?, pricing: text, totals: pricing.totals })
     }
 }
 

@@ -152,6 +152,7 @@ impl Service {
             differences.extend(impossible.all::<Difference>(&mut snapshot).await?);
         }
         differences.extend(super::check_sums::differences(&mut snapshot).await?);
+        differences.extend(super::check_lists::differences(&mut snapshot).await?);
         Ok(differences)
     }
 }

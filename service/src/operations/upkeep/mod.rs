@@ -4,6 +4,7 @@
 mod backup;
 mod check;
 mod check_sums;
+mod check_lists;
 mod moved;
 
 use std::sync::atomic::{AtomicU64, Ordering};
