@@ -14,7 +14,7 @@ from typing import Any
 from throwaway import address_of, create_organization, peak_megabytes
 
 ROOT = Path(__file__).resolve().parent.parent
-BINARY = ROOT / "dist" / "perkline"
+BINARY = Path(os.environ.get("PERKLINE_BIN", ROOT / "dist" / "perkline")).resolve()
 TIMER = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "perkline-bench"
 LOAD_SECONDS = 10
 
@@ -35,8 +35,8 @@ class Client:
     connection: http.client.HTTPConnection
     key: str
 
-    def call(self, path: str, body: object = None) -> Any:
-        method = "GET" if body is None else "POST"
+    def call(self, path: str, body: object = None, method: str | None = None) -> Any:
+        method = method or ("GET" if body is None else "POST")
         data = None if body is None else json.dumps(body).encode()
         self.connection.request(method, f"/api/{path}", data, {"X-Module-Key": self.key})
         response = self.connection.getresponse()

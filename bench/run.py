@@ -10,9 +10,10 @@ import browser
 import checkout
 import codes
 import pricing
+import scale
 from workload import Workload, generate
 
-PARTS = ["pricing", "checkout", "backtest", "browser", "codes"]
+PARTS = ["pricing", "checkout", "backtest", "browser", "codes", "scale"]
 
 
 def main() -> None:
@@ -22,6 +23,7 @@ def main() -> None:
         "--workload", type=Path, help="a folder with promotions.json and carts.jsonl; generated if not given"
     )
     parser.add_argument("--peer", help='a command that is given such a folder and prints {"carts_per_second": N}')
+    scale.add_options(parser)
     arguments = parser.parse_args()
     workload = Workload.read(arguments.workload) if arguments.workload else generate()
     parts: dict[str, Callable[[], None]] = {
@@ -30,6 +32,7 @@ def main() -> None:
         "backtest": lambda: backtest.run(workload),
         "browser": lambda: browser.run(workload),
         "codes": codes.run,
+        "scale": lambda: scale.run(workload, arguments),
     }
     for part in arguments.only:
         parts[part]()
