@@ -9,13 +9,16 @@ create table address_aliases (
 -- This is `mailbox` of the domain crate, in SQL.
 with addresses as (
   select organization_id, email from customers
-  union select organization_id, customer_email from ledger
-  union select organization_id, customer_email from ledger_orders
-  union select organization_id, friend_email from referrals
+  union all select organization_id, customer_email from ledger where customer_email is not null
+  union all select organization_id, customer_email from ledger_orders where customer_email is not null
+  union all select organization_id, friend_email from referrals
+), likely as (
+  select distinct organization_id, email from addresses
+  where strpos(email, '+') > 0 or right(email, 1) = '.' or strpos(email, '@g') > 0
 ), parts as (
   select organization_id, email, substr(email, 1, strpos(email, '@') - 1) as name,
     rtrim(substr(email, strpos(email, '@') + 1), '.') as host
-  from addresses where email like '%@%'
+  from likely where email like '%@%'
 ), untagged as (
   select organization_id, email, host,
     case when strpos(name, '+') > 1 then substr(name, 1, strpos(name, '+') - 1) else name end as name
@@ -64,24 +67,35 @@ select organization_id, subscription_id, period,
   cast(id as text) as own,
   cast(order_id as text) as sign_up
 from charges where status in ('open', 'paid');
+analyze standing_charges;
 
 -- A grant with no use is one that was promised, so a trial that ended on another plan has none.
-update ledger_orders set paired_with = sign_up from standing_charges as charge
-where charge.organization_id = ledger_orders.organization_id and own = ledger_orders.order_id and period = 1
+create temporary table trials as
+select organization_id, own, sign_up from standing_charges as charge
+where period = 1
+  and exists (select 1 from ledger_orders where organization_id = charge.organization_id and order_id = own)
   and exists (select 1 from ledger
-    where ledger.organization_id = charge.organization_id and ledger.order_id = own and kind = 'grant' and uses = 0);
-update ledger_orders set paired_with = charge.order_id from ledger_orders as charge
-where charge.organization_id = ledger_orders.organization_id and charge.paired_with = ledger_orders.order_id;
+    where organization_id = charge.organization_id and order_id = own and kind = 'grant' and uses = 0);
+analyze trials;
+update ledger_orders set paired_with = sign_up from trials
+where trials.organization_id = ledger_orders.organization_id and own = order_id;
+update ledger_orders set paired_with = own from trials
+where trials.organization_id = ledger_orders.organization_id and sign_up = order_id;
+drop table trials;
 
+-- Each cause has a statement of its own, which starts from the subscriptions or their charges.
 update subscriptions set resumable = false
-where (
-  customer_id in (select id from customers where email like '%@erased.invalid')
-  or exists (select 1 from ledger_orders as sign_up
-    where sign_up.organization_id = subscriptions.organization_id and sign_up.reverted_at is not null
-    and sign_up.order_id = cast(subscriptions.order_id as text))
-  or (id, period) in (select subscription_id, period from standing_charges as charge
-    join ledger_orders as sold on sold.organization_id = charge.organization_id
-      and sold.order_id in (own, case when period = 1 then sign_up end)
-    where sold.reverted_at is not null or exists (select 1 from ledger_returns as returned
-      where returned.organization_id = sold.organization_id and returned.order_id = sold.order_id)));
+where customer_id in (select id from customers where email like '%@erased.invalid');
+update subscriptions set resumable = false
+where exists (select 1 from ledger_orders as sign_up
+  where sign_up.organization_id = subscriptions.organization_id and sign_up.reverted_at is not null
+  and sign_up.order_id = cast(subscriptions.order_id as text));
+update subscriptions set resumable = false
+where (id, period) in (select subscription_id, period from (
+    select organization_id, subscription_id, period, own as order_id from standing_charges
+    union all select organization_id, subscription_id, period, sign_up from standing_charges where period = 1
+  ) as sale
+  where exists (select 1 from ledger_orders
+      where organization_id = sale.organization_id and order_id = sale.order_id and reverted_at is not null)
+    or exists (select 1 from ledger_returns where organization_id = sale.organization_id and order_id = sale.order_id));
 drop table standing_charges;
