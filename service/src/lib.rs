@@ -94,6 +94,7 @@ impl Service {
             tokio::join!(
                 self.follow_other_nodes(),
                 self.keep_warm(),
+                self.db.keep_statistics_fresh(),
                 self.run_jobs(),
                 self.inform_subscribers(),
                 self.watch_for_news(),

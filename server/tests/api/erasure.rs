@@ -90,3 +90,36 @@ async fn a_guest_is_erased_by_address_and_nobody_else_is() {
     assert_eq!(emails, json!(["other.guest@home.example", null]));
     assert!(neighbour.get("/api/ledger/orders/18").await.text.contains("guest@home.example"));
 }
+
+#[tokio::test]
+async fn events_and_deliveries_forget_a_person_whatever_their_name_is_made_of() {
+    let shop = Shop::open().await;
+    let hook = Receiver::answering(200).await.subscribe(&shop, &["orders.checkout.completed"]).await;
+    let people =
+        [(r#""zelda""#, "ZÉLDA@home.example"), (r"Zelda\7", "Zelda@home.example"), (r#""other""#, "o@home.example")];
+    for (order, (id, email)) in people.into_iter().enumerate() {
+        shop.checkout(order, spend("9").with(json!({"customerId": id, "customerEmail": email}))).await.ok();
+    }
+    let pool = shop.code_for(off_cart("10%"), json!({"name": "Pool", "amount": 0})).await;
+    let codes = "code,customer_id\nONE,ZÉLDA@home.example\nTWO,ZELDA@HOME.example\nTHREE,İZELDA@home.example\n";
+    shop.send(reqwest::Method::POST, &format!("{}/import", path_of(&pool)), codes).await.ok();
+    shop.eventually(&format!("{hook}/deliveries"), |log| log["total"] == 3).await;
+
+    for address in ["z%C3%A9lda@home.example", "zelda@home.example", "%C4%B0zelda@home.example"] {
+        shop.delete(&format!("/api/customers/{address}")).await.ok();
+    }
+    let left = shop.everything().await;
+    assert!(!left.contains("zelda") && !left.contains("zélda"));
+    for log in ["/api/events".into(), format!("{hook}/deliveries")] {
+        assert!(shop.get(&log).await.text.contains("o@home.example"));
+    }
+}
+
+#[tokio::test]
+async fn an_event_that_has_no_cursor_yet_is_erased_too() {
+    let shop = Shop::open().await;
+    shop.checkout("hers", spend("9").with(json!({"customerId": "zelda"}))).await.ok();
+    shop.delete("/api/customers/zelda").await.ok();
+    let events = shop.get("/api/events").await.text;
+    assert!(events.contains("hers") && !events.contains("zelda"), "{events}");
+}

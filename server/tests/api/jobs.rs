@@ -113,3 +113,24 @@ async fn the_nightly_task_restarts_a_renewal_that_was_given_up_on_and_no_other_j
     shop.eventually(&subscription, |subscription| subscription["period"] == 2).await;
     assert_eq!(shop.get(&other).await.ok()["state"], "failed");
 }
+
+#[tokio::test]
+async fn a_job_is_found_behind_a_crowd_in_another_lane() {
+    let shop = Shop::open().await;
+    // Their lane takes one at a time, so they outlast the test.
+    let crowd = if shop.database.url.is_some() {
+        r#"insert into jobs (id, organization_id, task, state, run_at, created_at)
+           select gen_random_uuid(), id, '{"task":"backtest"}', 'pending', '2020-01-01', '2020-01-01'
+           from organizations, generate_series(1, 20000)"#
+    } else {
+        r#"with recursive many (n) as (select 1 union all select n + 1 from many where n < 20000)
+           insert into jobs (id, organization_id, task, state, run_at, created_at)
+           select randomblob(16), id, '{"task":"backtest"}', 'pending', '2020-01-01T00:00:00+00:00', created_at
+           from organizations, many"#
+    };
+    shop.database.execute(crowd).await;
+    let pool = shop.create("/api/codes", json!({"amount": 0})).await;
+    shop.database.execute(r#"update codes set terms = replace(terms, '"amount":0', '"amount":5')"#).await;
+    let started = shop.post(&format!("{}/generate", path_of(&pool)), json!({})).await.ok();
+    shop.eventually(&format!("/api/jobs/{}", text(&started["jobId"])), |job| job["state"] == "done").await;
+}

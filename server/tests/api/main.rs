@@ -42,6 +42,7 @@ mod outside;
 mod people;
 mod portal;
 mod promotions;
+mod query_plans;
 mod quoting;
 mod races;
 mod receiver;

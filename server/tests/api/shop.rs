@@ -23,6 +23,7 @@ pub struct Database {
 
 impl Database {
     pub async fn new() -> Self {
+        crate::query_plans::log_statements_if_asked();
         let mut database = Self { folder: TempDir::new().unwrap(), url: None };
         if let Ok(server) = std::env::var("PERKLINE_TEST_POSTGRES") {
             let name = format!("test_{}", Uuid::now_v7().simple());

@@ -129,8 +129,10 @@ impl Service {
         actor.require_all(DELETE)?;
         let mut edit = self.edit(actor).await?;
         let Parts { code, promotion, .. } = Parts::lock(&mut edit, id).await?;
-        let uses = sql("select 1 from ledger where code_id = $1 and kind = 'code_use'
-                        union all select 1 from ledger where promotion_id = $2 limit 1");
+        // Asked for any row with an id, PostgreSQL may expect to meet one soon, and read the whole ledger for none.
+        let uses = sql("select 1 where $1 = (select code_id from ledger where code_id >= $1 order by code_id limit 1)
+                        or $2 = (select promotion_id from ledger where promotion_id >= $2
+                                 order by promotion_id limit 1)");
         if uses.bind(id).bind(promotion.id).optional::<()>(&mut edit.transaction).await?.is_some() {
             return Err(Error::conflict(
                 "coupon_used",

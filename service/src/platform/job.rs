@@ -44,7 +44,11 @@ pub(crate) enum Lane {
 }
 
 impl Lane {
-    /// The name of the lane that a row of `jobs` is in, as SQL. A task's JSON starts with its kind.
+    pub const ALL: [Self; 6] =
+        [Self::Billing, Self::Mail, Self::Codes, Self::Backtests, Self::Files, Self::Housekeeping];
+
+    /// The name of the lane that a row of `jobs` is in, as SQL. A task's JSON starts with its kind. The index
+    /// `jobs_by_lane` has the same words, so a change here needs a migration.
     pub const OF_ROW: &str = r#"(case
         when task like '{"task":"renew"%' or task like '{"task":"settle"%' then 'billing'
         when task like '{"task":"mail%' then 'mail'

@@ -106,9 +106,9 @@ impl Service {
     }
 
     async fn job_gauges(&self) -> Result<Registry> {
-        let count = sql("select count(*) filter (where state = 'pending'),
-                                count(*) filter (where state = 'pending' and run_at <= $1),
-                                count(*) filter (where state = 'failed') from jobs");
+        let count = sql("select (select count(*) from jobs where state = 'pending'),
+                                (select count(*) from jobs where state = 'pending' and run_at <= $1),
+                                (select count(*) from jobs where state = 'failed')");
         let (pending, due, failed): (i64, i64, i64) =
             count.bind(self.clock.now()).one(&mut self.db.read().await?).await?;
         let mut registry = Registry::with_prefix("perkline");

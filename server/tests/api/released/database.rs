@@ -37,7 +37,8 @@ async fn copy_unmigrated(source: &mut SqliteConnection, target: &mut PgConnectio
     let tables = "select t.name, group_concat(quote(c.name) || ', '
                       || iif(c.type = 'BLOB', 'nullif(hex(' || c.name || '), '''')', c.name))
                   from sqlite_schema as t, pragma_table_info(t.name) as c
-                  where t.type = 'table' and t.name not in ('_sqlx_migrations', 'backup_images', 'sqlite_sequence')
+                  where t.type = 'table' and t.name not in ('_sqlx_migrations', 'backup_images')
+                      and t.name not like 'sqlite%'
                   group by t.rowid order by t.rowid";
     for (table, fields) in sqlx::query_as::<_, (String, String)>(tables).fetch_all(&mut *source).await.unwrap() {
         let rows = AssertSqlSafe(format!("select json_group_array(json_object({fields})) from {table}"));

@@ -134,7 +134,8 @@ impl Service {
     /// A few at a time, so that checkouts get their turn to write.
     async fn drop_old_deliveries(&self) -> Result<()> {
         let old = sql("delete from webhook_deliveries
-                       where id in (select id from webhook_deliveries where queued_at < $1 limit $2)")
+                       where id in (select id from webhook_deliveries where queued_at < $1
+                                    order by queued_at limit $2)")
         .bind(self.clock.now() - KEPT)
         .bind(DROPPED_AT_ONCE);
         while old.clone().run(&mut self.db.write().await?).await? == DROPPED_AT_ONCE {}

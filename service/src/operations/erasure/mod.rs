@@ -18,7 +18,7 @@ use crate::{
     access::organization::Organization,
     accounting::person::{Table, forget_unused},
     marketing::customer::{self, NOWHERE},
-    platform::db::{Connection, Json, Lock, sql},
+    platform::db::{Connection, IndexedField, Json, Lock, indexed_field, sql},
     selling::subscription,
 };
 
@@ -36,6 +36,8 @@ const REMOVALS: &[&str] = &[
     "delete from assignments where organization_id = $1 and customer_id = $2",
     "delete from customers where organization_id = $1 and id = $2",
 ];
+
+const MAIL_ADDRESS: IndexedField = indexed_field!("task", "$", "email");
 
 struct Erasure {
     organization: OrganizationId,
@@ -97,6 +99,7 @@ impl Erasure {
         self.clear_recipients(connection).await?;
         for address in record.iter().map(|record| &record.email).chain(addresses) {
             let mail = sql("delete from jobs where organization_id = $1 and").bind(organization);
+            let mail = MAIL_ADDRESS.has(address, mail, connection)?.then("and");
             mail.containing("task", &Json(address).text()?).run(connection).await?;
             seen.push(address.clone());
         }
@@ -157,20 +160,34 @@ impl Erasure {
         Ok(())
     }
 
-    /// A bound code has its recipient as the file spelt them. Neither database folds case beyond ASCII for sure, so
-    /// each only finds the likely ones.
+    /// A bound code has its recipient as the file spelt them.
     async fn clear_recipients(&self, connection: &mut Connection) -> Result<()> {
         let mut names = vec![self.subject.id.clone()];
         for address in &self.subject.addresses {
-            // A Turkish İ is two letters in lower case.
-            let pattern =
-                address.replace("i\u{307}", "%").replace(|letter: char| !letter.is_ascii() || letter == '\\', "%");
+            let (first, last) = spellings_between(address);
             let likely = sql("select distinct recipient from code_strings
-                              where organization_id = $1 and lower(recipient) like $2");
-            let likely: Vec<(String,)> = likely.bind(self.organization).bind(pattern).all(connection).await?;
+                              where organization_id = $1 and lower(recipient) between $2 and $3
+                                and recipient is not null");
+            let likely: Vec<(String,)> = likely.bind(self.organization).bind(first).bind(last).all(connection).await?;
             names.extend(likely.into_iter().map(|(name,)| name).filter(|name| fold(name) == *address));
         }
-        let update = sql("update code_strings set recipient = $2 where organization_id = $1 and recipient in");
-        update.bind(self.organization).bind(&self.alias).list(names).run(connection).await.map(drop)
+        for name in names {
+            let update = sql("update code_strings set recipient = $4
+                              where organization_id = $1 and lower(recipient) = $2 and recipient = $3");
+            let update = update.bind(self.organization).bind(name.to_ascii_lowercase()).bind(name);
+            update.bind(&self.alias).run(connection).await?;
+        }
+        Ok(())
+    }
+}
+
+/// The databases put only ASCII letters in lower case. After that, every spelling of an address is within these two.
+fn spellings_between(address: &str) -> (String, String) {
+    let Some(end) = address.find(|letter: char| !letter.is_ascii()) else { return (address.into(), address.into()) };
+    let (start, rest) = address.split_at(end);
+    match start.strip_suffix('i').filter(|_| rest.starts_with('\u{307}')) {
+        // A Turkish İ is two letters in lower case.
+        Some(before) => (format!("{start}\u{80}"), format!("{before}{}", char::MAX)),
+        None => (format!("{start}\u{80}"), format!("{start}{}", char::MAX)),
     }
 }

@@ -48,6 +48,7 @@ async fn fill(source: &mut Connection, target: &Database, on_rows: OnRows<'_>) -
         on_rows(more);
     };
     copy_all(source, &mut transaction, &count).await?;
+    transaction.note_bulk_load().await?;
     let copied = Copied { organizations: organizations(source).await?, rows: rows.into_inner(), ..Copied::default() };
     Ok((transaction, copied))
 }

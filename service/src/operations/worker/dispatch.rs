@@ -5,6 +5,7 @@
 
 use std::{sync::Arc, time::Duration};
 
+use chrono::{DateTime, Utc};
 use foldhash::HashMap;
 use tokio::{
     sync::Semaphore,
@@ -21,6 +22,8 @@ use crate::{
 };
 
 const POLL: Duration = Duration::from_secs(1);
+/// With this many jobs due, it is quicker to ask after each backlog than to read them all.
+const CROWD: u32 = 200;
 
 /// How many of a lane's jobs a node runs at once.
 struct Width {
@@ -82,6 +85,21 @@ impl Workers {
     }
 }
 
+/// Each organization and lane with a job that is due, by one look at each.
+fn every_backlog(now: DateTime<Utc>) -> Result<Query> {
+    let mut query = sql("with lanes (name) as (").bind(now);
+    for (index, lane) in Lane::ALL.into_iter().enumerate() {
+        query = query.row(index, [name_of(lane)?.into()]);
+    }
+    let is_due = |query: Query, whose| {
+        let pending = query.then("where (select run_at from jobs where state = 'pending' and").then(whose);
+        pending.then("and").then(Lane::OF_ROW).then("= lanes.name order by run_at limit 1) <= $1")
+    };
+    let query = query.then(") select organizations.id, lanes.name from organizations cross join lanes");
+    let query = is_due(query, "organization_id = organizations.id");
+    Ok(is_due(query.then("union all select null, lanes.name from lanes"), "organization_id is null"))
+}
+
 impl Service {
     /// It never ends; drop it to stop.
     pub(crate) async fn run_jobs(&self) {
@@ -99,9 +117,14 @@ impl Service {
 
     async fn backlogs(&self) -> Result<Vec<Backlog>> {
         self.enqueue_scheduled().await?;
-        let due = sql("select distinct organization_id,").then(Lane::OF_ROW);
-        let due = due.with("from jobs where state = 'pending' and run_at <= ?", self.clock.now());
-        let rows: Vec<(Option<Uuid>, String)> = due.all(&mut self.db.read().await?).await?;
+        let now = self.clock.now();
+        let mut connection = self.db.read().await?;
+        let oldest = sql("select organization_id,").then(Lane::OF_ROW);
+        let oldest = oldest.with("from jobs where state = 'pending' and run_at <= ? order by run_at", now);
+        let mut rows: Vec<(Option<Uuid>, String)> = oldest.with("limit ?", CROWD).all(&mut connection).await?;
+        if rows.len() == CROWD as usize {
+            rows = every_backlog(now)?.all(&mut connection).await?;
+        }
         rows.into_iter().map(|(organization, lane)| Ok(Backlog { organization, lane: from_name(&lane)? })).collect()
     }
 

@@ -27,6 +27,7 @@ const MAX_ATTEMPTS: i64 = 8;
 const MAX_MAIL_ATTEMPTS: i64 = 78;
 /// How long finished jobs are kept.
 const KEPT: TimeDelta = TimeDelta::days(30);
+const DROPPED_AT_ONCE: u64 = 1_000;
 
 #[derive(Debug, Clone, Serialize, ToSchema)]
 pub struct Job {
@@ -198,9 +199,17 @@ impl Service {
         self.tidy_codes().await?;
         self.tidy_backtests().await?;
         self.tidy_events().await?;
-        let mut transaction = self.db.begin_long().await?;
-        let old = sql("delete from jobs where state <> 'pending' and run_at < $1").bind(self.clock.now() - KEPT);
-        old.run(&mut transaction).await?;
-        transaction.commit().await
+        self.drop_old_jobs().await
+    }
+
+    /// A few at a time, so that checkouts get their turn to write.
+    async fn drop_old_jobs(&self) -> Result<()> {
+        for state in ["done", "failed"] {
+            let old = sql("delete from jobs where id in
+                               (select id from jobs where state = $1 and run_at < $2 order by run_at limit $3)");
+            let old = old.bind(state).bind(self.clock.now() - KEPT).bind(DROPPED_AT_ONCE);
+            while old.clone().run(&mut self.db.write().await?).await? == DROPPED_AT_ONCE {}
+        }
+        Ok(())
     }
 }

@@ -5,6 +5,7 @@
 mod batch;
 mod copy;
 mod failure;
+mod field;
 mod lock;
 mod pool;
 mod postgres;
@@ -12,6 +13,7 @@ mod query;
 mod queue;
 mod row;
 mod sqlite;
+mod statistics;
 mod sum;
 mod timeouts;
 mod transaction;
@@ -20,6 +22,7 @@ mod value;
 use std::path::{Path, PathBuf};
 
 pub(crate) use copy::copy_all;
+pub(crate) use field::{IndexedField, indexed_field};
 pub(crate) use lock::Lock;
 pub(crate) use pool::Database;
 use postgres::Lease;

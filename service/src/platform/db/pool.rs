@@ -46,7 +46,9 @@ impl Database {
             Location::Url(_) => return Err(Error::invalid("DATABASE_URL", "must start with postgres:// or sqlite:")),
         };
         let pools = SqlitePools::open(options, timeouts).await?;
-        Ok(Self::on(Engine::Sqlite(pools, Queue::new(Standstill::Usual))))
+        let database = Self::on(Engine::Sqlite(pools, Queue::new(Standstill::Usual)));
+        database.try_to_refresh_statistics().await;
+        Ok(database)
     }
 
     fn on(engine: Engine) -> Self {

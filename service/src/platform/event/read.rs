@@ -1,5 +1,7 @@
 //! Reading events in order, from a cursor.
 
+use std::collections::BTreeSet;
+
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     event::{Event, EventType},
@@ -56,16 +58,19 @@ impl Service {
         types: &[EventType],
         limit: u32,
     ) -> Result<Vec<Event>> {
-        let mut query = sql("select events.*, (select tenant_id from organizations where id = $1) as tenant_id
-                             from events where organization_id = $1 and place > $2 and place <= $3")
-        .bind(organization)
-        .bind(after)
-        .bind(through);
-        if !types.is_empty() {
-            query = query.then("and kind in").list(types.iter().map(|kind| kind.name()));
+        let next = "select * from events where organization_id = $1 and place > $2 and place <= $3";
+        let mut query = sql("select events.*, (select tenant_id from organizations where id = $1) as tenant_id from (");
+        query = query.bind(organization).bind(after).bind(through).bind(limit);
+        if types.is_empty() {
+            query = query.then(next);
         }
-        let rows: Vec<Row> =
-            query.with("order by place limit ?", limit).all(&mut self.db.of(organization).read().await?).await?;
+        // Each type is read by itself, so that a rare one is not looked for among all the others.
+        for (index, kind) in BTreeSet::from_iter(types.iter().map(|kind| kind.name())).into_iter().enumerate() {
+            query = query.then(if index == 0 { "select * from (" } else { "union all select * from (" });
+            query = query.then(next).with("and kind = ? order by place limit $4) as of_type", kind);
+        }
+        let query = query.then(") as events order by place limit $4");
+        let rows: Vec<Row> = query.all(&mut self.db.of(organization).read().await?).await?;
         rows.into_iter().map(Row::read).collect()
     }
 }

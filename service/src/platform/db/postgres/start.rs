@@ -10,13 +10,31 @@ use super::{
     allow_long_work,
     pooler::{self, Sessions},
 };
-use crate::{Error, Result, platform::db::Timeouts};
+use crate::{
+    Error, Result,
+    platform::db::{Connection, Timeouts, sql},
+};
 
 /// "perkline" in ASCII, as the number of the lock that lets one node at a time migrate.
 const MIGRATING: i64 = i64::from_be_bytes(*b"perkline");
 
 fn migrator() -> Migrator {
     sqlx_macros::migrate!("../migrations/postgres")
+}
+
+/// Measures our tables, so that plans are good before autovacuum comes round. A small table is left out, because one
+/// that is known to be small is read through, even after it has grown.
+const ANALYZE: &str = "do $$ declare large regclass; begin
+    for large in select oid from pg_class where relkind = 'r' and pg_relation_size(oid) > 500000
+        and relnamespace = (select oid from pg_namespace where nspname = current_schema())
+    loop execute format('analyze %s', large); end loop; end $$";
+
+impl Connection {
+    /// For a transaction that has filled the database.
+    pub async fn note_bulk_load(&mut self) -> Result<()> {
+        // SQLite plans for every table as a large one already.
+        if self.is_sqlite() { Ok(()) } else { sql(ANALYZE).run(self).await.map(drop) }
+    }
 }
 
 /// It ends every statement. A pooler keeps what it has prepared by its text, also after a table has gained a column.
@@ -65,5 +83,6 @@ async fn migrate(connection: &mut PgConnection, timeouts: Timeouts) -> Result<()
     let begin = format!("begin; {limits} select pg_advisory_xact_lock({MIGRATING})");
     let mut transaction = connection.begin_with(AssertSqlSafe(begin)).await?;
     migrator().set_locking(false).run(&mut *transaction).await?;
+    sqlx::raw_sql(ANALYZE).execute(&mut *transaction).await?;
     Ok(transaction.commit().await?)
 }
