@@ -29,6 +29,8 @@ PATIENCE_SECONDS = 1.5
 BACKGROUND_WORK = {
     "daily_sum_progress": "is_complete = false",
     "customer_search_end": "last_row < (select max(rowid) from customers)",
+    "pg_available_extensions": """name = 'pg_trgm' and to_regclass('list_totals') is not null
+        and not exists (select from pg_index where indexrelid = to_regclass('customer_search') and indisvalid)""",
 }
 
 

@@ -28,6 +28,8 @@ NOT_TIMED = {
     "/api/offers/{id}/images/{image_id}/serve": "the shop has no image",
 }
 REPORTS = ("/api/ledger/report", "/api/referrals/leaderboard", "/admin/referrals/leaderboard")
+# These are as long in a small shop as in a big one, and take no cursor.
+SHORT_LISTS = ("/api/promotions", "/api/dynamic-labels")
 PAGING = ("page", "pageSize", "cursor", "offset", "limit", "fields")
 # What a route must be asked with.
 REQUIRED = {"/api/promo/customer-offers": {"customer_id": MEMBER}, "/api/promo/preview": {"offering": "CLUB"}}
@@ -92,7 +94,6 @@ class Shop:
         promotion = self.json(f"/api/coupons/{ids['hot']}")["promotion_id"]
         return {
             "promotions": promotion,
-            "promotion": ids["first"],
             "codes": ids["pool"],
             "coupons": ids["hot"],
             "promo-codes": ids["hot"],
@@ -104,6 +105,7 @@ class Shop:
             "offers": ids["offer"],
             "webhooks": ids["webhook"],
             "webhook-deliveries": self.json(f"/api/webhooks/{ids['webhook']}/deliveries")["items"][0]["id"],
+            # The first of the member's.
             "jobs": "014a3030-3030-3030-3030-303030363130",
         }
 
@@ -217,7 +219,7 @@ def routes(shop: Shop) -> Iterator[Call]:
                 shown = value[-6:] if name.endswith("_id") and len(value) == 36 else value
                 allowed = SEARCH_OR_REPORT if name == "search" else target
                 yield Call(f"{route}?{name}={shown}", allowed, get(route, {name: value}))
-        if "page" in names and route not in REQUIRED:
+        if "page" in names and route not in (*REQUIRED, *SHORT_LISTS):
             yield Call(f"{route}, a late page", target, late_page(route))
 
 

@@ -46,8 +46,8 @@ const ABOUT_ONE: &[&str] = &["customer_id = $", "customer_id in ($", "email = $"
 
 /// A part of each statement that may read many rows, and why.
 const EXCUSED: &[(&str, &str)] = &[
-    ("as counted join organizations", "`check` adds everything up"),
-    ("as summed join organizations", "`check` adds everything up"),
+    (" as recomputed", "`check` adds everything up"),
+    (" as is_behind", "it stops at the first customer that the search index lacks"),
     ("delete from webhooks where", "its deliveries go with it"),
     ("delete from code_strings where code_id = $1 returning", "a static code has one string"),
     ("where state = 'failed' and (case", "the nightly task tries each failed renewal again"),
