@@ -14,7 +14,7 @@ from typing import Any
 from throwaway import address_of, create_organization, peak_megabytes
 
 ROOT = Path(__file__).resolve().parent.parent
-BINARY = ROOT / "dist" / "perkline"
+BINARY = Path(os.environ.get("PERKLINE_BIN", ROOT / "dist" / "perkline")).resolve()
 TIMER = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "perkline-bench"
 LOAD_SECONDS = 10
 

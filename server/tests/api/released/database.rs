@@ -37,7 +37,7 @@ async fn copy_unmigrated(source: &mut SqliteConnection, target: &mut PgConnectio
     let tables = "select t.name, group_concat(quote(c.name) || ', '
                       || iif(c.type = 'BLOB', 'nullif(hex(' || c.name || '), '''')', c.name))
                   from sqlite_schema as t, pragma_table_info(t.name) as c
-                  where t.type = 'table' and t.name not in ('_sqlx_migrations', 'backup_images', 'sqlite_sequence')
+                  where t.type = 'table' and t.name not in ('_sqlx_migrations', 'backup_images') and t.name not like 'sqlite%'
                     and t.name not in ('customer_groups', 'referrers', 'list_totals')
                     and t.name not like 'customer_search%'
                   group by t.rowid order by t.rowid";

@@ -14,7 +14,10 @@ use perkline_domain::{
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
-use super::{count::{Span, kept_total}, order::OrderRow};
+use super::{
+    count::{Span, kept_total},
+    order::OrderRow,
+};
 use crate::{
     Actor, Error, Result, Service,
     access::organization::Organization,

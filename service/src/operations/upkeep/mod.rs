@@ -3,8 +3,8 @@
 
 mod backup;
 mod check;
-mod check_sums;
 mod check_lists;
+mod check_sums;
 mod moved;
 
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -50,6 +50,7 @@ async fn fill(source: &mut Connection, target: &Database, on_rows: OnRows<'_>) -
         on_rows(more);
     };
     copy_all(source, &mut transaction, &count).await?;
+    transaction.note_bulk_load().await?;
     let copied = Copied { organizations: organizations(source).await?, rows: rows.into_inner(), ..Copied::default() };
     Ok((transaction, copied))
 }
