@@ -5,8 +5,8 @@ import json
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 BINARY = Path(os.environ.get("PERKLINE_BIN", ROOT / "dist" / "perkline")).resolve()
 TIMER = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "perkline-bench"
 LOAD_SECONDS = 10
+ROUNDS = 5
+ROUND_SECONDS = 2
 
 Json = dict[str, Any]
 
@@ -56,6 +58,12 @@ class Load:
         return f"{self.rate:,.0f} a second; {self.median_ms:.1f} ms median, {self.p99_ms:.1f} ms p99"
 
 
+def in_turn(loads: list[Callable[[], Load]]) -> list[Load]:
+    """The median round of each. They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[load() for load in loads] for _ in range(ROUNDS)]
+    return [sorted(of_one, key=lambda load: load.rate)[ROUNDS // 2] for of_one in zip(*rounds)]
+
+
 @dataclass
 class Server:
     address: str
@@ -75,16 +83,18 @@ class Server:
     def peak_megabytes(self) -> int:
         return peak_megabytes(self.pid)
 
-    def load(self, path: str, bodies: list[Json], connections: int, seconds: int = LOAD_SECONDS) -> Load:
+    def load(
+        self, path: str, bodies: list[Json], connections: int, seconds: int, expect_refusals: bool = False
+    ) -> Load:
         """Has wrk post the bodies in turn. Each `{unique}` in one becomes a text that no other request has."""
-        file = self.folder / "bodies.jsonl"
+        file = self.folder / f"bodies-{self.pid}.jsonl"
         file.write_text("".join(json.dumps(body, separators=(",", ":")) + "\n" for body in bodies))
         script = str(ROOT / "bench/post.lua")
         wrk = ["wrk", "-t1", f"-c{connections}", f"-d{seconds}s", "--timeout", "10s", "-s", script]
         url = f"http://{self.address}/api/{path}"
         printed = subprocess.check_output([*wrk, url, "--", str(file), self.key], text=True)
         figures = json.loads(printed.splitlines()[-1])
-        if figures.pop("failed"):
+        if figures.pop("failed") and not expect_refusals:
             raise RuntimeError(f"{path} failed under load:\n{printed}")
         return Load(**figures)
 
@@ -109,9 +119,19 @@ def serve(database_url: str | None = None) -> Iterator[Server]:
         if database_url:
             env["DATABASE_URL"] = database_url
         key = create_organization(BINARY, env)["api_key"]
-        command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--log", "error"]
-        with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
-            try:
-                yield Server(address_of(process), key, process.pid, Path(folder), env)
-            finally:
-                process.terminate()
+        with start(env, key, Path(folder)) as server:
+            yield server
+
+
+def another_node(server: Server) -> AbstractContextManager[Server]:
+    return start(server.env, server.key, server.folder)
+
+
+@contextmanager
+def start(env: dict[str, str], key: str, folder: Path) -> Iterator[Server]:
+    command = [str(BINARY), "serve", "--listen", "127.0.0.1:0", "--log", "error"]
+    with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield Server(address_of(process), key, process.pid, folder, env)
+        finally:
+            process.terminate()

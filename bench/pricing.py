@@ -7,17 +7,16 @@ import shlex
 import subprocess
 import tempfile
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from databases import Postgres, Sqlite
-from harness import Json, Load, Server, report, serve, serve_echo, time_alone
+from harness import ROUND_SECONDS, Json, Load, Server, in_turn, report, serve, serve_echo, time_alone
 from workload import Workload, for_group, off_product, promotion
 
 MOST_LINES = 5000
 MOST_UNITS = 1_000_000
 CONNECTIONS = 16
-ROUNDS = 5
-ROUND_SECONDS = 2
 CUSTOMERS = 10_000
 PRICE = "cart/apply-promotion"
 COUPON = {"code": "TEN", "discount_type": "percentage", "discount_value": "10", "total_usage_limit": 1_000_000}
@@ -62,11 +61,7 @@ def growth(promotions: list[Json], before: list[Json], after: list[Json], factor
 
 
 def load_in_turn(*loads: tuple[Server, str, list[Json]]) -> list[Load]:
-    """The median round of each. They take turns, so that a slow spell of the machine falls on all alike."""
-    rounds = [
-        [server.load(path, bodies, CONNECTIONS, ROUND_SECONDS) for server, path, bodies in loads] for _ in range(ROUNDS)
-    ]
-    return [sorted(of_one, key=lambda load: load.rate)[ROUNDS // 2] for of_one in zip(*rounds)]
+    return in_turn([partial(server.load, path, bodies, CONNECTIONS, ROUND_SECONDS) for server, path, bodies in loads])
 
 
 def open_shop(server: Server, promotions: list[Json]) -> str:

@@ -103,7 +103,8 @@ class Deadlines(unittest.TestCase):
         pool_id = node.call("codes", {"name": "Pool", "amount": 0})["id"]
         waiting = """select count(*) from pg_stat_activity
                      where datname = current_database() and wait_event_type = 'Lock'"""
-        writes = [("POST", "/api/cart/checkout", {**CART, "orderId": str(n), "codes": ["HOT"]}) for n in range(30)]
+        # Checkouts of one code would wait in one line, on one connection.
+        writes = [("POST", "/api/cart/use-code", {"orderId": str(n), "codeString": "HOT"}) for n in range(30)]
         imports = [("POST", f"/api/codes/{pool_id}/import", f"code\nNEW{n}".encode()) for n in range(4)]
         reports = [("GET", "/api/ledger", None)] * 20
         cases: list[tuple[str, list[tuple[str, str, object]], int]] = [

@@ -88,3 +88,10 @@ create index ledger_by_string on ledger (organization_id, code, id) where code i
 create index code_holds_by_customer_id on code_holds (customer_id, code_id, serial) where customer_id is not null;
 create index code_holds_by_customer_email on code_holds (customer_email, code_id, serial)
   where customer_email is not null;
+
+-- The usual compression is a tenth of a checkout's work. An older server, or one built without LZ4, keeps it.
+do $$ begin
+  execute 'alter table ledger_orders alter cart set compression lz4, alter pricing set compression lz4';
+  execute 'alter table ledger alter effects set compression lz4';
+exception when feature_not_supported or syntax_error then null;
+end $$;

@@ -1,45 +1,45 @@
 -- Erasure finds a person by these. Each expression is an `IndexedField`, word for word.
 -- An event enters them when it is given its place, and so not in its checkout.
 create index events_by_customer_id on events
-  (organization_id, nullif(lower(split_part(split_part(data, '"customerId":"', 2), '"', 1)), ''))
+  (organization_id, nullif(lower(left(split_part(split_part(data, '"customerId":"', 2), '"', 1), 300)), ''))
   where place is not null
-    and nullif(lower(split_part(split_part(data, '"customerId":"', 2), '"', 1)), '') is not null;
+    and nullif(lower(left(split_part(split_part(data, '"customerId":"', 2), '"', 1), 300)), '') is not null;
 create index events_by_customer_email on events
-  (organization_id, nullif(lower(split_part(split_part(data, '"customerEmail":"', 2), '"', 1)), ''))
+  (organization_id, nullif(lower(left(split_part(split_part(data, '"customerEmail":"', 2), '"', 1), 300)), ''))
   where place is not null
-    and nullif(lower(split_part(split_part(data, '"customerEmail":"', 2), '"', 1)), '') is not null;
+    and nullif(lower(left(split_part(split_part(data, '"customerEmail":"', 2), '"', 1), 300)), '') is not null;
 create index events_by_referee_id on events
-  (organization_id, nullif(lower(split_part(split_part(data, '"refereeId":"', 2), '"', 1)), ''))
+  (organization_id, nullif(lower(left(split_part(split_part(data, '"refereeId":"', 2), '"', 1), 300)), ''))
   where place is not null
-    and nullif(lower(split_part(split_part(data, '"refereeId":"', 2), '"', 1)), '') is not null;
+    and nullif(lower(left(split_part(split_part(data, '"refereeId":"', 2), '"', 1), 300)), '') is not null;
 create index events_by_referee_email on events
-  (organization_id, nullif(lower(split_part(split_part(data, '"refereeEmail":"', 2), '"', 1)), ''))
+  (organization_id, nullif(lower(left(split_part(split_part(data, '"refereeEmail":"', 2), '"', 1), 300)), ''))
   where place is not null
-    and nullif(lower(split_part(split_part(data, '"refereeEmail":"', 2), '"', 1)), '') is not null;
+    and nullif(lower(left(split_part(split_part(data, '"refereeEmail":"', 2), '"', 1), 300)), '') is not null;
 create index events_by_referrer_id on events
-  (organization_id, nullif(lower(split_part(split_part(data, '"referrerId":"', 2), '"', 1)), ''))
+  (organization_id, nullif(lower(left(split_part(split_part(data, '"referrerId":"', 2), '"', 1), 300)), ''))
   where place is not null
-    and nullif(lower(split_part(split_part(data, '"referrerId":"', 2), '"', 1)), '') is not null;
+    and nullif(lower(left(split_part(split_part(data, '"referrerId":"', 2), '"', 1), 300)), '') is not null;
 
 create index webhook_deliveries_by_customer_id on webhook_deliveries
-  (webhook_id, nullif(lower(split_part(split_part(body, '"customerId":"', 2), '"', 1)), ''))
-  where nullif(lower(split_part(split_part(body, '"customerId":"', 2), '"', 1)), '') is not null;
+  (webhook_id, nullif(lower(left(split_part(split_part(body, '"customerId":"', 2), '"', 1), 300)), ''))
+  where nullif(lower(left(split_part(split_part(body, '"customerId":"', 2), '"', 1), 300)), '') is not null;
 create index webhook_deliveries_by_customer_email on webhook_deliveries
-  (webhook_id, nullif(lower(split_part(split_part(body, '"customerEmail":"', 2), '"', 1)), ''))
-  where nullif(lower(split_part(split_part(body, '"customerEmail":"', 2), '"', 1)), '') is not null;
+  (webhook_id, nullif(lower(left(split_part(split_part(body, '"customerEmail":"', 2), '"', 1), 300)), ''))
+  where nullif(lower(left(split_part(split_part(body, '"customerEmail":"', 2), '"', 1), 300)), '') is not null;
 create index webhook_deliveries_by_referee_id on webhook_deliveries
-  (webhook_id, nullif(lower(split_part(split_part(body, '"refereeId":"', 2), '"', 1)), ''))
-  where nullif(lower(split_part(split_part(body, '"refereeId":"', 2), '"', 1)), '') is not null;
+  (webhook_id, nullif(lower(left(split_part(split_part(body, '"refereeId":"', 2), '"', 1), 300)), ''))
+  where nullif(lower(left(split_part(split_part(body, '"refereeId":"', 2), '"', 1), 300)), '') is not null;
 create index webhook_deliveries_by_referee_email on webhook_deliveries
-  (webhook_id, nullif(lower(split_part(split_part(body, '"refereeEmail":"', 2), '"', 1)), ''))
-  where nullif(lower(split_part(split_part(body, '"refereeEmail":"', 2), '"', 1)), '') is not null;
+  (webhook_id, nullif(lower(left(split_part(split_part(body, '"refereeEmail":"', 2), '"', 1), 300)), ''))
+  where nullif(lower(left(split_part(split_part(body, '"refereeEmail":"', 2), '"', 1), 300)), '') is not null;
 create index webhook_deliveries_by_referrer_id on webhook_deliveries
-  (webhook_id, nullif(lower(split_part(split_part(body, '"referrerId":"', 2), '"', 1)), ''))
-  where nullif(lower(split_part(split_part(body, '"referrerId":"', 2), '"', 1)), '') is not null;
+  (webhook_id, nullif(lower(left(split_part(split_part(body, '"referrerId":"', 2), '"', 1), 300)), ''))
+  where nullif(lower(left(split_part(split_part(body, '"referrerId":"', 2), '"', 1), 300)), '') is not null;
 
 create index jobs_by_address on jobs
-  (organization_id, nullif(lower(split_part(split_part(task, '"email":"', 2), '"', 1)), ''))
-  where nullif(lower(split_part(split_part(task, '"email":"', 2), '"', 1)), '') is not null;
+  (organization_id, nullif(lower(left(split_part(split_part(task, '"email":"', 2), '"', 1), 300)), ''))
+  where nullif(lower(left(split_part(split_part(task, '"email":"', 2), '"', 1), 300)), '') is not null;
 
 -- With this collation, `lower` and comparing work as they do on SQLite.
 alter table code_strings alter column recipient type text collate "C";

@@ -80,6 +80,18 @@ create table daily_sum_progress (
 ) strict;
 insert into daily_sum_progress (organization_id, zone, is_complete) select id, '', false from organizations;
 
+-- In place of an index, which every grant would write a page of. It has the entries up to `last_id`.
+create table promotion_index (
+  promotion_id blob not null,
+  entry_id integer not null,
+  primary key (promotion_id, entry_id)
+) strict, without rowid;
+create table promotion_index_end (last_id integer not null) strict;
+insert into promotion_index
+select promotion_id, id from ledger indexed by ledger_by_promotion where promotion_id is not null;
+insert into promotion_index_end select coalesce(max(id), 0) from ledger;
+drop index ledger_by_promotion;
+
 -- Most entries are grants, which are found quickly enough without it.
 create index ledger_by_kind on ledger (organization_id, kind, id) where kind <> 'grant';
 

@@ -232,3 +232,11 @@ async fn a_coupon_that_was_read_can_be_sent_as_a_new_one() {
     }
     assert_eq!(shop.create("/api/coupons", copy).await["code"], "SUMMER");
 }
+
+#[tokio::test]
+async fn a_coupon_that_was_only_held_can_be_deleted() {
+    let shop = Shop::open().await;
+    let coupon = shop.create("/api/coupons", five_off()).await;
+    shop.step("add-code", "FIVE", "a").await.ok();
+    shop.delete(&path_of_coupon(&coupon)).await.ok();
+}

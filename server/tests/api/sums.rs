@@ -1,6 +1,7 @@
 //! The sums that reports and the ledger's `total` are read from.
 
 use chrono::TimeDelta;
+use perkline_service::Location;
 use serde_json::{Value, json};
 
 use crate::shop::*;
@@ -160,5 +161,29 @@ async fn the_ledgers_total_is_the_number_of_its_entries_under_every_filter() {
                 );
             }
         }
+    }
+}
+
+#[tokio::test]
+async fn a_promotions_entries_are_all_listed_on_both_sides_of_the_end_of_their_index() {
+    let shop = Shop::open().await;
+    let promotion = shop.create("/api/promotions", off_cart("10")).await;
+    shop.promote(off_cart("1")).await;
+    shop.checkout(0, spend("50")).await.ok();
+    // On SQLite the index is brought up to date when the ids pass 8,192.
+    shop.database.execute("update ledger set id = id + 8185").await;
+    for order in 1..7 {
+        shop.checkout(order, spend("50")).await.ok();
+    }
+    let first_page = format!("/api/ledger?promotion_id={}&pageSize=2", id(&promotion));
+    let mut page = shop.get(&first_page).await.ok();
+    let mut orders = vec![column(&page["items"], "order_id")];
+    while let Some(cursor) = page["nextCursor"].as_str() {
+        page = shop.get(&format!("{first_page}&cursor={cursor}")).await.ok();
+        orders.push(column(&page["items"], "order_id"));
+    }
+    assert_eq!(json!(orders), json!([["6", "5"], ["4", "3"], ["2", "1"], ["0"]]));
+    if matches!(shop.database.location(), Location::Folder(_)) {
+        assert_eq!(shop.database.number("select count(*) from promotion_index").await, 8);
     }
 }

@@ -9,6 +9,7 @@ use perkline_domain::{
     id::CodeId,
     invalid::Fault,
     json::Patch,
+    ledger::Kind,
     money::Money,
     page::{Page, Paging},
     promotion::PromotionRecord,
@@ -17,7 +18,7 @@ use perkline_domain::{
 use crate::{
     Actor, Error, Result, Service,
     access::organization::{Edit, Organization},
-    accounting::sums,
+    accounting::sums::{self, Subject},
     marketing::{
         code::{self, StoredCode, Switch},
         promotion,
@@ -133,11 +134,12 @@ impl Service {
         actor.require_all(DELETE)?;
         let mut edit = self.edit(actor).await?;
         let Parts { code, promotion, .. } = Parts::lock(&mut edit, id).await?;
-        // Asked for any row with an id, PostgreSQL may expect to meet one soon, and read the whole ledger for none.
-        let uses = sql("select 1 where $1 = (select code_id from ledger where code_id >= $1 order by code_id limit 1)
-                        or $2 = (select promotion_id from ledger where promotion_id >= $2
-                                 order by promotion_id limit 1)");
-        if uses.bind(id).bind(promotion.id).optional::<()>(&mut edit.transaction).await?.is_some() {
+        let organization = actor.organization_id;
+        let uses =
+            sums::entries_of(organization, &Subject::Code(id), Some(Kind::CodeUse), &mut edit.transaction).await?;
+        let grants =
+            sums::entries_of(organization, &Subject::Promotion(promotion.id), None, &mut edit.transaction).await?;
+        if uses + grants > 0 {
             return Err(Error::conflict(
                 "coupon_used",
                 "A coupon that has been used cannot be deleted. Deactivate it.",

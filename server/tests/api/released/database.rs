@@ -39,7 +39,7 @@ async fn copy_unmigrated(source: &mut SqliteConnection, target: &mut PgConnectio
                   from sqlite_schema as t, pragma_table_info(t.name) as c
                   where t.type = 'table' and t.name not in ('_sqlx_migrations', 'backup_images') and t.name not like 'sqlite%'
                     and t.name not in ('customer_groups', 'referrers', 'list_totals')
-                    and t.name not like 'customer_search%'
+                    and t.name not like 'customer_search%' and t.name not like 'promotion_index%'
                   group by t.rowid order by t.rowid";
     for (table, fields) in sqlx::query_as::<_, (String, String)>(tables).fetch_all(&mut *source).await.unwrap() {
         let rows = AssertSqlSafe(format!("select json_group_array(json_object({fields})) from {table}"));

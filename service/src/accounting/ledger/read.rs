@@ -106,15 +106,17 @@ impl EntryRow {
     }
 }
 
-fn entries_of(organization: OrganizationId) -> Query {
-    sql("select ledger.*, order_type, invoice_id, reverted_at
-         from ledger left join ledger_orders using (organization_id, order_id)
-         where ledger.organization_id = $1")
-    .bind(organization)
+fn entries_of(organization: OrganizationId, ledger: &'static str) -> Query {
+    sql("select ledger.*, order_type, invoice_id, reverted_at from")
+        .then(ledger)
+        .then("left join ledger_orders using (organization_id, order_id) where ledger.organization_id = $1")
+        .bind(organization)
 }
 
-fn entries_matching(filter: &LedgerFilter, organization: &Organization) -> Result<Query> {
-    let mut query = entries_of(organization.id)
+fn entries_matching(filter: &LedgerFilter, organization: &Organization, connection: &Connection) -> Result<Query> {
+    let is_by_promotion = filter.promotion_id.is_some() && filter.customer.is_none() && filter.order_id.is_none();
+    let ledger = if is_by_promotion { connection.ledger_by_promotion() } else { "ledger" };
+    let mut query = entries_of(organization.id, ledger)
         .and("kind = ?", filter.kind.map(name_of).transpose()?)
         .and("promotion_id = ?", filter.promotion_id)
         .and("code_id = ?", filter.code_id)
@@ -142,7 +144,7 @@ pub(crate) async fn rows_of_order(
     connection: &mut Connection,
 ) -> Result<Vec<EntryRow>> {
     let mut rows: Vec<EntryRow> =
-        entries_of(organization).with("and ledger.order_id = ?", order_id).all(connection).await?;
+        entries_of(organization, "ledger").with("and ledger.order_id = ?", order_id).all(connection).await?;
     // Sorted here, since an `order by` would tempt SQLite to walk the organization's whole ledger.
     rows.sort_by_key(|row| row.id);
     Ok(rows)
@@ -163,7 +165,7 @@ impl Service {
     ) -> Result<CursorPage<Entry>> {
         actor.require(Permission::ReadLedger)?;
         let (organization, mut connection) = self.read_for(actor).await?;
-        let rows = entries_matching(filter, &organization)?;
+        let rows = entries_matching(filter, &organization, &connection)?;
         let total = match kept_total(filter, &organization, &mut connection).await? {
             Some(total) => total,
             None => rows.count(&mut connection).await?,
@@ -175,7 +177,8 @@ impl Service {
     /// Oldest first.
     pub async fn export_ledger(&self, actor: &Actor, filter: &LedgerFilter) -> Result<Csv> {
         actor.require(Permission::ReadLedger)?;
-        let query = entries_matching(filter, &self.read_for(actor).await?.0)?;
+        let (organization, connection) = self.read_for(actor).await?;
+        let query = entries_matching(filter, &organization, &connection)?;
         query.refuse_nul()?;
         let header = &[
             "at",

@@ -71,6 +71,7 @@ impl Changes {
         self.orders_after.iter().for_each(|order| days.put_in(order, &zone));
         let mut beside_entries = self.totals.writes(organization, stripe, connection);
         beside_entries.extend(days.writes(organization, stripe, connection));
+        beside_entries.extend(connection.index_promotions_if_due(latest_id, self.hours.values().sum()));
 
         let mut hours = Rows::new(&["hour", "kind", "entries"]);
         for ((hour, kind), entries) in self.hours {

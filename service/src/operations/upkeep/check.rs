@@ -6,7 +6,7 @@ use uuid::Uuid;
 use crate::{
     Result, Service,
     accounting::counter::{IS_LIMITED, MAX_SPENT},
-    platform::db::{Query, bounded_sum, sql},
+    platform::db::{Query, bounded_sum, exact_sum, sql},
 };
 
 /// A counter that is not what its rows add up to, or a sum that is below zero. Amounts are in minor units.
@@ -35,19 +35,20 @@ pub struct Difference {
 const COUNTERS: &[(&str, &str)] = &[
     (
         "promotion.uses",
-        "select organization_id, promotion_id as id, cast(null as bigint) as serial, uses as stored,
-             (select sum(uses) from ledger where ledger.promotion_id = c.promotion_id) as recomputed
-         from limited_counters as c",
+        "select organization_id, c.promotion_id as id, cast(null as bigint) as serial, uses as stored, recomputed
+         from limited_counters as c left join
+             (select promotion_id, sum(uses) as recomputed from ledger group by promotion_id)
+             as sums on sums.promotion_id = c.promotion_id",
     ),
     (
         "promotion.spent",
         concat!(
-            "select organization_id, promotion_id as id, cast(null as bigint) as serial, spent as stored, (",
-            bounded_sum!(
-                "amount",
-                "ledger where ledger.promotion_id = c.promotion_id and ledger.currency = c.currency"
-            ),
-            ") as recomputed from limited_counters as c"
+            "select organization_id, c.promotion_id as id, cast(null as bigint) as serial, spent as stored, ",
+            bounded_sum!(),
+            " as recomputed from limited_counters as c left join (select promotion_id, currency, ",
+            exact_sum!("amount"),
+            " from ledger group by promotion_id, currency)
+             as sums on sums.promotion_id = c.promotion_id and sums.currency = c.currency"
         ),
     ),
     (

@@ -7,6 +7,7 @@ use std::{
     collections::VecDeque,
     hash::Hash,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
 };
 
 use foldhash::HashMap;
@@ -16,21 +17,47 @@ use tokio::{
     time::{Instant, timeout},
 };
 
-use super::queue::{MOST_WAITING, PATIENCE, STANDSTILL};
+use super::{
+    Database,
+    queue::{MOST_WAITING, PATIENCE, STANDSTILL},
+};
 use crate::{Error, Result};
 
-pub(crate) type Reply<Answer> = oneshot::Sender<Result<Answer>>;
+/// A line that has not moved for this long gets another task, since one connection or one order may be all that is stuck.
+const STALL: Duration = Duration::from_secs(2);
+const MOST_TASKS: usize = 4;
 
 pub(crate) struct Ticket<Request, Answer> {
     pub request: Request,
-    pub reply: Reply<Answer>,
+    pub reply: oneshot::Sender<Result<Answer>>,
     joined: Instant,
 }
 
-type Waiting<Request, Answer> = VecDeque<Ticket<Request, Answer>>;
+struct State<Request, Answer> {
+    waiting: VecDeque<Ticket<Request, Answer>>,
+    tasks: usize,
+    moved: Instant,
+}
+
+impl<Request, Answer> State<Request, Answer> {
+    fn turn_away_after(&mut self, waited: Duration, error: &Error) {
+        fail_all(std::iter::from_fn(|| self.waiting.pop_front_if(|ticket| ticket.joined.elapsed() >= waited)), error);
+    }
+
+    /// Counts the task, if it does.
+    fn needs_a_task(&mut self) -> bool {
+        let is_stalled = self.tasks < MOST_TASKS && self.moved.elapsed() >= STALL;
+        let needs_one = !self.waiting.is_empty() && (self.tasks == 0 || is_stalled);
+        if needs_one {
+            self.tasks += 1;
+            self.moved = Instant::now();
+        }
+        needs_one
+    }
+}
 
 /// One line for each key that has someone waiting or being served.
-pub(crate) struct Lines<Key, Request, Answer>(Mutex<HashMap<Key, Waiting<Request, Answer>>>);
+pub(crate) struct Lines<Key, Request, Answer>(Mutex<HashMap<Key, State<Request, Answer>>>);
 
 impl<Key, Request, Answer> Default for Lines<Key, Request, Answer> {
     fn default() -> Self {
@@ -38,19 +65,19 @@ impl<Key, Request, Answer> Default for Lines<Key, Request, Answer> {
     }
 }
 
-/// A line, as its task has it.
+/// A line, as one of its tasks has it.
 pub(crate) struct Line<Key: Eq + Hash, Request, Answer> {
     lines: Arc<Lines<Key, Request, Answer>>,
     pub key: Key,
-    is_closed: bool,
+    has_left: bool,
 }
 
-/// What serves one batch: it gets ready, and then calls [`Line::take`] or [`Line::turn_away`].
-pub(crate) type Serve<With, Key, Request, Answer> =
-    for<'a> fn(&'a With, &'a Line<Key, Request, Answer>) -> BoxFuture<'a, ()>;
+/// What serves one batch: it gets a connection, and then calls [`Line::take`] or [`Line::turn_away`].
+pub(crate) type Serve<Key, Request, Answer> =
+    for<'a> fn(&'a Database, &'a Line<Key, Request, Answer>) -> BoxFuture<'a, ()>;
 
 impl<Key, Request, Answer> Lines<Key, Request, Answer> {
-    fn lock(&self) -> MutexGuard<'_, HashMap<Key, Waiting<Request, Answer>>> {
+    fn lock(&self) -> MutexGuard<'_, HashMap<Key, State<Request, Answer>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -62,62 +89,49 @@ where
     Answer: Send + 'static,
 {
     /// A caller who hangs up leaves the line, unless their batch has begun. Never hold a connection while waiting here.
-    pub async fn join<With: Clone + Send + Sync + 'static>(
+    pub async fn join(
         self: &Arc<Self>,
         key: Key,
         request: Request,
-        with: &With,
-        serve: Serve<With, Key, Request, Answer>,
+        db: &Database,
+        serve: Serve<Key, Request, Answer>,
     ) -> Result<Answer> {
         let (reply, mut answer) = oneshot::channel();
-        let joined = Instant::now();
-        if self.enter(key, Ticket { request, reply, joined })? == Place::First {
-            let mut line = Line { lines: self.clone(), key, is_closed: false };
-            let with = with.clone();
-            tokio::spawn(async move {
-                while !line.close_if_empty() {
-                    serve(&with, &line).await;
-                }
+        let mut needs_a_task = self.enter(key, Ticket { request, reply, joined: Instant::now() })?;
+        loop {
+            if needs_a_task {
+                let mut line = Line { lines: self.clone(), key, has_left: false };
+                let db = db.clone();
+                tokio::spawn(async move {
+                    while !line.leave_if_empty() {
+                        serve(&db, &line).await;
+                    }
+                });
+            }
+            if let Ok(answer) = timeout(STALL, &mut answer).await {
+                return answer.map_err(|_| Error::Unavailable("its batch was cut short".into()))?;
+            }
+            needs_a_task = self.lock().get_mut(&key).is_some_and(|line| {
+                line.turn_away_after(PATIENCE, &sqlx::Error::PoolTimedOut.into());
+                line.needs_a_task()
             });
         }
-        let answer = match timeout(PATIENCE, &mut answer).await {
-            Ok(answer) => answer,
-            Err(_) => {
-                self.turn_away_overdue(key);
-                answer.await
-            }
-        };
-        answer.map_err(|_| Error::Unavailable("its batch was cut short".into()))?
     }
 
-    fn enter(&self, key: Key, ticket: Ticket<Request, Answer>) -> Result<Place> {
+    /// Whether the line now needs a task.
+    fn enter(&self, key: Key, ticket: Ticket<Request, Answer>) -> Result<bool> {
         let mut lines = self.lock();
-        let place = if lines.contains_key(&key) { Place::Later } else { Place::First };
-        let waiting = lines.entry(key).or_default();
-        if waiting.len() >= MOST_WAITING {
-            waiting.retain(|ticket| !ticket.reply.is_closed());
+        let line =
+            lines.entry(key).or_insert_with(|| State { waiting: VecDeque::new(), tasks: 0, moved: ticket.joined });
+        if line.waiting.len() >= MOST_WAITING {
+            line.waiting.retain(|ticket| !ticket.reply.is_closed());
         }
-        if waiting.len() >= MOST_WAITING {
+        if line.waiting.len() >= MOST_WAITING {
             return Err(Error::Overloaded);
         }
-        waiting.push_back(ticket);
-        Ok(place)
+        line.waiting.push_back(ticket);
+        Ok(line.needs_a_task())
     }
-
-    fn turn_away_overdue(&self, key: Key) {
-        let mut lines = self.lock();
-        let Some(waiting) = lines.get_mut(&key) else { return };
-        while let Some(ticket) = waiting.pop_front_if(|ticket| ticket.joined.elapsed() >= PATIENCE) {
-            drop(ticket.reply.send(Err(sqlx::Error::PoolTimedOut.into())));
-        }
-    }
-}
-
-#[derive(PartialEq, Eq)]
-enum Place {
-    /// The line is new, and needs a task.
-    First,
-    Later,
 }
 
 impl<Key: Eq + Hash, Request, Answer> Line<Key, Request, Answer> {
@@ -129,56 +143,62 @@ impl<Key: Eq + Hash, Request, Answer> Line<Key, Request, Answer> {
     ) -> Vec<Ticket<Request, Answer>> {
         let mut lines = self.lines.lock();
         let mut batch = Vec::new();
-        let Some(waiting) = lines.get_mut(&self.key) else { return batch };
-        for ticket in std::mem::take(waiting).into_iter().filter(|ticket| !ticket.reply.is_closed()) {
+        let Some(line) = lines.get_mut(&self.key) else { return batch };
+        line.moved = Instant::now();
+        for ticket in std::mem::take(&mut line.waiting).into_iter().filter(|ticket| !ticket.reply.is_closed()) {
             if batch.is_empty() || batch.len() < most && fits(&batch, &ticket.request) {
                 batch.push(ticket);
             } else {
-                waiting.push_back(ticket);
+                line.waiting.push_back(ticket);
             }
         }
         batch
     }
 
-    /// After a failure to get ready. Those who have waited through it are spared waiting for another.
+    /// After a failure to get a connection. Those who have waited through it are spared waiting for another.
     pub fn turn_away(&self, error: &Error) {
         fail_all(self.take(usize::MAX, |_, _| true), error);
     }
 
     /// Puts some of a batch at the front of the line again.
     pub fn put_back(&self, tickets: Vec<Ticket<Request, Answer>>) {
-        if let Some(waiting) = self.lines.lock().get_mut(&self.key) {
-            tickets.into_iter().rev().for_each(|ticket| waiting.push_front(ticket));
+        if let Some(line) = self.lines.lock().get_mut(&self.key) {
+            tickets.into_iter().rev().for_each(|ticket| line.waiting.push_front(ticket));
         }
     }
 
     /// Tells a batch of its failure. If the database is in trouble, it also tells those whom that has held up for long.
     pub fn fail(&self, batch: Vec<Ticket<Request, Answer>>, error: &Error) {
         fail_all(batch, error);
-        if !matches!(error, Error::Unavailable(_)) {
-            return;
+        if let (Error::Unavailable(_), Some(line)) = (error, self.lines.lock().get_mut(&self.key)) {
+            line.turn_away_after(STANDSTILL, error);
         }
-        let mut lines = self.lines.lock();
-        let Some(waiting) = lines.get_mut(&self.key) else { return };
-        let held_up = std::iter::from_fn(|| waiting.pop_front_if(|ticket| ticket.joined.elapsed() >= STANDSTILL));
-        fail_all(held_up, error);
     }
 
-    fn close_if_empty(&mut self) -> bool {
+    fn leave_if_empty(&mut self) -> bool {
         let mut lines = self.lines.lock();
-        self.is_closed = lines.get(&self.key).is_none_or(VecDeque::is_empty);
-        if self.is_closed {
-            lines.remove(&self.key);
+        self.has_left = lines.get(&self.key).is_none_or(|line| line.waiting.is_empty());
+        if self.has_left {
+            leave(&mut lines, &self.key);
         }
-        self.is_closed
+        self.has_left
     }
 }
 
-/// If its task has panicked, those in it are told, and the next to come starts it again.
+/// The last task to leave ends the line.
+fn leave<Key: Eq + Hash, Request, Answer>(lines: &mut HashMap<Key, State<Request, Answer>>, key: &Key) {
+    let Some(line) = lines.get_mut(key) else { return };
+    line.tasks -= 1;
+    if line.tasks == 0 {
+        lines.remove(key);
+    }
+}
+
+/// After a panic, those in the line are told, and the next to come starts it again.
 impl<Key: Eq + Hash, Request, Answer> Drop for Line<Key, Request, Answer> {
     fn drop(&mut self) {
-        if !self.is_closed {
-            self.lines.lock().remove(&self.key);
+        if !self.has_left {
+            leave(&mut self.lines.lock(), &self.key);
         }
     }
 }

@@ -124,7 +124,10 @@ impl Query {
             |query: Self| columns.iter().fold(query.then("select"), |query, part| query.then(part)).then("from");
         if connection.is_sqlite() {
             let keys = select(self).given(keys, connection)?;
-            return Ok(look_up(keys.then("cross join")));
+            let mut query = look_up(keys.then("cross join"));
+            // SQLite prepares a join again each time that it runs, if it compares a column with a bare parameter.
+            query.text = query.text.replace("= $", "= +$");
+            return Ok(query);
         }
         let keys = self.then("select found.* from").given(keys, connection)?;
         // The offset keeps PostgreSQL from making another kind of join of it.

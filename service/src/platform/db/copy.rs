@@ -46,7 +46,7 @@ pub(crate) async fn copy_all(
         sql("insert into list_totals select * from list_totals_afresh").run(target).await?;
         sql("set local perkline.copying = 'off'").run(target).await?;
     }
-    Ok(())
+    target.index_promotions_afresh().await
 }
 
 /// In the order in which they were made, so that each comes after those that it refers to. The columns are as `other`
@@ -57,7 +57,7 @@ async fn tables(sqlite: &mut Connection, other: &mut Connection) -> Result<Vec<T
     let names = sql("select name from sqlite_schema where type = 'table' and name not like 'sqlite%'
                      and name not in ('_sqlx_migrations', 'backup_images')
                      and name not in ('customer_groups', 'referrers', 'list_totals')
-                     and name not like 'customer_search%' order by rowid");
+                     and name not like 'customer_search%' and name not like 'promotion_index%' order by rowid");
     let columns = sql(if other.is_sqlite() {
         "select name, lower(type) as kind, false as is_numbered from pragma_table_info($1)"
     } else {

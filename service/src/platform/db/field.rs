@@ -17,11 +17,11 @@ macro_rules! indexed_field {
         $crate::platform::db::IndexedField {
             sqlite: concat!("lower(", $column, " ->> '", $path, ".", $name, "')"),
             postgres: concat!(
-                "nullif(lower(split_part(split_part(",
+                "nullif(lower(left(split_part(split_part(",
                 $column,
                 ", '\"",
                 $name,
-                "\":\"', 2), '\"', 1)), '')"
+                "\":\"', 2), '\"', 1), 300)), '')"
             ),
         }
     };
@@ -30,11 +30,11 @@ pub(crate) use indexed_field;
 
 impl IndexedField {
     /// Appends the condition that it has this text, in any case of ASCII letters. On PostgreSQL, texts are compared
-    /// only as far as their first `"`.
+    /// only as far as their first `"`, and for 300 characters, which is what fits in an index.
     pub fn has(self, text: &str, query: Query, connection: &Connection) -> Result<Query> {
         if connection.is_sqlite() {
             return Ok(query.then(self.sqlite).with("= lower(?)", text));
         }
-        Ok(query.then(self.postgres).with("= lower(split_part(?, '\"', 2))", Json(text).text()?))
+        Ok(query.then(self.postgres).with("= lower(left(split_part(?, '\"', 2), 300))", Json(text).text()?))
     }
 }

@@ -11,6 +11,7 @@ mod list;
 mod lock;
 mod pool;
 mod postgres;
+mod promotion_index;
 mod query;
 mod queue;
 mod row;

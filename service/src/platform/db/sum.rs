@@ -18,19 +18,12 @@ macro_rules! exact_sum {
 }
 pub(crate) use exact_sum;
 
-/// A query for the sum of a column over `$rows`, as one `bigint`. One too large for that is the largest there is.
+/// The columns of an [`exact_sum`] as one `bigint`. A sum too large for that is the largest there is.
 macro_rules! bounded_sum {
-    ($column:literal, $rows:literal) => {
-        concat!(
-            "select case when billions + rest / 1000000000 >= 9223372036 then 9223372036854775807
-                 when billions + rest / 1000000000 <= -9223372036 then -9223372036854775807
-                 else (billions + rest / 1000000000) * 1000000000 + rest % 1000000000 end
-             from (select ",
-            $crate::platform::db::exact_sum!($column),
-            " from ",
-            $rows,
-            ") as parts"
-        )
+    () => {
+        "case when billions + rest / 1000000000 >= 9223372036 then 9223372036854775807
+             when billions + rest / 1000000000 <= -9223372036 then -9223372036854775807
+             else (billions + rest / 1000000000) * 1000000000 + rest % 1000000000 end"
     };
 }
 pub(crate) use bounded_sum;

@@ -33,11 +33,11 @@ pub(crate) async fn record(
 /// Several events of one change, which are written together.
 #[derive(Clone, Default)]
 #[must_use]
-pub(crate) struct Events(Vec<(EventType, String)>);
+pub(crate) struct Events(Vec<(Uuid, EventType, String)>);
 
 impl Events {
     pub fn add(&mut self, kind: EventType, data: &impl Serialize) -> Result<()> {
-        self.0.push((kind, Json(data).text()?));
+        self.0.push((Uuid::now_v7(), kind, Json(data).text()?));
         Ok(())
     }
 
@@ -64,8 +64,8 @@ impl Default for EventRows {
 
 impl EventRows {
     pub fn add(&mut self, organization: OrganizationId, events: Events, at: DateTime<Utc>) {
-        for (kind, data) in events.0 {
-            self.0.push([Uuid::now_v7().into(), organization.into(), kind.name().into(), at.into(), data.into()]);
+        for (id, kind, data) in events.0 {
+            self.0.push([id.into(), organization.into(), kind.name().into(), at.into(), data.into()]);
         }
     }
 

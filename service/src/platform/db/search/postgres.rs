@@ -56,7 +56,7 @@ impl Builder {
         // The lock is a transaction's, because a pooler may not keep a session. No index can be built inside that one.
         let mut guard = PgConnection::connect_with(&self.options).await?;
         let lock = format!(
-            "begin; set local idle_in_transaction_session_timeout = 0;
+            "begin isolation level read committed; set local idle_in_transaction_session_timeout = 0;
              select pg_try_advisory_xact_lock({BUILDING}) and not exists (
                select from pg_stat_progress_create_index
                where datname = current_database() and relid = to_regclass('customers'))"
