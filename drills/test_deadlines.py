@@ -82,6 +82,27 @@ class Deadlines(unittest.TestCase):
                 self.assert_unavailable(node.checkout(lock, "HOT"))
             self.assert_sells(node, lock, number)
 
+    def test_a_locked_promotion_holds_up_only_the_orders_that_need_it(self) -> None:
+        installation = Installation(self, on_postgres=True)
+        url = installation.env["DATABASE_URL"]
+        node = installation.start("--database-timeout", "60")
+        node.coupon("HOT")
+        terms = {"max_uses": 15, "cumulative": True, "applies_to": {"skus": ["A"]}}
+        limited = node.call(f"promotions/{node.promote(5)['id']}", terms, "PUT")
+
+        def sell(number: int) -> Reply:
+            items = [{"sku": "AB"[number % 2], "quantity": 1, "unitPrice": "50"}]
+            cart = {**CART, "items": items, "orderId": str(number), "codes": ["HOT"]}
+            return node.send("POST", "/api/cart/checkout", cart)
+
+        with ThreadPoolExecutor(40) as pool:
+            with holding(url, "update promotion_counters set uses = uses"):
+                sales = [pool.submit(sell, number) for number in range(40)]
+                self.assertEqual([sale.result().status for sale in sales[1::2]], [200] * 20)
+                self.assertFalse(any(sale.done() for sale in sales[::2]))
+            self.assertEqual([sale.result().status for sale in sales[::2]], [200] * 20)
+        self.assertEqual(node.call(f"promotions/{limited['id']}")["uses"], 15)
+
     def test_a_checkout_gives_up_on_a_lock_in_sqlite(self) -> None:
         installation = Installation(self, on_postgres=False)
         node = installation.start(*IMPATIENT)

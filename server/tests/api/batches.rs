@@ -220,18 +220,29 @@ async fn two_strings_of_a_pool_in_one_order_are_two_uses_by_its_customer() {
     assert_eq!(shop.get(&path_of(&pool)).await.ok()["used"], 0);
 }
 
+/// SQLite has no lock on a row, so nothing is held there.
+async fn holding(shop: &Shop, lock: &'static str) -> Option<sqlx::PgConnection> {
+    let Location::Url(url) = shop.database.location() else { return None };
+    let mut terminal = sqlx::PgConnection::connect(&url).await.unwrap();
+    sqlx::raw_sql(lock).execute(&mut terminal).await.unwrap();
+    Some(terminal)
+}
+
+#[tokio::test]
+async fn an_edit_that_changes_no_limit_waits_for_no_order() {
+    let shop = Shop::open().await;
+    let promotion = shop.promote(off_cart("10").with(json!({"max_uses": 5}))).await;
+    let _terminal = holding(&shop, "begin; select from promotion_counters for update").await;
+    assert_eq!(shop.put(&promotion, json!({"active": false})).await.ok()["active"], false);
+}
+
 #[tokio::test]
 async fn a_promotion_with_no_limit_is_granted_while_its_rows_are_locked() {
     let shop = Shop::open().await;
     let promotion = shop.promote(off_cart("10")).await;
     shop.checkout(1, spend("50")).await.ok();
-    // SQLite has no lock on a row.
-    let mut terminal = None;
-    if let Location::Url(url) = shop.database.location() {
-        let terminal = terminal.insert(sqlx::PgConnection::connect(&url).await.unwrap());
-        let lock = "begin; select from promotion_counters for update; select from promotions for update";
-        sqlx::raw_sql(lock).execute(terminal).await.unwrap();
-    }
+    let lock = "begin; select from promotion_counters for update; select from promotions for update";
+    let _terminal = holding(&shop, lock).await;
     shop.checkout(2, spend("50")).await.ok();
     shop.revert("1").await;
     assert_eq!(shop.get(&promotion).await.ok()["uses"], 1);

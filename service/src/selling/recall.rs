@@ -3,7 +3,7 @@
 //! Carts that wait together share each statement. It starts after every one of them has come, so what they learn is as
 //! fresh as if each had read alone.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use futures::future::BoxFuture;
 use perkline_domain::{code::CodeString, id::OrganizationId};
@@ -19,6 +19,8 @@ use crate::{
 };
 
 const LARGEST_BATCH: usize = 64;
+/// One customer with a very long history must not keep other carts waiting.
+const STALL: Duration = Duration::from_millis(10);
 
 /// A shopper, and what must be read of them besides who they are.
 pub(crate) struct Enquiry {
@@ -27,10 +29,15 @@ pub(crate) struct Enquiry {
     pub wants_holdings: bool,
 }
 
-#[derive(Default)]
 pub(crate) struct Recall {
     strings: Arc<Lines<OrganizationId, Vec<CodeString>, FoundStrings>>,
     shoppers: Arc<Lines<OrganizationId, Enquiry, (Shopper, Holdings)>>,
+}
+
+impl Default for Recall {
+    fn default() -> Self {
+        Self { strings: Lines::new(STALL), shoppers: Lines::new(STALL) }
+    }
 }
 
 impl Recall {

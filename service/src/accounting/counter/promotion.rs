@@ -10,7 +10,10 @@ use sqlx_macros::FromRow;
 use super::Reading;
 use crate::{
     Result,
-    accounting::{ledger::count_of, sums},
+    accounting::{
+        ledger::{count_of, signed},
+        sums,
+    },
     platform::db::{Connection, sql},
 };
 
@@ -73,6 +76,30 @@ pub(crate) struct Limits {
     pub currency: Currency,
 }
 
+/// [`Limits`] as a row has them.
+#[derive(FromRow, PartialEq)]
+struct StoredLimits {
+    max_uses: Option<i64>,
+    max_uses_per_customer: Option<i64>,
+    max_budget: Option<i64>,
+    currency: String,
+}
+
+impl StoredLimits {
+    fn of(limits: &Limits) -> Result<Self> {
+        Ok(Self {
+            max_uses: limits.max_uses.map(i64::from),
+            max_uses_per_customer: limits.max_uses_per_customer.map(i64::from),
+            max_budget: limits.max_budget.map(signed).transpose()?,
+            currency: limits.currency.code().into(),
+        })
+    }
+
+    fn has_any(&self) -> bool {
+        self.max_uses.or(self.max_uses_per_customer).or(self.max_budget).is_some()
+    }
+}
+
 /// For an edit. If the promotion had no limit, the edit must hold no code's lock.
 pub(crate) async fn set_limits(
     organization: OrganizationId,
@@ -80,11 +107,16 @@ pub(crate) async fn set_limits(
     limits: Limits,
     connection: &mut Connection,
 ) -> Result<()> {
+    let wanted = StoredLimits::of(&limits)?;
+    let earlier = "select max_uses, max_uses_per_customer, max_budget, currency from promotion_counters
+                   where promotion_id = $1";
+    let earlier: Option<StoredLimits> = sql(earlier).bind(promotion).optional(connection).await?;
+    if earlier.as_ref() == Some(&wanted) {
+        // An edit of many promotions would lock their rows in another order than checkouts do.
+        return Ok(());
+    }
     let Limits { max_uses, max_uses_per_customer, max_budget, currency } = limits;
-    let earlier = sql("select").then(IS_LIMITED).then(", currency from promotion_counters where promotion_id = $1");
-    let earlier: Option<(bool, String)> = earlier.bind(promotion).optional(connection).await?;
-    let is_limited = max_uses.is_some() || max_uses_per_customer.is_some() || max_budget.is_some();
-    let is_first_limit = is_limited && matches!(earlier, Some((false, _)));
+    let is_first_limit = wanted.has_any() && earlier.as_ref().is_some_and(|earlier| !earlier.has_any());
     if is_first_limit {
         // Orders that are under way have not locked its row, so they are waited for here.
         connection.lock_everything(organization).await?;
@@ -102,7 +134,7 @@ pub(crate) async fn set_limits(
     .bind(currency)
     .run(connection)
     .await?;
-    if is_first_limit || earlier.is_some_and(|(_, counted_in)| counted_in != currency.code()) {
+    if is_first_limit || earlier.is_some_and(|earlier| earlier.currency != wanted.currency) {
         // The row is locked now, so the totals have every order that has been counted.
         let given = sums::given_by(organization, &[promotion], connection).await?;
         let spent = i64::try_from(given.amount(promotion, currency)).unwrap_or(i64::MAX);

@@ -112,7 +112,7 @@ async fn write(
         require_coupon_fit(id, &terms, &mut edit.transaction).await?;
         link_codes(edit, id, &terms.tree, &before).await?;
     }
-    // A move changes no limit. Leaving the counters alone keeps a long reorder out of the way of checkouts.
+    // A move changes no limit.
     if action != Action::Reordered {
         write_limits(edit, id, &terms).await?;
     }

@@ -23,8 +23,8 @@ use super::{
 };
 use crate::{Error, Result};
 
-/// A line that has not moved for this long gets another task, since one connection or one order may be all that is stuck.
-const STALL: Duration = Duration::from_secs(2);
+/// Those who wait look at their line at least this often.
+const LONGEST_NAP: Duration = Duration::from_secs(2);
 const MOST_TASKS: usize = 4;
 
 pub(crate) struct Ticket<Request, Answer> {
@@ -45,8 +45,8 @@ impl<Request, Answer> State<Request, Answer> {
     }
 
     /// Counts the task, if it does.
-    fn needs_a_task(&mut self) -> bool {
-        let is_stalled = self.tasks < MOST_TASKS && self.moved.elapsed() >= STALL;
+    fn needs_a_task(&mut self, stall: Duration) -> bool {
+        let is_stalled = self.tasks < MOST_TASKS && self.moved.elapsed() >= stall;
         let needs_one = !self.waiting.is_empty() && (self.tasks == 0 || is_stalled);
         if needs_one {
             self.tasks += 1;
@@ -57,12 +57,9 @@ impl<Request, Answer> State<Request, Answer> {
 }
 
 /// One line for each key that has someone waiting or being served.
-pub(crate) struct Lines<Key, Request, Answer>(Mutex<HashMap<Key, State<Request, Answer>>>);
-
-impl<Key, Request, Answer> Default for Lines<Key, Request, Answer> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
+pub(crate) struct Lines<Key, Request, Answer> {
+    by_key: Mutex<HashMap<Key, State<Request, Answer>>>,
+    stall: Duration,
 }
 
 /// A line, as one of its tasks has it.
@@ -77,8 +74,14 @@ pub(crate) type Serve<Key, Request, Answer> =
     for<'a> fn(&'a Database, &'a Line<Key, Request, Answer>) -> BoxFuture<'a, ()>;
 
 impl<Key, Request, Answer> Lines<Key, Request, Answer> {
+    /// A line that has not moved for `stall` gets another task, since one connection or one request may be all that is
+    /// slow.
+    pub fn new(stall: Duration) -> Arc<Self> {
+        Arc::new(Self { by_key: Mutex::default(), stall })
+    }
+
     fn lock(&self) -> MutexGuard<'_, HashMap<Key, State<Request, Answer>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.by_key.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -98,6 +101,7 @@ where
     ) -> Result<Answer> {
         let (reply, mut answer) = oneshot::channel();
         let mut needs_a_task = self.enter(key, Ticket { request, reply, joined: Instant::now() })?;
+        let mut nap = self.stall;
         loop {
             if needs_a_task {
                 let mut line = Line { lines: self.clone(), key, has_left: false };
@@ -108,12 +112,13 @@ where
                     }
                 });
             }
-            if let Ok(answer) = timeout(STALL, &mut answer).await {
+            if let Ok(answer) = timeout(nap, &mut answer).await {
                 return answer.map_err(|_| Error::Unavailable("its batch was cut short".into()))?;
             }
+            nap = LONGEST_NAP.min(nap * 2);
             needs_a_task = self.lock().get_mut(&key).is_some_and(|line| {
                 line.turn_away_after(PATIENCE, &sqlx::Error::PoolTimedOut.into());
-                line.needs_a_task()
+                line.needs_a_task(self.stall)
             });
         }
     }
@@ -130,7 +135,7 @@ where
             return Err(Error::Overloaded);
         }
         line.waiting.push_back(ticket);
-        Ok(line.needs_a_task())
+        Ok(line.needs_a_task(self.stall))
     }
 }
 

@@ -9,8 +9,10 @@ const SQLITE_TROUBLE: [u32; 7] = [5, 6, 7, 8, 10, 13, 14];
 const READ_ONLY: &str = "25006";
 /// How their codes start: connection, read-only, deadlock, out of resources, shutting down, I/O error.
 const POSTGRES_TROUBLE: [&str; 6] = ["08", READ_ONLY, "40", "53", "57", "58"];
+const LOCK_TIMED_OUT: &str = "55P03";
+const DEADLOCK: &str = "40P01";
 /// Idle for too long, waited too long for a lock, took too long.
-const TIMED_OUT: [&str; 3] = ["25P03", "55P03", "57014"];
+const TIMED_OUT: [&str; 3] = ["25P03", LOCK_TIMED_OUT, "57014"];
 /// A prepared statement is there already, or is gone.
 const MIXED_UP_SESSIONS: [&str; 2] = ["42P05", "26000"];
 const POOLER_ADVICE: &str = "In PgBouncer set `pool_mode = session`. From version 1.21, `pool_mode = transaction` \
@@ -22,6 +24,10 @@ fn postgres_code(error: &sqlx::Error) -> Option<&str> {
 
 pub(super) fn is_read_only(error: &sqlx::Error) -> bool {
     postgres_code(error) == Some(READ_ONLY)
+}
+
+pub(super) fn is_lost_lock(error: &sqlx::Error) -> bool {
+    matches!(postgres_code(error), Some(LOCK_TIMED_OUT | DEADLOCK))
 }
 
 /// Whether a pooler gives each statement or transaction another session, and Perkline cannot work behind it.

@@ -35,6 +35,19 @@ impl Connection {
         Ok(())
     }
 
+    /// Makes the rest of a transaction fail soon if it must wait for a row or a table.
+    pub async fn wait_briefly_for_locks(&mut self) -> Result<()> {
+        match self {
+            Self::Postgres(lease) => lease.wait_briefly_for_locks().await,
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether its transaction has failed by waiting for a lock that another has.
+    pub fn has_lost_a_lock(&self) -> bool {
+        matches!(self, Self::Postgres(lease) if lease.has_lost_a_lock())
+    }
+
     /// What a `select` ends with to lock the rows that it gives.
     pub fn for_update(&self) -> &'static str {
         if self.is_sqlite() { "" } else { "for no key update" }

@@ -26,6 +26,11 @@ impl Timeouts {
         self.statement / 2
     }
 
+    /// For a transaction that has something better to do than wait.
+    pub(super) fn brief_lock(self) -> Duration {
+        Duration::from_millis(1).max(self.lock() / 40)
+    }
+
     /// Shorter than [`Self::lock`], so that whoever is next for a silent node's lock is still there when it is freed.
     pub(super) fn idle_transaction(self) -> Duration {
         self.statement * 2 / 5

@@ -1,14 +1,19 @@
 //! Gathering the checkouts that wait together into one transaction, and answering each once that is on disk.
 
-use std::sync::Arc;
+use std::{hash::BuildHasher, sync::Arc, time::Duration};
 
+use foldhash::fast::FixedState;
 use futures::future::BoxFuture;
-use perkline_domain::id::{CodeId, OrganizationId};
+use perkline_domain::{
+    id::{CodeId, OrganizationId},
+    promotion::Terms,
+};
 use tracing::Instrument;
 
 use super::batch::{self, Decided, Outcome, ReadyOrder};
 use crate::{
     Error, Result,
+    accounting::ledger::Posting,
     marketing::{pricebook::Pricebook, referral},
     platform::{
         db::{self, Database, Lines, Lock, Transaction},
@@ -19,6 +24,8 @@ use crate::{
 /// These bound how long the first in a batch waits, and any other writer.
 const MOST_ORDERS: usize = 64;
 const MOST_BYTES: usize = 2 << 20;
+/// Two batches of one line would mostly wait for each other, so a second starts only when the first seems stuck.
+const STALL: Duration = Duration::from_secs(2);
 
 /// What came of one try at writing an order.
 #[derive(PartialEq, Eq)]
@@ -28,12 +35,28 @@ pub(crate) enum Attempt {
     Overtaken,
 }
 
-/// Which line a checkout joins. On PostgreSQL each code has its own, so one that is locked for long holds up no other.
+/// Which line a checkout joins.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Till {
     organization: OrganizationId,
     lock: Lock,
-    first_code: Option<CodeId>,
+    company: Company,
+}
+
+impl Till {
+    fn is_impatient(self) -> bool {
+        matches!(self.company, Company::SameFirstCode(_))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Company {
+    /// SQLite's one writer has every lock.
+    Anyone,
+    /// Such a batch does not wait long for a lock, since it may be one that most of its orders do not need.
+    SameFirstCode(Option<CodeId>),
+    /// Where its orders go then, by a hash of all that each locks. These wait.
+    SameLocks(u64),
 }
 
 struct Checkout {
@@ -42,25 +65,58 @@ struct Checkout {
     needs_own_transaction: bool,
 }
 
-type Line = db::Line<Till, Checkout, Attempt>;
-type Ticket = db::Ticket<Checkout, Attempt>;
+impl Checkout {
+    fn first_code(&self) -> Option<CodeId> {
+        Some(self.order.postings.first()?.slot()?.code_id)
+    }
 
-#[derive(Default)]
-pub(crate) struct Tills(Arc<Lines<Till, Checkout, Attempt>>);
+    /// A stale pricebook only puts it in worse company. The journal finds out for itself what to lock.
+    fn hash_of_locks(&self) -> u64 {
+        let has_limit =
+            |terms: &Terms| terms.max_uses.or(terms.max_uses_per_customer).is_some() || terms.budget().is_some();
+        let is_unlimited = |posting: &Posting| {
+            posting.promotion_id().and_then(|id| self.book.snapshot.terms(id)).is_some_and(|terms| !has_limit(terms))
+        };
+        let locked: Vec<_> =
+            self.order.postings.iter().filter(|one| !is_unlimited(one)).map(Posting::subject).collect();
+        FixedState::default().hash_one(locked)
+    }
+}
+
+enum Answer {
+    Tried(Attempt),
+    /// Its batch could not get a lock.
+    HeldUp(Box<Checkout>),
+}
+
+type Line = db::Line<Till, Checkout, Answer>;
+type Ticket = db::Ticket<Checkout, Answer>;
+
+pub(crate) struct Tills(Arc<Lines<Till, Checkout, Answer>>);
+
+impl Default for Tills {
+    fn default() -> Self {
+        Self(Lines::new(STALL))
+    }
+}
 
 impl Tills {
     /// A lost or vetoed code is an error.
     pub async fn check_out(&self, order: ReadyOrder, book: Arc<Pricebook>, db: &Database) -> Result<Attempt> {
         let organization = book.organization.id;
-        let till = if db.is_sqlite() {
-            // Its one writer has every lock.
-            Till { organization, lock: Lock::People, first_code: None }
+        let mut checkout = Checkout { needs_own_transaction: order.introduction.is_some(), order, book };
+        let mut till = if db.is_sqlite() {
+            Till { organization, lock: Lock::People, company: Company::Anyone }
         } else {
-            let first_code = order.postings.first().and_then(|posting| Some(posting.slot()?.code_id));
-            Till { organization, lock: order.lock(), first_code }
+            Till { organization, lock: checkout.order.lock(), company: Company::SameFirstCode(checkout.first_code()) }
         };
-        let checkout = Checkout { needs_own_transaction: order.introduction.is_some(), order, book };
-        self.0.join(till, checkout, db, serve).await
+        loop {
+            checkout = match self.0.join(till, checkout, db, serve).await? {
+                Answer::Tried(attempt) => return Ok(attempt),
+                Answer::HeldUp(checkout) => *checkout,
+            };
+            till.company = Company::SameLocks(checkout.hash_of_locks());
+        }
     }
 }
 
@@ -74,14 +130,14 @@ fn fits(batch: &[Ticket], next: &Checkout) -> bool {
 
 fn serve<'a>(db: &'a Database, line: &'a Line) -> BoxFuture<'a, ()> {
     Box::pin(async move {
-        let Till { organization, lock, .. } = line.key;
-        let mut transaction = match db.begin_locked(organization, lock).await {
+        let mut transaction = match begin(db, line.key).await {
             Ok(transaction) => transaction,
             Err(error) => return line.turn_away(&error),
         };
         let mut batch = line.take(MOST_ORDERS, fits);
-        let decided = match write(organization, &mut batch, &mut transaction).await {
+        let decided = match write(line.key.organization, &mut batch, &mut transaction).await {
             Ok(decided) => decided,
+            Err(_) if line.key.is_impatient() && transaction.has_lost_a_lock() => return part_company(batch),
             Err(error) => return retry_or_fail(line, batch, error),
         };
         if decided.has_any_booked()
@@ -91,6 +147,14 @@ fn serve<'a>(db: &'a Database, line: &'a Line) -> BoxFuture<'a, ()> {
         }
         answer(line, batch, decided);
     })
+}
+
+async fn begin(db: &Database, till: Till) -> Result<Transaction> {
+    let mut transaction = db.begin_locked(till.organization, till.lock).await?;
+    if till.is_impatient() {
+        transaction.wait_briefly_for_locks().await?;
+    }
+    Ok(transaction)
 }
 
 async fn write(organization: OrganizationId, batch: &mut [Ticket], transaction: &mut Transaction) -> Result<Decided> {
@@ -105,6 +169,12 @@ async fn write(organization: OrganizationId, batch: &mut [Ticket], transaction: 
         events.record(organization, order.row.at, transaction).await?;
     }
     Ok(decided)
+}
+
+fn part_company(batch: Vec<Ticket>) {
+    for Ticket { request, reply, .. } in batch {
+        drop(reply.send(Ok(Answer::HeldUp(Box::new(request)))));
+    }
 }
 
 /// Unless the database is in trouble, the fault may be one order's, so each is tried again by itself.
@@ -127,7 +197,7 @@ fn answer(line: &Line, batch: Vec<Ticket>, Decided { outcomes, readings }: Decid
     for (ticket, outcome) in batch.into_iter().zip(outcomes) {
         match outcome {
             Outcome::Booked => answer_booked(ticket),
-            Outcome::Overtaken => drop(ticket.reply.send(Ok(Attempt::Overtaken))),
+            Outcome::Overtaken => drop(ticket.reply.send(Ok(Answer::Tried(Attempt::Overtaken)))),
             Outcome::Refused(error) => drop(ticket.reply.send(Err(error))),
             Outcome::Postponed => postponed.push(ticket),
         }
@@ -137,13 +207,13 @@ fn answer(line: &Line, batch: Vec<Ticket>, Decided { outcomes, readings }: Decid
 
 fn answer_booked(Ticket { request: Checkout { order, .. }, reply, .. }: Ticket) {
     if order.code_uses.is_empty() {
-        return drop(reply.send(Ok(Attempt::Written)));
+        return drop(reply.send(Ok(Answer::Tried(Attempt::Written))));
     }
     // A task of its own, since these hooks may be slow and may call the service.
     let ReadyOrder { hooks, code_uses, span, .. } = order;
     let finish = async move {
         hooks.after_code_uses(&code_uses).await;
-        drop(reply.send(Ok(Attempt::Written)));
+        drop(reply.send(Ok(Answer::Tried(Attempt::Written))));
     };
     tokio::spawn(finish.instrument(span));
 }

@@ -11,7 +11,10 @@ use tokio::time::{error::Elapsed, timeout};
 use super::{Counted, Retirement};
 use crate::{
     Error, Result,
-    platform::db::{Timeouts, failure::is_read_only},
+    platform::db::{
+        Timeouts,
+        failure::{is_lost_lock, is_read_only},
+    },
 };
 
 /// Far less than any idle transaction is allowed.
@@ -22,8 +25,9 @@ pub(crate) struct Lease {
     /// None once it has missed a deadline.
     connection: Option<PoolConnection<Postgres>>,
     deadline: Duration,
-    longest_pause: Duration,
+    timeouts: Timeouts,
     in_transaction: bool,
+    has_lost_a_lock: bool,
     last_answer: Instant,
     share: Option<Counted>,
     retirement: Arc<Retirement>,
@@ -43,8 +47,9 @@ impl Lease {
         Self {
             connection: Some(connection),
             deadline: timeouts.answer(),
-            longest_pause: timeouts.idle_transaction(),
+            timeouts,
             in_transaction: false,
+            has_lost_a_lock: false,
             last_answer: Instant::now(),
             share,
             retirement,
@@ -57,7 +62,15 @@ impl Lease {
 
     /// How long PostgreSQL lets a transaction stand idle.
     pub fn longest_pause(&self) -> Duration {
-        self.longest_pause
+        self.timeouts.idle_transaction()
+    }
+
+    pub async fn wait_briefly_for_locks(&mut self) -> Result<()> {
+        self.command(format!("set local lock_timeout = {}", self.timeouts.brief_lock().as_millis())).await
+    }
+
+    pub fn has_lost_a_lock(&self) -> bool {
+        self.has_lost_a_lock
     }
 
     pub async fn stay_awake(&mut self) -> Result<()> {
@@ -79,6 +92,7 @@ impl Lease {
             return Err(silent());
         };
         self.last_answer = Instant::now();
+        self.has_lost_a_lock |= answer.as_ref().is_err_and(is_lost_lock);
         if answer.as_ref().is_err_and(is_read_only) {
             self.retirement.after_read_only();
         }
