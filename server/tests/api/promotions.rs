@@ -245,6 +245,6 @@ async fn what_was_granted_is_never_below_zero_nor_in_a_currency_that_the_shop_ha
 
     let path = shop.promote(off_cart("10%")).await;
     shop.patch("/api/settings", json!({"currency": "JPY"})).await.ok();
-    shop.checkout(1, spend("3000").with(json!({"currency": "JPY"}))).await.ok();
+    shop.checkout(2, spend("3000").with(json!({"currency": "JPY"}))).await.ok();
     assert_eq!(shop.get(&path).await.ok()["total_discount_granted"], "300");
 }

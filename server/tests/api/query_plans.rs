@@ -48,7 +48,7 @@ const ABOUT_ONE: &[&str] = &["customer_id = $", "customer_id in ($", "email = $"
 /// A part of each statement that may read many rows, and why.
 const EXCUSED: &[(&str, &str)] = &[
     (" as recomputed", "`check` adds everything up"),
-    (" as is_behind", "it stops at the first customer that the search index lacks"),
+    ("exists (select 1 from customers where rowid > last_row)", "it stops at the first customer that the search index lacks"),
     ("delete from webhooks where", "its deliveries go with it"),
     ("delete from code_strings where code_id = $1 returning", "a static code has one string"),
     ("where state = 'failed' and (case", "the nightly task tries each failed renewal again"),
@@ -56,7 +56,6 @@ const EXCUSED: &[(&str, &str)] = &[
     ("from ledger where organization_id = $1 group by", "`check` adds everything up"),
     ("(select last_id from promotion_index_end)", "only some thousand entries are past the index's end"),
     ("format <> 'perkline'", "a TMF671 listener is sent only promotions"),
-    ("as total from referrals", "the leaderboard ranks every referrer"),
     ("from customer_tags where organization_id = $1 and tag = $2 order by 1", "it assigns to all who have a tag"),
 ];
 
