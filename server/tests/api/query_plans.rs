@@ -48,7 +48,10 @@ const ABOUT_ONE: &[&str] = &["customer_id = $", "customer_id in ($", "email = $"
 /// A part of each statement that may read many rows, and why.
 const EXCUSED: &[(&str, &str)] = &[
     (" as recomputed", "`check` adds everything up"),
-    ("exists (select 1 from customers where rowid > last_row)", "it stops at the first customer that the search index lacks"),
+    (
+        "exists (select 1 from customers where rowid > last_row)",
+        "it stops at the first customer that the search index lacks",
+    ),
     ("delete from webhooks where", "its deliveries go with it"),
     ("delete from code_strings where code_id = $1 returning", "a static code has one string"),
     ("where state = 'failed' and (case", "the nightly task tries each failed renewal again"),

@@ -170,8 +170,11 @@ async fn a_promotions_entries_are_all_listed_on_both_sides_of_the_end_of_their_i
     let promotion = shop.create("/api/promotions", off_cart("10")).await;
     shop.promote(off_cart("1")).await;
     shop.checkout(0, spend("50")).await.ok();
-    // On SQLite the index is brought up to date when the ids pass 8,192.
-    shop.database.execute("update ledger set id = id + 8185").await;
+    let is_sqlite = matches!(shop.database.location(), Location::Folder(_));
+    if is_sqlite {
+        // The index is brought up to date when the ids pass 8,192.
+        shop.database.execute("update ledger set id = id + 8185").await;
+    }
     for order in 1..7 {
         shop.checkout(order, spend("50")).await.ok();
     }
@@ -183,7 +186,7 @@ async fn a_promotions_entries_are_all_listed_on_both_sides_of_the_end_of_their_i
         orders.push(column(&page["items"], "order_id"));
     }
     assert_eq!(json!(orders), json!([["6", "5"], ["4", "3"], ["2", "1"], ["0"]]));
-    if matches!(shop.database.location(), Location::Folder(_)) {
+    if is_sqlite {
         assert_eq!(shop.database.number("select count(*) from promotion_index").await, 8);
     }
 }
