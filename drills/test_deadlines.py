@@ -103,6 +103,32 @@ class Deadlines(unittest.TestCase):
             self.assertEqual([sale.result().status for sale in sales[::2]], [200] * 20)
         self.assertEqual(node.call(f"promotions/{limited['id']}")["uses"], 15)
 
+    def test_orders_that_wait_for_one_row_hold_no_lock_and_share_a_connection(self) -> None:
+        installation = Installation(self, on_postgres=True)
+        url = installation.env["DATABASE_URL"]
+        node = installation.start("--database-timeout", "60")
+        node.coupon("HOT")
+        skus = [str(number) for number in range(20)]
+        for sku in [*skus, "LOCKED"]:
+            terms = {"max_uses": 7 if sku == "LOCKED" else 100, "cumulative": True, "applies_to": {"skus": [sku]}}
+            node.call(f"promotions/{node.promote(5)['id']}", terms, "PUT")
+
+        def sell(*skus: str) -> int:
+            items = [{"sku": sku, "quantity": 1, "unitPrice": "50"} for sku in skus]
+            cart = {**CART, "items": items, "orderId": "+".join(skus), "codes": ["HOT"]}
+            return node.send("POST", "/api/cart/checkout", cart).status
+
+        waiting = "select count(*) from pg_stat_activity where wait_event_type = 'Lock' and datname = current_database()"
+        with ThreadPoolExecutor(len(skus)) as pool:
+            with holding(url, "update promotion_counters set uses = uses where max_uses = 7"):
+                sales = [pool.submit(sell, sku, "LOCKED") for sku in skus]
+                wait_until("one waits", lambda: psql(url, waiting) != "0")
+                self.assertEqual([sell(sku) for sku in skus], [200] * len(skus))
+                wait_until("they share a connection", lambda: psql(url, waiting) == "1")
+                self.assertFalse(any(sale.done() for sale in sales))
+            self.assertEqual([sale.result() for sale in sales], [200] * len(skus))
+        self.assertEqual(psql(url, "select uses from promotion_counters where max_uses = 7"), "7")
+
     def test_a_checkout_gives_up_on_a_lock_in_sqlite(self) -> None:
         installation = Installation(self, on_postgres=False)
         node = installation.start(*IMPATIENT)

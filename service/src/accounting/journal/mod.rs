@@ -31,7 +31,7 @@ use crate::{
         sums::{Changes, OrderFigures},
     },
     platform::{
-        db::{Connection, Rows, run_together},
+        db::{Connection, Rows, run_together, sql},
         event::{EventRows, Events},
     },
 };
@@ -235,4 +235,10 @@ impl Journal {
         run_together(Vec::from_iter(sums.after_entries), connection).await?;
         Ok(Posted { low_pools: self.codes.low_pools(), readings: self.promotions.readings() })
     }
+}
+
+/// Takes the lock that a journal would for a [`Posting::subject`].
+pub(crate) async fn lock_subject(subject: Uuid, connection: &mut Connection) -> Result<()> {
+    sql("select 1 from codes where id = $1").bind(subject).then(connection.for_update()).run(connection).await?;
+    LockedPromotions::lock(BTreeSet::from([subject.into()]), connection).await.map(drop)
 }

@@ -6,6 +6,7 @@
 mod batch;
 mod till;
 mod undo;
+mod waiting_room;
 
 use batch::{Outcome, ReadyOrder};
 use chrono::{DateTime, Utc};

@@ -1,16 +1,19 @@
 //! Gathering the checkouts that wait together into one transaction, and answering each once that is on disk.
 
-use std::{hash::BuildHasher, sync::Arc, time::Duration};
+use std::{sync::Arc, time::Duration};
 
-use foldhash::fast::FixedState;
 use futures::future::BoxFuture;
 use perkline_domain::{
     id::{CodeId, OrganizationId},
     promotion::Terms,
 };
 use tracing::Instrument;
+use uuid::Uuid;
 
-use super::batch::{self, Decided, Outcome, ReadyOrder};
+use super::{
+    batch::{self, Decided, Outcome, ReadyOrder},
+    waiting_room::WaitingRoom,
+};
 use crate::{
     Error, Result,
     accounting::ledger::Posting,
@@ -40,23 +43,9 @@ pub(crate) enum Attempt {
 struct Till {
     organization: OrganizationId,
     lock: Lock,
-    company: Company,
-}
-
-impl Till {
-    fn is_impatient(self) -> bool {
-        matches!(self.company, Company::SameFirstCode(_))
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Company {
-    /// SQLite's one writer has every lock.
-    Anyone,
+    first_code: Option<CodeId>,
     /// Such a batch does not wait long for a lock, since it may be one that most of its orders do not need.
-    SameFirstCode(Option<CodeId>),
-    /// Where its orders go then, by a hash of all that each locks. These wait.
-    SameLocks(u64),
+    is_impatient: bool,
 }
 
 struct Checkout {
@@ -70,16 +59,14 @@ impl Checkout {
         Some(self.order.postings.first()?.slot()?.code_id)
     }
 
-    /// A stale pricebook only puts it in worse company. The journal finds out for itself what to lock.
-    fn hash_of_locks(&self) -> u64 {
+    /// The ids of its codes and limited promotions. The pricebook may be stale, so the journal finds out for itself.
+    fn subjects_to_lock(&self) -> Vec<Uuid> {
         let has_limit =
             |terms: &Terms| terms.max_uses.or(terms.max_uses_per_customer).is_some() || terms.budget().is_some();
         let is_unlimited = |posting: &Posting| {
             posting.promotion_id().and_then(|id| self.book.snapshot.terms(id)).is_some_and(|terms| !has_limit(terms))
         };
-        let locked: Vec<_> =
-            self.order.postings.iter().filter(|one| !is_unlimited(one)).map(Posting::subject).collect();
-        FixedState::default().hash_one(locked)
+        self.order.postings.iter().filter(|posting| !is_unlimited(posting)).map(Posting::subject).collect()
     }
 }
 
@@ -92,11 +79,14 @@ enum Answer {
 type Line = db::Line<Till, Checkout, Answer>;
 type Ticket = db::Ticket<Checkout, Answer>;
 
-pub(crate) struct Tills(Arc<Lines<Till, Checkout, Answer>>);
+pub(crate) struct Tills {
+    lines: Arc<Lines<Till, Checkout, Answer>>,
+    waiting_room: WaitingRoom,
+}
 
 impl Default for Tills {
     fn default() -> Self {
-        Self(Lines::new(STALL))
+        Self { lines: Lines::new(STALL), waiting_room: WaitingRoom::default() }
     }
 }
 
@@ -106,16 +96,20 @@ impl Tills {
         let organization = book.organization.id;
         let mut checkout = Checkout { needs_own_transaction: order.introduction.is_some(), order, book };
         let mut till = if db.is_sqlite() {
-            Till { organization, lock: Lock::People, company: Company::Anyone }
+            // Its one writer has every lock.
+            Till { organization, lock: Lock::People, first_code: None, is_impatient: false }
         } else {
-            Till { organization, lock: checkout.order.lock(), company: Company::SameFirstCode(checkout.first_code()) }
+            Till { organization, lock: checkout.order.lock(), first_code: checkout.first_code(), is_impatient: true }
         };
         loop {
-            checkout = match self.0.join(till, checkout, db, serve).await? {
+            checkout = match self.lines.join(till, checkout, db, serve).await? {
                 Answer::Tried(attempt) => return Ok(attempt),
                 Answer::HeldUp(checkout) => *checkout,
             };
-            till.company = Company::SameLocks(checkout.hash_of_locks());
+            for subject in checkout.subjects_to_lock() {
+                self.waiting_room.wait_for(organization, subject, db).await?;
+            }
+            till.is_impatient = false;
         }
     }
 }
@@ -137,7 +131,7 @@ fn serve<'a>(db: &'a Database, line: &'a Line) -> BoxFuture<'a, ()> {
         let mut batch = line.take(MOST_ORDERS, fits);
         let decided = match write(line.key.organization, &mut batch, &mut transaction).await {
             Ok(decided) => decided,
-            Err(_) if line.key.is_impatient() && transaction.has_lost_a_lock() => return part_company(batch),
+            Err(_) if line.key.is_impatient && transaction.has_lost_a_lock() => return part_company(batch),
             Err(error) => return retry_or_fail(line, batch, error),
         };
         if decided.has_any_booked()
@@ -151,7 +145,7 @@ fn serve<'a>(db: &'a Database, line: &'a Line) -> BoxFuture<'a, ()> {
 
 async fn begin(db: &Database, till: Till) -> Result<Transaction> {
     let mut transaction = db.begin_locked(till.organization, till.lock).await?;
-    if till.is_impatient() {
+    if till.is_impatient {
         transaction.wait_briefly_for_locks().await?;
     }
     Ok(transaction)
