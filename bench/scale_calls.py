@@ -94,6 +94,7 @@ class Shop:
         promotion = self.json(f"/api/coupons/{ids['hot']}")["promotion_id"]
         return {
             "promotions": promotion,
+            "v4/promotion": promotion,
             "codes": ids["pool"],
             "coupons": ids["hot"],
             "promo-codes": ids["hot"],

@@ -150,3 +150,21 @@ test("a long list turns its pages by cursor, and Back and a new filter still wor
   await expect(page).not.toHaveURL(/cursor=/);
   await expect(page.getByRole("link", { name: "Reader 54" })).toBeVisible();
 });
+
+test("a page past the end of a list, or with a broken link, leads to the first", async ({ page, shop }) => {
+  await shop.post("/api/customers", { name: "Only Reader", email: "only@late.example" });
+  for (const [query, heading] of [
+    ["page=9", "This page is empty"],
+    ["cursor=cut", "This link is broken"],
+  ]) {
+    await shop.visit(page, `/admin/customers?search=late.example&${query}`);
+    await expect(page.getByRole("heading", { name: heading })).toBeVisible();
+    await page.getByRole("link", { name: "Go to the first page" }).click();
+    await expect(page).toHaveURL(/customers\?search=late.example$/);
+    await expect(page.getByRole("link", { name: "Only Reader" })).toBeVisible();
+  }
+  for (const list of ["plans", "ledger", "referrals/leaderboard", "notifications"]) {
+    await shop.visit(page, `/admin/${list}?page=99`);
+    await expect(page.getByRole("heading", { name: "This page is empty" })).toBeVisible();
+  }
+});

@@ -11,7 +11,7 @@ use perkline_kit::request::{Request, signed_in};
 use perkline_kit::{
     failure::Failure,
     language::text,
-    ui::{Loader, PageHeader, Task, Tone, badge, cell, empty, loaded, pager, use_url_query},
+    ui::{Loader, PageHeader, Task, Tone, badge, cell, empty_list, loaded, pager, use_url_query},
     wording::Shop,
 };
 
@@ -44,7 +44,7 @@ pub fn Notifications() -> impl IntoView {
     let listing = Loader::new(move || query.read().paging(), list_notifications);
     let content = loaded(listing, move |(shop, page, unread)| {
         let Some(newest) = page.items.first().map(|newest| newest.id) else {
-            return empty(text!(notifications.none), text!(notifications.none_advice), None);
+            return empty_list(text!(notifications.none), text!(notifications.none_advice), None);
         };
         let task = Task::default();
         Effect::new(move || _ = (unread > 0).then(|| task.run(mark_read(newest), move |()| refresh())));

@@ -6,11 +6,12 @@ use leptos::{prelude::*, tachys::reactive_graph::OwnedView};
 use leptos_router::{NavigateOptions, components::Redirect, hooks::use_location};
 
 use super::{
-    Tone, button,
+    Tone, button, empty,
     entrance::sign_in_url,
     fresh::anew,
     loader::{AnyResource, Data, Loadable, Loader},
     notice,
+    pager::first_page_link,
 };
 use crate::{failure::Failure, language::text};
 
@@ -97,6 +98,11 @@ fn failed(failure: Failure, retry: Callback<()>) -> AnyView {
             />
         }
         .into_any();
+    }
+    if let Failure::Invalid(invalid) = &failure
+        && invalid.errors.iter().any(|error| error.field == "cursor")
+    {
+        return empty(text!(pager.broken), text!(pager.broken_advice), first_page_link());
     }
     let retry =
         (failure == Failure::Unavailable).then(|| button("button", None, text!(failure.retry), move || retry.run(())));

@@ -43,7 +43,7 @@ pub use loader::Loader;
 pub use notice::{NotFound, badge, empty, no_match, notice};
 pub use overlay::{Overlay, Question};
 pub use page::{PageHeader, panel, tab, tabs};
-pub use pager::{cursor_pager, cursor_pager_by, pager};
+pub use pager::{cursor_pager, cursor_pager_by, empty_list, pager};
 pub use picture::picture;
 pub use query::{UrlQuery, use_go, use_id, use_url_query};
 pub use sale::{charge_badge, next_charge, order_badge, resumable_until, standing, subscription_badge};

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{HOME, PageHeader};
+use super::{HOME, PageHeader, empty_list};
 use crate::{language::text, wording::Tone};
 
 impl Tone {
@@ -54,7 +54,7 @@ pub fn no_match(path: &'static str) -> AnyView {
             {text!(list.clear)}
         </a>
     };
-    empty(text!(list.no_match), text!(list.no_match_advice), Some(clear.into_any()))
+    empty_list(text!(list.no_match), text!(list.no_match_advice), Some(clear.into_any()))
 }
 
 #[component]

@@ -55,6 +55,7 @@ impl Service {
         invalid.require_text("id", name, 254);
         invalid.into_result()?;
         let mut transaction = self.db.begin_locked(actor.organization_id, Lock::Everything).await?;
+        transaction.use_only_indexes().await?;
         let organization = Organization::load(actor.organization_id, &mut transaction).await?;
         for subject in subject::find(&organization, name, &mut transaction).await? {
             let alias = format!("erased-{}", Uuid::now_v7().simple());

@@ -10,6 +10,14 @@ use crate::Result;
 pub(crate) struct Transaction(pub(super) Connection);
 
 impl Transaction {
+    /// For one that holds up other writers. PostgreSQL would read a large table through where it misjudges a join.
+    pub async fn use_only_indexes(&mut self) -> Result<()> {
+        match &mut self.0 {
+            Connection::Postgres(lease) => lease.use_only_indexes().await,
+            _ => Ok(()),
+        }
+    }
+
     /// Once it has succeeded, the writes are on disk.
     pub fn commit(self) -> BoxFuture<'static, Result<()>> {
         Box::pin(async move {

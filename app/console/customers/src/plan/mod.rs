@@ -17,7 +17,7 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, PageHeader, Tone, badge, cell, empty, link_button, loaded, pager, table, two_lines,
+        Column, Loader, PageHeader, Tone, badge, cell, empty_list, link_button, loaded, pager, table, two_lines,
         use_url_query,
     },
     wording::{Shop, sale},
@@ -78,7 +78,7 @@ pub fn PlanList() -> impl IntoView {
     let query = use_url_query();
     let content = loaded(Loader::new(move || query.read().paging(), list_plans), |(shop, page)| {
         if page.total == 0 {
-            return empty(text!(plans.none), text!(plans.none_advice), None);
+            return empty_list(text!(plans.none), text!(plans.none_advice), None);
         }
         let row = |record: &PlanRecord| {
             let plan = &record.plan;

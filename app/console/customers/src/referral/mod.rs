@@ -14,8 +14,8 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, PageHeader, Tone, UrlQuery, badge, cell, cursor_pager, empty, loaded, no_match, table, tabs,
-        use_url_query,
+        Column, Loader, PageHeader, Tone, UrlQuery, badge, cell, cursor_pager, empty_list, loaded, no_match, table,
+        tabs, use_url_query,
     },
     wording::{Shop, number, sale},
 };
@@ -39,7 +39,7 @@ fn heading() -> AnyView {
 }
 
 fn none() -> AnyView {
-    empty(text!(referrals.none), text!(referrals.none_advice), None)
+    empty_list(text!(referrals.none), text!(referrals.none_advice), None)
 }
 
 #[server(prefix = "/rpc", endpoint = "referrals", input = Json)]

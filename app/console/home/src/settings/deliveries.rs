@@ -16,7 +16,7 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Dialog, Loader, Overlay, Task, Tone, badge, button, cell, cursor_pager, empty, if_loaded, table,
+        Column, Dialog, Loader, Overlay, Task, Tone, badge, button, cell, cursor_pager, empty_list, if_loaded, table,
         two_lines, use_url_query,
     },
     wording::{Shop, number},
@@ -73,7 +73,7 @@ pub fn deliveries(id: Memo<WebhookId>) -> AnyView {
     let body = StoredValue::new(String::new());
     let content = if_loaded(log, move |(shop, page)| {
         if page.items.is_empty() {
-            return empty(text!(webhooks.no_deliveries), text!(webhooks.no_deliveries_advice), None);
+            return empty_list(text!(webhooks.no_deliveries), text!(webhooks.no_deliveries_advice), None);
         }
         let words = shop.words();
         let row = |delivery: &Delivery| {

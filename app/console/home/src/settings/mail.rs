@@ -13,8 +13,8 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, Overlay, Task, Tone, badge, button, cell, cursor_pager, empty, loaded, table, two_lines,
-        use_url_query,
+        Column, Loader, Overlay, Task, Tone, badge, button, cell, cursor_pager, empty, empty_list, loaded, table,
+        two_lines, use_url_query,
     },
     wording::{Shop, number},
 };
@@ -60,7 +60,7 @@ pub fn MailPage() -> impl IntoView {
         if !sends_mail {
             return empty(text!(mail.no_server), text!(mail.no_server_advice), None);
         } else if page.items.is_empty() {
-            return empty(text!(mail.none), text!(mail.none_advice), None);
+            return empty_list(text!(mail.none), text!(mail.none_advice), None);
         }
         let columns = [text!(mail.message), text!(column.status), text!(mail.cause)].map(Column::Text);
         let columns = columns.into_iter().chain([Column::Number(text!(webhooks.attempts))]);

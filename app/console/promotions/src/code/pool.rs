@@ -81,7 +81,12 @@ pub fn overview(pool: &CodeRecord, shop: &Shop) -> AnyView {
     let shop_of_rows = StoredValue::new(shop.clone());
     let load = move |cursor| {
         let paging = CursorPaging::at(cursor, Paging::default().page_size);
-        task.run(list_pool(id, paging), move |page| shown.set(Some(page)));
+        task.run(list_pool(id, paging), move |page| {
+            shown.set(Some(page));
+            if let Ok(Some(dialog)) = document().query_selector("dialog[open]") {
+                dialog.set_scroll_top(0);
+            }
+        });
     };
     let turn = Callback::new(move |cursor| load(Some(cursor)));
     let show = move || {

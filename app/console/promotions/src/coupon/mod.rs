@@ -24,7 +24,7 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, DeleteControl, Loader, PageHeader, Question, Symbol, Tone, badge, cell, cursor_pager, empty, icon,
+        Column, DeleteControl, Loader, PageHeader, Question, Symbol, Tone, badge, cell, cursor_pager, empty_list, icon,
         loaded, table, tabs, use_id, use_url_query,
     },
     wording::{Shop, state},
@@ -103,7 +103,7 @@ pub fn Redemptions() -> impl IntoView {
         if page.items.is_empty() {
             return view! {
                 {heading}
-                {empty(text!(coupons.unredeemed), text!(coupons.unredeemed_advice), None)}
+                {empty_list(text!(coupons.unredeemed), text!(coupons.unredeemed_advice), None)}
             }
             .into_any();
         }

@@ -22,8 +22,8 @@ use perkline_kit::{
     failure::Failure,
     language::text,
     ui::{
-        Column, Loader, Overlay, Question, Symbol, Task, Tone, button, cursor_pager, empty, icon_button, loaded,
-        notice, panel, table, use_id, use_url_query,
+        Column, Loader, Overlay, Question, Symbol, Task, Tone, button, cursor_pager, empty, empty_list, icon_button,
+        loaded, notice, panel, table, use_id, use_url_query,
     },
     wording::{Shop, number},
 };
@@ -91,7 +91,7 @@ pub fn PromotionAudience() -> impl IntoView {
     });
     let list = loaded(members, move |(shop, page)| match page.items.is_empty() {
         true if query.read().is_empty() => empty(text!(audience.none), text!(audience.none_advice), None),
-        true => empty(text!(list.no_match), text!(list.no_match_advice), None),
+        true => empty_list(text!(list.no_match), text!(list.no_match_advice), None),
         false => member_table(&page, &shop, Callback::new(move |selection| unassign.run((task, selection)))),
     });
     let search = filters.text("search", Kind::Search, text!(search.title)).placeholder(text!(customers.search_hint));

@@ -69,6 +69,13 @@ impl Lease {
         self.command(format!("set local lock_timeout = {}", self.timeouts.brief_lock().as_millis())).await
     }
 
+    /// A small table with no index then looks so dear that its statement would be compiled, or given workers.
+    pub async fn use_only_indexes(&mut self) -> Result<()> {
+        let settings =
+            "set local enable_seqscan = off; set local jit = off; set local max_parallel_workers_per_gather = 0";
+        self.command(settings.into()).await
+    }
+
     pub fn has_lost_a_lock(&self) -> bool {
         self.has_lost_a_lock
     }
