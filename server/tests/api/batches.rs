@@ -44,17 +44,19 @@ impl CodeMiddleware for Gate {
             "gate" => {
                 self.arrived.add_permits(1);
                 self.opened.acquire().await.unwrap().forget();
-                Err(Error::veto("Only here to hold the line."))
+                return Err(Error::veto("Only here to hold the line."));
             }
-            "vetoed" => Err(Error::veto("Members only.")),
+            "vetoed" => return Err(Error::veto("Members only.")),
             "panics" => panic!("the points system is down"),
-            "slow" => Ok(tokio::time::sleep(Duration::from_millis(600)).await),
-            _ => Ok(self.heard.lock().unwrap().push(format!("before {order_id}"))),
+            "slow" => tokio::time::sleep(Duration::from_millis(600)).await,
+            _ => self.heard.lock().unwrap().push(format!("before {order_id}")),
         }
+        Ok(())
     }
 
     async fn after_code_use(&self, used: &CodeUse) -> Result<()> {
-        Ok(self.heard.lock().unwrap().push(format!("after {}", used.order_id.as_deref().unwrap())))
+        self.heard.lock().unwrap().push(format!("after {}", used.order_id.as_deref().unwrap()));
+        Ok(())
     }
 }
 

@@ -112,9 +112,22 @@ async fn totals(organization: &Organization, snapshot: &mut Connection) -> Resul
     Ok(compared.collect())
 }
 
+#[derive(FromRow)]
+struct HourRow {
+    hour: DateTime<Utc>,
+    kind: String,
+    kept: i64,
+    counted: i64,
+    kept_first: Option<i64>,
+    first_id: Option<i64>,
+    kept_last: Option<i64>,
+    last_id: Option<i64>,
+}
+
 async fn hours(organization: &Organization, snapshot: &mut Connection) -> Result<Vec<Difference>> {
-    let compared = sql("select hour, kind, cast(sum(kept) as bigint), cast(sum(counted) as bigint),
-             min(kept_first), min(first_id), max(kept_last), max(last_id) from (
+    let compared = sql("select hour, kind, cast(sum(kept) as bigint) as kept, cast(sum(counted) as bigint) as counted,
+             min(kept_first) as kept_first, min(first_id) as first_id,
+             max(kept_last) as kept_last, max(last_id) as last_id from (
            select hour, kind, entries as kept, 0 as counted, first_id as kept_first, last_id as kept_last,
              cast(null as bigint) as first_id, cast(null as bigint) as last_id
            from ledger_hours where organization_id = $1
@@ -125,13 +138,12 @@ async fn hours(organization: &Organization, snapshot: &mut Connection) -> Result
          having sum(kept) <> sum(counted) or min(kept_first) > min(first_id) or max(kept_last) < max(last_id)
          order by 1, 2 limit 1000",
     );
-    type Id = Option<i64>;
-    let rows: Vec<(DateTime<Utc>, String, i64, i64, Id, Id, Id, Id)> = compared.all(snapshot).await?;
-    let compared = rows.into_iter().flat_map(|(hour, kind, kept, counted, kept_first, first, kept_last, last)| {
+    let compared = compared.all(snapshot).await?.into_iter().flat_map(|row| {
+        let HourRow { hour, kind, kept, counted, kept_first, first_id, kept_last, last_id } = row;
         let mut figures = vec![("hour.entries", kept.into(), counted.into())];
         // The kept ids need only be around the real ones.
-        let first = kept_first.zip(first).map(|(kept, real)| ("hour.first_id", kept.into(), kept.min(real).into()));
-        let last = kept_last.zip(last).map(|(kept, real)| ("hour.last_id", kept.into(), kept.max(real).into()));
+        let first = kept_first.zip(first_id).map(|(kept, real)| ("hour.first_id", kept.into(), kept.min(real).into()));
+        let last = kept_last.zip(last_id).map(|(kept, real)| ("hour.last_id", kept.into(), kept.max(real).into()));
         figures.extend(first.into_iter().chain(last));
         let part = format!("{} {kind}", hour.format("%Y-%m-%dT%H:%MZ"));
         Compared { organization, id: Uuid::nil(), part, figures }.differences()

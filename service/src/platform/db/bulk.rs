@@ -44,7 +44,7 @@ impl Rows {
         } else if connection.is_sqlite() {
             self.sqlite_inserts(&start, ending)
         } else {
-            vec![self.as_arrays(Query::of_schema(start).then("select * from")).then(ending)]
+            vec![self.into_arrays(Query::of_schema(start).then("select * from")).then(ending)]
         }
     }
 
@@ -62,7 +62,7 @@ impl Rows {
         inserts
     }
 
-    fn as_arrays(self, query: Query) -> Query {
+    fn into_arrays(self, query: Query) -> Query {
         let width = self.columns.len();
         let mut arrays = vec![Vec::new(); width];
         for (place, value) in self.values.into_iter().enumerate() {
@@ -106,7 +106,7 @@ impl Query {
             return rows.as_json(self);
         }
         let columns = rows.columns.join(", ");
-        let mut query = rows.as_arrays(self);
+        let mut query = rows.into_arrays(self);
         let _ = write!(query.text, " as given ({columns})");
         Ok(query)
     }
