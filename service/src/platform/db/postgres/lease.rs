@@ -69,7 +69,7 @@ impl Lease {
         self.command(format!("set local lock_timeout = {}", self.timeouts.brief_lock().as_millis())).await
     }
 
-    /// A small table with no index then looks so dear that its statement would be compiled, or given workers.
+    /// It also turns off compiling and workers, since a small table that has to be read through now looks very dear.
     pub async fn use_only_indexes(&mut self) -> Result<()> {
         let settings =
             "set local enable_seqscan = off; set local jit = off; set local max_parallel_workers_per_gather = 0";
