@@ -2,7 +2,6 @@
 
 mod announce;
 mod balance;
-mod count;
 mod new_order;
 mod order;
 mod posting;
@@ -14,6 +13,6 @@ pub(crate) use balance::{Balance, balances};
 pub(crate) use new_order::{NewOrderRow, NewOrders, Receipt, cart_text};
 pub(crate) use order::{OrderRow, check_reference, join_order, order_conflict};
 pub(crate) use posting::{Posting, Slot, count_of, name_of_kind, signed};
-pub(crate) use read::{EntryRow, rows_of_order};
+pub(crate) use read::{EntryRow, entries_of, rows_of_order};
 pub use shopper::Envelope;
 pub(crate) use shopper::{Shopper, refuse_at};

@@ -1,33 +1,22 @@
-//! Listing and exporting the ledger, and reading one order.
+//! Reading entries, and one order with all of its own.
 
 use chrono::{DateTime, Utc};
 use perkline_domain::{
     access::Permission,
     customer::Customer,
     id::{OrganizationId, PromotionId},
-    ledger::{Entry, Kind, LedgerFilter, Order, PastReturn},
+    ledger::{Entry, Order, PastReturn},
     money::Currency,
-    page::{CursorPage, CursorPaging, Page, Paging},
     refund::Refund,
-    text::fold,
 };
 use sqlx_macros::FromRow;
 use uuid::Uuid;
 
-use super::{
-    count::{Span, kept_total},
-    order::OrderRow,
-};
+use super::order::OrderRow;
 use crate::{
     Actor, Error, Result, Service,
-    access::organization::Organization,
-    platform::{
-        db::{Connection, Json, KeyKind, List, Query, SortKey, from_name, name_of, sql},
-        export::{self, Cell, Csv},
-    },
+    platform::db::{Connection, Json, Query, from_name, sql},
 };
-
-const NEWEST_FIRST: &[SortKey] = &[SortKey::falling("id", KeyKind::Integer)];
 
 #[derive(FromRow)]
 pub(crate) struct EntryRow {
@@ -65,7 +54,11 @@ impl EntryRow {
         self.currency.as_deref().map(str::parse).transpose().map_err(Error::Internal)
     }
 
-    fn read(self) -> Result<Entry> {
+    pub fn without_effects(self) -> Self {
+        Self { effects: None, ..self }
+    }
+
+    pub fn read(self) -> Result<Entry> {
         let currency = self.currency()?;
         let Self {
             id,
@@ -106,36 +99,11 @@ impl EntryRow {
     }
 }
 
-fn entries_of(organization: OrganizationId, ledger: &'static str) -> Query {
+pub(crate) fn entries_of(organization: OrganizationId, ledger: &'static str) -> Query {
     sql("select ledger.*, order_type, invoice_id, reverted_at from")
         .then(ledger)
         .then("left join ledger_orders using (organization_id, order_id) where ledger.organization_id = $1")
         .bind(organization)
-}
-
-fn entries_matching(filter: &LedgerFilter, organization: &Organization, connection: &Connection) -> Result<Query> {
-    let is_by_promotion = filter.promotion_id.is_some() && filter.customer.is_none() && filter.order_id.is_none();
-    let ledger = if is_by_promotion { connection.ledger_by_promotion() } else { "ledger" };
-    let mut query = entries_of(organization.id, ledger)
-        .and("kind = ?", filter.kind.map(name_of).transpose()?)
-        .and("promotion_id = ?", filter.promotion_id)
-        .and("code_id = ?", filter.code_id)
-        .and("code = ?", filter.code.as_ref())
-        .and("ledger.order_id = ?", filter.order_id.as_ref())
-        .and("order_type = ?", filter.order_type.map(name_of).transpose()?);
-    if filter.kind.is_some_and(|kind| kind != Kind::Grant) {
-        // The index of kinds is used only by a statement that says this.
-        query = query.then("and kind <> 'grant'");
-    }
-    if let Some(span) = Span::of(filter, &organization.zone) {
-        query = span.narrow(query);
-    }
-    if let Some(customer) = &filter.customer {
-        query = query
-            .with("and id in (select id from ledger where organization_id = $1 and customer_id = ?", customer.trim())
-            .with("union select id from ledger where organization_id = $1 and customer_email = ?)", &*fold(customer));
-    }
-    Ok(query)
 }
 
 pub(crate) async fn rows_of_order(
@@ -151,73 +119,6 @@ pub(crate) async fn rows_of_order(
 }
 
 impl Service {
-    /// Newest first.
-    pub async fn ledger(&self, actor: &Actor, filter: &LedgerFilter, paging: Paging) -> Result<Page<Entry>> {
-        self.browse_ledger(actor, filter, &paging.into()).await.map(Into::into)
-    }
-
-    /// The same, with cursors.
-    pub async fn browse_ledger(
-        &self,
-        actor: &Actor,
-        filter: &LedgerFilter,
-        paging: &CursorPaging,
-    ) -> Result<CursorPage<Entry>> {
-        actor.require(Permission::ReadLedger)?;
-        let (organization, mut connection) = self.read_for(actor).await?;
-        let rows = entries_matching(filter, &organization, &connection)?;
-        let total = match kept_total(filter, &organization, &mut connection).await? {
-            Some(total) => total,
-            None => rows.count(&mut connection).await?,
-        };
-        let list = List { name: "ledger", owner: organization.id.0, rows, order: NEWEST_FIRST };
-        list.page(total, paging, &mut connection).await?.try_map(EntryRow::read)
-    }
-
-    /// Oldest first.
-    pub async fn export_ledger(&self, actor: &Actor, filter: &LedgerFilter) -> Result<Csv> {
-        actor.require(Permission::ReadLedger)?;
-        let (organization, connection) = self.read_for(actor).await?;
-        let query = entries_matching(filter, &organization, &connection)?;
-        query.refuse_nul()?;
-        let header = &[
-            "at",
-            "kind",
-            "order_id",
-            "invoice_id",
-            "customer_id",
-            "customer_email",
-            "code",
-            "promotion_id",
-            "promotion_revision",
-            "uses",
-            "amount",
-            "currency",
-            "reverted_at",
-            "order_type",
-        ];
-        Ok(export::stream(self, header, query, "id", |row: EntryRow| {
-            let entry = EntryRow { effects: None, ..row }.read()?;
-            let cells = [
-                Cell::time(Some(entry.at)),
-                Cell::value(name_of(entry.kind)?),
-                Cell::text(entry.order_id),
-                Cell::text(entry.invoice_id),
-                Cell::text(entry.customer_id),
-                Cell::text(entry.customer_email),
-                Cell::text(entry.code),
-                Cell::optional(entry.promotion_id),
-                Cell::optional(entry.promotion_revision),
-                Cell::value(entry.uses),
-                Cell::optional(entry.amount),
-                Cell::optional(entry.currency),
-                Cell::time(entry.reverted_at),
-                Cell::optional(entry.order_type.map(name_of).transpose()?),
-            ];
-            Ok((entry.id, cells))
-        }))
-    }
-
     pub async fn order(&self, actor: &Actor, order_id: &str) -> Result<Order> {
         actor.require(Permission::ReadLedger)?;
         let organization = actor.organization_id;

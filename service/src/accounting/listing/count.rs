@@ -7,11 +7,13 @@ use perkline_domain::{
     time::Moment,
 };
 
-use super::{count_of, name_of_kind};
 use crate::{
     Result,
     access::organization::Organization,
-    accounting::sums::{Subject, entries_of, hour_of},
+    accounting::{
+        ledger::{count_of, name_of_kind},
+        sums::{Subject, entries_of, hour_of},
+    },
     platform::{
         db::{Connection, Query, sql},
         zone::Zone,
